@@ -1,0 +1,1 @@
+"""Pure functions and typed models: no files, no database, no clock."""

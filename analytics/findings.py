@@ -1,0 +1,22 @@
+"""Something the committee should look at, whether a safety signal, a lapse in conduct or odd data."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+
+class Severity(IntEnum):
+    NOTE = 1
+    WATCH = 2
+    ALERT = 3
+
+
+@dataclass(frozen=True)
+class Finding:
+    """`key` stays the same from cut to cut for as long as the finding does, so acts can refer to it."""
+
+    key: str
+    severity: Severity
+    title: str
+    reason: str
+    participants: tuple[str, ...] = ()
+    records: tuple[str, ...] = ()

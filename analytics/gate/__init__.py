@@ -1,0 +1,1 @@
+"""From source records to "may the next people be dosed?", with reasons."""

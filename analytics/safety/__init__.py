@@ -1,0 +1,1 @@
+"""Safety summaries and signals, computed from the analysis tables."""

@@ -1,0 +1,1 @@
+"""The study file as validated, frozen settings, one module per subject."""

@@ -1,0 +1,18 @@
+"""A whole study file. Each subject contributes its keys, and their checks, through one base class."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from analytics.study.design import DesignKeys
+from analytics.study.events import EventKeys
+from analytics.study.gate import GateKeys
+from analytics.study.intake import IntakeKeys
+from analytics.study.measurements import MeasurementKeys
+
+
+class Study(IntakeKeys, DesignKeys, EventKeys, MeasurementKeys, GateKeys):
+    format: Literal[1]
+    id: str = Field(min_length=1, max_length=80)
+    title: str = ""
+    simulated: bool = False

@@ -1,0 +1,1 @@
+"""Files in, the SQL store, and the simulated demo studies."""

@@ -1,0 +1,1 @@
+"""The catalogue of outputs, and the renderers that put them on paper."""

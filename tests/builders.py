@@ -1,0 +1,47 @@
+"""Small studies written as text tables, for tests that need no files and no store."""
+
+from datetime import datetime
+
+import pandas as pd
+
+from analytics.sdtm import is_numeric, with_keys
+from analytics.study.definition import Study
+from analytics.study_data import StudyData
+
+
+def make_study(**settings):
+    """By default, an open-label study with three levels and one cohort of three at each."""
+    defaults = {
+        "format": 1,
+        "id": "TEST-1",
+        "blinded": False,
+        "cohort_column": "COHORT",
+        "dose_levels": [
+            {"id": f"DL{n}", "dose": dose, "unit": "mg"} for n, dose in enumerate((10, 20, 40), 1)
+        ],
+        "cohorts": [{"id": str(n), "dose_level": f"DL{n}", "size": 3} for n in (1, 2, 3)],
+    }
+    return Study.model_validate(defaults | settings)
+
+
+def make_table(rows):
+    """A domain table from `|`-separated text with a header line, a list of dicts, or a frame."""
+    if isinstance(rows, str):
+        header, *body = ([cell.strip() for cell in line.split("|")] for line in rows.strip().splitlines())
+        rows = pd.DataFrame(body, columns=header)
+    table = pd.DataFrame(rows)
+    return pd.DataFrame(
+        {
+            name: pd.to_numeric(values).astype("float64")
+            if is_numeric(name)
+            else values.astype("str").fillna("")
+            for name, values in table.items()
+        }
+    )
+
+
+def make_data(study=None, cutoff="2026-06-30T23:59:59", **domains):
+    """`make_data(dm=..., ex=..., ae=...)`, each domain in a form that `make_table` takes."""
+    study = study or make_study()
+    tables = {name: with_keys(name, make_table(rows)) for name, rows in domains.items()}
+    return StudyData(study, datetime.fromisoformat(cutoff), tables, study.blinded)
