@@ -1,0 +1,1 @@
+"""The SQL store: an append-only journal, the blobs that it names, and accounts."""

@@ -1,0 +1,34 @@
+"""Account rows. They change in place, so that no password hash enters the journal."""
+
+from dataclasses import asdict, dataclass, field
+
+from sqlalchemy import Connection, insert, select, update
+
+from data.store.database import Database
+from data.store.schema import accounts
+
+
+@dataclass(frozen=True)
+class AccountRow:
+    username: str
+    name: str
+    password_hash: str = field(repr=False)
+    administrator: bool
+    active: bool
+
+
+def find(database: Database, username: str) -> AccountRow | None:
+    rows = database.rows(select(accounts).where(accounts.c.username == username))
+    return AccountRow(**rows[0]) if rows else None
+
+
+def read_all(database: Database) -> list[AccountRow]:
+    return [AccountRow(**row) for row in database.rows(select(accounts).order_by(accounts.c.username))]
+
+
+def save(connection: Connection, account: AccountRow) -> None:
+    values = asdict(account)
+    if not connection.execute(
+        update(accounts).where(accounts.c.username == account.username).values(values)
+    ).rowcount:
+        connection.execute(insert(accounts).values(values))

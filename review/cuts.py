@@ -1,0 +1,59 @@
+"""Data cuts as they are stored: immutable tables, named by their hashes."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+from pydantic import TypeAdapter
+
+from analytics.findings import Finding
+from data.store import blobs
+from data.store.blobs import BlobName
+from data.store.tables import StoredTables
+from review.journal import Kind
+from review.site import Site
+
+
+@dataclass(frozen=True)
+class Cut:
+    """What every reader may know of a cut. `cutoff` is in the site's wall clock, `imported_at` in UTC."""
+
+    number: int
+    cutoff: datetime
+    fingerprint: str
+    imported_at: datetime
+    imported_by: str
+
+
+@dataclass(frozen=True)
+class CutContent:
+    """The blobs of one side of the blind: a table per domain, and what the import's checks found."""
+
+    tables: tuple[tuple[str, BlobName], ...]
+    findings: BlobName
+
+
+@dataclass(frozen=True)
+class StoredCut:
+    """`restricted` holds the whole table of each domain from which `open` withholds anything."""
+
+    cut: Cut
+    open: CutContent
+    restricted: CutContent
+
+    def sides(self, blinded: bool) -> tuple[CutContent, ...]:
+        return (self.open,) if blinded else (self.open, self.restricted)
+
+
+CUT = Kind("cut", StoredCut)
+FINDINGS_JSON = TypeAdapter(tuple[Finding, ...])
+
+
+def load_tables(site: Site, stored: StoredCut, blinded: bool) -> StoredTables:
+    """A blinded reader's tables do not even hold the name of a restricted blob."""
+    names = {domain: name for side in stored.sides(blinded) for domain, name in side.tables}
+    return StoredTables(site.database, names)
+
+
+def load_findings(site: Site, stored: StoredCut, blinded: bool) -> tuple[Finding, ...]:
+    contents = (blobs.get(site.database, side.findings) for side in stored.sides(blinded))
+    return tuple(finding for content in contents for finding in FINDINGS_JSON.validate_json(content))

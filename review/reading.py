@@ -1,0 +1,89 @@
+"""Opening a study as one reader may see it."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+from analytics.findings import Finding
+from analytics.gate.record import CommitteeRecord
+from analytics.refusal import Refusal
+from analytics.study.definition import Study
+from analytics.study_data import StudyData
+from review import journal
+from review.access import Access, Permission, Role, require
+from review.actor import Actor
+from review.cuts import CUT, Cut, StoredCut, load_findings, load_tables
+from review.journal import Kind
+from review.record import RECORD_KINDS, acts_of, committee_record
+from review.site import Site
+from review.studies import STUDY_VERSION, StudyVersion
+
+# Whatever can change a recommendation. A signature is bound to the last entry of these kinds.
+EVIDENCE_KINDS: tuple[Kind[Any], ...] = (CUT, STUDY_VERSION, *RECORD_KINDS)
+_CUTS_IN_MEMORY = 8
+
+
+class NoDataYet(Refusal):
+    """The study exists, but nothing has been imported."""
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """`evidence` numbers the last journal entry that the reading rests on; `as_of` reopens it by that number."""
+
+    access: Access
+    cut: Cut
+    study_version: int
+    data: StudyData
+    data_findings: tuple[Finding, ...]
+    record: CommitteeRecord
+    evidence: int
+
+    @property
+    def study(self) -> Study:
+        return self.data.study
+
+    @property
+    def roles(self) -> frozenset[Role]:
+        return self.access.roles
+
+    @property
+    def restricted(self) -> bool:
+        """Whether this reading shows what the study's blinded readers may not see."""
+        return self.study.blinded and not self.data.blinded
+
+    @property
+    def blinding(self) -> str:
+        if not self.study.blinded:
+            return "Open label"
+        return "Unblinded" if self.restricted else "Blinded"
+
+    def may(self, permission: Permission) -> bool:
+        return self.access.may(permission)
+
+
+def open_study(site: Site, actor: Actor, study_id: str, as_of: int | None = None) -> Reading:
+    """The study as it stands, or as it stood at journal entry `as_of`. Today's roles decide who may look."""
+    return reading_with(site, require(site, actor, study_id, Permission.READ), study_id, as_of)
+
+
+def reading_with(site: Site, access: Access, study_id: str, as_of: int | None = None) -> Reading:
+    """For `review` alone, where access has been settled already."""
+    entries = journal.read_kinds(site, EVIDENCE_KINDS, study_id, as_of)
+    cuts, versions = acts_of(CUT, entries), acts_of(STUDY_VERSION, entries)
+    if not cuts:
+        raise NoDataYet(f"No data have been imported for {study_id} yet.")
+    stored, version = cuts[-1], versions[-1]
+    blinded = version.study.blinded and not access.may(Permission.SEE_ALLOCATION)
+    data, findings = _loaded(site, stored, version, blinded)
+    return Reading(
+        access, stored.cut, version.number, data, findings, committee_record(entries), entries[-1].number
+    )
+
+
+@lru_cache(maxsize=_CUTS_IN_MEMORY)
+def _loaded(
+    site: Site, stored: StoredCut, version: StudyVersion, blinded: bool
+) -> tuple[StudyData, tuple[Finding, ...]]:
+    data = StudyData(version.study, stored.cut.cutoff, load_tables(site, stored, blinded), blinded)
+    return data, load_findings(site, stored, blinded)
