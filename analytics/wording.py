@@ -80,3 +80,10 @@ def as_collected(iso: str) -> str:
 def term(text: str) -> str:
     """A coded term that arrived in capitals, in sentence case. Mixed case is left as it is."""
     return text.capitalize() if text.isupper() else text
+
+
+def percent(proportion: float | None, decimals: int = 0) -> str:
+    """`0.253` is `25%`."""
+    if proportion is None or not isfinite(proportion):
+        return MISSING
+    return f"{fixed(100 * proportion, decimals)}%"

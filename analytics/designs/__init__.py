@@ -1,0 +1,1 @@
+"""Dose-finding designs behind one interface, and their simulation."""

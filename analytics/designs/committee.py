@@ -1,0 +1,69 @@
+"""Studies without a statistical design: a committee climbs the planned levels, or nobody escalates."""
+
+import numpy as np
+
+from analytics.designs.design import Design
+from analytics.designs.tally import Flags, Ints, Tally
+from analytics.designs.trial import Trial
+from analytics.wording import counted
+
+
+class Committee(Design):
+    """Escalate to the next planned level, unless this one has more DLTs than the study tolerates.
+
+    With no rule to weigh a DLT, advice to escalate past one would be an all clear that nothing supports.
+    """
+
+    name = "Committee review"
+    reads = ("tolerated_dlts",)
+    uses_rates = False
+
+    def preferred(self, tally: Tally) -> Ints:
+        tolerated = tally.here(tally.dlts) <= self.parameters.tolerated_dlts
+        return tally.current + (tolerated & (tally.here(tally.evaluable) > 0))
+
+    def concluded(self, tally: Tally, preferred: Ints, dose: Ints) -> Flags:
+        return (preferred > tally.top) & (dose == tally.top)
+
+    def select(self, tally: Tally) -> Ints:
+        tolerated = (tally.evaluable > 0) & (tally.dlts <= self.parameters.tolerated_dlts)
+        return (tally.doses * (tolerated & (tally.doses <= tally.ceiling[:, None]))).max(axis=1)
+
+    def explain(self, trial: Trial, tally: Tally) -> list[str]:
+        dlts, tolerated = trial.at(trial.current).dlts, self.parameters.tolerated_dlts
+        reasons = [f"{trial.observed(trial.current)}."]
+        if dlts > tolerated:
+            beyond = f"more than {counted(tolerated, 'DLT')}" if tolerated else "a DLT"
+            reasons.append(
+                f"The study has no rule for escalating after {beyond}. "
+                "The committee may still escalate, with a written reason."
+            )
+        elif dlts:
+            reasons.append(f"The study allows escalation with up to {counted(tolerated, 'DLT')} at a level.")
+        lower = [dose for dose in range(1, trial.current) if trial.at(dose).dlts]
+        return reasons + [f"At a lower level, {trial.observed(dose)}." for dose in lower]
+
+    def explain_selection(self, trial: Trial, tally: Tally, dose: int) -> str:
+        return "The planned escalation is complete."
+
+
+class NoEscalation(Design):
+    """Parallel groups: each cohort is reviewed for itself, and no dose follows from another."""
+
+    name = "No escalation"
+    uses_rates = False
+
+    def preferred(self, tally: Tally) -> Ints:
+        return tally.current
+
+    def concluded(self, tally: Tally, preferred: Ints, dose: Ints) -> Flags:
+        return (dose == tally.current) & (tally.here(tally.evaluable) > 0)
+
+    def select(self, tally: Tally) -> Ints:
+        return np.minimum(tally.current, tally.ceiling)
+
+    def explain(self, trial: Trial, tally: Tally) -> list[str]:
+        return [f"{trial.observed(trial.current)}."]
+
+    def explain_selection(self, trial: Trial, tally: Tally, dose: int) -> str:
+        return "The study's groups run in parallel, so no escalation follows this cohort."
