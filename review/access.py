@@ -44,6 +44,7 @@ class Permission(Enum):
     REPORT_SAFETY = "record newer safety information"
     SIGN = "sign decisions"
     COSIGN = "co-sign decisions"
+    APPROVE_RULES = "approve changes to the study's rules"
     EXPORT = "export snapshots"
     IMPORT = "import data"
     EDIT_STUDY = "edit the study file"
@@ -51,7 +52,7 @@ class Permission(Enum):
 
 
 _P = Permission
-_CLINICAL = {_P.READ, _P.ADJUDICATE, _P.ACKNOWLEDGE, _P.REPORT_SAFETY}
+_CLINICAL = {_P.READ, _P.ADJUDICATE, _P.ACKNOWLEDGE, _P.REPORT_SAFETY, _P.APPROVE_RULES}
 _PERMISSIONS = {
     Role.MEMBER: {_P.READ},
     Role.INVESTIGATOR: _CLINICAL | {_P.SIGN},

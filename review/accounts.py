@@ -16,6 +16,8 @@ from review.journal import writing
 from review.site import Site
 
 SHORTEST_PASSWORD = 12
+# Of the demo's accounts, which exist only in the demo's own database.
+DEMO_PASSWORD = "simulated-demo"
 _USERNAME = re.compile(r"[a-z0-9][a-z0-9._@+-]{0,79}")
 _hasher = PasswordHasher()
 

@@ -9,19 +9,25 @@ from analytics.findings import Finding
 from data.store import blobs
 from data.store.blobs import BlobName
 from data.store.tables import StoredTables
+from review import journal
 from review.journal import Kind
 from review.site import Site
 
 
 @dataclass(frozen=True)
 class Cut:
-    """What every reader may know of a cut. `cutoff` is in the site's wall clock, `imported_at` in UTC."""
+    """What every reader may know of a cut. `cutoff` is in the site's wall clock, `imported_at` in UTC.
+
+    `files` says what became of each file, and `rows` counts each domain's records on the open side.
+    """
 
     number: int
     cutoff: datetime
     fingerprint: str
     imported_at: datetime
     imported_by: str
+    files: tuple[str, ...]
+    rows: tuple[tuple[str, int], ...]
 
 
 @dataclass(frozen=True)
@@ -46,6 +52,11 @@ class StoredCut:
 
 CUT = Kind("cut", StoredCut)
 FINDINGS_JSON = TypeAdapter(tuple[Finding, ...])
+
+
+def last_cut(site: Site, study_id: str) -> StoredCut | None:
+    entries = journal.read(site, CUT, study_id)
+    return entries[-1].act if entries else None
 
 
 def load_tables(site: Site, stored: StoredCut, blinded: bool) -> StoredTables:

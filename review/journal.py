@@ -57,6 +57,11 @@ def read_kinds(
     return [_entry(row, by_name[row.kind].json.validate_json(row.body)) for row in rows]
 
 
+def last_number(site: Site, kinds: Iterable[Kind[Any]], study_id: str) -> int:
+    """The number of the study's last entry of these kinds, or 0."""
+    return journal.last_number(site.database, [kind.name for kind in kinds], study_id)
+
+
 def head(site: Site) -> tuple[int, str]:
     """The last entry's number and seal. Kept outside the store, it shows whether the trail was shortened."""
     row = journal.last(site.database)

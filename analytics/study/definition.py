@@ -4,6 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
+from analytics.study.columns import ColumnKeys
 from analytics.study.committee import CommitteeKeys
 from analytics.study.design import DesignKeys
 from analytics.study.events import EventKeys
@@ -12,7 +13,7 @@ from analytics.study.intake import IntakeKeys
 from analytics.study.measurements import MeasurementKeys
 
 
-class Study(IntakeKeys, DesignKeys, EventKeys, MeasurementKeys, GateKeys, CommitteeKeys):
+class Study(IntakeKeys, DesignKeys, EventKeys, MeasurementKeys, GateKeys, ColumnKeys, CommitteeKeys):
     format: Literal[1]
     id: str = Field(min_length=1, max_length=80)
     title: str = ""

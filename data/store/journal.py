@@ -5,7 +5,7 @@ import json
 from collections.abc import Collection
 from dataclasses import asdict, astuple, dataclass, replace
 
-from sqlalchemy import Connection, insert, select
+from sqlalchemy import Connection, func, insert, select
 
 from data.store.database import Database
 from data.store.schema import journal
@@ -63,3 +63,11 @@ def read(
 def last(database: Database) -> JournalRow | None:
     rows = database.rows(select(journal).order_by(journal.c.number.desc()).limit(1))
     return JournalRow(**rows[0]) if rows else None
+
+
+def last_number(database: Database, kinds: Collection[str], study_id: str) -> int:
+    query = select(func.max(journal.c.number).label("number"))
+    return (
+        database.rows(query.where(journal.c.kind.in_(kinds), journal.c.study_id == study_id))[0]["number"]
+        or 0
+    )

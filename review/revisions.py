@@ -1,0 +1,140 @@
+"""Changes to a study file. Once a decision is signed, a change to the rules needs the signers' approval."""
+
+from dataclasses import dataclass
+from enum import Enum
+
+from analytics.refusal import Refusal
+from analytics.study.definition import Study
+from analytics.study.intake import IntakeKeys
+from data.intake.blind import check_revision
+from data.study_file import StudyFile
+from review import journal
+from review.access import Permission, Role, require
+from review.accounts import confirm_password
+from review.actor import Actor
+from review.journal import Entry, Kind, Writer
+from review.record import DECISION
+from review.site import Site
+from review.studies import StudyVersion, store_version, version_in_force
+
+# Every other key, and so any that is added later, can move a recommendation or who signs it.
+_FREE_KEYS = {"title", "cohort_groups", "subgroups", *IntakeKeys.model_fields} - {"cohort_column", "timezone"}
+
+
+class Change(Enum):
+    NONE = "The study file is unchanged."
+    IN_FORCE = "The study file is stored as a new version."
+    PROPOSED = (
+        "The study file changes the rules of a study with signed decisions. "
+        "It is a proposal until those who sign them approve it; the version before it stays in force."
+    )
+
+
+@dataclass(frozen=True)
+class Response:
+    """One signer's answer to the revision with this journal number."""
+
+    revision: int
+    role: Role
+    approved: bool
+    reason: str
+
+
+# A revision is the next version as it would be stored.
+REVISION = Kind("revision", StudyVersion)
+RESPONSE = Kind("revision-response", Response)
+
+
+@dataclass(frozen=True)
+class OpenRevision:
+    entry: Entry[StudyVersion]
+    approvals: tuple[Entry[Response], ...]
+    awaits: tuple[Role, ...]
+
+
+def change_from(site: Site, study_file: StudyFile) -> Change:
+    """What storing this study file would do. One that would weaken the blind is refused."""
+    new = study_file.study
+    current = version_in_force(site, new.id)
+    if current is None:
+        return Change.IN_FORCE
+    if current.act.text == study_file.text:
+        return Change.NONE
+    check_revision(current.act.study, new)
+    needs_approval = _rules(current.act.study) != _rules(new) and journal.read(site, DECISION, new.id)
+    return Change.PROPOSED if needs_approval else Change.IN_FORCE
+
+
+def revise_study(site: Site, actor: Actor, study_id: str, study_file: StudyFile) -> Change:
+    with journal.writing(site, actor) as writer:
+        require(site, actor, study_id, Permission.EDIT_STUDY)
+        check_id(study_file, study_id)
+        return store_change(writer, study_file)
+
+
+def check_id(study_file: StudyFile, study_id: str) -> None:
+    if study_file.study.id != study_id:
+        raise Refusal(f'The study file is for "{study_file.study.id}", but this study is "{study_id}".')
+
+
+def store_change(writer: Writer, study_file: StudyFile) -> Change:
+    site, study_id = writer.site, study_file.study.id
+    change, current = change_from(site, study_file), version_in_force(site, study_id)
+    if change is Change.IN_FORCE:
+        store_version(writer, study_id, study_file.text)
+    elif change is Change.PROPOSED and current:
+        waiting = _open_revision(site, study_id)
+        if not waiting or waiting.entry.act.text != study_file.text:
+            version = StudyVersion(current.act.number + 1, study_file.text)
+            writer.append(REVISION, version, study_id, f"Proposed version {version.number} of the study file")
+    return change
+
+
+def open_revision(site: Site, actor: Actor, study_id: str) -> OpenRevision | None:
+    require(site, actor, study_id, Permission.READ)
+    return _open_revision(site, study_id)
+
+
+def respond(
+    site: Site, actor: Actor, study_id: str, revision: int, approved: bool, reason: str, password: str
+) -> None:
+    """Approve or reject. The last approval puts the version in force, and one person gives only one."""
+    require(site, actor, study_id, Permission.APPROVE_RULES)
+    if not approved and not reason.strip():
+        raise Refusal("Say why you reject the change.")
+    confirm_password(site, actor, password)
+    with journal.writing(site, actor) as writer:
+        access = require(site, actor, study_id, Permission.APPROVE_RULES)
+        waiting = _open_revision(site, study_id)
+        if not waiting or waiting.entry.number != revision:
+            raise Refusal(
+                "This proposal is no longer open. Reload the page to see the study file as it stands."
+            )
+        role = next((role for role in waiting.awaits if role in access.roles), None)
+        if role is None or any(given.by.username == actor.username for given in waiting.approvals):
+            raise Refusal("This proposal does not wait for your approval.")
+        version = waiting.entry.act
+        summary = f"{'Approved' if approved else 'Rejected'} version {version.number} of the study file"
+        writer.append(RESPONSE, Response(revision, role, approved, reason.strip()), study_id, summary)
+        if approved and waiting.awaits == (role,):
+            store_version(writer, study_id, version.text)
+
+
+def _open_revision(site: Site, study_id: str) -> OpenRevision | None:
+    """The last proposal, unless it was rejected or a version has been stored since."""
+    revisions, current = journal.read(site, REVISION, study_id), version_in_force(site, study_id)
+    if not revisions or current is None or revisions[-1].number < current.number:
+        return None
+    last = revisions[-1]
+    responses = [
+        entry for entry in journal.read(site, RESPONSE, study_id) if entry.act.revision == last.number
+    ]
+    if not all(entry.act.approved for entry in responses):
+        return None
+    given = {entry.act.role for entry in responses}
+    signers = map(Role, current.act.study.committee.signers)
+    return OpenRevision(last, tuple(responses), tuple(role for role in signers if role not in given))
+
+
+def _rules(study: Study) -> dict[str, object]:
+    return study.model_dump(exclude=_FREE_KEYS)
