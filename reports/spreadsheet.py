@@ -1,0 +1,168 @@
+"""Tables as CSV and Excel. No cell can run as a formula, whatever its text."""
+
+import csv
+import io
+import re
+from datetime import datetime
+from typing import Any
+
+import xlsxwriter
+
+from reports import palette
+from reports.headings import column_groups
+from reports.results import Cell, Column, Row, Table
+
+_NUMBER = re.compile(r"-?(0|[1-9][0-9]{0,10})(\.(?P<decimals>[0-9]{1,8}))?")
+_FORMULA = re.compile(r"\s*[=+\-@\uff1d\uff0b\uff0d\uff20]|[\t\r]")
+_NOT_IN_SHEET_NAME = re.compile(r"[\[\]:*?/\\'\x00-\x1f\s]+")
+_LONGEST_SHEET_NAME = 31
+_LONGEST_CELL = 32_000
+_NARROWEST, _WIDEST = 10, 60  # characters
+
+
+def as_csv(table: Table) -> bytes:
+    """UTF-8 with the byte-order mark that Excel needs. Text that could run gets a leading apostrophe."""
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(_inert(": ".join(filter(None, (column.group, column.title)))) for column in table.columns)
+    for row in table.rows or (Row((Cell(table.empty),)),):
+        first, *others = [_inert(cell.text) for cell in row.cells] or [""]
+        padding = [""] * (len(table.columns) - 1 - len(others))
+        writer.writerow(["  " * row.indent + first, *others, *padding])
+    return text.getvalue().encode("utf-8-sig", errors="replace")
+
+
+def as_xlsx(title: str, table: Table) -> bytes:
+    book = Book()
+    sheet = book.add_sheet(title)
+    sheet.line(title, bold=True, font_size=13)
+    sheet.skip()
+    sheet.table(table, alone=True)
+    return book.content()
+
+
+def _inert(text: str) -> str:
+    return f"'{text}" if _FORMULA.match(text) and not _NUMBER.fullmatch(text) else text
+
+
+class Book:
+    """A workbook in memory. Its bytes depend on nothing but what is written and `created`."""
+
+    def __init__(self, created: datetime = datetime(2000, 1, 1), title: str = "") -> None:
+        self._file = io.BytesIO()
+        self._workbook = xlsxwriter.Workbook(self._file, {"in_memory": True})
+        self._workbook.set_properties({"created": created, "title": title})
+        self._styles: dict[frozenset[tuple[str, object]], Any] = {}
+
+    def add_sheet(self, title: str) -> "Sheet":
+        """Named after the title, as far as Excel's rules for names allow."""
+        stem = _NOT_IN_SHEET_NAME.sub(" ", title).strip() or "Table"
+        taken = {"history", *(sheet.name.casefold() for sheet in self._workbook.worksheets())}
+        name, repeat = stem[:_LONGEST_SHEET_NAME].strip(), 1
+        while name.casefold() in taken:
+            repeat += 1
+            name = f"{stem[: _LONGEST_SHEET_NAME - 6]} ({repeat})"
+        return Sheet(self, self._workbook.add_worksheet(name))
+
+    def style(self, **properties: object) -> Any:
+        key = frozenset(properties.items())
+        if key not in self._styles:
+            self._styles[key] = self._workbook.add_format({"valign": "top", **properties})
+        return self._styles[key]
+
+    def content(self) -> bytes:
+        self._workbook.close()
+        return self._file.getvalue()
+
+
+class Sheet:
+    """Written from top to bottom; `row` is the next free one."""
+
+    def __init__(self, book: Book, worksheet: Any) -> None:
+        self.book = book
+        self.worksheet = worksheet
+        self.row = 0
+        self._widths: dict[int, int] = {}
+        worksheet.hide_gridlines(2)
+        worksheet.set_landscape()
+        worksheet.fit_to_pages(1, 0)
+
+    def skip(self, rows: int = 1) -> None:
+        self.row += rows
+
+    def line(self, text: str, **style: object) -> None:
+        self.text(0, text, **style)
+        self.skip()
+
+    def text(self, column: int, text: str, **style: object) -> None:
+        if len(text) > _LONGEST_CELL:
+            text = f"{text[:_LONGEST_CELL]} [shortened: longer than a cell can hold]"
+        if text.startswith("<r>") and text.endswith("</r>"):
+            text += " "  # else XlsxWriter takes it for ready-made XML
+        self.worksheet.write_string(self.row, column, text, self.book.style(**style))
+
+    def widen(self, column: int, characters: int) -> None:
+        width = min(max(characters + 2, _NARROWEST, self._widths.get(column, 0)), _WIDEST)
+        self._widths[column] = width
+        self.worksheet.set_column(column, column, width)
+
+    def table(self, table: Table, *, alone: bool = False) -> None:
+        """A table that is `alone` on its sheet keeps its headings in view, and a listing gets filters."""
+        self._headings(table.columns)
+        headings = self.row - 1
+        for row in table.rows:
+            for index, (column, cell) in enumerate(zip(table.columns, row.cells, strict=False)):
+                self._cell(index, column, cell, row)
+            self.skip()
+        if not table.rows:
+            self.line(table.empty, italic=True)
+        elif alone:
+            self.worksheet.freeze_panes(headings + 1, 1)
+            self.worksheet.repeat_rows(headings)
+            if table.listing:
+                self.worksheet.autofilter(headings, 0, self.row - 1, len(table.columns) - 1)
+        for index, column in enumerate(table.columns):
+            lengths = (len(row.cells[index].text) for row in table.rows if index < len(row.cells))
+            self.widen(index, max(min(len(column.title), 22), max(lengths, default=0)) + 2)
+        self.footnotes(table.footnotes)
+
+    def footnotes(self, footnotes: tuple[str, ...]) -> None:
+        self.skip(bool(footnotes))
+        for footnote in footnotes:
+            self.line(footnote, font_color=palette.MUTED, font_size=9)
+
+    def _headings(self, columns: tuple[Column, ...]) -> None:
+        style = {"bold": True, "bg_color": palette.SURFACE, "text_wrap": True}
+        if any(column.group for column in columns):
+            first = 0
+            for group, span in column_groups(columns):
+                if span > 1:
+                    self.worksheet.merge_range(self.row, first, self.row, first + span - 1, "")
+                self.text(first, group, align="center", **style)
+                first += span
+            self.skip()
+        for index, column in enumerate(columns):
+            self.text(index, column.title, bottom=1, align="right" if column.numeric else "left", **style)
+        self.skip()
+
+    def _cell(self, index: int, column: Column, cell: Cell, row: Row) -> None:
+        swatch = palette.cell_swatch(cell)
+        style: dict[str, object] = {
+            "bold": row.heading,
+            "align": "right" if column.numeric else "left",
+            "indent": 0 if index else row.indent,
+            "text_wrap": len(row.cells) > 1,
+            "font_color": swatch.text,
+            "bottom": 1,
+            "bottom_color": palette.GRID,
+        }
+        if swatch.fill != palette.PAPER:
+            style["bg_color"] = swatch.fill
+        number = _NUMBER.fullmatch(cell.text) if column.numeric or cell.value is not None else None
+        if number:
+            shown = f"0.{'0' * len(number['decimals'])}" if number["decimals"] else "0"
+            self.worksheet.write_number(
+                self.row, index, float(cell.text), self.book.style(num_format=shown, **style)
+            )
+        else:
+            self.text(index, cell.text, **style)
