@@ -7,11 +7,10 @@ from analytics.derive.causality import read_causality
 from analytics.derive.event_timing import episodes, event_timing
 from analytics.derive.notes import notes
 from analytics.derive.participants import study_day, with_participant
+from analytics.derive.terms import UNCODED, one_spelling
 from analytics.study.events import AdverseEventSettings
 from analytics.study_data import StudyData, derived
-from analytics.wording import term
 
-UNCODED = "Not coded"
 SERIOUSNESS_CRITERIA = {
     "AESDTH": "death",
     "AESLIFE": "threat to life",
@@ -64,14 +63,6 @@ def emergent_events(data: StudyData) -> pd.DataFrame:
     """The `adverse_events` that are treatment-emergent."""
     events = adverse_events(data)
     return events[events.TRTEMFL]
-
-
-def one_spelling(texts: pd.Series) -> pd.Series:
-    """Terms as they are shown, with those that differ only in case or spacing made the same."""
-    tidy = texts.str.replace(r"\s+", " ", regex=True)
-    distinct = sorted(tidy.unique(), key=lambda text: (not text.isupper(), text[:1].isupper(), text))
-    shown = {text.casefold(): term(text[:1].upper() + text[1:]) for text in distinct}
-    return tidy.map({text: shown[text.casefold()] for text in distinct}).astype("str")
 
 
 def _coding(ae: pd.DataFrame) -> pd.DataFrame:
