@@ -1,0 +1,37 @@
+"""Vital signs with baselines and grades."""
+
+import pandas as pd
+
+from analytics.derive.results.baseline import with_baseline
+from analytics.derive.results.grades import COLUMNS, grade_columns
+from analytics.derive.results.timing import timed
+from analytics.derive.results.values import collected_results, identified, in_units, numbers, range_indicator
+from analytics.study_data import StudyData, derived
+
+_TEMPERATURE_UNITS = ("°C", "°F")
+
+
+@derived
+def vital_signs(data: StudyData) -> pd.DataFrame:
+    """One row per VS record, with the columns of `analytics.derive.results` and VSSEQ."""
+    settings = data.study.vitals
+    table = timed(data, identified(collected_results(data, "vs"), "vs", {}))
+    table = with_baseline(table.assign(ANRIND=range_indicator(table)), "vs", settings)
+    grades = grade_columns(_as_collected(table), "vs", settings.scale, {})
+    return table.assign(VSSEQ=table.SEQ, **grades)[[*COLUMNS, "VSSEQ"]]
+
+
+def _as_collected(table: pd.DataFrame) -> pd.DataFrame:
+    """Temperatures in their collected unit: 102.1 °F starts a grade that 38.94 °C does not reach."""
+    collected = numbers(table.ORRES)
+    converted = (table.TEST == "TEMP") & table.ORRESU.isin(_TEMPERATURE_UNITS) & collected.notna()
+    unit = table.AVALU.mask(converted, table.ORRESU)
+    return table.assign(
+        AVALU=unit,
+        LEAST=table.LEAST.mask(converted, collected),
+        MOST=table.MOST.mask(converted, collected),
+        **{
+            name: in_units(table[name], "vs", table.TEST, table.AVALU, unit)
+            for name in ("ANRLO", "ANRHI", "BASE")
+        },
+    )

@@ -1,0 +1,1 @@
+"""Toxicity grading. Scales, tests and units are data; each file in `scales/` is one scale."""

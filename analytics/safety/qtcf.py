@@ -1,0 +1,56 @@
+"""QTcF after the first dose, in the categories of ICH E14."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import pandas as pd
+
+from analytics.boundaries import above
+from analytics.derive.ecg import ecg_results
+from analytics.study_data import StudyData, derived
+
+
+@dataclass(frozen=True)
+class QtcCategory:
+    """A value, or with `rise` its change from baseline, strictly above the limit in ms."""
+
+    limit: int
+    rise: bool = False
+
+    @property
+    def id(self) -> str:
+        return f"{'rise_' if self.rise else ''}over_{self.limit}"
+
+    @property
+    def label(self) -> str:
+        return f"{'Rise of over' if self.rise else 'Over'} {self.limit} ms"
+
+    def assessed(self, results: pd.DataFrame) -> pd.Series:
+        return self._values(results).notna()
+
+    def met(self, results: pd.DataFrame) -> pd.Series:
+        return above(self._values(results), self.limit)
+
+    def _values(self, results: pd.DataFrame) -> pd.Series:
+        return results.CHG if self.rise else results.LEAST
+
+
+CATEGORIES = (*map(QtcCategory, (450, 480, 500)), QtcCategory(30, rise=True), QtcCategory(60, rise=True))
+
+
+@derived
+def post_dose_qtcf(data: StudyData) -> pd.DataFrame:
+    results = ecg_results(data)
+    return results[(results.PARAMCD == "QTCF") & results.POSTFL]
+
+
+def qtcf_counts(data: StudyData, participants: Collection[str]) -> dict[str, int | None]:
+    """Participants in each category; None where none of them could be assessed."""
+    results = post_dose_qtcf(data)
+    results = results[results.USUBJID.isin(participants)]
+    return {
+        category.id: results.USUBJID[category.met(results)].nunique()
+        if category.assessed(results).any()
+        else None
+        for category in CATEGORIES
+    }
