@@ -31,7 +31,7 @@ def _source() -> dict[str, Any]:
 @cache
 def analytes(domain: str) -> dict[str, Analyte]:
     """A domain's known tests by code and by each other code they go by, in the order of a report."""
-    known = {}
+    known: dict[str, Analyte] = {}
     for code, entry in _source().get(domain, {}).items():
         units = entry.get("units", {})
         if isinstance(units, str):
