@@ -21,6 +21,9 @@ COMMANDS = {
     "export": ("export", "write a snapshot as PDF, Word or Excel"),
     "design": ("design", "dose-finding tables, advice and simulation, without any study"),
     "user": ("user", "manage accounts and their roles"),
+    "verify": ("verify", "check the audit trail and every stored hash, or that a file is a stored snapshot"),
+    "backup": ("backup", "write a consistent copy of the store, also while the server runs"),
+    "restore": ("restore", "verify a backup and load it into an empty store"),
 }
 
 

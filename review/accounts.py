@@ -1,7 +1,7 @@
 """Accounts and their passwords."""
 
 import re
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cache
 
 from argon2 import PasswordHasher
@@ -12,7 +12,7 @@ from data.store import accounts
 from data.store.accounts import AccountRow
 from review.access import require_administrator
 from review.actor import Actor
-from review.journal import writing
+from review.journal import Kind, Writer, writing
 from review.site import Site
 
 SHORTEST_PASSWORD = 12
@@ -20,6 +20,17 @@ SHORTEST_PASSWORD = 12
 DEMO_PASSWORD = "simulated-demo"
 _USERNAME = re.compile(r"[a-z0-9][a-z0-9._@+-]{0,79}")
 _hasher = PasswordHasher()
+
+
+@dataclass(frozen=True)
+class AccountSeal:
+    """Account rows change in place, so the journal keeps a seal of each state that a row was left in."""
+
+    username: str
+    seal: str
+
+
+ACCOUNT = Kind("account", AccountSeal)
 
 
 def create_account(
@@ -35,10 +46,7 @@ def create_account(
     with writing(site, actor) as writer:
         if accounts.find(site.database, username):
             raise Refusal(f'There is already an account "{username}".')
-        accounts.save(writer.connection, account)
-        writer.note(
-            "account", None, f"Created the {'administrator ' * administrator}account {username} ({name})"
-        )
+        _save(writer, account, f"Created the {'administrator ' * administrator}account {username} ({name})")
     return _actor(account)
 
 
@@ -47,16 +55,20 @@ def set_password(site: Site, actor: Actor, username: str, password: str) -> None
     password_hash = _hash(password)
     with writing(site, actor) as writer:
         account = _existing(site, username)
-        accounts.save(writer.connection, replace(account, password_hash=password_hash))
-        writer.note("account", None, f"Set the password of {account.username}")
+        _save(
+            writer, replace(account, password_hash=password_hash), f"Set the password of {account.username}"
+        )
 
 
 def set_active(site: Site, actor: Actor, username: str, active: bool) -> None:
     require_administrator(actor)
     with writing(site, actor) as writer:
         account = _existing(site, username)
-        accounts.save(writer.connection, replace(account, active=active))
-        writer.note("account", None, f"{'Reactivated' if active else 'Deactivated'} {account.username}")
+        _save(
+            writer,
+            replace(account, active=active),
+            f"{'Reactivated' if active else 'Deactivated'} {account.username}",
+        )
 
 
 def active_actor(site: Site, username: str) -> Actor | None:
@@ -97,6 +109,12 @@ def confirm_password(site: Site, actor: Actor, password: str) -> None:
         with writing(site, actor) as writer:
             writer.note("sign-in", None, "Gave a wrong password for a signature")
         raise Refusal("The password is wrong. Nothing was signed.")
+
+
+def _save(writer: Writer, account: AccountRow, summary: str) -> None:
+    accounts.save(writer.connection, account)
+    seal = AccountSeal(account.username, accounts.seal_of(account, writer.site.secret))
+    writer.append(ACCOUNT, seal, None, summary)
 
 
 def _matches(account: AccountRow | None, password: str) -> bool:

@@ -64,8 +64,9 @@ def last_number(site: Site, kinds: Iterable[Kind[Any]], study_id: str) -> int:
 
 def head(site: Site) -> tuple[int, str]:
     """The last entry's number and seal. Kept outside the store, it shows whether the trail was shortened."""
-    row = journal.last(site.database)
-    return (row.number, row.seal) if row else (0, "")
+    with site.database.frozen() as connection:
+        last = journal.head(connection, site.secret)
+    return last.number, last.last_seal
 
 
 @dataclass(frozen=True)

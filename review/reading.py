@@ -9,14 +9,15 @@ from analytics.gate.record import CommitteeRecord
 from analytics.refusal import Refusal
 from analytics.study.definition import Study
 from analytics.study_data import StudyData
+from analytics.wording import listed
 from review import journal
 from review.access import Access, Permission, Role, require
-from review.actor import Actor
+from review.actor import OPERATOR, Actor
 from review.cuts import CUT, Cut, StoredCut, load_findings, load_tables
 from review.journal import Kind
 from review.record import RECORD_KINDS, acts_of, committee_record
 from review.site import Site
-from review.studies import STUDY_VERSION, StudyVersion
+from review.studies import STUDY_VERSION, StudyVersion, study_ids
 
 # Whatever can change a recommendation. A signature is bound to the last entry of these kinds.
 EVIDENCE_KINDS: tuple[Kind[Any], ...] = (CUT, STUDY_VERSION, *RECORD_KINDS)
@@ -64,7 +65,10 @@ class Reading:
 
 def open_study(site: Site, actor: Actor, study_id: str, as_of: int | None = None) -> Reading:
     """The study as it stands, or as it stood at journal entry `as_of`. Today's roles decide who may look."""
-    return reading_with(site, require(site, actor, study_id, Permission.READ), study_id, as_of)
+    access = require(site, actor, study_id, Permission.READ)
+    if actor == OPERATOR and study_id not in (known := study_ids(site)):
+        raise Refusal(f'There is no study "{study_id}". The store has {listed(known) or "none"}.')
+    return reading_with(site, access, study_id, as_of)
 
 
 def reading_with(site: Site, access: Access, study_id: str, as_of: int | None = None) -> Reading:
@@ -79,6 +83,13 @@ def reading_with(site: Site, access: Access, study_id: str, as_of: int | None = 
     return Reading(
         access, stored.cut, version.number, data, findings, committee_record(entries), entries[-1].number
     )
+
+
+def record_view(site: Site, reading: Reading, subject: str) -> None:
+    """Enter in the audit trail that data left the product, or that restricted data were looked at."""
+    with journal.writing(site, reading.access.actor) as writer:
+        summary = f"Read {subject} on data cut {reading.cut.number}"
+        writer.note("view", reading.study.id, summary, reading.restricted)
 
 
 @lru_cache(maxsize=_CUTS_IN_MEMORY)

@@ -25,7 +25,7 @@ from review.reading import EVIDENCE_KINDS, Reading, reading_with
 from review.record import DECISION, stamp
 from review.site import Site
 from review.snapshots import Order, Request, queue
-from review.summary import summary_of
+from review.summary import full_summary_of
 
 NOTHING_NEWER = "I know of no safety information newer than this data cut, other than what is recorded here."
 
@@ -108,7 +108,7 @@ def _motion(seen: Reading, proposal: Proposal) -> Motion:
         seen.evidence,
         seen.cut,
         seen.study_version,
-        json.dumps(summary_of(seen, proposal.cohort)),
+        json.dumps(full_summary_of(seen, proposal.cohort)),
         basis_of(seen.data, seen.record, proposal.cohort),
         signers=(Role.INVESTIGATOR,) if proposal.choice.is_sentinel else joint,
     )

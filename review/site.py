@@ -11,7 +11,10 @@ from tempfile import NamedTemporaryFile
 
 from platformdirs import user_data_path
 
+from analytics.refusal import Refusal
 from data.store.database import Database
+
+_SECRET_FILE = "secret.key"
 
 
 def utc_now() -> datetime:
@@ -30,10 +33,18 @@ class Site:
 
 def open_site() -> Site:
     """The site that the environment names, created on first use."""
-    home = Path(os.environ.get("COHORTGATE_HOME") or user_data_path("cohortgate", appauthor=False))
-    url = os.environ.get("COHORTGATE_DATABASE_URL") or _sqlite_url(home)
-    secret = os.environ.get("COHORTGATE_SECRET_KEY", "").encode() or _secret_in(home)
-    return Site(Database(url), secret)
+    secret = existing_secret() or _secret_in(_home())
+    return Site(Database(os.environ.get("COHORTGATE_DATABASE_URL") or _sqlite_url(_home())), secret)
+
+
+def existing_secret() -> bytes | None:
+    """The key from the environment, from the file that it names, or from the home folder."""
+    if key := os.environ.get("COHORTGATE_SECRET_KEY", "").strip():
+        return key.encode()
+    if named := os.environ.get("COHORTGATE_SECRET_KEY_FILE"):
+        return _read_secret(Path(named))
+    path = _home() / _SECRET_FILE
+    return _read_secret(path) if path.exists() else None
 
 
 def site_in(folder: Path, *, demo: bool = False) -> Site:
@@ -41,15 +52,26 @@ def site_in(folder: Path, *, demo: bool = False) -> Site:
     return Site(Database(_sqlite_url(folder)), _secret_in(folder), demo)
 
 
+def _home() -> Path:
+    return Path(os.environ.get("COHORTGATE_HOME") or user_data_path("cohortgate", appauthor=False))
+
+
+def _create(home: Path) -> None:
+    try:
+        home.mkdir(mode=0o700, parents=True, exist_ok=True)
+    except OSError as error:
+        raise Refusal(f"The folder {home} cannot be created: {error.strerror}.") from error
+
+
 def _sqlite_url(home: Path) -> str:
-    home.mkdir(mode=0o700, parents=True, exist_ok=True)
+    _create(home)
     return f"sqlite:///{home.resolve() / 'cohortgate.db'}"
 
 
 def _secret_in(home: Path) -> bytes:
-    path = home / "secret.key"
+    path = home / _SECRET_FILE
     if not path.exists():
-        home.mkdir(mode=0o700, parents=True, exist_ok=True)
+        _create(home)
         with NamedTemporaryFile("w", dir=home) as draft:
             draft.write(secrets.token_hex(32))
             draft.flush()
@@ -57,4 +79,14 @@ def _secret_in(home: Path) -> bytes:
             # A link never replaces a file: of two processes starting at once, both get the first one's key.
             with suppress(FileExistsError):
                 os.link(draft.name, path)
-    return path.read_bytes().strip()
+    return _read_secret(path)
+
+
+def _read_secret(path: Path) -> bytes:
+    try:
+        secret = path.read_bytes().strip()
+    except OSError as error:
+        raise Refusal(f"The secret key in {path} cannot be read: {error.strerror}.") from error
+    if not secret:
+        raise Refusal(f"The secret key in {path} is empty.")
+    return secret

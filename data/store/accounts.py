@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass, field
 from sqlalchemy import Connection, insert, select, update
 
 from data.store.database import Database
+from data.store.journal import keyed_hash
 from data.store.schema import accounts
 
 
@@ -15,6 +16,11 @@ class AccountRow:
     password_hash: str = field(repr=False)
     administrator: bool
     active: bool
+
+
+def seal_of(account: AccountRow, secret: bytes) -> str:
+    """Leaves out empty fields, so that a column added by a later format keeps the seal."""
+    return keyed_hash(tuple(sorted(item for item in asdict(account).items() if item[1])), secret)
 
 
 def find(database: Database, username: str) -> AccountRow | None:

@@ -5,10 +5,11 @@ import json
 from collections.abc import Collection
 from dataclasses import asdict, astuple, dataclass, replace
 
-from sqlalchemy import Connection, func, insert, select
+from sqlalchemy import Connection, delete, func, insert, select
 
+from analytics.refusal import Refusal
 from data.store.database import Database
-from data.store.schema import journal
+from data.store.schema import journal, journal_head
 
 
 @dataclass(frozen=True)
@@ -27,18 +28,49 @@ class JournalRow:
     seal: str = ""
 
 
+@dataclass(frozen=True)
+class Head:
+    """The last entry's number and seal."""
+
+    number: int
+    last_seal: str
+
+
+class BrokenHead(Refusal):
+    def __init__(self) -> None:
+        super().__init__(
+            "The secret key is not the one that this store was written with, "
+            "or the end of the audit trail has been altered."
+        )
+
+
 def seal_of(row: JournalRow, previous_seal: str, secret: bytes) -> str:
-    content = json.dumps(astuple(replace(row, seal=previous_seal)))
-    return hmac.new(secret, content.encode(), "sha256").hexdigest()
+    return keyed_hash(astuple(replace(row, seal=previous_seal)), secret)
+
+
+def keyed_hash(values: tuple[object, ...], secret: bytes) -> str:
+    return hmac.new(secret, json.dumps(values, default=repr).encode(), "sha256").hexdigest()
+
+
+def head(connection: Connection, secret: bytes) -> Head:
+    rows = connection.execute(select(journal_head)).all()
+    if not rows and not connection.execute(select(journal.c.number).limit(1)).first():
+        return Head(0, "")
+    if len(rows) != 1 or rows[0].seal != keyed_hash(("head", rows[0].number, rows[0].last_seal), secret):
+        raise BrokenHead
+    return Head(rows[0].number, rows[0].last_seal)
 
 
 def append(connection: Connection, row: JournalRow, secret: bytes) -> JournalRow:
-    last = connection.execute(
-        select(journal.c.number, journal.c.seal).order_by(journal.c.number.desc()).limit(1)
-    ).first()
-    row = replace(row, number=last.number + 1 if last else 1)
-    row = replace(row, seal=seal_of(row, last.seal if last else "", secret))
+    """Continues from the sealed head, so a wrong key writes nothing and a gap is never papered over."""
+    last = head(connection, secret)
+    # PostgreSQL cannot store a null character.
+    row = replace(row, number=last.number + 1, summary=row.summary.replace("\0", ""))
+    row = replace(row, seal=seal_of(row, last.last_seal, secret))
     connection.execute(insert(journal).values(asdict(row)))
+    connection.execute(delete(journal_head))
+    head_seal = keyed_hash(("head", row.number, row.seal), secret)
+    connection.execute(insert(journal_head).values(number=row.number, last_seal=row.seal, seal=head_seal))
     return row
 
 
@@ -58,11 +90,6 @@ def read(
     if up_to is not None:
         query = query.where(journal.c.number <= up_to)
     return [JournalRow(**row) for row in database.rows(query)]
-
-
-def last(database: Database) -> JournalRow | None:
-    rows = database.rows(select(journal).order_by(journal.c.number.desc()).limit(1))
-    return JournalRow(**rows[0]) if rows else None
 
 
 def last_number(database: Database, kinds: Collection[str], study_id: str) -> int:

@@ -22,6 +22,15 @@ journal = Table(
     Index("journal_by_kind", "kind", "study_id"),
 )
 
+# One row, sealed by itself: without it, entries could be cut from the journal's end unnoticed.
+journal_head = Table(
+    "journal_head",
+    metadata,
+    Column("number", Integer, primary_key=True, autoincrement=False),
+    Column("last_seal", Text, nullable=False),
+    Column("seal", Text, nullable=False),
+)
+
 
 def _blob_table(name: str) -> Table:
     return Table(

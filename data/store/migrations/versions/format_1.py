@@ -22,6 +22,12 @@ def upgrade() -> None:
         sa.Column("seal", sa.Text, nullable=False),
     )
     op.create_index("journal_by_kind", "journal", ["kind", "study_id"])
+    op.create_table(
+        "journal_head",
+        sa.Column("number", sa.Integer, primary_key=True, autoincrement=False),
+        sa.Column("last_seal", sa.Text, nullable=False),
+        sa.Column("seal", sa.Text, nullable=False),
+    )
     for name in ("open_blob", "restricted_blob"):
         op.create_table(
             name,

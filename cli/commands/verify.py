@@ -1,0 +1,61 @@
+"""`cohortgate verify`"""
+
+import re
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from pathlib import Path
+
+from analytics.refusal import Refusal
+from analytics.wording import counted
+from review.site import open_site
+from review.verification import Verification, stored_snapshot, verify
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "file", nargs="?", type=Path, metavar="FILE", help="a file that should be a stored snapshot"
+    )
+    parser.add_argument(
+        "--head",
+        type=_head,
+        metavar="ENTRY:SEAL",
+        help="an audit entry and its seal, as a snapshot prints them",
+    )
+
+
+def run(arguments: Namespace) -> int:
+    try:
+        content = arguments.file.read_bytes() if arguments.file else None
+    except OSError as error:
+        raise Refusal(f"{arguments.file} cannot be read: {error.strerror}.") from error
+    site = open_site()
+    status = report(verify(site, arguments.head))
+    if status or content is None:
+        return status
+    entry = stored_snapshot(site, content)
+    print(
+        f"{arguments.file} is the snapshot of {entry}."
+        if entry
+        else f"{arguments.file} is not a stored snapshot."
+    )
+    return 0 if entry else 1
+
+
+def report(result: Verification) -> int:
+    """Print the result, and give its exit status."""
+    if result.faults:
+        print("Verification failed.", *result.faults, sep="\n")
+        return 1
+    entries = counted(result.entries, "audit entry", "audit entries")
+    print(
+        f"Verified {entries} and {counted(result.blobs, 'stored table or file', 'stored tables and files')}."
+    )
+    if result.head:
+        print(f"Head of the audit trail: {result.head}")
+    return 0
+
+
+def _head(text: str) -> tuple[int, str]:
+    match = re.fullmatch(r"(\d{1,12}):([0-9a-f]{12,64})", "".join(text.lower().split()))
+    if not match:
+        raise ArgumentTypeError("give the entry's number, a colon, and at least 12 characters of its seal")
+    return int(match[1]), match[2]

@@ -1,0 +1,71 @@
+"""A backup is a SQLite store in one file, whatever database it came from. It never holds the secret key."""
+
+import shutil
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from analytics.refusal import Refusal
+from data.store.copying import is_empty, replace_rows
+from data.store.database import Database
+from review import journal
+from review.actor import OPERATOR
+from review.site import Site
+from review.verification import Verification, verify
+
+_SQLITE_HEADER = b"SQLite format 3\0"
+
+
+def back_up(site: Site, path: Path) -> Verification:
+    """Write the copy, and verify it. It appears under its name only once it is complete."""
+    if path.exists():
+        raise Refusal(f"{path} exists already. Choose another name.")
+    with _files_explained(path), TemporaryDirectory(dir=path.parent, prefix=".cohortgate-") as folder:
+        draft = Path(folder) / "backup"
+        with closing(Database(f"sqlite:///{draft}")) as copy:
+            with site.database.frozen() as source, copy.writing() as target:
+                replace_rows(source, target)
+            result = verify(Site(copy, site.secret))
+        draft.chmod(0o600)
+        draft.rename(path)
+    if not result.faults:
+        with journal.writing(site, OPERATOR) as writer:
+            writer.note("backup", None, f"Took a backup up to audit entry {result.entries}")
+    return result
+
+
+def restore(site: Site, path: Path, *, replace: bool = False) -> Verification:
+    """Load a backup in one transaction, unless it has faults."""
+    with _files_explained(path), TemporaryDirectory() as folder:
+        # A copy, because one from an earlier release is migrated on opening.
+        with closing(_opened(Path(shutil.copyfile(path, Path(folder) / "backup")), path)) as backup:
+            result = verify(Site(backup, site.secret))
+            if not result.faults:
+                _load(site, backup, result, replace)
+    return result
+
+
+def _opened(copy: Path, original: Path) -> Database:
+    with copy.open("rb") as file:
+        if file.read(len(_SQLITE_HEADER)) != _SQLITE_HEADER:
+            raise Refusal(f"{original} is not a CohortGate backup.")
+    return Database(f"sqlite:///{copy}")
+
+
+def _load(site: Site, backup: Database, result: Verification, replace: bool) -> None:
+    if not result.entries:
+        raise Refusal("This file holds no CohortGate records.")
+    with backup.frozen() as source, journal.writing(site, OPERATOR) as writer:
+        if not replace and not is_empty(writer.connection):
+            raise Refusal("The store is not empty. Restore into a new one, or back it up and pass --replace.")
+        replace_rows(source, writer.connection)
+        writer.note("backup", None, f"Restored a backup that ends at audit entry {result.entries}")
+
+
+@contextmanager
+def _files_explained(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise Refusal(f"{path}: {error.strerror}.") from error
