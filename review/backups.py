@@ -39,7 +39,9 @@ def restore(site: Site, path: Path, *, replace: bool = False) -> Verification:
     """Load a backup in one transaction, unless it has faults."""
     with _files_explained(path), TemporaryDirectory() as folder:
         # A copy, because one from an earlier release is migrated on opening.
-        with closing(_opened(Path(shutil.copyfile(path, Path(folder) / "backup")), path)) as backup:
+        copy = Path(folder) / "backup"
+        shutil.copyfile(path, copy)
+        with closing(_opened(copy, path)) as backup:
             result = verify(Site(backup, site.secret))
             if not result.faults:
                 _load(site, backup, result, replace)

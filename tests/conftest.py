@@ -1,4 +1,8 @@
+import pytest
+from argon2 import PasswordHasher
 from hypothesis import HealthCheck, settings
+
+from tests.postgresql import PostgreSQL
 
 settings.register_profile(
     "seeded",
@@ -9,3 +13,34 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def cheap_password_hashes():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("review.accounts._hasher", PasswordHasher(time_cost=1, memory_cost=8, parallelism=1))
+        yield
+
+
+@pytest.fixture(autouse=True)
+def own_home(tmp_path, monkeypatch):
+    """No test may touch the store of whoever runs it."""
+    monkeypatch.setenv("COHORTGATE_HOME", str(tmp_path / "home"))
+    for name in ("DATABASE_URL", "SECRET_KEY", "SECRET_KEY_FILE"):
+        monkeypatch.delenv(f"COHORTGATE_{name}", raising=False)
+
+
+@pytest.fixture(scope="session")
+def postgresql():
+    server = PostgreSQL()
+    server.start()
+    yield server
+    server.remove()
+
+
+@pytest.fixture(params=["sqlite", "postgresql"])
+def each_database(request, monkeypatch):
+    """Runs a test twice, with the environment naming an empty store of each kind."""
+    if request.param == "postgresql":
+        monkeypatch.setenv("COHORTGATE_DATABASE_URL", request.getfixturevalue("postgresql").new_database())
+    return request.param

@@ -1,0 +1,115 @@
+import pytest
+from sqlalchemy import text
+
+from analytics.refusal import Refusal
+from cli.main import main
+from data.store.schema import metadata
+from review import journal, snapshots
+from review.access import Role
+from review.actor import OPERATOR
+from review.site import Site
+from review.verification import verify
+from tests.small_study import STUDY, small_study
+
+SNAPSHOT = b"%PDF a snapshot"
+LAST = "(SELECT max(number) FROM journal)"
+COPY_ENTRY = (
+    "INSERT INTO journal SELECT {}, at, username, name, study_id, kind, summary, restricted, body, seal"
+)
+TAMPERING = [
+    ("journal", "UPDATE journal SET name = 'Someone else' WHERE kind = 'signature'", "Altered.*signature"),
+    (
+        "journal",
+        "UPDATE journal SET body = replace(body, 'DL2', 'DL3') WHERE kind = 'decision'",
+        "Altered.*Decision 1",
+    ),
+    ("journal", "UPDATE journal SET body = 'x' WHERE kind = 'cut'", "Altered.*data cut 1"),
+    ("journal", "DELETE FROM journal WHERE number = 5", "Removed: audit entry 5"),
+    ("journal", f"DELETE FROM journal WHERE kind = 'download' AND number = {LAST}", "Removed: audit entry"),
+    ("journal", f"{COPY_ENTRY.format(f'{LAST} + 1')} FROM journal WHERE number = 5", "Inserted"),
+    ("journal", f"{COPY_ENTRY.format(0)} FROM journal WHERE number = 5", "Inserted: audit entry 0"),
+    ("journal_head", "UPDATE journal_head SET number = number - 1", "end of the audit trail"),
+    ("journal_head", "DELETE FROM journal_head", "end of the audit trail"),
+    ("open_blob", "UPDATE open_blob SET content = x'00'", "Altered.*data cut 1"),
+    ("open_blob", f"DELETE FROM open_blob WHERE length(content) = {len(SNAPSHOT)}", "Removed.*snapshot"),
+    (
+        "open_blob",
+        "INSERT INTO open_blob SELECT * FROM restricted_blob WHERE length(content) > 2",
+        "Inserted",
+    ),
+    ("restricted_blob", "UPDATE restricted_blob SET content = 'text'", "Altered.*data cut 1"),
+    (
+        "account",
+        "UPDATE account SET administrator = 1 WHERE username = 'member'",
+        "Altered: the account member",
+    ),
+    (
+        "account",
+        "UPDATE account SET password_hash = 'x' WHERE username = 'monitor'",
+        "Altered: the account monitor",
+    ),
+    ("account", "DELETE FROM account WHERE username = 'member'", "Removed: the account member"),
+    ("snapshot_build", "DELETE FROM snapshot_build", "Removed: the order"),
+]
+
+
+@pytest.fixture
+def study(tmp_path):
+    """With a decision whose snapshot is stored, and another snapshot in the queue."""
+    study = small_study(tmp_path)
+    study.sign()
+    build = snapshots.claim(study.site)
+    build.finish(SNAPSHOT)
+    monitor = study.actors[Role.MONITOR]
+    snapshots.request_snapshot(study.site, monitor, STUDY, snapshots.Order("1"))
+    snapshots.download(study.site, monitor, STUDY, build.snapshot.id)
+    return study
+
+
+def tamper(site, statement):
+    with site.database.writing() as connection:
+        assert connection.execute(text(statement)).rowcount
+
+
+def test_an_untouched_store_verifies(each_database, study):
+    assert verify(study.site).faults == ()
+    assert main(["verify"]) == 0
+
+
+def test_every_table_is_tampered_with():
+    assert {table for table, _, _ in TAMPERING} == set(metadata.tables)
+
+
+@pytest.mark.parametrize(("statement", "fault"), [case[1:] for case in TAMPERING])
+def test_tampering_is_named(study, capsys, statement, fault):
+    tamper(study.site, statement)
+    assert main(["verify"]) == 1
+    pytest.LineMatcher(capsys.readouterr().out.splitlines()[1:2]).re_match_lines([f".*{fault}"])
+
+
+def test_later_entries_do_not_paper_over_a_shortened_trail(study):
+    number, _ = journal.head(study.site)
+    tamper(study.site, f"DELETE FROM journal WHERE number = {number}")
+    with journal.writing(study.site, OPERATOR) as writer:
+        writer.note("note", None, "Carried on")
+    assert verify(study.site).faults == (f"Removed: audit entry {number}.",)
+
+
+def test_a_rolled_back_store_is_caught_against_a_printed_head(study):
+    number, seal = journal.head(study.site)
+    assert main(["verify", "--head", f"{number}:{seal[:16]}"]) == 0
+    assert main(["verify", "--head", f"{number + 1}:{seal[:16]}"]) == 1
+
+
+def test_a_wrong_key_neither_verifies_nor_writes(study):
+    other = Site(study.site.database, b"another key")
+    assert "secret key" in verify(other).faults[0]
+    with pytest.raises(Refusal, match="secret key"), journal.writing(other, OPERATOR) as writer:
+        writer.note("note", None, "Written with the wrong key")
+    assert verify(study.site).faults == ()
+
+
+@pytest.mark.parametrize(("content", "status"), [(SNAPSHOT, 0), (SNAPSHOT + b" ", 1)])
+def test_a_file_is_a_stored_snapshot_only_byte_for_byte(study, tmp_path, content, status):
+    (tmp_path / "copy.pdf").write_bytes(content)
+    assert main(["verify", str(tmp_path / "copy.pdf")]) == status
