@@ -24,9 +24,9 @@ def as_csv(table: Table) -> bytes:
     """UTF-8 with the byte-order mark that Excel needs. Text that could run gets a leading apostrophe."""
     text = io.StringIO()
     writer = csv.writer(text)
-    writer.writerow(_inert(": ".join(filter(None, (column.group, column.title)))) for column in table.columns)
+    writer.writerow(inert(": ".join(filter(None, (column.group, column.title)))) for column in table.columns)
     for row in table.rows or (Row((Cell(table.empty),)),):
-        first, *others = [_inert(cell.text) for cell in row.cells] or [""]
+        first, *others = [inert(cell.text) for cell in row.cells] or [""]
         padding = [""] * (len(table.columns) - 1 - len(others))
         writer.writerow(["  " * row.indent + first, *others, *padding])
     return text.getvalue().encode("utf-8-sig", errors="replace")
@@ -41,7 +41,7 @@ def as_xlsx(title: str, table: Table) -> bytes:
     return book.content()
 
 
-def _inert(text: str) -> str:
+def inert(text: str) -> str:
     return f"'{text}" if _FORMULA.match(text) and not _NUMBER.fullmatch(text) else text
 
 

@@ -1,0 +1,33 @@
+"""`cohortgate derive`"""
+
+import sys
+from argparse import ArgumentParser, Namespace
+
+import pandas as pd
+
+from analytics.datasets import DATASETS, dataset
+from reports.spreadsheet import inert
+from review.actor import OPERATOR
+from review.reading import open_study, record_view
+from review.site import open_site
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument("study", metavar="STUDY", help="the study's id")
+    parser.add_argument(
+        "dataset", type=str.lower, choices=DATASETS, metavar="DATASET", help="one of %(choices)s"
+    )
+
+
+def run(arguments: Namespace) -> int:
+    site = open_site()
+    reading = open_study(site, OPERATOR, arguments.study)
+    table = dataset(reading.data, arguments.dataset)
+    record_view(site, reading, f"the data set {arguments.dataset}")
+    table = table.assign(**{name: _inert(table[name]) for name in table.select_dtypes(exclude="number")})
+    table.to_csv(sys.stdout, index=False, float_format="%.12g", lineterminator="\n")
+    return 0
+
+
+def _inert(texts: pd.Series) -> pd.Series:
+    return texts.map({text: inert(text) for text in texts.dropna().unique()})
