@@ -1,0 +1,133 @@
+"""Text with commas, semicolons, tabs or bars between the cells."""
+
+import csv
+import io
+import re
+from itertools import islice
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from pyarrow import csv as arrow_csv
+
+from analytics.refusal import Refusal
+from data.files import limits
+from data.files.sheet import HEADER_SEARCH_ROWS, Origin, Sheet, header_position, text_cells
+from data.files.sources import Source
+from data.files.text import decode
+
+_SAMPLE_BYTES = 500_000
+_MOST_UNEVEN_ROWS = 100_000
+
+
+def read_delimited(source: Source) -> list[Sheet]:
+    content, encoding = source.content, "UTF-8"
+    if not content.isascii() or b"\0" in content:
+        text, encoding = decode(content, source.name)
+        content = text.encode()
+    content = content.rstrip(b"\x1a")
+    if b"\r" in content:
+        content = content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    sample = content[:_SAMPLE_BYTES].decode(errors="ignore")
+    if re.match(r"(?i)\s*<(?:!doctype|html|\?xml)", sample):
+        raise Refusal(f"{source.name} is a web page or XML, not delimited text. Export it again as CSV.")
+    delimiter = max(",;\t|", key=lambda mark: _header_width(_first_rows(source.name, sample, mark)))
+    rows = _first_rows(source.name, sample, delimiter)
+    position = header_position(rows)
+    headers = rows[position] if rows else []
+    if len(headers) < 2:
+        return []
+    limits.check_shape(source.name, content.count(b"\n") - HEADER_SEARCH_ROWS, len(headers))
+    table, numbers = _parse(source.name, content, delimiter, len(headers), position + 1)
+    cells = text_cells(source.name, headers, table.columns, numbers)
+    _check_quotes(source.name, content, table, numbers, delimiter)
+    origin: Origin = "semicolons" if delimiter == ";" else "text"
+    return [Sheet(source.name, (source.file_name.stem,), cells, origin, encoding)]
+
+
+def _first_rows(name: str, sample: str, delimiter: str) -> list[list[str]]:
+    try:
+        reader = csv.reader(io.StringIO(sample), delimiter=delimiter, skipinitialspace=True)
+        return list(islice(reader, HEADER_SEARCH_ROWS))
+    except csv.Error:
+        raise Refusal(
+            f"{name} has a cell longer than the limit of {limits.CELL_LENGTH:,} characters, or a quotation "
+            "mark that is never closed."
+        ) from None
+
+
+def _header_width(rows: list[list[str]]) -> int:
+    """The right delimiter splits the most cells off the rows that agree in their number."""
+    widths = [len(row) - 1 for row in rows if row]
+    return max((width * widths.count(width) for width in widths), default=0)
+
+
+def _parse(
+    name: str, content: bytes, delimiter: str, width: int, header_row: int
+) -> tuple[pa.Table, np.ndarray]:
+    """The rows under the header, and their numbers."""
+    uneven: dict[int, str] = {}
+
+    def set_aside(row: arrow_csv.InvalidRow) -> str:
+        uneven[row.number] = row.text
+        return "skip" if len(uneven) < _MOST_UNEVEN_ROWS else "error"
+
+    names = [str(position) for position in range(width)]
+    try:
+        table = arrow_csv.read_csv(
+            pa.BufferReader(content if content.endswith(b"\n") else content + b"\n"),
+            arrow_csv.ReadOptions(column_names=names, use_threads=False, block_size=1 << 24),
+            arrow_csv.ParseOptions(
+                delimiter, newlines_in_values=True, ignore_empty_lines=False, invalid_row_handler=set_aside
+            ),
+            arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.large_string()), check_utf8=False),
+        )
+    except pa.ArrowInvalid:
+        raise Refusal(
+            f"{name} is not a table: its rows differ in their number of cells, or a quotation mark is never closed."
+        ) from None
+    numbers = np.delete(np.arange(1, len(table) + len(uneven) + 1), [number - 1 for number in uneven])
+    mended = _mended(name, {row: text for row, text in uneven.items() if row > header_row}, delimiter, width)
+    if mended:
+        extra = pa.table(list(zip(*mended.values(), strict=True)), schema=table.schema)
+        numbers = np.append(numbers, list(mended))
+        table, numbers = pa.concat_tables([table, extra]).take(numbers.argsort()), np.sort(numbers)
+    start = int(numbers.searchsorted(header_row, side="right"))
+    return table.slice(start), numbers[start:]
+
+
+def _mended(name: str, uneven: dict[int, str], delimiter: str, width: int) -> dict[int, list[str]]:
+    """Rows that only have empty cells to spare. A row with cells missing or left over cannot be trusted."""
+    mended, faulty = {}, []
+    for number, text in uneven.items():
+        cells = next(iter(_first_rows(name, text, delimiter)), [])
+        if len(cells) >= width and not "".join(cells[width:]).strip():
+            mended[number] = cells[:width]
+        elif "".join(cells).strip():
+            faulty.append((number, len(cells)))
+    if faulty:
+        number, count = faulty[0]
+        cause = (
+            "A delimiter in a value needs quotation marks" if count > width else "The file may be truncated"
+        )
+        others = f" So it is with {len(faulty) - 1} more." if len(faulty) > 1 else ""
+        raise Refusal(
+            f"{name}, row {number} has {count} cells where the header has {width}.{others} {cause}: "
+            "correct the row, or export the file again."
+        )
+    return mended
+
+
+def _check_quotes(name: str, content: bytes, table: pa.Table, numbers: np.ndarray, delimiter: str) -> None:
+    """A quotation mark that is never closed swallows the rows after it without breaking the table's shape."""
+    if b'"' not in content:
+        return
+    swallowed = (
+        rf"\n(?:[^\n{re.escape(delimiter)}]*{re.escape(delimiter)}){{{min(table.num_columns - 1, 8)}}}"
+    )
+    for column in table.columns:
+        found = np.flatnonzero(pc.match_substring_regex(column, swallowed).to_numpy())
+        if len(found):
+            raise Refusal(
+                f"{name}, row {numbers[found[0]]}: a quotation mark is never closed. Correct the row."
+            )

@@ -1,0 +1,27 @@
+"""How much a transfer may hold. Each limit is far above what a Phase 1 study delivers."""
+
+from analytics.refusal import Refusal
+
+MEGABYTE = 1_000_000
+UPLOAD_BYTES = 500 * MEGABYTE
+UNPACKED_BYTES = 1000 * MEGABYTE
+STUDY_FILE_BYTES = MEGABYTE
+FILES = 500
+ROWS = 2_000_000
+COLUMNS = 1000
+CELLS = 60_000_000
+CELL_LENGTH = 20_000
+
+
+def size_text(size: int) -> str:
+    return f"{size / MEGABYTE:,.0f} MB"
+
+
+def check_shape(name: str, rows: int, columns: int) -> None:
+    for count, limit, noun in (
+        (columns, COLUMNS, "columns"),
+        (rows, ROWS, "rows"),
+        (rows * columns, CELLS, "cells"),
+    ):
+        if count > limit:
+            raise Refusal(f"{name} has more than {limit:,} {noun}, which is the limit for one table.")

@@ -1,0 +1,133 @@
+"""The files in the given paths, folders and archives. Archives are read in memory, so no entry can escape."""
+
+import gzip
+import io
+import zipfile
+import zlib
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path, PurePosixPath
+
+from analytics.refusal import Refusal
+from data.files import limits
+
+_CHUNK = 1 << 22
+_DEEPEST_ARCHIVE = 3
+_ENCRYPTED = 0x1
+ARCHIVE_FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, ValueError, NotImplementedError)
+
+
+@dataclass(frozen=True)
+class Source:
+    """`name` is what messages call the file, such as `transfer.zip/ae.csv.gz`."""
+
+    name: str
+    content: bytes
+
+    @property
+    def file_name(self) -> PurePosixPath:
+        return PurePosixPath(PurePosixPath(self.name).name.lower().removesuffix(".gz"))
+
+
+class Allowance:
+    """What is left of the limits on one transfer."""
+
+    def __init__(self) -> None:
+        self.bytes = limits.UNPACKED_BYTES
+        self.files = limits.FILES
+
+    def take(self, name: str, size: int, files: int = 0) -> None:
+        self.bytes -= size
+        self.files -= files
+        if self.files < 0:
+            raise Refusal(f"{name}: the transfer has more than {limits.FILES} files, which is the limit.")
+        if self.bytes < 0:
+            limit = limits.size_text(limits.UNPACKED_BYTES)
+            raise Refusal(f"{name}: the transfer unpacks to more than {limit}, which is the limit.")
+
+    @property
+    def is_spent(self) -> bool:
+        return self.bytes < 0 or self.files < 0
+
+
+def files_in(paths: Iterable[Path | str]) -> list[tuple[str, Path]]:
+    """Each file with its name in messages. Hidden files and Excel's lock files are passed over."""
+    found: dict[Path, tuple[str, Path]] = {}
+    for path in map(Path, paths):
+        if not path.exists():
+            raise Refusal(f"{path} does not exist.")
+        inside = islice(_files_under(path), limits.FILES + 1) if path.is_dir() else [(path.name, path)]
+        for name, file in sorted(inside):
+            found.setdefault(file.resolve(), (name, file))
+    if len(found) > limits.FILES:
+        raise Refusal(f"The transfer has more than {limits.FILES} files, which is the limit.")
+    if sum(file.stat().st_size for file in found) > limits.UPLOAD_BYTES:
+        raise Refusal(
+            f"The files are larger than {limits.size_text(limits.UPLOAD_BYTES)}, which is the limit."
+        )
+    return list(found.values())
+
+
+def load(name: str, path: Path, allowance: Allowance) -> Iterator[Source]:
+    try:
+        if not path.is_file():
+            raise Refusal(f"{name} is not an ordinary file.")
+        content = path.read_bytes()
+    except OSError as error:
+        raise Refusal(f"{name} cannot be read: {error.strerror}.") from None
+    allowance.take(name, len(content), files=1)
+    yield from _unpacked(Source(name, content), allowance, depth=0)
+
+
+def _files_under(folder: Path) -> Iterator[tuple[str, Path]]:
+    for file in folder.rglob("*"):
+        name = file.relative_to(folder).as_posix()
+        if file.is_file() and not _is_hidden(name):
+            yield name, file
+
+
+def _is_hidden(name: str) -> bool:
+    return any(part.startswith((".", "~$", "__MACOSX")) for part in PurePosixPath(name).parts)
+
+
+def _unpacked(source: Source, allowance: Allowance, depth: int) -> Iterator[Source]:
+    is_gzip = source.content.startswith(b"\x1f\x8b")
+    if not is_gzip and source.file_name.suffix != ".zip":
+        yield source
+        return
+    if depth >= _DEEPEST_ARCHIVE:
+        raise Refusal(f"{source.name} is packed more than {_DEEPEST_ARCHIVE} times over. Unpack it first.")
+    try:
+        for member in [_gunzipped(source, allowance)] if is_gzip else _zip_entries(source, allowance):
+            yield from _unpacked(member, allowance, depth + 1)
+    except ARCHIVE_FAULTS:
+        raise Refusal(f"{source.name} is truncated, damaged or not an archive. Ask for it again.") from None
+
+
+def _gunzipped(source: Source, allowance: Allowance) -> Source:
+    # A gzip file does not reliably state its size, so past a modest one it is measured before it is kept.
+    with gzip.GzipFile(fileobj=io.BytesIO(source.content)) as stream:
+        content = stream.read(8 * _CHUNK)
+        allowance.take(source.name, len(content))
+        while chunk := stream.read(_CHUNK):
+            allowance.take(source.name, len(chunk))
+        is_whole = stream.tell() == len(content)
+    return Source(source.name, content if is_whole else gzip.decompress(source.content))
+
+
+def _zip_entries(source: Source, allowance: Allowance) -> Iterator[Source]:
+    with zipfile.ZipFile(io.BytesIO(source.content)) as archive:
+        entries = sorted((e for e in archive.infolist() if not e.is_dir()), key=lambda entry: entry.filename)
+        allowance.take(source.name, sum(entry.file_size for entry in entries), files=len(entries))
+        for entry in entries:
+            path = PurePosixPath(entry.filename.replace("\\", "/"))
+            if path.is_absolute() or ".." in path.parts:
+                raise Refusal(f"{source.name} has an entry that points outside the archive. Pack it again.")
+            if entry.flag_bits & _ENCRYPTED:
+                raise Refusal(f"{source.name} is encrypted. Unpack it with its password first.")
+            if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+                raise Refusal(f"{source.name} uses an unusual compression. Unpack it first.")
+            if not _is_hidden(str(path)):
+                with archive.open(entry) as stream:
+                    yield Source(f"{source.name}/{path}", stream.read(entry.file_size))

@@ -1,0 +1,101 @@
+"""Which domain a sheet holds, told from its columns and its name."""
+
+import re
+from collections import Counter
+
+from data.files.sheet import Sheet
+from data.intake.distinct import distinct
+
+SUPPLEMENT = "supp"
+COHORT_SHEET = "cohorts"
+NAMES = {
+    "ae": "adverse events",
+    "ce": "clinical events",
+    "cm": "concomitant medications",
+    "co": "comments",
+    "cv": "cardiovascular findings",
+    "da": "drug accountability",
+    "dd": "death details",
+    "dm": "demographics",
+    "ds": "disposition",
+    "dv": "protocol deviations",
+    "ec": "exposure as collected",
+    "eg": "ECGs",
+    "ex": "dosing",
+    "fa": "findings about events",
+    "ho": "healthcare encounters",
+    "ie": "eligibility criteria",
+    "is": "antibodies",
+    "lb": "laboratory results",
+    "mh": "medical history",
+    "pc": "drug concentrations",
+    "pe": "physical examinations",
+    "pp": "pharmacokinetic parameters",
+    "pr": "procedures",
+    "qs": "questionnaires",
+    "rs": "disease response",
+    "sc": "participant characteristics",
+    "se": "participant elements",
+    "su": "substance use",
+    "sv": "visits",
+    "tr": "tumour measurements",
+    "ts": "trial summary",
+    "tu": "tumours",
+    "vs": "vital signs",
+}
+_OTHER_NAMES = {
+    "ae": "adverse ?events?",
+    "cm": "con ?meds?|concomitant|medications?",
+    "dm": "demog(?:raphics?|raphy)?",
+    "ds": "disposition",
+    "eg": "e[ck]gs?",
+    "ex": "exposure|dosing|doses",
+    "lb": "labs?|laboratory|chemistry|ha?ematology|urinalysis",
+    "mh": "medical ?history",
+    "pc": "pk|concentrations?",
+    "vs": "vitals?|vital ?signs",
+}
+_TOPIC = re.compile(r"([A-Z]{2})(?:TERM|TRT|TESTCD|TEST|STDTC|ORRES|STRESN|DECOD|PARMCD|VAL)")
+_OF_DEMOGRAPHICS = frozenset({"AGE", "SEX", "BRTHDTC", "RACE", "RFSTDTC"})
+IDENTIFIERS = ("USUBJID", "SUBJID")
+
+
+def domain_name(domain: str) -> str:
+    """`adverse events (AE)`"""
+    return f"{NAMES.get(domain, 'records')} ({domain.upper()})"
+
+
+def domain_by_name(sheet: Sheet) -> str | None:
+    for title in sheet.titles:
+        words = re.findall("[a-z]+", title)
+        for word in words:
+            if word in NAMES and (word != "is" or len(words) == 1):
+                return word
+        for domain, pattern in _OTHER_NAMES.items():
+            if re.search(rf"\b(?:{pattern})\b", " ".join(words)):
+                return domain
+    return None
+
+
+def recognise(sheet: Sheet, cohort_column: str = "COHORT") -> str | None:
+    """A domain, SUPPLEMENT or COHORT_SHEET. None unless the columns have SDTM names."""
+    columns = set(sheet.cells.columns)
+    if {"QNAM", "QVAL"} <= columns:
+        return SUPPLEMENT
+    if "TSPARMCD" in columns:
+        return "ts"
+    # Analysis data sets repeat SDTM columns, and would be counted twice.
+    if columns.isdisjoint(IDENTIFIERS) or re.match(r"ad(?:sl|[a-z]{2})\b", sheet.titles[0]):
+        return None
+    named = domain_by_name(sheet)
+    prefixes = Counter(match[1].lower() for match in map(_TOPIC.fullmatch, sorted(columns)) if match)
+    del prefixes["rf"]
+    stated = [value.lower() for value in distinct(sheet.cells.DOMAIN)] if "DOMAIN" in columns else []
+    for candidate in (*stated[:1], named):
+        if (candidate == "dm" and (stated or not prefixes)) or candidate in prefixes:
+            return candidate
+    if prefixes:
+        return prefixes.most_common(1)[0][0]
+    if len(columns & _OF_DEMOGRAPHICS) > 1:
+        return "dm"
+    return COHORT_SHEET if cohort_column in columns else None

@@ -1,0 +1,49 @@
+"""Numbers as they are written: decimal commas, thousands separators and bounds such as `<7`."""
+
+import re
+from collections.abc import Iterable
+from math import isfinite
+
+_BOUND = r"(?P<bound>[<>]=?|[≤≥])? ?(?P<sign>[-+−])?"
+_SPACERS = " \u00a0\u202f\u2009'’"
+_FORMS = {
+    mark: re.compile(
+        rf"{_BOUND}(?P<whole>[1-9]\d{{0,2}}(?:[{other}{_SPACERS}]\d{{3}})+|\d+|(?=[{mark}]\d))"
+        rf"(?:[{mark}](?P<fraction>\d*))?(?P<power>[eE][-+]?\d{{1,3}})?",
+        re.ASCII,
+    )
+    for mark, other in (".,", ",.")
+}
+_PLAIN_SIGNS = str.maketrans({"≤": "<=", "≥": ">=", "−": "-", "+": ""})
+
+
+def plain_number(text: str, mark: str) -> str | None:
+    """With a decimal point, without separators, and with its bound if it has one. None if it is no number."""
+    match = _FORMS[mark].fullmatch(text)
+    if not match:
+        return None
+    signs = ((match["bound"] or "") + (match["sign"] or "")).translate(_PLAIN_SIGNS)
+    whole = "".join(filter(str.isdigit, match["whole"])) or "0"
+    return signs + whole + (f".{match['fraction']}" if match["fraction"] else "") + (match["power"] or "")
+
+
+def read_number(plain: str) -> float:
+    """The value of a `plain_number`; NaN for a bound and for any other text."""
+    if "," in plain or plain_number(plain, ".") != plain or plain[0] in "<>":
+        return float("nan")
+    return float(plain) if isfinite(float(plain)) else float("nan")
+
+
+def marks_shown(values: Iterable[str]) -> set[str]:
+    """The decimal marks that some value leaves no doubt about: `1,5` does, `1,500` does not."""
+    marks = set()
+    for text in values:
+        if "." in text or "," in text:
+            fitting = [mark for mark, form in _FORMS.items() if form.fullmatch(text)]
+            if len(fitting) == 1:
+                marks.add(fitting[0])
+    return marks
+
+
+def is_ambiguous(text: str) -> bool:
+    return ("." in text or "," in text) and all(form.fullmatch(text) for form in _FORMS.values())

@@ -1,0 +1,79 @@
+"""What is wrong with a transfer, gathered so that it can be told all at once."""
+
+from bisect import bisect_right
+from dataclasses import dataclass, field
+from itertools import groupby
+
+import pandas as pd
+
+from analytics.findings import Severity
+from analytics.refusal import Refusal
+from analytics.wording import counted, listed
+
+_ROWS_NAMED = 8
+
+
+@dataclass(frozen=True)
+class Check:
+    """One kind of odd content. `advice` says what became of such records, and what to do about them."""
+
+    name: str
+    severity: Severity
+    title: str
+    advice: str
+
+
+@dataclass(frozen=True, eq=False)
+class Oddity:
+    """The rows of a domain that a check found odd in one column. `detail` may quote that column only."""
+
+    check: Check
+    domain: str
+    column: str
+    rows: pd.Index
+    detail: str = ""
+
+
+@dataclass
+class Problems:
+    """Errors stop the import, oddities become findings. Tables are indexed by the labels that `label` hands out."""
+
+    errors: list[str] = field(default_factory=list)
+    oddities: list[Oddity] = field(default_factory=list)
+    _starts: list[int] = field(default_factory=lambda: [0])
+    _files: list[tuple[str, pd.Index]] = field(default_factory=list)
+
+    def label(self, name: str, cells: pd.DataFrame) -> pd.DataFrame:
+        """The cells on an index that is unique in the transfer, and that leads back to file and row."""
+        start = self._starts[-1]
+        self._starts.append(start + len(cells))
+        self._files.append((name, cells.index))
+        return cells.set_axis(pd.RangeIndex(start, start + len(cells)))
+
+    def places(self, rows: pd.Index) -> list[str]:
+        """For each file, `ae.csv, rows 3 and 7`."""
+        places = []
+        for file, labels in groupby(sorted(rows), lambda label: bisect_right(self._starts, label) - 1):
+            name, numbers = self._files[file]
+            found = numbers[[label - self._starts[file] for label in labels]].unique()
+            places.append(
+                f"{name}, {'row' if len(found) == 1 else 'rows'} {listed(map(str, found), most=_ROWS_NAMED)}"
+            )
+        return places
+
+    def file_of(self, table: pd.DataFrame) -> str:
+        """The file that a table's first row came from; empty if it has no rows."""
+        return self._files[bisect_right(self._starts, table.index[0]) - 1][0] if len(table) else ""
+
+    def refuse(self, rows: pd.Index, cause: str) -> None:
+        self.errors += [f"{place}: {cause}" for place in self.places(rows)]
+
+    def note(self, check: Check, domain: str, column: str, rows: pd.Index, detail: str = "") -> None:
+        if len(rows):
+            self.oddities.append(Oddity(check, domain, column, rows, detail))
+
+    def raise_errors(self) -> None:
+        errors = sorted(set(self.errors))
+        if errors:
+            heading = f"The transfer cannot be imported. It has {counted(len(errors), 'problem')}:"
+            raise Refusal("\n".join([heading, *(f"- {error}" for error in errors)]))

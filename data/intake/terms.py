@@ -1,0 +1,89 @@
+"""Coded answers and terms, in one spelling each."""
+
+import re
+from collections.abc import Iterable
+
+from data.intake.distinct import folded
+
+_FLAGS = frozenset(
+    [
+        "SER",
+        "SCAN",
+        "SCONG",
+        "SDISAB",
+        "SDTH",
+        "SHOSP",
+        "SLIFE",
+        "SOD",
+        "SMIE",
+        "CONTRT",
+        "DLT",
+        "TRTEM",
+        "OCCUR",
+        "PRESP",
+        "BLFL",
+        "LOBXFL",
+        "DRVFL",
+        "FAST",
+        "CLSIG",
+        "ONGO",
+        "SI",
+        "AESI",
+        "DIS",
+        "ACPTFL",
+    ]
+)
+_CODED = frozenset(
+    [
+        "SEV",
+        "REL",
+        "OUT",
+        "ACN",
+        "POS",
+        "SPEC",
+        "NRIND",
+        "STAT",
+        "ROUTE",
+        "DOSFRQ",
+        "ENRF",
+        "ENRTPT",
+        "TESTCD",
+    ]
+)
+_CODED_COLUMNS = frozenset(
+    ["DOMAIN", "RDOMAIN", "SEX", "RACE", "ETHNIC", "AGEU", "EPOCH", "DSDECOD", "DSCAT", "DSSCAT"]
+)
+_FREELY_SPELT = frozenset(["TERM", "DECOD", "BODSYS", "SOC", "TRT", "TEST", "TPT", "CAT"])
+_ANSWERS = dict.fromkeys(("Y", "YES", "TRUE", "T", "1", "1.0"), "Y") | dict.fromkeys(
+    ("N", "NO", "FALSE", "F", "0", "0.0"), "N"
+)
+_SEXES = {"MALE": "M", "FEMALE": "F", "UNKNOWN": "U"}
+_GRADE = re.compile(r"(?:GRADE|GR?)?\.? ?([0-5])(?:[.,]0+)?(?:$| ?[-:=(–]? ?[A-Z]{4})")
+
+
+def is_flag(column: str) -> bool:
+    return column == "DTHFL" or column[2:] in _FLAGS
+
+
+def spellings(column: str, values: Iterable[str]) -> dict[str, str]:
+    """For each of a column's values, its standard spelling. One that is not understood stays as it is."""
+    capitals = {value: " ".join(value.upper().split()) for value in values}
+    if is_flag(column):
+        return {value: _ANSWERS.get(text, text) for value, text in capitals.items()}
+    if column == "SEX":
+        return {value: _SEXES.get(text, text) for value, text in capitals.items()}
+    if column[2:] == "TOXGR":
+        return {
+            value: grade[1] if (grade := _GRADE.match(text)) else value for value, text in capitals.items()
+        }
+    if column[2:] in _CODED or column in _CODED_COLUMNS:
+        return capitals
+    # Of several spellings, mixed case is the one that keeps abbreviations legible.
+    ranked = sorted(capitals, key=lambda value: (value.isupper() or value.islower(), value), reverse=True)
+    chosen = {folded(value): " ".join(value.split()) for value in ranked}
+    return {value: chosen[folded(value)] for value in capitals}
+
+
+def has_spellings(column: str) -> bool:
+    is_named = column in _CODED_COLUMNS or column == "VISIT"
+    return is_named or is_flag(column) or column[2:] in _CODED | _FREELY_SPELT | {"TOXGR"}
