@@ -67,7 +67,7 @@ def _sentence(name: str, text: str, detail: ErrorDetails) -> str:
         cause = _EXPECTED.get(kind) or detail["msg"].removeprefix("Value error, ").replace("Input", "It", 1)
     line = None if kind == "missing" else _line_of(text, place)
     path = "".join(f" (entry {step + 1})" if isinstance(step, int) else f".{step}" for step in place)
-    where = ", ".join(filter(None, (name, line and f"line {line}", path.removeprefix("."))))
+    where = ", ".join(filter(None, (name, f"line {line}" if line else "", path.removeprefix("."))))
     return f"{where}: {cause.removesuffix('.')}."
 
 
