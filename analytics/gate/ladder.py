@@ -2,15 +2,25 @@
 
 from dataclasses import dataclass
 
-from analytics.gate.record import Decision
-from analytics.gate.results import Window, Worded
+from analytics.designs.trial import start_dose
+from analytics.findings import Finding
+from analytics.gate.checks import pauses
+from analytics.gate.cohorts import escalates, first_doses, level_of, sentinel_doses, started
+from analytics.gate.notices import changes
+from analytics.gate.record import Choice, CommitteeRecord, Decision
+from analytics.gate.results import Standing, Window, Worded
+from analytics.gate.signed import GOES_ON, chosen_dose, decision_on, halts, in_effect
+from analytics.gate.stopping import bars, why_met
+from analytics.gate.trial import advice_on, trial_after
+from analytics.gate.windows import windows
 from analytics.study.ladder import Cohort, DoseLevel
+from analytics.study_data import StudyData, derived
 
 
 class LevelState(Worded):
     PLANNED = "planned"
     OPEN = "open"
-    PASSED = "passed_without_a_decision"
+    PASSED = "dosed_but_not_cleared"
     CLEARED = "cleared"
     ELIMINATED = "eliminated"
     BARRED = "barred"
@@ -34,6 +44,7 @@ class Ladder:
     """`rungs` is empty in a study of parallel groups. The `awaiting` fields list cohort ids.
 
     A cohort awaits its decision from its first dose on; its review says whether it is ready for it.
+    `decisions` are those in effect, and `changes` what has changed under them and is not yet acknowledged.
     """
 
     rungs: tuple[Rung, ...]
@@ -41,3 +52,93 @@ class Ladder:
     awaiting_release: tuple[str, ...]
     awaiting_decision: tuple[str, ...]
     decisions: tuple[Decision, ...]
+    changes: tuple[Finding, ...]
+
+
+@derived
+def ladder(data: StudyData, record: CommitteeRecord) -> Ladder:
+    study, seen = data.study, {entry.finding for entry in record.acknowledgements}
+    current = [cohort for arm in study.arms for cohort in _current(data, arm)]
+    return Ladder(
+        rungs=tuple(_rung(data, record, level) for level in study.dose_levels) if escalates(study) else (),
+        paused=bool(pauses(data, record)) or any(d.proposal.choice is Choice.PAUSE for d in halts(record)),
+        awaiting_release=tuple(c.id for c in study.cohorts if _awaits_release(data, record, c)),
+        awaiting_decision=tuple(
+            c.id for c in study.cohorts if _awaits_decision(data, record, c, c in current)
+        ),
+        decisions=in_effect(record),
+        changes=tuple(change for change in changes(data, record) if change.key not in seen),
+    )
+
+
+def _current(data: StudyData, arm: str) -> list[Cohort]:
+    """The cohorts that dosing has not moved on from."""
+    cohorts = started(data, arm)
+    return [cohort for cohort in cohorts if not cohort.backfill][-1:] if escalates(data.study) else cohorts
+
+
+def _awaits_release(data: StudyData, record: CommitteeRecord, cohort: Cohort) -> bool:
+    dosed, decision = first_doses(data)[cohort.id], decision_on(record, cohort.id, sentinel=True)
+    only_sentinels = bool(dosed) and dosed == sentinel_doses(data, cohort.id) and len(dosed) < cohort.size
+    released = decision is not None and decision.proposal.choice is Choice.RELEASE
+    return only_sentinels and not released and decision_on(record, cohort.id) is None
+
+
+def _awaits_decision(data: StudyData, record: CommitteeRecord, cohort: Cohort, is_current: bool) -> bool:
+    decision = decision_on(record, cohort.id)
+    if decision is None:
+        return is_current
+    known = dict(decision.basis)
+    expanded = any(f"window|{dose.participant}" not in known for dose in first_doses(data)[cohort.id])
+    return decision.proposal.choice is Choice.PAUSE or (
+        is_current and (expanded or bool(pauses(data, record)))
+    )
+
+
+def _rung(data: StudyData, record: CommitteeRecord, level: DoseLevel) -> Rung:
+    cohorts = tuple(cohort for cohort in data.study.cohorts if cohort.dose_level == level.id)
+    own = tuple(window for window in windows(data, record) if window.cohort in {c.id for c in cohorts})
+    state, reason = _closed(data, record, level) or _progress(data, record, level)
+    with_dlt = sum(window.standing is Standing.DLT for window in own)
+    return Rung(level, state, reason, cohorts, own, sum(window.evaluable for window in own), with_dlt)
+
+
+def _closed(data: StudyData, record: CommitteeRecord, level: DoseLevel) -> tuple[LevelState, str] | None:
+    if barring := bars(data, record).get(level.id):
+        return LevelState.BARRED, " ".join(map(why_met, barring))
+    for cohort in started(data, level.arm)[-1:]:
+        trial = trial_after(data, record, cohort.id)
+        eliminated = advice_on(data, trial).eliminated
+        if level in map(trial.level, eliminated):
+            return LevelState.ELIMINATED, f"{trial.observed(eliminated[0])}."
+    return None
+
+
+def _progress(data: StudyData, record: CommitteeRecord, level: DoseLevel) -> tuple[LevelState, str]:
+    study, levels = data.study, data.study.levels_in(level.arm)
+    level_by_cohort = {cohort.id: level_of(study, cohort.id) for cohort in started(data, level.arm)}
+    decisions = [
+        decision
+        for decision in in_effect(record)
+        if decision.proposal.cohort in level_by_cohort and not decision.proposal.choice.is_sentinel
+    ]
+    for decision in [d for d in decisions if level_by_cohort[d.proposal.cohort] == level][-1:]:
+        proposal = decision.proposal
+        goes_higher = proposal.choice is Choice.ESCALATE or (chosen_dose(study, proposal) or 0) > level.dose
+        if goes_higher or (proposal.choice is Choice.COMPLETE and proposal.dose_level == level.id):
+            is_reopened = decisions[-1] is not decision and _opens(decisions[-1], level)
+            if not is_reopened:
+                return LevelState.CLEARED, f"Cleared by decision {decision.number}."
+    if decisions and _opens(decisions[-1], level):
+        return LevelState.OPEN, f"Opened by decision {decisions[-1].number}."
+    if level in level_by_cohort.values():
+        if level in (level_by_cohort[cohort.id] for cohort in _current(data, level.arm)):
+            return LevelState.OPEN, "Dosing is under way."
+        return LevelState.PASSED, "Dosing has moved on, and no signed decision clears this level."
+    if not level_by_cohort and level == levels[start_dose(levels) - 1]:
+        return LevelState.OPEN, "The starting dose."
+    return LevelState.PLANNED, "Nobody has been dosed."
+
+
+def _opens(decision: Decision, level: DoseLevel) -> bool:
+    return decision.proposal.choice in GOES_ON and decision.proposal.dose_level == level.id

@@ -1,9 +1,17 @@
 """What the committee may decide after a cohort."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
-from analytics.gate.record import Choice, Decision
-from analytics.gate.results import Check
+from analytics.designs.trial import Action, Trial
+from analytics.gate.checks import pauses
+from analytics.gate.cohorts import escalates
+from analytics.gate.record import Choice, CommitteeRecord, Decision
+from analytics.gate.results import Check, CohortReview, SentinelStatus
+from analytics.gate.review import review_cohort
+from analytics.gate.stopping import bars
+from analytics.gate.trial import too_large, trial_after
+from analytics.study_data import StudyData, derived
 
 
 @dataclass(frozen=True)
@@ -36,3 +44,99 @@ class Options:
     open_items: tuple[Check, ...]
     pauses: tuple[Check, ...]
     supersedes: Decision | None
+
+
+@derived
+def options(data: StudyData, record: CommitteeRecord, cohort_id: str) -> Options:
+    """Every choice, in the order of the form. A form can leave out the refused ones, or show why."""
+    review, trial = review_cohort(data, record, cohort_id), trial_after(data, record, cohort_id)
+    going_on = [Option(Choice.COMPLETE, "Close the review of this cohort")]
+    if escalates(data.study):
+        going_on = [
+            *_levels(data, review, trial),
+            _intermediate(data, record, review, trial),
+            *_endings(review, trial),
+        ]
+    if not review.dosed:
+        going_on = [
+            replace(option, refusal=f"Nobody in {review.cohort.label} has been dosed.") for option in going_on
+        ]
+    halting = (Option(Choice.PAUSE, "Pause dosing"), Option(Choice.STOP, "Stop dosing"))
+    escalation = tuple(_judged(option, review) for option in (*going_on, *halting))
+    return Options(escalation, _sentinel(review), review.open_items, pauses(data, record), review.decision)
+
+
+def _levels(data: StudyData, review: CohortReview, trial: Trial) -> Iterator[Option]:
+    for dose in (*trial.doses[trial.current :], *reversed(trial.doses[: trial.current])):
+        level = trial.level(dose)
+        choice, verb = Choice.STAY, "Repeat or expand"
+        if dose != trial.current:
+            choice, verb = (
+                (Choice.ESCALATE, "Escalate to")
+                if dose > trial.current
+                else (Choice.DEESCALATE, "De-escalate to")
+            )
+        refusal = _closed(review, trial, dose) or _skips(trial, dose) or too_large(data, trial, level.dose)
+        yield Option(choice, f"{verb} {level.label}", level.id, refusal=refusal, goes_on=True)
+
+
+def _intermediate(data: StudyData, record: CommitteeRecord, review: CohortReview, trial: Trial) -> Option:
+    """Any dose below the next planned level, and below the lowest that is barred or eliminated."""
+    closed = [dose for dose in trial.doses if _closed(review, trial, dose)]
+    limit = trial.level(min([*closed, trial.current + 1, len(trial.levels)]))
+    refusal = "" if limit.dose else f"No dose lies below {limit.label}."
+    if any(count.rule.scope == "study" for count in bars(data, record).get(limit.id, ())):
+        refusal = "A stopping rule bars every dose."
+    label = f"Give an intermediate dose, below {limit.label}"
+    return Option(Choice.INTERMEDIATE, label, refusal=refusal, goes_on=True, between=(0, limit.dose))
+
+
+def _endings(review: CohortReview, trial: Trial) -> Iterator[Option]:
+    for dose in reversed(trial.doses):
+        level = trial.level(dose)
+        untried = "" if _is_tried(trial, dose) else f"Nobody has been given {level.label}."
+        label = f"Declare {level.label} the MTD or recommended dose"
+        yield Option(Choice.COMPLETE, label, level.id, refusal=_closed(review, trial, dose) or untried)
+
+
+def _closed(review: CohortReview, trial: Trial, dose: int) -> str:
+    if trial.barred_from and dose >= trial.barred_from:
+        return f"A stopping rule bars {trial.level(dose).label}."
+    if dose in review.recommendation.advice.eliminated:
+        return f"The design has eliminated {trial.level(dose).label}."
+    return ""
+
+
+def _skips(trial: Trial, dose: int) -> str:
+    untried = [between for between in range(trial.current, dose) if not _is_tried(trial, between)]
+    return f"That would skip {trial.level(untried[0]).label}, which nobody has been given." if untried else ""
+
+
+def _is_tried(trial: Trial, dose: int) -> bool:
+    return any(cohort.dose == dose for cohort in trial.cohorts)
+
+
+def _judged(option: Option, review: CohortReview) -> Option:
+    advised = review.recommendation
+    recommended = (option.choice.value, option.dose_level) == (advised.action.value, advised.dose_level)
+    # Going lower on the design's advice is never held up.
+    retreats = advised.action is Action.DEESCALATE and recommended
+    is_held = bool(review.open_items) and option.choice not in (Choice.PAUSE, Choice.STOP) and not retreats
+    return replace(option, recommended=recommended and not option.refusal, needs_answers=is_held)
+
+
+def _sentinel(review: CohortReview) -> tuple[Option, ...]:
+    sentinel = review.sentinel
+    if sentinel is None:
+        return ()
+    is_ready = sentinel.status is SentinelStatus.READY
+    unstarted = sentinel.headline if sentinel.status is SentinelStatus.NOT_STARTED else ""
+    return (
+        Option(
+            Choice.RELEASE,
+            "Release the rest of the cohort",
+            recommended=is_ready and not sentinel.cautions,
+            refusal="" if is_ready else sentinel.headline,
+        ),
+        Option(Choice.HOLD, "Hold the rest of the cohort", refusal=unstarted),
+    )

@@ -1,0 +1,102 @@
+"""Who was dosed in which cohort, and when."""
+
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
+
+import pandas as pd
+
+from analytics.derive.participants import dosed
+from analytics.study.definition import Study
+from analytics.study.ladder import Cohort, DoseLevel
+from analytics.study_data import StudyData, derived
+
+
+@dataclass(frozen=True)
+class FirstDose:
+    """Given between `earliest` and `latest`: one moment if timed, else a whole day. None without a date."""
+
+    participant: str
+    earliest: datetime | None
+    latest: datetime | None
+
+    @property
+    def timed(self) -> bool:
+        return self.earliest is not None and self.earliest == self.latest
+
+
+@derived
+def first_doses(data: StudyData) -> dict[str, tuple[FirstDose, ...]]:
+    """For every cohort of the study, in the order dosed."""
+    cohorts: dict[str, list[FirstDose]] = {cohort.id: [] for cohort in data.study.cohorts}
+    people = dosed(data)
+    for who, cohort, day, moment in zip(
+        people.USUBJID, people.COHORT, people.TRTSDT, people.TRTSDTM, strict=True
+    ):
+        if pd.isna(day):
+            dose = FirstDose(who, None, None)
+        elif pd.isna(moment):
+            dose = FirstDose(who, day.to_pydatetime(), datetime.combine(day.date(), time(23, 59, 59)))
+        else:
+            dose = FirstDose(who, moment.to_pydatetime(), moment.to_pydatetime())
+        cohorts[cohort].append(dose)
+    return {cohort: tuple(sorted(doses, key=_order)) for cohort, doses in cohorts.items()}
+
+
+def _order(dose: FirstDose) -> tuple[datetime, str]:
+    return dose.earliest or datetime.min, dose.participant
+
+
+@derived
+def cohort_of(data: StudyData) -> dict[str, str]:
+    """Each dosed participant's cohort."""
+    return {dose.participant: cohort for cohort, doses in first_doses(data).items() for dose in doses}
+
+
+@derived
+def first_days(data: StudyData) -> dict[str, date | None]:
+    doses = (dose for cohort in first_doses(data).values() for dose in cohort)
+    return {dose.participant: dose.earliest.date() if dose.earliest else None for dose in doses}
+
+
+def sentinel_doses(data: StudyData, cohort_id: str) -> tuple[FirstDose, ...]:
+    size = min(data.study.sentinel.size, data.study.cohort(cohort_id).size) if data.study.sentinel else 0
+    return first_doses(data)[cohort_id][:size]
+
+
+def clock_ends(data: StudyData, cohort_id: str) -> datetime | None:
+    """When the sentinels dosed so far have all been observed for their hours; None without a date for each."""
+    sentinels = sentinel_doses(data, cohort_id)
+    starts = [dose.latest for dose in sentinels if dose.latest]
+    if not data.study.sentinel or not starts or len(starts) < len(sentinels):
+        return None
+    return max(starts) + timedelta(hours=data.study.sentinel.hours)
+
+
+def level_of(study: Study, cohort_id: str) -> DoseLevel:
+    return study.level(study.cohort(cohort_id).dose_level)
+
+
+def started(data: StudyData, arm: str) -> list[Cohort]:
+    """The arm's cohorts in which someone was dosed, in the order of their first doses."""
+    doses = first_doses(data)
+    cohorts = [c for c in data.study.cohorts if doses[c.id] and level_of(data.study, c.id).arm == arm]
+    return sorted(cohorts, key=lambda cohort: doses[cohort.id][0].earliest or datetime.min)
+
+
+def in_arm(study: Study, cohort_id: str) -> set[str]:
+    """The cohorts of this cohort's arm."""
+    arm = level_of(study, cohort_id).arm
+    return {cohort.id for cohort in study.cohorts if study.level(cohort.dose_level).arm == arm}
+
+
+def up_to(study: Study, cohort_id: str) -> set[str]:
+    """The cohorts at this cohort's dose level and at the lower levels of its arm."""
+    level = level_of(study, cohort_id)
+    levels = study.levels_in(level.arm)
+    reached = {lower.id for lower in levels[: levels.index(level) + 1]}
+    return {cohort.id for cohort in study.cohorts if cohort.dose_level in reached}
+
+
+def escalates(study: Study) -> bool:
+    """Parallel groups have no ladder and get no advice on a dose."""
+    return study.design.method != "none"

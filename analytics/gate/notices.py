@@ -1,0 +1,94 @@
+"""The findings that the committee must acknowledge, and whether it has."""
+
+from collections.abc import Iterator
+
+from analytics.derive.describe import describe
+from analytics.findings import Finding, Severity
+from analytics.gate.basis import changed_since
+from analytics.gate.cases import fingerprint_of
+from analytics.gate.cohorts import cohort_of
+from analytics.gate.conduct import conduct_findings
+from analytics.gate.record import CommitteeRecord
+from analytics.gate.results import Notice, RuleState
+from analytics.gate.signed import in_effect
+from analytics.gate.stopping import Count, counts, why_met
+from analytics.rules.matching import as_matches, grouped
+from analytics.rules.records import records_of
+from analytics.safety.liver import hys_law_cases
+from analytics.study_data import StudyData, derived
+from analytics.wording import day_and_time
+
+_MOST_RECORDS = 4
+
+
+@derived
+def notices(data: StudyData, record: CommitteeRecord, cohort_id: str) -> tuple[Notice, ...]:
+    """Those that hold come first. They are the whole study's; conduct findings are the cohort's own."""
+    holding = (*_grave(data), *_reports(data, record))
+    others = (
+        *(rule_finding(count) for count in participant_rules(data, record)),
+        *changes(data, record),
+        *conduct_findings(data, record, cohort_id),
+    )
+    given = {entry.finding: entry for entry in record.acknowledgements}
+    return tuple(
+        Notice(finding, finding in holding, given.get(finding.key)) for finding in (*holding, *others)
+    )
+
+
+def changes(data: StudyData, record: CommitteeRecord) -> list[Finding]:
+    """What has changed under the decisions in effect."""
+    return [change for decision in in_effect(record) if (change := changed_since(data, record, decision))]
+
+
+def participant_rules(data: StudyData, record: CommitteeRecord) -> list[Count]:
+    return [
+        c for c in counts(data, record) if c.rule.scope == "participant" and c.shown.state is RuleState.MET
+    ]
+
+
+def rule_finding(count: Count) -> Finding:
+    who, stops = count.place_id, count.rule.action == "stop"
+    return Finding(
+        f"participant-rule|{count.shown.key}|{fingerprint_of(count.marks)}",
+        Severity.ALERT,
+        f"{who} must get no more doses" if stops else f"{who} meets a rule for review",
+        why_met(count),
+        (who,),
+        count.shown.records,
+    )
+
+
+@derived
+def _grave(data: StudyData) -> tuple[Finding, ...]:
+    deaths = grouped(as_matches(records_of(data, "death")), "participant")
+    events = records_of(data, "ae")
+    serious = grouped(as_matches(events[events.TRTEMFL & events.RULESER & ~events.FATAL]), "series")
+    found = [(f"death|{who}", "Death", who, [match.key for match in own]) for who, own in deaths.items()]
+    for series, own in serious.items():
+        # With the grade in its key, an event that worsens is raised again.
+        grade = max(match.grade or 0 for match in own)
+        found.append((f"serious|{series}|{grade}", "Serious event", own[0].participant, [m.key for m in own]))
+    for case in hys_law_cases(data).itertuples() if data.has("lb") else ():
+        found.append((f"hys-law|{case.USUBJID}", "Potential Hy's law case", case.USUBJID, list(case.RECORDS)))
+    keys = [key for *_, records in found for key in records]
+    texts = dict(zip(keys, describe(data, keys), strict=True))
+    return tuple(
+        Finding(
+            key,
+            Severity.ALERT,
+            f"{title}: {who} ({data.study.cohort(cohort_of(data)[who]).label})",
+            "; ".join(texts[record] for record in records[:_MOST_RECORDS]) + ".",
+            (who,),
+            tuple(records),
+        )
+        for key, title, who, records in found
+    )
+
+
+def _reports(data: StudyData, record: CommitteeRecord) -> Iterator[Finding]:
+    labels = {cohort.id: cohort.label for cohort in data.study.cohorts}
+    for position, report in enumerate(record.reports, 1):
+        title = f"Newer safety information on {labels.get(report.cohort, report.cohort)}"
+        reason = f"{report.by.name} recorded on {day_and_time(report.by.at)}: {report.text}"
+        yield Finding(f"report|{position}", Severity.ALERT, title, reason)

@@ -1,0 +1,186 @@
+"""The checklist before a decision: for whom the cohort waits, for what, and until when."""
+
+from collections.abc import Iterator
+from datetime import timedelta
+
+from analytics.designs.trial import Action
+from analytics.gate.cases import dlt_cases, dlt_matches, in_window
+from analytics.gate.checks import halted, unacknowledged, unsettled_rules
+from analytics.gate.cohorts import cohort_of, in_arm, up_to
+from analytics.gate.notices import notices
+from analytics.gate.record import Choice, CommitteeRecord
+from analytics.gate.results import Check, DltReview, Standing
+from analytics.gate.rule_reviews import rule_reviews
+from analytics.gate.signed import decision_on
+from analytics.gate.trial import advice_on, trial_after
+from analytics.gate.windows import dlt_review, followed
+from analytics.rules.coverage import SOURCE_NAMES, lacking, last_results, result_name
+from analytics.rules.matching import Match, as_matches, doubts_about
+from analytics.rules.records import records_of
+from analytics.rules.truth import Truth
+from analytics.study.gate import RequiredAssessment
+from analytics.study_data import StudyData, derived
+from analytics.wording import counted, listed
+
+
+@derived
+def readiness(data: StudyData, record: CommitteeRecord, cohort_id: str) -> tuple[Check, ...]:
+    review = dlt_review(data, record, cohort_id)
+    if not review.windows:
+        return (_evaluable(review),)
+    return (
+        _evaluable(review),
+        *_follow_up(data, record, cohort_id),
+        *(_assessment(data, review, required) for required in data.study.required_assessments),
+        _graded(data, cohort_id),
+        *_dlt_rules(data, record, cohort_id),
+        *_stopping_rules(data, record, cohort_id),
+        *_acknowledged(data, record, cohort_id),
+        *_held(data, record, cohort_id),
+    )
+
+
+def _evaluable(review: DltReview) -> Check:
+    done = review.evaluable >= review.needed and bool(review.windows)
+    parts = [f"{review.evaluable} evaluable, {review.needed} needed."]
+    pending = [window for window in review.windows if window.standing is Standing.PENDING]
+    for reason in sorted({window.reason for window in pending}, key=[w.reason for w in pending].index)[:4]:
+        parts.append(f"{listed((w.participant for w in pending if w.reason == reason), most=4)}: {reason}")
+    if review.to_enrol:
+        left = [window.participant for window in review.windows if window.standing is Standing.NOT_EVALUABLE]
+        replacing = f" Not evaluable: {listed(left, most=4)}." if left else ""
+        parts.append(f"{counted(review.to_enrol, 'more participant')} must be dosed.{replacing}")
+    who = tuple(window.participant for window in review.windows if not window.evaluable)
+    return Check("evaluable", "Evaluable participants", " ".join(parts), done, who, until=review.complete_on)
+
+
+def _follow_up(data: StudyData, record: CommitteeRecord, cohort_id: str) -> Iterator[Check]:
+    advice = advice_on(data, trial_after(data, record, cohort_id))
+    if advice.action is Action.WAIT:
+        yield Check("design", "Follow-up that the design needs", advice.reasons[-1])
+
+
+def _assessment(data: StudyData, review: DltReview, required: RequiredAssessment) -> Check:
+    key = f"assessment|{required.name}"
+    if not data.has(required.source):
+        return Check(
+            key, required.name, f"Not assessed. This cut has no {SOURCE_NAMES[required.source]} data."
+        )
+    if required.source == "ae":
+        return Check(key, required.name, "Delivered with this cut.", done=True)
+    expected = [window for window in review.windows if window.standing is not Standing.NOT_EVALUABLE]
+    due = {
+        w.participant: w.first_day + timedelta(days=required.from_day) if w.first_day else None
+        for w in expected
+    }
+    tests_of: dict[tuple[str, ...], list[str]] = {}
+    for test in required.tests or ("",):
+        last = last_results(data, required.source, test)
+        missing = tuple(
+            who for who, day in due.items() if not (day and who in last and last[who].date() >= day)
+        )
+        if missing:
+            tests_of.setdefault(missing, []).append(result_name(data, required.source, test))
+    since = f"from {counted(required.from_day, 'day')} after" if required.from_day else "after"
+    if not tests_of:
+        return Check(key, required.name, f"Everyone has results {since} the first dose.", done=True)
+    text = " ".join(
+        f"No {listed(tests, 'or')} result {since} the first dose for {listed(who, most=6)}."
+        for who, tests in tests_of.items()
+    )
+    lacking_any = tuple(sorted({participant for who in tests_of for participant in who}))
+    until = max((day for who in lacking_any if (day := due[who]) and day > data.cutoff.date()), default=None)
+    return Check(key, required.name, text, False, lacking_any, until=until)
+
+
+def _graded(data: StudyData, cohort_id: str) -> Check:
+    title = "Grades of events"
+    if not data.has("ae"):
+        return Check("grades", title, "Not assessed. This cut has no adverse event data.")
+    events = records_of(data, "ae")
+    events = events[events.GRADE.isna() & events.COHORT.isin(up_to(data.study, cohort_id))]
+    if ungraded := [
+        match.doubted(Truth.GAP, "It has no grade.") for match in as_matches(events) if in_window(data, match)
+    ]:
+        return _about("grades", title, ungraded)
+    return Check("grades", title, "Every event in a DLT window has a grade.", done=True)
+
+
+def _dlt_rules(data: StudyData, record: CommitteeRecord, cohort_id: str) -> Iterator[Check]:
+    rules, own = data.study.dlt.rules, followed(data, record, cohort_id)
+    for rule in rules:
+        if gap := lacking(data, rule.when, own):
+            yield Check(f"dlt-rule|{rule.name}", f'DLT rule "{rule.name}"', f"Not assessed. {gap}")
+    gaps = list(
+        {m.key: m for rule in rules for m in dlt_matches(data, rule) if m.truth is Truth.GAP}.values()
+    )
+    candidates = [case for case in dlt_cases(data, record.verdicts) if case.is_candidate]
+    decisive = _decisive(
+        data, record, cohort_id, {m.participant for m in gaps} | {c.participant for c in candidates}
+    )
+    # An ungraded event is already on the list of its own.
+    listed_already = _graded(data, cohort_id).records
+    gaps = [
+        m for m in gaps if m.key not in listed_already and (m.participant in decisive or m.participant in own)
+    ]
+    if gaps:
+        yield _about("dlt-gaps", "Records that a DLT rule cannot read", gaps)
+    holding = [case for case in candidates if case.participant in decisive]
+    for case in holding:
+        text = " ".join((f"{case.title} awaits a verdict, which could change the advice.", *case.questions))
+        yield Check(
+            case.key, f"DLT candidate: {case.participant}", text, False, (case.participant,), case.records
+        )
+    if rules and not holding:
+        others = f"{counted(len(candidates), 'candidate')} in the study; no verdict would change the advice."
+        yield Check(
+            "candidates", "DLT candidates", others if candidates else "None awaits a verdict.", done=True
+        )
+
+
+def _decisive(data: StudyData, record: CommitteeRecord, cohort_id: str, doubtful: set[str]) -> set[str]:
+    """Those whose DLT would change the advice, alone or together with some of the others'."""
+
+    def answer(with_dlt: set[str]) -> tuple[Action, int | None]:
+        advice = advice_on(data, trial_after(data, record, cohort_id, frozenset(with_dlt)))
+        return advice.action, advice.dose
+
+    arm = in_arm(data.study, cohort_id)
+    doubtful = {who for who in doubtful if cohort_of(data)[who] in arm}
+    now, worst = answer(set()), answer(doubtful)
+    decisive = {who for who in doubtful if answer({who}) != now or answer(doubtful - {who}) != worst}
+    return decisive or (doubtful if worst != now else set())
+
+
+def _stopping_rules(data: StudyData, record: CommitteeRecord, cohort_id: str) -> Iterator[Check]:
+    rules = rule_reviews(data, record, cohort_id)
+    unsettled = list(unsettled_rules(rules))
+    yield from unsettled
+    if rules and not unsettled:
+        yield Check("rules", "Data for the stopping rules", "Every rule could be assessed.", done=True)
+
+
+def _acknowledged(data: StudyData, record: CommitteeRecord, cohort_id: str) -> Iterator[Check]:
+    holding = [notice for notice in notices(data, record, cohort_id) if notice.holds]
+    waiting = list(unacknowledged(holding))
+    yield from waiting
+    if not waiting and data.has("ae"):
+        text = (
+            f"{counted(len(holding), 'finding')}, all acknowledged."
+            if holding
+            else "None so far in the study."
+        )
+        liver = "" if data.has("lb") else " Hy's law is not assessed: this cut has no laboratory data."
+        yield Check("acknowledged", "Deaths, serious events and Hy's law cases", text + liver, done=True)
+
+
+def _held(data: StudyData, record: CommitteeRecord, cohort_id: str) -> Iterator[Check]:
+    yield from halted(data, record, in_arm(data.study, cohort_id) - {cohort_id})
+    decision = decision_on(record, cohort_id, sentinel=True)
+    if decision and decision.proposal.choice is Choice.HOLD:
+        yield Check("hold", "Sentinel hold", f"The investigator holds the cohort: {decision.proposal.reason}")
+
+
+def _about(key: str, title: str, found: list[Match]) -> Check:
+    who = tuple(sorted({match.participant for match in found}))
+    return Check(key, title, doubts_about(found), False, who, tuple(match.key for match in found))

@@ -1,0 +1,130 @@
+"""The advice after a cohort: stopping rules first, then the design, then readiness."""
+
+from collections.abc import Iterator
+from datetime import timedelta
+
+from analytics.designs.registry import design_for
+from analytics.designs.trial import Action, Advice, Trial
+from analytics.gate.checks import pauses
+from analytics.gate.cohorts import escalates, first_doses, level_of
+from analytics.gate.readiness import readiness
+from analytics.gate.record import CommitteeRecord
+from analytics.gate.results import Check, Recommendation, RuleState
+from analytics.gate.rule_reviews import rule_reviews
+from analytics.gate.stopping import bars, why_met
+from analytics.gate.trial import advice_on, trial_after
+from analytics.gate.windows import dlt_review
+from analytics.study_data import StudyData
+from analytics.wording import counted, day, listed
+
+BLINDED_COUNTING = "The study is blinded, so every event counts as if it occurred on active drug."
+_MOST_REASONS = 6
+
+
+def recommend(data: StudyData, record: CommitteeRecord, cohort_id: str) -> Recommendation:
+    trial = trial_after(data, record, cohort_id)
+    advice = advice_on(data, trial)
+    action, headline, reasons = (
+        _by_rules(data, record, cohort_id)
+        or _by_readiness(data, record, cohort_id, advice)
+        or _by_design(data, record, cohort_id, trial, advice)
+    )
+    names_dose = action not in (Action.WAIT, Action.PAUSE, Action.STOP) and escalates(data.study)
+    level = trial.name(advice.dose) if names_dose and advice.dose else None
+    blind = [BLINDED_COUNTING] if data.study.blinded and first_doses(data)[cohort_id] else []
+    return Recommendation(action, level, headline, (*reasons, *blind), advice)
+
+
+Answer = tuple[Action, str, list[str]]
+
+
+def _by_rules(data: StudyData, record: CommitteeRecord, cohort_id: str) -> Answer | None:
+    level, paused = level_of(data.study, cohort_id), [pause.text for pause in pauses(data, record)]
+    if barring := bars(data, record).get(level.id):
+        reasons = [*map(why_met, barring), *paused]
+        if any(count.rule.scope == "study" for count in barring):
+            return Action.STOP, "Stop the study: a stopping rule bars every dose level.", reasons
+        lowest = next(each for each in data.study.levels_in(level.arm) if each.id in bars(data, record))
+        reasons.append("The committee may go on at a lower dose.")
+        return Action.STOP, f"Stop: a stopping rule bars {lowest.label} and every higher dose.", reasons
+    if paused:
+        reasons = [*paused, "Only a signed decision with a reason lifts a pause."]
+        return Action.PAUSE, "Pause dosing: a stopping rule is met.", reasons
+    return None
+
+
+def _by_readiness(data: StudyData, record: CommitteeRecord, cohort_id: str, advice: Advice) -> Answer | None:
+    cohort, waiting = data.study.cohort(cohort_id), _open_items(data, record, cohort_id)
+    if advice.action is Action.STOP or not waiting:
+        return None
+    if advice.action is Action.DEESCALATE and not _would_vanish(data, record, cohort_id):
+        return None
+    if not first_doses(data)[cohort_id]:
+        return Action.WAIT, f"Wait: nobody in {cohort.label} has been dosed.", _worded(waiting)
+    dates = [check.until for check in waiting if check.until and check.until > data.cutoff.date()]
+    until = f", until {day(max(dates))} at the earliest" if dates else ""
+    items = f"{counted(len(waiting), 'item')} {'is' if len(waiting) == 1 else 'are'} open"
+    trend = [f"So far: {' '.join(advice.reasons)}"] if advice.action is Action.DEESCALATE else []
+    return (
+        Action.WAIT,
+        f"Wait{until}: {items} before {cohort.label} can be decided on.",
+        [*_worded(waiting), *trend],
+    )
+
+
+def _would_vanish(data: StudyData, record: CommitteeRecord, cohort_id: str) -> bool:
+    """Whether the advice to go lower would go away if all who are pending ended without a DLT."""
+    trial = trial_after(data, record, cohort_id, pending_complete=True)
+    return (advice_on(data, trial).dose or 0) >= trial.current
+
+
+def _by_design(
+    data: StudyData, record: CommitteeRecord, cohort_id: str, trial: Trial, advice: Advice
+) -> Answer:
+    waiting = _open_items(data, record, cohort_id)
+    still_open = [f"Still open: {reason}" for reason in _worded(waiting)]
+    reasons = [*advice.reasons, *_context(data, record, cohort_id, advice), *still_open]
+    if advice.dose is None:
+        return Action.STOP, "Stop: the design finds no dose level acceptable.", reasons
+    if not escalates(data.study):
+        return advice.action, f"The review of {data.study.cohort(cohort_id).label} can be closed.", reasons
+    level = trial.level(advice.dose).label
+    size = f", with {counted(advice.size, 'participant')}" if advice.size else ""
+    outcome = "the MTD" if design_for(data.study).uses_rates else "the highest dose level tolerated"
+    headline = {
+        Action.ESCALATE: f"Escalate to {level}{size}.",
+        Action.STAY: f"Stay at {level}{size}.",
+        Action.DEESCALATE: f"De-escalate to {level}{size}.",
+        Action.COMPLETE: f"Escalation is complete, with {level} as {outcome}.",
+    }[advice.action]
+    return advice.action, headline, reasons
+
+
+def _context(data: StudyData, record: CommitteeRecord, cohort_id: str, advice: Advice) -> Iterator[str]:
+    study, rules = data.study, rule_reviews(data, record, cohort_id)
+    if study.blinded and design_for(study).uses_rates:
+        yield "Each cohort's planned placebos are left out of the participants counted."
+    if rules and all(rule.state is RuleState.NOT_MET for rule in rules):
+        yield "No stopping rule is met."
+    for rule in rules:
+        if rule.state is RuleState.LIFTED:
+            yield f'The pause for "{rule.name}" was lifted by a signed decision.'
+        elif rule.state is RuleState.MET:
+            yield f'The rule "{rule.name}" is met by {listed(rule.participants, most=6)}.'
+    if pending := dlt_review(data, record, cohort_id).pending:
+        yield f"{counted(pending, 'participant')} of the cohort {'is' if pending == 1 else 'are'} not evaluable yet."
+    doses, gap = first_doses(data)[cohort_id], study.dosing.cohort_gap_days
+    if gap and doses and (last := doses[-1].earliest) and advice.action not in (Action.STOP, Action.COMPLETE):
+        opens = last.date() + timedelta(days=gap)
+        if opens > data.cutoff.date():
+            yield f"The next cohort must not be dosed before {day(opens)}."
+
+
+def _open_items(data: StudyData, record: CommitteeRecord, cohort_id: str) -> list[Check]:
+    return [check for check in readiness(data, record, cohort_id) if not check.done]
+
+
+def _worded(waiting: list[Check]) -> list[str]:
+    more = len(waiting) - _MOST_REASONS
+    rest = [f"The readiness checklist has {counted(more, 'more open item')}."] if more > 0 else []
+    return [*(f"{check.title}. {check.text}" for check in waiting[:_MOST_REASONS]), *rest]

@@ -1,0 +1,165 @@
+"""May the rest of the cohort be dosed? The sentinels' clock, their assessments and the release."""
+
+from collections.abc import Iterator
+from datetime import datetime, timedelta
+
+from analytics.gate.checks import halted, pauses, unacknowledged, unsettled_rules
+from analytics.gate.cohorts import FirstDose, clock_ends, first_doses, in_arm, level_of, sentinel_doses
+from analytics.gate.notices import notices, participant_rules, rule_finding
+from analytics.gate.record import Choice, CommitteeRecord, Decision
+from analytics.gate.results import Check, Sentinel, SentinelReview, SentinelStatus
+from analytics.gate.rule_reviews import rule_reviews
+from analytics.gate.signed import decision_on, signed_at
+from analytics.gate.stopping import bars, why_met
+from analytics.gate.trial import advice_on, trial_after
+from analytics.gate.windows import dlt_review
+from analytics.rules.coverage import last_results
+from analytics.rules.records import records_of
+from analytics.study.gate import SentinelSettings
+from analytics.study_data import StudyData, derived
+from analytics.wording import day_and_time, listed, number
+
+_HOUR = timedelta(hours=1)
+_TITLES = {"ae": "Adverse events", "lb": "Laboratory tests", "vs": "Vital signs", "eg": "ECG"}
+_NEWER = "report|"
+
+
+@derived
+def sentinel_review(data: StudyData, record: CommitteeRecord, cohort_id: str) -> SentinelReview | None:
+    """None where the study has no sentinels."""
+    settings = data.study.sentinel
+    if settings is None:
+        return None
+    sentinels = tuple(_sentinel(data, settings, dose) for dose in sentinel_doses(data, cohort_id))
+    decision = decision_on(record, cohort_id, sentinel=True)
+    blocks = _blocks(data, record, cohort_id)
+    checks = (*blocks, *_checks(data, record, settings, cohort_id, sentinels))
+    released = decision is not None and decision.proposal.choice is Choice.RELEASE
+    all_dosed = len(first_doses(data)[cohort_id]) >= data.study.cohort(cohort_id).size
+    if not sentinels:
+        status = SentinelStatus.NOT_STARTED
+    elif released and (all_dosed or not blocks):
+        status = SentinelStatus.RELEASED
+    elif blocks:
+        status = SentinelStatus.BLOCKED
+    else:
+        status = SentinelStatus.READY if all(check.done for check in checks) else SentinelStatus.OBSERVING
+    headline = _headline(data, cohort_id, status, checks, decision)
+    cautions = tuple(_cautions(data, record, cohort_id))
+    return SentinelReview(
+        status, headline, sentinels, clock_ends(data, cohort_id), checks, cautions, decision
+    )
+
+
+def _sentinel(data: StudyData, settings: SentinelSettings, dose: FirstDose) -> Sentinel:
+    hours = max((data.cutoff - dose.latest) / _HOUR, 0) if dose.latest else None
+    assessments = tuple(
+        _assessment(data, settings, dose, domain) for domain in settings.requires if domain != "ae"
+    )
+    return Sentinel(dose.participant, dose.latest, dose.timed, hours, assessments)
+
+
+def _assessment(data: StudyData, settings: SentinelSettings, dose: FirstDose, domain: str) -> Check:
+    who, last = dose.participant, last_results(data, domain).get(dose.participant)
+    due = dose.latest + settings.first_hour * _HOUR if dose.latest else None
+    done = due is not None and last is not None and last >= due
+    since = f"from hour {number(settings.first_hour)} ({day_and_time(due)}) or later"
+    text = f"{who} has {'a' if done else 'no'} result {since}."
+    return Check(f"sentinel|{who}|{domain}", _TITLES[domain], text, done, (who,))
+
+
+def _blocks(data: StudyData, record: CommitteeRecord, cohort_id: str) -> list[Check]:
+    level, trial = level_of(data.study, cohort_id), trial_after(data, record, cohort_id)
+    own = {dose.participant for dose in sentinel_doses(data, cohort_id)}
+    seen = {entry.finding for entry in record.acknowledgements}
+    personal = [
+        c for c in participant_rules(data, record) if c.place_id in own and rule_finding(c).key not in seen
+    ]
+    blocks = [
+        Check(
+            count.shown.key,
+            count.rule.name,
+            why_met(count),
+            False,
+            count.shown.participants,
+            count.shown.records,
+        )
+        for count in (*bars(data, record).get(level.id, ()), *personal)
+    ]
+    if trial.current in advice_on(data, trial).eliminated:
+        blocks.append(Check("eliminated", "Dose level", f"The design has eliminated {level.label}."))
+    return [*blocks, *pauses(data, record), *halted(data, record, in_arm(data.study, cohort_id))]
+
+
+def _checks(
+    data: StudyData,
+    record: CommitteeRecord,
+    settings: SentinelSettings,
+    cohort_id: str,
+    sentinels: tuple[Sentinel, ...],
+) -> Iterator[Check]:
+    who = tuple(sentinel.participant for sentinel in sentinels)
+    size = min(settings.size, data.study.cohort(cohort_id).size)
+    yield Check("sentinels", "Sentinels", f"{len(who)} of {size} dosed.", len(who) >= size, who)
+    if not sentinels:
+        return
+    yield _clock(data, settings, clock_ends(data, cohort_id), who)
+    for sentinel in sentinels:
+        yield from sentinel.assessments
+    if not data.has("ae"):
+        yield Check("events", _TITLES["ae"], "Not assessed. This cut has no adverse event data.")
+    yield from unsettled_rules(rule_reviews(data, record, cohort_id, who))
+    yield from unacknowledged(n for n in notices(data, record, cohort_id) if n.finding.key.startswith(_NEWER))
+
+
+def _clock(data: StudyData, settings: SentinelSettings, ends: datetime | None, who: tuple[str, ...]) -> Check:
+    title = f"{number(settings.hours)} hours of observation"
+    if ends is None:
+        return Check("clock", title, "A sentinel's dose has no date, so the clock cannot start.", False, who)
+    if ends <= data.cutoff:
+        return Check("clock", title, f"Completed on {day_and_time(ends)}.", True, who)
+    text = (
+        f"They end on {day_and_time(ends)}, {number((ends - data.cutoff) / _HOUR, 3)} h after this cut-off."
+    )
+    return Check("clock", title, text, False, who, until=ends.date())
+
+
+def _cautions(data: StudyData, record: CommitteeRecord, cohort_id: str) -> Iterator[str]:
+    for notice in notices(data, record, cohort_id):
+        if notice.holds and not notice.acknowledgement and not notice.finding.key.startswith(_NEWER):
+            yield f"{notice.finding.title} is not yet acknowledged."
+    for case in dlt_review(data, record, cohort_id).cases:
+        if case.counts or case.is_candidate:
+            yield f"{case.participant} has a DLT{'' if case.counts else ' candidate'}: {case.title}."
+    events = records_of(data, "ae")
+    ungraded = events[events.GRADE.isna() & (cohort_id == events.COHORT)]
+    for who, term in sorted(zip(ungraded.USUBJID, ungraded.TERM, strict=True)):
+        yield f"{who} has an event without a grade: {term}."
+
+
+def _headline(
+    data: StudyData,
+    cohort_id: str,
+    status: SentinelStatus,
+    checks: tuple[Check, ...],
+    decision: Decision | None,
+) -> str:
+    cohort, waiting = data.study.cohort(cohort_id), [check for check in checks if not check.done]
+    if status is SentinelStatus.NOT_STARTED:
+        return f"Nobody in {cohort.label} has been dosed."
+    if status is SentinelStatus.BLOCKED:
+        return f"Do not dose anyone else in {cohort.label}. {waiting[0].text}"
+    signed = (
+        f"{decision.signatures[0].name} on {day_and_time(signed_at(data.study, decision))}"
+        if decision
+        else ""
+    )
+    if status is SentinelStatus.RELEASED:
+        return f"The rest of {cohort.label} was released by {signed}."
+    held = f" The cohort was put on hold by {signed}." if decision else ""
+    if status is SentinelStatus.OBSERVING:
+        outstanding = listed(dict.fromkeys(check.title for check in waiting), most=4)
+        return f"The sentinels of {cohort.label} cannot be released yet. Outstanding: {outstanding}.{held}"
+    if len(first_doses(data)[cohort_id]) > len(sentinel_doses(data, cohort_id)):
+        held += " Others have been dosed already, with no release in effect."
+    return f"The sentinels of {cohort.label} have completed their observation, and no stopping rule holds it.{held}"

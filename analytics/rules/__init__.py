@@ -1,0 +1,1 @@
+"""Reading a study's `when` conditions against its records, and as sentences."""

@@ -1,0 +1,113 @@
+"""The keys of one condition, each tested on a whole table of records."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from analytics.rules.durations import longest, shortest
+from analytics.rules.records import in_unit, is_test, records_of
+from analytics.rules.truth import Truth, Truths, certain, within
+from analytics.study.rules import Bounds, When
+from analytics.study_data import StudyData
+
+# For each record its truth, and why that is in doubt if it is.
+Clause = tuple[Truths, str | NDArray[np.str_]]
+
+_GRADE_COLUMNS = {"high": ("GRADEH", "ATOXGRH"), "low": ("GRADEL", "ATOXGRL"), None: ("GRADE", "GRADE_MOST")}
+_PENDING = "How long it lasts is not settled yet."
+
+
+def judged(data: StudyData, when: When) -> pd.DataFrame:
+    """The records that meet a condition's own keys or may do so, with TRUTH and the DOUBT behind it."""
+    records = records_of(data, str(when.source))
+    if when.tests:
+        records = records[is_test(records, when.tests)]
+    severity = list(_severity(records, when))
+    clauses = [*severity, *_kind(data, records, when)]
+    if when.max_grade:
+        clauses.append(_graded(records, when, Bounds(at_most=when.max_grade)))
+    if (when.lasts_days or when.lasts_hours) and _conjunction(records, clauses).any():
+        # A row that got worse or was judged unrelated does not end the episode.
+        clauses += _durations(records, when, _conjunction(records, severity))
+    truth = _conjunction(records, clauses)
+    doubt = np.full(len(records), "", dtype=object)
+    for truths, text in reversed(clauses):
+        doubt = np.where((truths == truth) & (truth < Truth.YES), text, doubt)
+    return records.assign(TRUTH=truth, DOUBT=doubt)[truth > Truth.NO]
+
+
+def _conjunction(records: pd.DataFrame, clauses: list[Clause]) -> Truths:
+    return np.minimum.reduce([np.full(len(records), Truth.YES), *(truths for truths, _ in clauses)])
+
+
+def _kind(data: StudyData, records: pd.DataFrame, when: When) -> Iterator[Clause]:
+    if terms := data.study.terms_of(when):
+        yield certain(_is_among(records.TERM, terms) | _is_among(records.AETERM, terms)), ""
+    for column, wanted, doubt in (
+        ("SOC", when.organ_classes, "It is not coded to an organ class."),
+        ("AEOUT", when.outcomes, "Its outcome is missing."),
+        ("AEACN", when.actions, "The action taken is missing."),
+    ):
+        if wanted:
+            yield (
+                np.where(records[column] == "", Truth.GAP, certain(_is_among(records[column], wanted))),
+                doubt,
+            )
+    for column, flag in (("RELATED", when.related), ("RULESER", when.serious), ("FATAL", when.fatal)):
+        if flag is not None:
+            yield certain(records[column] == flag), ""
+
+
+def _is_among(texts: pd.Series, patterns: tuple[str, ...]) -> pd.Series:
+    choices = (".*".join(map(re.escape, pattern.upper().split("*"))) for pattern in patterns)
+    return texts.str.upper().str.fullmatch(f"(?:{'|'.join(choices)})")
+
+
+def _severity(records: pd.DataFrame, when: When) -> Iterator[Clause]:
+    if when.min_grade:
+        yield _graded(records, when, Bounds(at_least=when.min_grade))
+    if when.times_uln:
+        uln = records.ANRHI.where(records.ANRHI > 0)
+        yield _limited(
+            records, records.LEAST / uln, records.MOST / uln, when.times_uln, "Its range is missing."
+        )
+    if when.times_baseline:
+        base = records.BASE.where(records.BASE > 0)
+        least, most = records.LEAST / base, records.MOST / base
+        yield _limited(records, least, most, when.times_baseline, "It has no baseline.")
+    if when.value:
+        least, most = in_unit(records, records.LEAST, when.unit), in_unit(records, records.MOST, when.unit)
+        yield _limited(records, least, most, when.value, "Its unit does not convert.")
+    if when.change:
+        base = in_unit(records, records.BASE, when.unit)
+        least, most = (in_unit(records, end, when.unit) - base for end in (records.LEAST, records.MOST))
+        yield _limited(records, least, most, when.change, "It has no baseline in a unit that converts.")
+
+
+def _limited(records: pd.DataFrame, least: pd.Series, most: pd.Series, bounds: Bounds, doubt: str) -> Clause:
+    exact = records.LEAST == records.MOST
+    return within(least, most, bounds, Truth.GAP), np.where(
+        exact, doubt, "Its result is missing or no exact number."
+    )
+
+
+def _graded(records: pd.DataFrame, when: When, bounds: Bounds) -> Clause:
+    least, most = _GRADE_COLUMNS[when.direction]
+    truths = within(records[least], records[most], bounds, Truth.GAP)
+    if "GRADABLE" in records and not when.tests:
+        # A test that is graded in the other direction alone is no gap.
+        one_sided = records.GRADE.notna() & records[least].isna()
+        truths = np.where(records.GRADABLE & ~one_sided, truths, Truth.NO)
+    return truths, "It has no grade."
+
+
+def _durations(records: pd.DataFrame, when: When, severe: Truths) -> Iterator[Clause]:
+    slack = pd.Timedelta(minutes=1 if when.source == "ae" else 0)
+    least = shortest(records[severe == Truth.YES], slack).reindex(records.index, fill_value=0)
+    most = longest(records[severe > Truth.NO], slack).reindex(records.index)
+    for bounds, unit in ((when.lasts_days, "DAYS"), (when.lasts_hours, "HOURS")):
+        if bounds:
+            yield within(least[unit], most[unit], bounds, Truth.OPEN), _PENDING

@@ -1,0 +1,65 @@
+"""What a condition needs and the data lack. Without it, finding nothing is "not assessed"."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+import pandas as pd
+
+from analytics.rules.records import RESULTS, is_test, records_of
+from analytics.study.rules import When
+from analytics.study_data import StudyData, derived
+from analytics.wording import listed
+
+SOURCE_NAMES = {"ae": "adverse event", "lb": "laboratory", "vs": "vital-sign", "eg": "ECG"}
+
+
+def _needs(when: When) -> Iterator[tuple[str, str]]:
+    """Each domain and test that the condition reads; the test is empty for any. Exceptions need nothing."""
+    if when.source:
+        domain = when.source if when.source in RESULTS else "ae"
+        yield from ((domain, test.upper()) for test in when.tests or ("",))
+    for part in (*when.all, *when.any, *([when.concurrent] if when.concurrent else [])):
+        yield from _needs(part)
+
+
+def lacking(data: StudyData, when: When, participants: Sequence[str]) -> str:
+    """What the cut lacks for the condition, altogether or for some of these participants; empty if nothing."""
+    absent, untested = [], defaultdict(list)
+    for domain, test in dict.fromkeys(_needs(when)):
+        if not data.has(domain):
+            absent.append(f"{SOURCE_NAMES[domain]} data")
+        elif test and test not in _test_names(data, domain):
+            absent.append(f"{test} results")
+        elif domain in RESULTS:
+            missing = tuple(who for who in participants if who not in last_results(data, domain, test))
+            untested[missing].append(result_name(data, domain, test))
+    whole = [f"This cut has no {listed(dict.fromkeys(absent), 'or')}."] if absent else []
+    partial = (
+        f"No {listed(tests, 'or')} result after the first dose for {listed(who, most=6)}."
+        for who, tests in untested.items()
+        if who
+    )
+    return " ".join([*whole, *partial])
+
+
+@derived
+def last_results(data: StudyData, domain: str, test: str = "") -> dict[str, pd.Timestamp]:
+    """When each participant's last result after the first dose was taken: of one test, or of any."""
+    if not data.has(domain):
+        return {}
+    records = records_of(data, domain)
+    usable = records.loc[records.USABLE & (is_test(records, [test]) if test else True), ["USUBJID", "BEGINS"]]
+    return dict(usable.groupby("USUBJID").BEGINS.max().items())
+
+
+def result_name(data: StudyData, domain: str, test: str = "") -> str:
+    """`Platelets`, or for any test of a domain `laboratory`."""
+    return _test_names(data, domain).get(test.upper(), test) if test else SOURCE_NAMES[domain]
+
+
+@derived
+def _test_names(data: StudyData, domain: str) -> dict[str, str]:
+    results = RESULTS[domain](data)
+    return {
+        code: name for by in ("TEST", "PARAMCD") for code, name in results.groupby(by).PARAM.min().items()
+    }
