@@ -45,21 +45,22 @@ class Grades:
     grade: np.ndarray
     open: np.ndarray
     from_baseline: np.ndarray
-    unit_known: bool
+    assumes_symptoms: np.ndarray
+    unit_known: bool = True
 
 
 def grade(term: Term, readings: Readings) -> Grades:
     """The highest grade whose threshold is reached. Grade 0 needs every threshold to have been tried."""
     chosen = _criteria_for(term, readings)
     high = term.direction is Direction.HIGH
-    lowest, from_baseline = _reached(term.direction, chosen, use_least=high)
+    lowest = _reached(term.direction, chosen, use_least=high)
     is_open = readings.least < readings.most
     if is_open.any():
-        is_open &= _reached(term.direction, chosen, use_least=not high)[0] > lowest
-    return Grades(
-        grade=np.where(is_open & (lowest == 0), np.nan, lowest),
+        is_open &= _reached(term.direction, chosen, use_least=not high).grade > lowest.grade
+    return replace(
+        lowest,
+        grade=np.where(is_open & (lowest.grade == 0), np.nan, lowest.grade),
         open=is_open,
-        from_baseline=from_baseline,
         unit_known=all(_converts(readings, converted.unit) for _, converted in chosen),
     )
 
@@ -84,12 +85,12 @@ def _converts(readings: Readings, unit: str) -> bool:
     return not isnan(convert(1.0, readings.analyte, readings.unit, unit))
 
 
-def _reached(
-    direction: Direction, chosen: list[tuple[Criteria, Readings]], use_least: bool
-) -> tuple[np.ndarray, np.ndarray]:
+def _reached(direction: Direction, chosen: list[tuple[Criteria, Readings]], use_least: bool) -> Grades:
     size = len(chosen[0][1].least)
-    grades, from_baseline, untried = np.zeros(size), np.zeros(size, bool), np.zeros(size, bool)
-    for criteria, readings in chosen:
+    grades = np.zeros(size)
+    from_baseline, assumed, untried = np.zeros((3, size), bool)
+    # Criteria that assume symptoms come last, so that they decide only where they raise the grade.
+    for criteria, readings in sorted(chosen, key=lambda pair: pair[0].when is Condition.SYMPTOMATIC):
         values = readings.least if use_least else readings.most
         applies = np.True_ if criteria.when is None else readings.holds[criteria.when]
         untried |= np.isnan(values)
@@ -98,10 +99,13 @@ def _reached(
             higher = applies & _REACHES[direction, threshold.inclusive](values, limit) & (level > grades)
             grades[higher] = level
             from_baseline[higher] = threshold.basis is Basis.BASELINE
+            assumed[higher] = criteria.when is Condition.SYMPTOMATIC
             # Without a baseline, the other criteria decide; but a high baseline has switched those off.
             if threshold.basis is not Basis.BASELINE or criteria.when is Condition.BASELINE_HIGH:
                 untried |= applies & np.isnan(limit)
-    return np.where(untried & (grades == 0), np.nan, grades), from_baseline
+    return Grades(
+        np.where(untried & (grades == 0), np.nan, grades), np.zeros(size, bool), from_baseline, assumed
+    )
 
 
 def _limit(threshold: Threshold, readings: Readings) -> np.ndarray | float:

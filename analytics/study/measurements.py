@@ -113,6 +113,16 @@ class EcgSettings(SeriesSettings):
         return limits
 
 
+class InjectionSiteSettings(Settings):
+    scale: Scale | None = Field(
+        default=None,
+        description="The study's own scale for measured reactions. Its tests are the reactions' names (FAOBJ).",
+    )
+    test: str = Field(
+        default="DIAMETER", description="The code of the measurement that is graded (FATESTCD)."
+    )
+
+
 class LiverSettings(Settings):
     hys_law_days: int = Field(
         default=30,
@@ -154,6 +164,9 @@ class MeasurementKeys(Settings):
     liver: LiverSettings = Field(default=LiverSettings(), description="Liver signals.")
     vitals: VitalSignSettings = Field(default_factory=VitalSignSettings, description="Vital signs.")
     ecg: EcgSettings = Field(default_factory=EcgSettings, description="ECGs.")
+    injection_sites: InjectionSiteSettings = Field(
+        default=InjectionSiteSettings(), description="Measured injection-site reactions."
+    )
     measurements: SummarySettings = Field(
         default=SummarySettings(), description="By-visit summaries of labs, vital signs and ECGs."
     )

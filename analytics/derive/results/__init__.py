@@ -25,6 +25,7 @@ GRADABLE           the scale has criteria for the test
 ATOXGRL, ATOXGRH   the grade for low and high values; NaN if unknown or not graded in that direction
 GRADEL, GRADEH     the same, or the least it can be where a bound leaves the grade open (then GRADE_OPEN)
 ATOXGR, ATOXDSC    the worse of these two and its term; never 0 while one of them is unknown
+ASSUMED            the grade assumes symptoms
 BTOXGRL, BTOXGRH   GRADEL and GRADEH of the baseline
 NEWL, NEWH         a grade after the first dose that is above the baseline's, or is itself measured from baseline
 NOTE

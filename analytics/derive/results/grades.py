@@ -44,7 +44,7 @@ COLUMNS = (
         "BASEC",
     ),
     *("BNRIND", "BASEULN", "CHG", "PCHG", "GRADABLE", "ATOXGRL", "ATOXGRH", "GRADEL", "GRADEH", "GRADE_OPEN"),
-    *("ATOXGR", "ATOXDSC", "BTOXGRL", "BTOXGRH", "NEWL", "NEWH", "NOTE"),
+    *("ASSUMED", "ATOXGR", "ATOXDSC", "BTOXGRL", "BTOXGRH", "NEWL", "NEWH", "NOTE"),
 )
 
 
@@ -62,6 +62,7 @@ def grade_columns(
     columns = {
         "GRADABLE": gradable,
         "GRADE_OPEN": is_open,
+        "ASSUMED": low.ASSUMED | high.ASSUMED,
         "ATOXGR": worse.mask(unknown & (worse == 0)),
         "ATOXDSC": high.TERM.where(worse == high.GRADE, low.TERM).where(worse > 0, ""),
         "NOTE": noted(
@@ -74,6 +75,7 @@ def grade_columns(
                 unknown & has_number & ~odd_unit & ~is_open,
                 "Not graded: a limit of the reference range is missing.",
             ),
+            (low.ASSUMED | high.ASSUMED, "The grade assumes symptoms; without them it is lower."),
             (is_open & (worse > 0), "The result is a bound, so its grade may be higher."),
             (is_open & ~(worse > 0), "Not graded: the result is a bound that does not settle the grade."),
         ),
@@ -117,7 +119,7 @@ def _in_direction(
     }
     holds = _conditions(table, limits[Basis.BASELINE], clinical)
     grades = np.full(len(table), np.nan)
-    is_open, from_baseline, odd_unit = (np.zeros(len(table), bool) for _ in range(3))
+    is_open, from_baseline, assumed, odd_unit = np.zeros((4, len(table)), bool)
     for (test, unit), rows in table.groupby(["TEST", "AVALU"]).indices.items():
         if test in terms:
             readings = Readings(
@@ -130,10 +132,17 @@ def _in_direction(
             )
             found = grade(terms[test], readings)
             grades[rows], is_open[rows], from_baseline[rows] = found.grade, found.open, found.from_baseline
-            odd_unit[rows] = not found.unit_known
+            assumed[rows], odd_unit[rows] = found.assumes_symptoms, not found.unit_known
     term = per_value(table.TEST, lambda test: terms[test].name if test in terms else "", "str")
     return pd.DataFrame(
-        {"TERM": term, "GRADE": grades, "OPEN": is_open, "FROM_BASELINE": from_baseline, "ODD_UNIT": odd_unit}
+        {
+            "TERM": term,
+            "GRADE": grades,
+            "OPEN": is_open,
+            "FROM_BASELINE": from_baseline,
+            "ASSUMED": assumed,
+            "ODD_UNIT": odd_unit,
+        }
     )
 
 

@@ -1,0 +1,63 @@
+"""One result per participant and time point, for summaries over time."""
+
+import pandas as pd
+
+from analytics.derive.measured import Measured, comparable
+from analytics.derive.measurement_text import point_text, visit_text
+from analytics.derive.participants import participants
+from analytics.derive.results.distinct import per_value
+from analytics.sdtm import KEY
+from analytics.study_data import StudyData, derived
+
+BASELINE, LAST_ON_TREATMENT, LAST = "Baseline", "Last on treatment", "Last result"
+
+
+@derived
+def series_of(data: StudyData, measured: Measured, code: str, position: str | None = None) -> pd.DataFrame:
+    """The `comparable` results of one test: in one position, or in all."""
+    results = comparable(data, measured)
+    results = results[code == results.PARAMCD]
+    return results if position is None else results[position == results.POS]
+
+
+@derived
+def by_visit(data: StudyData, measured: Measured, code: str, position: str | None = None) -> pd.DataFrame:
+    """Baselines, then scheduled post-dose results in the order of the schedule, each with its POINT in words.
+
+    Where a participant has several results at a point, the study says whether the first or the last is used.
+    """
+    results = series_of(data, measured, code, position)
+    everywhere = series_of(data, measured, code)
+    before = everywhere[(everywhere[KEY] == everywhere.BASEKEY) & everywhere[KEY].isin(results.BASEKEY)]
+    after = results[results.POSTFL & results.SCHEDULED]
+    after = _one_each(after.assign(POINT=_point_names(after)), data.study.measurements.repeats)
+    schedule = after.groupby("POINT")[["VISITNUM", "ADY", "ATPTN", "HOURS"]].median()
+    visit = after.groupby("POINT").AVISIT.first()
+    # Time points keep their order within a visit, even where different participants set their median days.
+    schedule["ADY"] = schedule.ADY.groupby(visit).transform("min").where(visit != "", schedule.ADY)
+    order = {point: place for place, point in enumerate(schedule.sort_values(list(schedule)).index)}
+    after = after.sort_values("POINT", key=lambda points: points.map(order), kind="stable")
+    return pd.concat([_one_each(before.assign(POINT=BASELINE), "last"), after])
+
+
+def last_results(data: StudyData, results: pd.DataFrame) -> pd.DataFrame:
+    """Each participant's last post-dose result on treatment and of all, scheduled or not, with their POINT."""
+    after = results[results.POSTFL]
+    last_dose = participants(data).set_index("USUBJID").TRTEDT.reindex(after.USUBJID).set_axis(after.index)
+    on_treatment = after[last_dose >= after.ADT].assign(POINT=LAST_ON_TREATMENT)
+    return pd.concat([_one_each(on_treatment, "last"), _one_each(after.assign(POINT=LAST), "last")])
+
+
+def _one_each(results: pd.DataFrame, keep: str) -> pd.DataFrame:
+    """A number is preferred to a bound or a word."""
+    numeric = results.AVAL.notna()
+    has_number = numeric.groupby([results.USUBJID, results.POINT]).transform("any")
+    return results[numeric | ~has_number].drop_duplicates(["USUBJID", "POINT"], keep=keep)
+
+
+def _point_names(results: pd.DataFrame) -> pd.Series:
+    day = ("Day " + results.ADY.astype("Int64").astype("str")).where(results.ADY.notna(), "Date unknown")
+    visit = per_value(results.AVISIT, point_text, "str").mask(results.AVISIT == "", day)
+    if results.ATPT.nunique() < 2:
+        return visit
+    return (visit + ", " + per_value(results.ATPT, visit_text, "str")).str.strip(", ")

@@ -1,0 +1,141 @@
+"""Liver signals short of Hy's law: categories of new elevation, monitoring triggers, peaks and related events."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from analytics.boundaries import above, at_least
+from analytics.derive.adverse_events import adverse_events
+from analytics.safety.liver import AMINOTRANSFERASES, liver_results, with_raised_bilirubin
+from analytics.sdtm import KEY
+from analytics.study_data import StudyData, derived
+
+SYMPTOM_DAYS = 14
+_SYMPTOMS = r"nausea|vomit|anorexia|decreased appetite|abdominal pain|fatigue"
+_LIVER_EVENTS = r"hepat|\bliver|jaundice|cholesta|bilirubin|transaminas|aminotransferase|\bA[LS]T\b"
+
+
+@dataclass(frozen=True, eq=False)
+class LiverCategory:
+    """`found` has USUBJID and KEY of the records that meet it; `assessed` are those who could have."""
+
+    group: str
+    label: str
+    found: pd.DataFrame
+    assessed: frozenset[str]
+
+
+@derived
+def liver_categories(data: StudyData) -> tuple[LiverCategory, ...]:
+    """Elevations after the first dose that the participant's baseline had not already reached."""
+    results = _measured(data)
+    categories = [
+        _elevation(results, group, tests, multiple)
+        for group, tests, multiples in (
+            ("ALT", ("ALT",), (3, 5, 10, 20)),
+            ("AST", ("AST",), (3, 5, 10, 20)),
+            ("ALT or AST", AMINOTRANSFERASES, (3, 5, 10, 20)),
+            ("Total bilirubin", ("BILI",), (1, 2)),
+            ("ALP", ("ALP",), (1.5,)),
+        )
+        for multiple in multiples
+    ]
+    return (*categories, *_with_bilirubin(data, results), *_with_events(data, results))
+
+
+def _measured(data: StudyData) -> pd.DataFrame:
+    results = liver_results(data)
+    return results[results.POSTFL & results.XULN.notna()]
+
+
+def _elevation(results: pd.DataFrame, group: str, tests: tuple[str, ...], multiple: float) -> LiverCategory:
+    own = results.loc[results.TEST.isin(tests), ["USUBJID", KEY, "XULN", "BASEULN"]]
+    found = own[above(own.XULN, multiple) & ~above(own.BASEULN, multiple)]
+    return LiverCategory(group, f"Over {multiple:g} × ULN", found, frozenset(own.USUBJID.unique()))
+
+
+def _with_bilirubin(data: StudyData, results: pd.DataFrame) -> list[LiverCategory]:
+    enzymes, bilirubins = results[results.TEST.isin(AMINOTRANSFERASES)], results[results.TEST == "BILI"]
+    assessed = frozenset(enzymes.USUBJID.unique()) & frozenset(bilirubins.USUBJID.unique())
+    categories = []
+    for multiple in (1.5, 2):
+        pairs = with_raised_bilirubin(
+            data, enzymes[above(enzymes.XULN, 3)], bilirubins[above(bilirubins.XULN, multiple)]
+        )
+        found = results.loc[sorted({*pairs.ENZYME, *pairs.BILIRUBIN})]
+        categories.append(
+            LiverCategory(
+                "ALT or AST over 3 × ULN", f"With bilirubin over {multiple:g} × ULN", found, assessed
+            )
+        )
+    return categories
+
+
+def _with_events(data: StudyData, results: pd.DataFrame) -> list[LiverCategory]:
+    events = adverse_events(data)
+    events = events[events.TRTEMFL]
+    enzymes = results[results.TEST.isin(AMINOTRANSFERASES)]
+    symptoms = events[events.TERM.str.contains(_SYMPTOMS, case=False)]
+    pairs = enzymes.loc[above(enzymes.XULN, 3), ["USUBJID", KEY, "ADT"]].merge(
+        symptoms[["USUBJID", KEY, "ASTDT", "AENDT"]], on="USUBJID", suffixes=("", "_EVENT")
+    )
+    apart = ((pairs.ASTDT - pairs.ADT).dt.days > SYMPTOM_DAYS) | (
+        (pairs.ADT - pairs.AENDT).dt.days > SYMPTOM_DAYS
+    )
+    together = (
+        pairs[~apart].melt("USUBJID", [KEY, "KEY_EVENT"]).rename(columns={"value": KEY}).drop_duplicates(KEY)
+    )
+    hepatic = events[(events.TERM + " " + events.SOC).str.contains(_LIVER_EVENTS, case=False)]
+    everyone = frozenset(data.table("dm").USUBJID if data.has("ae") else ())
+    no_action = frozenset(hepatic.USUBJID[(hepatic.AEACN == "") & ~hepatic.WITHDRAWN])
+    tested = everyone & frozenset(enzymes.USUBJID.unique())
+    return [
+        LiverCategory("ALT or AST over 3 × ULN", "With symptoms", together, tested),
+        LiverCategory(
+            "Liver events", "Leading to discontinuation", hepatic[hepatic.WITHDRAWN], everyone - no_action
+        ),
+        LiverCategory("Liver events", "Fatal", hepatic[hepatic.FATAL], everyone),
+    ]
+
+
+@derived
+def liver_peaks(data: StudyData) -> pd.DataFrame:
+    """One row per participant with both an ALT or AST and a bilirubin after the first dose, the gravest first.
+
+    USUBJID; ENZYME and BILIRUBIN, the labels in `liver_results` of the first highest of each;
+    ENZYME_XULN, BILIRUBIN_XULN; GAP, days from the enzyme's peak to bilirubin's;
+    ALP, × ULN on the day of the enzyme's peak.
+    """
+    results = _measured(data)[["USUBJID", "TEST", "XULN", "ADT"]].rename_axis("ROW").reset_index()
+    highest = results.sort_values("XULN", ascending=False, kind="stable")
+    enzyme = highest[highest.TEST.isin(AMINOTRANSFERASES)].drop_duplicates("USUBJID")
+    bilirubin = highest[highest.TEST == "BILI"].drop_duplicates("USUBJID")
+    alp = highest[highest.TEST == "ALP"].dropna(subset="ADT").drop_duplicates(["USUBJID", "ADT"])
+    both = enzyme.merge(bilirubin, on="USUBJID", suffixes=("", "_B")).merge(
+        alp, on=["USUBJID", "ADT"], how="left", suffixes=("", "_ALP")
+    )
+    peaks = both[["USUBJID"]].assign(
+        ENZYME=both.ROW,
+        BILIRUBIN=both.ROW_B,
+        ENZYME_XULN=both.XULN,
+        BILIRUBIN_XULN=both.XULN_B,
+        GAP=(both.ADT_B - both.ADT).dt.days,
+        ALP=both.XULN_ALP,
+    )
+    gravity = (peaks.ENZYME_XULN / 3).clip(upper=1) + (peaks.BILIRUBIN_XULN / 2).clip(upper=1)
+    return peaks.loc[(-gravity).sort_values(kind="stable").index]
+
+
+@derived
+def monitoring_triggers(data: StudyData) -> pd.DataFrame:
+    """The first post-dose `liver_results` of each participant and test that calls for a repeat.
+
+    REPEAT and LATEST are the labels of that test's next and last result; -1 if it was not repeated.
+    """
+    results = liver_results(data)
+    results = results[results.POSTFL & results.DONE]
+    labels = results.index.to_series().groupby([results.USUBJID, results.TEST])
+    following = labels.shift(-1, fill_value=-1)
+    followed = results.assign(REPEAT=following, LATEST=labels.transform("last").where(following >= 0, -1))
+    limits = results.TEST.map(data.study.liver.monitor_at).astype("float64")
+    return followed[at_least(results.XULN, limits)].drop_duplicates(["USUBJID", "TEST"])

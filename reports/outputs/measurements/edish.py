@@ -1,0 +1,167 @@
+"""The eDISH plot of peak liver tests, and one participant's way through it."""
+
+from typing import Any
+
+import pandas as pd
+
+from analytics.boundaries import at_least
+from analytics.derive.measurement_text import describe_results, multiple_text, short_name
+from analytics.safety.liver import (
+    AMINOTRANSFERASES,
+    HYS_LAW_AMINOTRANSFERASE,
+    HYS_LAW_BILIRUBIN,
+    LIVER_TESTS,
+    hys_law_cases,
+    liver_results,
+)
+from analytics.wording import counted
+from reports.catalogue import Result
+from reports.charts import Axis, Chart, Line, Mark, Panel, Points, Reference, Symbol
+from reports.outputs.measurements.liver import (
+    NO_LIVER_TESTS,
+    liver_output,
+    order_of_peaks,
+    peaks_in,
+    unassessed_note,
+)
+from reports.outputs.measurements.plots import days, paths
+from reports.results import Tone
+from reports.scope import Scope
+
+# A log axis has no zero, and a result under its assay's limit may be as low as that.
+_FLOOR = 0.1
+_QUADRANTS = (
+    Reference(HYS_LAW_AMINOTRANSFERASE, text=f"{HYS_LAW_AMINOTRANSFERASE} × ULN", vertical=True),
+    Reference(HYS_LAW_BILIRUBIN, text=f"{HYS_LAW_BILIRUBIN} × ULN"),
+)
+_MOST_NAMED = 8
+
+
+@liver_output("edish", "Peak ALT or AST against peak bilirubin (eDISH)", order=20)
+def edish(scope: Scope) -> Result:
+    peaks = peaks_in(scope)
+    if peaks.empty:
+        return NO_LIVER_TESTS
+    is_case = peaks.USUBJID.isin(hys_law_cases(scope.data).USUBJID)
+    raised = at_least(peaks.ENZYME_XULN, HYS_LAW_AMINOTRANSFERASE) | at_least(
+        peaks.BILIRUBIN_XULN, HYS_LAW_BILIRUBIN
+    )
+    walked = _samples(scope, list(peaks.USUBJID[raised]))
+    classes = (
+        ("Below both limits", ~raised, Tone.ACCENT, Symbol.CIRCLE),
+        ("At or over a limit", raised & ~is_case, Tone.WATCH, Symbol.TRIANGLE),
+        ("Potential Hy's law case", is_case, Tone.ALERT, Symbol.DIAMOND),
+    )
+    marks = (
+        *([paths(walked, "Path from sample to sample")] if len(walked) else []),
+        *(
+            _peak_points(peaks[chosen], label, tone, symbol)
+            for label, chosen, tone, symbol in classes
+            if chosen.any()
+        ),
+    )
+    summary = (
+        f"Peak liver tests of {counted(len(peaks), 'participant')}: {raised.sum()} at or over a limit, "
+        f"of whom {is_case.sum()} a potential Hy's law case."
+    )
+    how = (
+        "The upper right quadrant is that of Hy's law. A participant's two peaks can be from different days."
+    )
+    panel = _panel(marks, peaks.ENZYME_XULN.max(), peaks.BILIRUBIN_XULN.max(), "Peak: ")
+    return Chart((panel,), summary, footnotes=(how, *unassessed_note(scope)))
+
+
+def _gravest_first(scope: Scope) -> dict[str, str]:
+    return {participant: participant for participant in peaks_in(scope).USUBJID}
+
+
+@liver_output(
+    "liver-course", "One participant's liver tests over time", order=40, choices=_gravest_first, detail=True
+)
+def liver_course(scope: Scope) -> Result:
+    if scope.choice not in _gravest_first(scope):
+        return NO_LIVER_TESTS
+    results = liver_results(scope.data)
+    results = results[(scope.choice == results.USUBJID) & results.XULN.notna()]
+    results = results.assign(X=days(scope, results), Y=results.XULN.clip(lower=_FLOOR)).dropna(subset="X")
+    lines = tuple(
+        Line(
+            tuple(own.X),
+            tuple(own.Y),
+            True,
+            label=short_name(own.PARAM.iloc[0]),
+            series=LIVER_TESTS.index(test),
+            notes=tuple(describe_results(own)),
+        )
+        for test, own in results.groupby("TEST")
+    )
+    limits = tuple(
+        Reference(multiple, text=f"{multiple} × ULN")
+        for multiple in (1, HYS_LAW_BILIRUBIN, HYS_LAW_AMINOTRANSFERASE)
+    )
+    course = Panel(Axis("Study day"), Axis("Multiple of ULN", log=True), lines, limits, scope.choice or "")
+    samples = _samples(scope, [scope.choice or ""])
+    walk = (
+        paths(samples, ""),
+        Points(
+            tuple(samples.X),
+            tuple(samples.Y),
+            texts=tuple(f"{day:.0f}" for day in samples.ADY),
+            notes=tuple(samples.TEXT),
+        ),
+    )
+    panels = (course, _panel(walk, samples.X.max(), samples.Y.max(), "")) if len(samples) else (course,)
+    summary = f"ALT, AST, bilirubin and ALP of {scope.choice} as multiples of the upper limit of normal."
+    return Chart(panels, summary, columns=len(panels), footnotes=("The path is labelled with study days.",))
+
+
+def _samples(scope: Scope, participants: list[str]) -> pd.DataFrame:
+    """For each dated sample with both, X: the higher of ALT and AST, and Y: bilirubin, as multiples of ULN."""
+    results = liver_results(scope.data)
+    results = results[results.USUBJID.isin(participants) & results.ADY.notna()]
+    sample = [results.USUBJID, results.ADY]
+    samples = pd.DataFrame(
+        {
+            "X": results.XULN.where(results.TEST.isin(AMINOTRANSFERASES)).groupby(sample).max(),
+            "Y": results.XULN.where(results.TEST == "BILI").groupby(sample).max(),
+        }
+    )
+    samples = samples.dropna().reset_index()
+    texts = [f"day {row.ADY:.0f}, {_multiples(row.X, row.Y)}" for row in samples.itertuples()]
+    return samples.assign(X=samples.X.clip(lower=_FLOOR), Y=samples.Y.clip(lower=_FLOOR), TEXT=texts)
+
+
+def _peak_points(peaks: pd.DataFrame, label: str, tone: Tone, symbol: Symbol) -> Points:
+    notes = tuple(map(_peak_text, peaks.itertuples()))
+    named = tone is not Tone.ACCENT and len(peaks) <= _MOST_NAMED
+    return Points(
+        tuple(peaks.ENZYME_XULN.clip(lower=_FLOOR)),
+        tuple(peaks.BILIRUBIN_XULN.clip(lower=_FLOOR)),
+        symbol,
+        tuple(peaks.USUBJID) if named else (),
+        label=label,
+        tone=tone,
+        notes=notes,
+        participants=tuple(peaks.USUBJID),
+    )
+
+
+def _peak_text(peak: Any) -> str:
+    alp = "not assessed" if pd.isna(peak.ALP) else multiple_text(peak.ALP)
+    peaks = _multiples(peak.ENZYME_XULN, peak.BILIRUBIN_XULN)
+    return f"{peak.USUBJID}: {peaks}. {order_of_peaks(peak.GAP)}. ALP at the peak: {alp}."
+
+
+def _multiples(enzyme: float, bilirubin: float) -> str:
+    return f"ALT or AST {multiple_text(enzyme)}, bilirubin {multiple_text(bilirubin)}"
+
+
+def _panel(marks: tuple[Mark, ...], widest: float, tallest: float, which: str) -> Panel:
+    """The axes always show all four quadrants."""
+    return Panel(
+        Axis(f"{which}ALT or AST (× ULN)", log=True, limits=(0.9 * _FLOOR, max(20, 2 * widest))),
+        Axis(f"{which}Total bilirubin (× ULN)", log=True, limits=(0.9 * _FLOOR, max(10, 2 * tallest))),
+        marks,
+        _QUADRANTS,
+        height=1.25,
+    )

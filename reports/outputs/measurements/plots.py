@@ -1,0 +1,259 @@
+"""Charts of one test: each participant over time, groups by time point, and baseline against the extremes."""
+
+from collections.abc import Iterator
+from math import nan
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from analytics.derive.measurement_text import describe_results, short_name
+from analytics.derive.results.grades import terms_by_test
+from analytics.grading.analytes import analytes, convert, unit_name
+from analytics.grading.thresholds import Basis, Direction
+from analytics.safety.descriptives import Descriptives, descriptives
+from analytics.wording import counted
+from reports.charts import Axis, Boxes, Chart, ErrorBars, Line, Mark, Panel, Points, Reference
+from reports.outputs.measurements.choices import Chosen
+from reports.outputs.measurements.counts import everyone
+from reports.outputs.measurements.statistics import confidence_for, visit_notes, writer
+from reports.results import Tone
+from reports.scope import Scope
+
+_NAMED_LINES = 8
+_SIDE_BY_SIDE = 0.6
+
+
+def participant_lines(scope: Scope, chosen: Chosen) -> Chart:
+    results = chosen.results[chosen.results.USUBJID.isin(scope.participants) & chosen.results.AVAL.notna()]
+    results = results.assign(X=days(scope, results), Y=results.AVAL).dropna(subset="X")
+    if results.empty:
+        return _nothing(chosen)
+    people = results.USUBJID.nunique()
+    worst = results.ATOXGR.where(results.NEWL | results.NEWH).groupby(results.USUBJID).max().dropna()
+    named = results.USUBJID.unique() if people <= _NAMED_LINES else worst.nlargest(_NAMED_LINES // 2).index
+    others = results[~results.USUBJID.isin(named)]
+    marks = (
+        *(
+            [paths(others, label="Other participants" if len(named) else "Participants")]
+            if len(others)
+            else []
+        ),
+        *(
+            paths(results[name == results.USUBJID], label=name, series=index)
+            for index, name in enumerate(named)
+        ),
+        *graded_points(results),
+    )
+    band, notes = _range_band(results)
+    first_dose = Reference(scope.data.study.first_day, text="First dose", vertical=True)
+    references = (*(band or _first_grades(chosen, results)), first_dose)
+    panel = Panel(
+        Axis("Study day"), Axis(chosen.with_unit(short_name(chosen.name))), marks, references, chosen.name
+    )
+    summary = f"{chosen.name} over time in {counted(people, 'participant')}, {len(worst)} with a new grade."
+    if people > _NAMED_LINES and len(worst):
+        notes += ("The participants with the highest new grades are named.",)
+    return Chart((panel,), summary, footnotes=notes)
+
+
+def days(scope: Scope, results: pd.DataFrame) -> pd.Series:
+    """The study day, with its hours where the time since dosing is known."""
+    return (scope.data.study.first_day + results.HOURS / 24).where(results.HOURS > 0, results.ADY)
+
+
+def paths(results: pd.DataFrame, label: str, series: int | None = None) -> Line:
+    """One mark through X and Y of each participant's results."""
+    results = results.reset_index(drop=True)
+    texts = results.USUBJID + ": " + (results.TEXT if "TEXT" in results else describe_results(results))
+    breaks = np.flatnonzero(results.USUBJID.ne(results.USUBJID.shift()))[1:]
+
+    def broken(values: pd.Series, gap: object) -> tuple[Any, ...]:
+        return tuple(np.insert(values.to_numpy(dtype=object), breaks, gap))
+
+    return Line(
+        broken(results.X, nan),
+        broken(results.Y, nan),
+        markers=True,
+        label=label,
+        series=series,
+        tone=Tone.MUTED,
+        notes=broken(texts, ""),
+        participants=broken(results.USUBJID, ""),
+    )
+
+
+def graded_points(results: pd.DataFrame) -> Iterator[Points]:
+    for grade, own in results[results.ATOXGR > 0].groupby("ATOXGR"):
+        yield Points(
+            tuple(own.X),
+            tuple(own.Y),
+            label=f"Grade {grade:.0f}",
+            grade=int(grade),
+            notes=tuple(own.USUBJID + ": " + describe_results(own)),
+            participants=tuple(own.USUBJID),
+        )
+
+
+def box_plots(scope: Scope, chosen: Chosen) -> Chart:
+    points, groups = _by_point(scope, chosen, "AVAL")
+    marks = [
+        Boxes(
+            tuple(found),
+            *(
+                tuple(getattr(own, end) for own in found.values())
+                for end in ("minimum", "q1", "median", "q3", "maximum")
+            ),
+            label=label,
+            series=index,
+        )
+        for index, (label, found) in enumerate(groups)
+    ]
+    how = "Boxes show the quartiles and median; whiskers reach the lowest and highest result."
+    return _over_points(
+        scope, chosen, points, marks, short_name(chosen.name), _range_band(chosen.results)[0], how
+    )
+
+
+def mean_changes(scope: Scope, chosen: Chosen) -> Chart:
+    points, groups = _by_point(scope, chosen, "CHG")
+    confidence = confidence_for(chosen)
+    marks = [
+        _means(chosen, index, label, found, [own.mean_interval(confidence) for own in found.values()])
+        for index, (label, found) in enumerate(groups)
+    ]
+    how = f"Means with their {confidence:.0%} confidence intervals, which need at least two participants."
+    return _over_points(scope, chosen, points, marks, "Mean change from baseline", (Reference(0),), how)
+
+
+def mean_values(scope: Scope, chosen: Chosen) -> Chart:
+    points, groups = _by_point(scope, chosen, "AVAL")
+    marks = [
+        _means(
+            chosen, index, label, found, [(own.mean - own.sd, own.mean + own.sd) for own in found.values()]
+        )
+        for index, (label, found) in enumerate(groups)
+    ]
+    return _over_points(scope, chosen, points, marks, f"Mean {short_name(chosen.name)}", (), "Means ± SD.")
+
+
+def shift_scatter(scope: Scope, chosen: Chosen) -> Chart:
+    results = chosen.results[chosen.results.USUBJID.isin(everyone(scope)) & chosen.results.CHG.notna()]
+    if results.empty:
+        return _nothing(chosen)
+    ends = (float(results[["AVAL", "BASE"]].min(axis=None)), float(results[["AVAL", "BASE"]].max(axis=None)))
+    panels = []
+    for title, lowest in (("Highest", False), ("Lowest", True)):
+        extremes = results.sort_values("AVAL", ascending=lowest, kind="stable").drop_duplicates("USUBJID")
+        marks: list[Mark] = [Line(ends, ends, dashed=True, tone=Tone.MUTED, label="No change")]
+        for index, (label, members) in enumerate(_distinct_groups(scope)):
+            own = extremes[extremes.USUBJID.isin(members)]
+            notes = tuple(own.USUBJID + ": " + describe_results(own))
+            marks.append(
+                Points(
+                    tuple(own.BASE),
+                    tuple(own.AVAL),
+                    label=label,
+                    series=index,
+                    notes=notes,
+                    participants=tuple(own.USUBJID),
+                )
+            )
+        axes = Axis(chosen.with_unit("Baseline")), Axis(chosen.with_unit(f"{title} after the first dose"))
+        panels.append(
+            Panel(*axes, tuple(marks), _range_band(results)[0], f"{title}: {short_name(chosen.name)}")
+        )
+    summary = f"{chosen.name}: each participant's baseline against their highest and lowest later result."
+    return Chart(tuple(panels), summary, columns=2, footnotes=_range_band(results)[1])
+
+
+def _distinct_groups(scope: Scope) -> list[tuple[str, tuple[str, ...]]]:
+    """A column that totals the others would draw each of their participants twice."""
+    groups = scope.groups
+    is_total = len(groups) > 1 and {*groups[-1].participants} == {
+        who for g in groups[:-1] for who in g.participants
+    }
+    return [(group.label, group.participants) for group in (groups[:-1] if is_total else groups)]
+
+
+def _by_point(
+    scope: Scope, chosen: Chosen, column: str
+) -> tuple[list[str], list[tuple[str, dict[float, Descriptives]]]]:
+    """The time points, and each group's statistics by position on the axis, set a little apart from the others'."""
+    visits = chosen.visits[chosen.visits.USUBJID.isin(everyone(scope)) & chosen.visits[column].notna()]
+    points, groups = list(visits.POINT.unique()), _distinct_groups(scope)
+    found = []
+    for index, (label, members) in enumerate(groups):
+        shift = _SIDE_BY_SIDE * (index - (len(groups) - 1) / 2) / len(groups)
+        own = visits.loc[visits.USUBJID.isin(members), column].groupby(visits.POINT, sort=False)
+        found.append((label, {points.index(point) + shift: descriptives(values) for point, values in own}))
+    return points, found
+
+
+def _means(
+    chosen: Chosen, index: int, label: str, found: dict[float, Descriptives], spans: list[tuple[float, float]]
+) -> ErrorBars:
+    write = writer(chosen)
+    means = tuple(own.mean for own in found.values())
+    low, high = (
+        tuple(mean if np.isnan(span[end]) else span[end] for mean, span in zip(means, spans, strict=True))
+        for end in (0, 1)
+    )
+    notes = tuple(
+        f"{label}: mean {write(own.mean, 1)} in {counted(own.n, 'participant')}" for own in found.values()
+    )
+    return ErrorBars(tuple(found), means, low, high, joined=True, label=label, series=index, notes=notes)
+
+
+def _over_points(
+    scope: Scope,
+    chosen: Chosen,
+    points: list[str],
+    marks: list[Boxes] | list[ErrorBars],
+    quantity: str,
+    references: tuple[Reference, ...],
+    how: str,
+) -> Chart:
+    if not points:
+        return _nothing(chosen)
+    drawn = tuple(mark for mark in marks if mark.x)
+    panel = Panel(
+        Axis(categories=tuple(points)), Axis(chosen.with_unit(quantity)), drawn, references, chosen.name
+    )
+    return Chart(
+        (panel,), f"{chosen.name} by time point. {how}", footnotes=(how, *visit_notes(scope, chosen))
+    )
+
+
+def _nothing(chosen: Chosen) -> Chart:
+    text = f"There are too few dated results of {chosen.name} to draw."
+    return Chart((), text, text)
+
+
+def _range_band(results: pd.DataFrame) -> tuple[tuple[Reference, ...], tuple[str, ...]]:
+    """The part of the reference range that is normal for everyone."""
+    low, high = results.ANRLO.max(), results.ANRHI.min()
+    if not low < high:
+        limits = (("Lower limit of normal", low), ("Upper limit of normal", high))
+        return tuple(Reference(float(at), text=text) for text, at in limits if not np.isnan(at)), ()
+    notes = ["Reference ranges differ; the band is the part they share."] * (
+        len(results[["ANRLO", "ANRHI"]].dropna().drop_duplicates()) > 1
+    )
+    if "TEXTBOOK" in results and results.TEXTBOOK.any():
+        notes.append("Some results came without a reference range and were given a textbook's.")
+    return (Reference(float(low), float(high), "Reference range"),), tuple(notes)
+
+
+def _first_grades(chosen: Chosen, results: pd.DataFrame) -> tuple[Reference, ...]:
+    """For a test without a range, a line where its mildest grade starts."""
+    domain, test, unit = chosen.measured.domain, results.TEST.iloc[0], results.AVALU.iloc[0]
+    lines = []
+    for direction in Direction:
+        term = terms_by_test(domain, chosen.measured.scale(chosen.data.study), direction).get(test)
+        if term is not None:
+            criteria = term.criteria[0]
+            grade, threshold = min(criteria.thresholds(direction).items())
+            at = convert(threshold.offset, analytes(domain).get(test), unit_name(criteria.unit) or unit, unit)
+            if threshold.basis is Basis.ABSOLUTE and not np.isnan(at):
+                lines.append(Reference(at, text=f"{term.name}, grade {grade}"))
+    return tuple(lines)
