@@ -68,7 +68,7 @@ def paths(results: pd.DataFrame, label: str, series: int | None = None) -> Line:
     texts = results.USUBJID + ": " + (results.TEXT if "TEXT" in results else describe_results(results))
     breaks = np.flatnonzero(results.USUBJID.ne(results.USUBJID.shift()))[1:]
 
-    def broken(values: pd.Series, gap: object) -> tuple[Any, ...]:
+    def broken(values: pd.Series, gap: Any) -> tuple[Any, ...]:
         return tuple(np.insert(values.to_numpy(dtype=object), breaks, gap))
 
     return Line(

@@ -36,7 +36,8 @@ def statistics_by_visit(scope: Scope, chosen: Chosen) -> Table:
         rows.append(heading(f"{group.label} (N={len(group.participants)})"))
         for point, own in at_each_point(points, group):
             change = descriptives(own.CHG)
-            interval = _pair(*(write(end, 1) for end in change.mean_interval(confidence)), " to ")
+            low, high = change.mean_interval(confidence)
+            interval = _pair(write(low, 1), write(high, 1), " to ")
             cells = (*_cells(own, "AVAL", write), *_cells(own, "CHG", write), Cell(interval))
             rows.append(Row((Cell(point), *cells), indent=1))
     change_titles = (*_STATISTICS, f"{confidence:.0%} CI of mean")
