@@ -1,0 +1,1 @@
+"""Builds the demo: the simulated studies, with their history played through `review`."""

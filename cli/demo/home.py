@@ -1,0 +1,58 @@
+"""Where the demo's store is kept between runs, and when it is built anew."""
+
+import shutil
+from collections.abc import Callable
+from datetime import date, datetime, timedelta
+from hashlib import sha256
+from importlib.resources import files
+from pathlib import Path
+from tempfile import mkdtemp
+
+from review.site import Site, site_in
+
+_KEPT_FOR = timedelta(days=7)
+# The last transfer must be in the past in every study's time zone.
+_SINCE_LAST_DAY = timedelta(hours=30)
+
+
+def demo_site_in(
+    home: Path, now: datetime, fill: Callable[[Site, date], None], *, reset: bool = False
+) -> Site:
+    """Last time's store, with whatever was signed in it, unless it is a week old or from other code."""
+    last_day, edition = (now - _SINCE_LAST_DAY).date(), _edition()
+    recent = [home / f"{last_day - timedelta(days=age)}-{edition}" for age in range(_KEPT_FOR.days)]
+    kept = next((folder for folder in recent if folder.exists()), None)
+    if kept and not reset:
+        return site_in(kept, demo=True)
+    for outdated in home.glob("????-??-??-*"):
+        shutil.rmtree(outdated, ignore_errors=True)
+    _build(recent[0], lambda site: fill(site, last_day))
+    return site_in(recent[0], demo=True)
+
+
+def _build(folder: Path, fill: Callable[[Site], None]) -> None:
+    """Built aside and then renamed, so that an interrupted build is never served."""
+    folder.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+    draft = Path(mkdtemp(prefix="building-", dir=folder.parent))
+    try:
+        site = site_in(draft, demo=True)
+        try:
+            fill(site)
+        finally:
+            site.database.close()
+        draft.rename(folder)
+    except OSError:
+        if not folder.exists():  # else another demo, started at the same time, got there first
+            raise
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)
+
+
+def _edition() -> str:
+    """A hash of the code and scripts that the store's content depends on."""
+    digest = sha256()
+    for package in ("analytics", "cli.demo", "data", "review"):
+        for path in sorted(Path(str(files(package))).rglob("*")):
+            if path.suffix in (".py", ".toml", ".csv"):
+                digest.update(path.read_bytes())
+    return digest.hexdigest()[:12]

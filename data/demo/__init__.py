@@ -1,0 +1,1 @@
+"""Seeded, simulated studies, written as the SDTM files that a site would transfer."""

@@ -1,0 +1,43 @@
+"""The simulated studies as test data. Their last cut-off is always on `LAST_DAY`."""
+
+from datetime import UTC, date, datetime
+from functools import cache
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from analytics.study_data import StudyData
+from data.demo.simulation import simulate
+from data.demo.studies import DEMOS
+from data.demo.transfers import write_transfer
+from data.intake.transfer import read_transfer
+
+LAST_DAY = date(2026, 6, 17)
+
+
+def write_demo(study_id, folder, permutation=0, cut=-1):
+    """Write a cut's SDTM files to `folder/sdtm` and the study file to `folder/study.toml`; return the cut-off.
+
+    A `permutation` other than 0 moves the allocation within cohorts, and nothing that a blinded reader sees.
+    """
+    demo = DEMOS[study_id]
+    cutoff = demo.transfers[cut].cutoff(LAST_DAY)
+    write_transfer(simulate(demo, LAST_DAY, permutation), cutoff, folder / "sdtm")
+    (folder / "study.toml").write_text(demo.study_text, encoding="utf-8")
+    return cutoff
+
+
+@cache
+def demo_transfer(study_id, permutation=0, cut=-1):
+    with TemporaryDirectory() as name:
+        cutoff = write_demo(study_id, Path(name), permutation, cut)
+        return read_transfer(
+            [Path(name) / "sdtm"], DEMOS[study_id].study, cutoff=cutoff, now=datetime.now(UTC)
+        )
+
+
+@cache
+def demo_data(study_id, *, unblinded=False, permutation=0, cut=-1):
+    """The latest cut as the committee reads it or, if `unblinded`, as the unblinded statistician does."""
+    study, transfer = DEMOS[study_id].study, demo_transfer(study_id, permutation, cut)
+    tables = {**transfer.open, **(transfer.restricted if unblinded else {})}
+    return StudyData(study, transfer.cutoff, tables, blinded=study.blinded and not unblinded)
