@@ -33,8 +33,8 @@ class Site:
 
 def open_site() -> Site:
     """The site that the environment names, created on first use."""
-    secret = existing_secret() or _secret_in(_home())
-    return Site(Database(os.environ.get("COHORTGATE_DATABASE_URL") or _sqlite_url(_home())), secret)
+    secret = existing_secret() or _secret_in(home_folder())
+    return Site(Database(os.environ.get("COHORTGATE_DATABASE_URL") or _sqlite_url(home_folder())), secret)
 
 
 def existing_secret() -> bytes | None:
@@ -43,7 +43,7 @@ def existing_secret() -> bytes | None:
         return key.encode()
     if named := os.environ.get("COHORTGATE_SECRET_KEY_FILE"):
         return _read_secret(Path(named))
-    path = _home() / _SECRET_FILE
+    path = home_folder() / _SECRET_FILE
     return _read_secret(path) if path.exists() else None
 
 
@@ -52,7 +52,7 @@ def site_in(folder: Path, *, demo: bool = False) -> Site:
     return Site(Database(_sqlite_url(folder)), _secret_in(folder), demo)
 
 
-def _home() -> Path:
+def home_folder() -> Path:
     return Path(os.environ.get("COHORTGATE_HOME") or user_data_path("cohortgate", appauthor=False))
 
 

@@ -1,15 +1,18 @@
 """The simulated studies as test data. Their last cut-off is always on `LAST_DAY`."""
 
+import shutil
 from datetime import UTC, date, datetime
 from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from analytics.study_data import StudyData
+from cli.demo.playback import play
 from data.demo.simulation import simulate
 from data.demo.studies import DEMOS
 from data.demo.transfers import write_transfer
 from data.intake.transfer import read_transfer
+from review.site import site_in
 
 LAST_DAY = date(2026, 6, 17)
 
@@ -41,3 +44,21 @@ def demo_data(study_id, *, unblinded=False, permutation=0, cut=-1):
     study, transfer = DEMOS[study_id].study, demo_transfer(study_id, permutation, cut)
     tables = {**transfer.open, **(transfer.restricted if unblinded else {})}
     return StudyData(study, transfer.cutoff, tables, blinded=study.blinded and not unblinded)
+
+
+def demo_site(folder, *study_ids, permutation=0):
+    """A demo site of the caller's own with these studies (by default all) and their history.
+
+    Its accounts are named as `Role` names them, with `administrator`; their password is `DEMO_PASSWORD`.
+    """
+    shutil.copytree(_played(study_ids or tuple(DEMOS), permutation).name, folder, dirs_exist_ok=True)
+    return site_in(folder, demo=True)
+
+
+@cache
+def _played(study_ids, permutation):
+    kept = TemporaryDirectory()
+    site = site_in(Path(kept.name), demo=True)
+    play(site, [DEMOS[study_id] for study_id in study_ids], LAST_DAY, permutation=permutation)
+    site.database.close()
+    return kept

@@ -32,7 +32,7 @@ def exposure(demo: Demo, people: pd.DataFrame, doses: np.ndarray) -> pd.DataFram
             "EXDOSE": doses[person, week],
             "EXDOSU": given.LEVEL.map({level.id: level.unit for level in demo.study.dose_levels}),
             "EXROUTE": drug.route,
-            "EXADJ": [reasons.get(dose, "") for dose in zip(given.WHO, week, strict=True)],
+            "EXADJ": [reasons.get(dose, "") for dose in zip(given.WHO, week.tolist(), strict=True)],
         }
     )
     skipped = given.ACTIVE & (study_drug.EXDOSE == 0)
