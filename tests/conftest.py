@@ -4,6 +4,8 @@ from hypothesis import HealthCheck, settings
 
 from tests.postgresql import PostgreSQL
 
+pytest_plugins = ["tests.browser"]
+
 settings.register_profile(
     "seeded",
     derandomize=True,

@@ -1,0 +1,46 @@
+"""The application factory."""
+
+from pathlib import Path
+
+from dash import Dash, dcc, html
+from flask import Flask
+
+from components import downloads, forms, records, router, security, sign_in
+from components.outputs import cards
+from components.panel import panel
+from components.routing import pages
+from components.scripted import Drawn
+from components.theme import style_sheet
+from review.site import Site
+
+_ASSETS = Path(__file__).parent.parent / "assets"
+
+
+def create_app(site: Site) -> Dash:
+    pages()  # Importing the pages also declares their actions and downloads.
+    server = Flask("components", static_folder=None)
+    server.jinja_env.globals["palette"] = style_sheet()
+    # First of all, so that the guard runs before anything else looks at a request.
+    sign_in.install(server, site)
+    app = Dash(
+        server=server,  # type: ignore[arg-type]
+        title="CohortGate",
+        update_title=None,
+        assets_folder=str(_ASSETS),
+        index_string=server.jinja_env.get_template("dashboard.html").render(),
+        compress=True,
+        enable_mcp=False,
+        suppress_callback_exceptions=True,
+        add_log_handler=False,
+    )
+    security.install(app, site)
+    forms.install(server, site)
+    downloads.install(server, site)
+    router.install(app, site)
+    records.install(app, site)
+    cards.install(app, site)
+    # The scripts in assets/ ask for a page, one output or some records by writing to the store of that name.
+    stores = [dcc.Store(id=name) for name in ("address", "output", "records")]
+    frame = html.Div(Drawn(html.P("Loading…", className="starting")), id="frame")
+    app.layout = html.Div([*stores, frame, panel()])
+    return app

@@ -1,0 +1,1 @@
+"""The widget that puts any output of the catalogue on a page."""

@@ -1,0 +1,1 @@
+"""One module per page. Each declares itself with `components.routing.page`, and is found here."""
