@@ -7,7 +7,6 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from analytics.study_data import StudyData
-from cli.demo.playback import play
 from data.demo.simulation import simulate
 from data.demo.studies import DEMOS
 from data.demo.transfers import write_transfer
@@ -57,6 +56,8 @@ def demo_site(folder, *study_ids, permutation=0):
 
 @cache
 def _played(study_ids, permutation):
+    from cli.demo.playback import play  # most tests need only the data, and none of what this imports
+
     kept = TemporaryDirectory()
     site = site_in(Path(kept.name), demo=True)
     play(site, [DEMOS[study_id] for study_id in study_ids], LAST_DAY, permutation=permutation)
