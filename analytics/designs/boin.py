@@ -5,7 +5,8 @@ from typing import ClassVar
 
 import numpy as np
 
-from analytics.designs.interval import EVALUABLE, INTERVAL, IntervalDesign
+from analytics.designs.decision_table import EVALUABLE
+from analytics.designs.interval import INTERVAL, IntervalDesign
 from analytics.designs.isotonic import nearest_to_target
 from analytics.designs.tally import Ints, Tally
 
@@ -15,8 +16,12 @@ ROUNDING = 1e-12
 
 class Boin(IntervalDesign):
     name = "BOIN"
+    summary = (
+        "The Bayesian optimal interval design. Compares the DLT rate seen at the current level with two "
+        "boundaries fixed in advance, so the whole rule fits in a table."
+    )
     reads: ClassVar[tuple[str, ...]] = (*INTERVAL, "p_saf", "p_tox", "bound_mtd")
-    fewest_to_eliminate = 3
+    exact: ClassVar[bool] = True
 
     @property
     def lambda_e(self) -> float:

@@ -15,6 +15,7 @@ class Committee(Design):
     """
 
     name = "Committee review"
+    summary = "No statistical rule: the committee goes up the planned levels while they are tolerated."
     reads = ("tolerated_dlts",)
     uses_rates = False
 
@@ -51,6 +52,7 @@ class NoEscalation(Design):
     """Parallel groups: each cohort is reviewed for itself, and no dose follows from another."""
 
     name = "No escalation"
+    summary = "Parallel groups: no dose follows from another."
     uses_rates = False
 
     def preferred(self, tally: Tally) -> Ints:

@@ -10,6 +10,8 @@ from typing import ClassVar
 
 import numpy as np
 
+from analytics.designs.decision_table import DecisionTable
+from analytics.designs.isotonic import Estimate, isotonic_estimates
 from analytics.designs.parameters import Parameters
 from analytics.designs.tally import Flags, Ints, Tally, below_first, tally_of
 from analytics.designs.trial import Action, Advice, Trial
@@ -34,11 +36,28 @@ class Step:
 
 
 class Design(ABC):
+    """
+    summary               what the design does, in a sentence or two for a clinician
+    reads                 the parameters that it uses; a study file may set no others
+    uses_rates            whether it weighs DLT rates at all, and so can be simulated
+    time_to_event         whether it decides while participants are still in the DLT window
+    backfills             whether it treats participants at lower levels meanwhile
+    eliminates_for_good   whether a level once ruled out stays out
+    exact, fits_a_model   whether its operating characteristics can be calculated, or are costly to simulate
+    """
+
     name: ClassVar[str]
+    summary: ClassVar[str]
+    estimated_by: ClassVar[str] = (
+        "isotonic regression, which pools levels so that rates never fall as the dose rises"
+    )
     reads: ClassVar[tuple[str, ...]] = ()
     uses_rates: ClassVar[bool] = True
     time_to_event: ClassVar[bool] = False
+    backfills: ClassVar[bool] = False
     eliminates_for_good: ClassVar[bool] = True
+    exact: ClassVar[bool] = False
+    fits_a_model: ClassVar[bool] = False
 
     def __init__(self, parameters: Parameters) -> None:
         self.parameters = parameters
@@ -47,6 +66,11 @@ class Design(ABC):
     def target(self) -> float:
         """The DLT rate sought. A design that needs none takes the usual limit of one third."""
         return self.parameters.target or 1 / 3
+
+    @property
+    def overdose_above(self) -> float:
+        """The DLT rate beyond which a dose is an overdose."""
+        return self.target
 
     # The design's own rules
 
@@ -90,6 +114,22 @@ class Design(ABC):
     def next_size(self, tally: Tally, dose: Ints) -> Ints:
         return np.full(len(tally), self.parameters.cohort_size)
 
+    def open_for_backfill(self, tally: Tally) -> Flags:
+        """Per trial and level."""
+        return np.zeros(tally.evaluable.shape, dtype=bool)
+
+    def estimates(self, tally: Tally) -> tuple[Estimate | None, ...]:
+        """For a tally of one trial: each level's DLT rate, where the design has a view of it."""
+        return isotonic_estimates(tally, self.target)
+
+    def decision_table(self) -> DecisionTable | None:
+        """The table in force, if the rule can be written as one."""
+        return None
+
+    def departures(self) -> dict[tuple[int, int], str]:
+        """By evaluable participants and DLTs: where a printed table differs from the parameters."""
+        return {}
+
     def check_levels(self, levels: tuple[DoseLevel, ...]) -> None:  # noqa: B027
         """Raise ValueError if the parameters do not suit an arm's levels."""
 
@@ -98,6 +138,9 @@ class Design(ABC):
     def evaluable_needed(self, planned: int, pending: int) -> int:
         """How many of a cohort of `planned` size must be evaluable before the advice can be acted on."""
         return max(planned - pending, 0) if self.time_to_event else planned
+
+    def too_many_pending(self, tally: Tally) -> Flags:
+        return tally.here(tally.pending) > self.parameters.max_pending * tally.here(tally.treated)
 
     def step(self, tally: Tally) -> Step:
         ceiling = np.minimum(tally.ceiling, self.highest_safe(tally))
@@ -114,7 +157,8 @@ class Design(ABC):
         if self.parameters.max_participants:
             room = self.parameters.max_participants - tally.enrolled
             size, ends = np.minimum(size, room), ends | (room <= 0)
-        return Step(ceiling, preferred, dose, size, titrating, self.waits(tally, preferred, dose), ends)
+        waits = self.waits(tally, preferred, dose) & (tally.current <= ceiling)
+        return Step(ceiling, preferred, dose, size, titrating, waits, ends)
 
     def _titration(self, tally: Tally) -> tuple[Flags, Flags]:
         """Which trials have had single participants only, and which of those go on in that way."""

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import betaincc, betaincinv
 
+from analytics.designs.beta import chance_above, quantile
 from analytics.designs.tally import Flags, Floats, Ints, Tally
 
 _PSEUDO_COUNT = 0.05
@@ -63,9 +63,9 @@ def isotonic_estimates(tally: Tally, target: float) -> tuple[Estimate | None, ..
     tried = tally.evaluable > 0
     a, b, weights = _posterior(tally, tried)
     series = [
-        isotonic(values, weights) for values in (a / (a + b), *betaincinv(a, b, [[[0.025]], [[0.975]]]))
+        isotonic(values, weights) for values in (a / (a + b), quantile(0.025, a, b), quantile(0.975, a, b))
     ]
-    series.append(isotonic(betaincc(a, b, target), tried.astype(float)))
+    series.append(isotonic(chance_above(target, a, b), tried.astype(float)))
     return tuple(
         Estimate(*map(float, values)) if is_tried else None
         for is_tried, values in zip(tried[0], np.vstack(series).T, strict=True)

@@ -103,7 +103,7 @@ class Parameters(Settings):
     max_pending: float = Field(
         default=0.5,
         ge=0,
-        lt=1,
+        le=1,
         description="Enrolment waits while more than this share of the current level is in the DLT window.",
     )
     tite_method: Literal["effective-size", "imputation"] = Field(
@@ -131,14 +131,21 @@ class Parameters(Settings):
         default=None,
         description="The dose at which the BLRM's intercept applies; the middle level by default.",
     )
-    prior_means: tuple[float, float] | None = Field(
+    prior_means: (
+        tuple[Annotated[float, Field(ge=-20, le=20)], Annotated[float, Field(ge=-5, le=5)]] | None
+    ) = Field(
         default=None,
         description="Prior means of the BLRM's intercept and log slope; by default logit(target) and 0.",
     )
-    prior_sds: tuple[PositiveFloat, PositiveFloat] = Field(
+    prior_sds: tuple[Annotated[float, Field(ge=0.1, le=10)], Annotated[float, Field(ge=0.05, le=2)]] = Field(
         default=(2, 1), description="Prior standard deviations of the BLRM's intercept and log slope."
     )
-    prior_correlation: float = Field(default=0, gt=-1, lt=1, description="Their prior correlation.")
+    prior_correlation: float = Field(
+        default=0,
+        ge=-0.99,
+        le=0.99,
+        description="The prior correlation of the BLRM's intercept and log slope.",
+    )
     max_overdose: Probability = Field(
         default=0.25, description="BLRM allows a level only up to this probability of overdose."
     )

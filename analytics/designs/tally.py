@@ -3,6 +3,7 @@
 Live advice is a tally of one row and a simulation one of thousands, so both run the same code.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
@@ -64,7 +65,7 @@ class Tally:
         """Each trial's value at its current dose."""
         return at_dose(per_level, self.current)
 
-    def take(self, rows: Ints | Flags) -> "Tally":
+    def take(self, rows: Ints | Flags | slice) -> "Tally":
         return replace(self, **{field.name: getattr(self, field.name)[rows] for field in fields(self)[1:]})
 
 
@@ -75,6 +76,18 @@ def at_dose(per_level: Ints, dose: Ints) -> Ints:
 def below_first(flagged: Flags) -> Ints:
     """For each trial, the dose below its lowest flagged level; the top dose if none is flagged."""
     return np.where(flagged.any(axis=1), flagged.argmax(axis=1), flagged.shape[1])
+
+
+def distinct_rows(columns: Iterable[Ints]) -> tuple[Ints, Ints]:
+    """Given columns of counts: one row of each distinct kind, and for every row the number of its kind."""
+    key, span = np.zeros(1, dtype=np.int64), 1
+    for column in columns:
+        radix = int(column.max()) + 1
+        if span * radix >= 2**63:
+            key, span = np.unique(key, return_inverse=True)[1], len(key)
+        key, span = key * radix + column, span * radix
+    _, first, kind = np.unique(key, return_index=True, return_inverse=True)
+    return first, kind
 
 
 def tally_of(trial: Trial) -> Tally:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from analytics.designs.decision_table import DecisionTable, least_dlts
 from analytics.designs.design import TITRATION, Design
 from analytics.designs.tally import Flags, Ints, Tally, at_dose, below_first
 from analytics.designs.trial import Trial
@@ -19,7 +20,16 @@ def cleared(evaluable: Ints, dlts: Ints) -> Flags:
 
 class ThreePlusThree(Design):
     name = "3+3"
+    summary = (
+        "Treats three at a time: escalates after no DLT, adds three after one, and turns back after two. "
+        "It has no target rate."
+    )
+    exact = True
     reads = ("fill_to_six", "max_participants", *TITRATION)
+
+    def decision_table(self) -> DecisionTable:
+        toxic = least_dlts(too_toxic)
+        return DecisionTable(least_dlts(lambda n, y: ~cleared(n, y)) - 1, toxic, toxic)
 
     def highest_safe(self, tally: Tally) -> Ints:
         return below_first(too_toxic(tally.evaluable, tally.dlts))
