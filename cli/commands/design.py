@@ -110,7 +110,7 @@ def _mtd(arguments: Namespace) -> Answer:
     trial = Trial(levels, cohorts, cohorts[-1].dose if cohorts else 1)
     mtd, estimates = design.mtd(trial), design.estimates(design.tally(trial))
     series = {
-        key: (title, [estimate and getattr(estimate, name) for estimate in estimates])
+        key: (title, [getattr(estimate, name, None) for estimate in estimates])
         for key, name, title in (
             ("estimate", "rate", "Estimated DLT rate"),
             ("ci_low", "low", "95% interval from"),

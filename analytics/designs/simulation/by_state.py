@@ -93,4 +93,4 @@ def _merged(tally: Tally, weight: Floats) -> tuple[Tally, Floats]:
     first, kind = distinct_rows(
         [tally.current, tally.ceiling, tally.grade_2, *tally.evaluable.T, *tally.dlts.T]
     )
-    return tally.take(first), np.bincount(kind, weight)
+    return tally.take(first), np.bincount(kind, weight).astype(float)
