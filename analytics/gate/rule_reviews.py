@@ -11,6 +11,7 @@ from analytics.gate.windows import followed
 from analytics.rules.coverage import lacking
 from analytics.rules.matching import doubts_about
 from analytics.rules.sentences import stopping_sentence
+from analytics.rules.truth import Truth
 from analytics.study.gate import StoppingRule
 from analytics.study_data import StudyData, derived
 
@@ -45,7 +46,8 @@ def _review(
         for count in own + others
         if count.shown.state is RuleState.UNSETTLED
         or (count.shown.state, rule.action) == (RuleState.MET, "pause")
-        for match in count.unsure
+        for match in count.matches
+        if match.truth is not Truth.YES
     ]
     sentence, note = stopping_sentence(data.study, rule), f"{gap} {doubts_about(unsure)}".strip()
     return RuleReview(

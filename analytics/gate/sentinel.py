@@ -6,6 +6,7 @@ from datetime import datetime, timedelta
 from analytics.gate.checks import halted, pauses, unacknowledged, unsettled_rules
 from analytics.gate.cohorts import FirstDose, clock_ends, first_doses, in_arm, level_of, sentinel_doses
 from analytics.gate.notices import notices, participant_rules, rule_finding
+from analytics.gate.observed import KINDS
 from analytics.gate.record import Choice, CommitteeRecord, Decision
 from analytics.gate.results import Check, Sentinel, SentinelReview, SentinelStatus
 from analytics.gate.rule_reviews import rule_reviews
@@ -20,7 +21,6 @@ from analytics.study_data import StudyData, derived
 from analytics.wording import day_and_time, listed, number
 
 _HOUR = timedelta(hours=1)
-_TITLES = {"ae": "Adverse events", "lb": "Laboratory tests", "vs": "Vital signs", "eg": "ECG"}
 _NEWER = "report|"
 
 
@@ -65,7 +65,7 @@ def _assessment(data: StudyData, settings: SentinelSettings, dose: FirstDose, do
     done = due is not None and last is not None and last >= due
     since = f"from hour {number(settings.first_hour)} ({day_and_time(due)}) or later"
     text = f"{who} has {'a' if done else 'no'} result {since}."
-    return Check(f"sentinel|{who}|{domain}", _TITLES[domain], text, done, (who,))
+    return Check(f"sentinel|{who}|{domain}", KINDS[domain], text, done, (who,))
 
 
 def _blocks(data: StudyData, record: CommitteeRecord, cohort_id: str) -> list[Check]:
@@ -107,7 +107,7 @@ def _checks(
     for sentinel in sentinels:
         yield from sentinel.assessments
     if not data.has("ae"):
-        yield Check("events", _TITLES["ae"], "Not assessed. This cut has no adverse event data.")
+        yield Check("events", KINDS["ae"], "Not assessed. This cut has no adverse event data.")
     yield from unsettled_rules(rule_reviews(data, record, cohort_id, who))
     yield from unacknowledged(n for n in notices(data, record, cohort_id) if n.finding.key.startswith(_NEWER))
 

@@ -28,7 +28,7 @@ class Count:
     place_id: str
     shown: RuleCount
     marks: Mapping[str, str]
-    unsure: tuple[Match, ...]
+    matches: tuple[Match, ...]
 
 
 @derived
@@ -109,7 +109,7 @@ def _count(
     shown = RuleCount(
         key, place, empty.dose_level, state, _who(sure), _keys(sure), _who(unsure), _keys(unsure), lifted_by
     )
-    return Count(rule, place_id, shown, marks, tuple(unsure))
+    return Count(rule, place_id, shown, marks, tuple(found))
 
 
 def _who(found: list[Match]) -> tuple[str, ...]:

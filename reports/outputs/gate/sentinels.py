@@ -1,0 +1,160 @@
+"""The sentinels: where their release stands, and everything observed since they were dosed."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+from analytics.gate.observed import KINDS, Observation, observed
+from analytics.gate.results import Sentinel, SentinelReview, SentinelStatus
+from analytics.gate.sentinel import sentinel_review
+from analytics.wording import MISSING, counted, day, day_and_time, fixed, number
+from reports.catalogue import Section, output
+from reports.charts import Axis, Chart, Mark, Panel, Points, Reference, Symbol
+from reports.outputs.gate.cells import checklist, columns
+from reports.results import Cell, Paragraph, Prose, Row, Table, Tone, participant_cell
+from reports.scope import Scope
+
+STATUS_TONES = {
+    SentinelStatus.NOT_STARTED: Tone.MUTED,
+    SentinelStatus.OBSERVING: Tone.WATCH,
+    SentinelStatus.BLOCKED: Tone.ALERT,
+    SentinelStatus.READY: Tone.ACCENT,
+    SentinelStatus.RELEASED: Tone.CLEAR,
+}
+_NOBODY = "No sentinel has been dosed."
+_LANES = tuple(KINDS.values())
+
+
+def _has_sentinels(scope: Scope) -> bool:
+    return scope.cohort is not None and scope.data.study.sentinel is not None
+
+
+def _review(scope: Scope) -> SentinelReview:
+    review = sentinel_review(scope.data, scope.record, str(scope.cohort))
+    assert review is not None
+    return review
+
+
+@output("sentinel-status", "Sentinel release", Section.SENTINEL, 10, applies=_has_sentinels)
+def sentinel_status(scope: Scope) -> Prose:
+    review = _review(scope)
+    status = Paragraph(review.headline, lead=f"{review.status.label}.", tone=STATUS_TONES[review.status])
+    reason = review.decision.proposal.reason if review.decision else ""
+    cautions = (Paragraph(caution, lead="Caution.", tone=Tone.WATCH) for caution in review.cautions)
+    return Prose((status, *([Paragraph(reason, lead="Reason given.")] if reason else []), *cautions))
+
+
+@output("sentinels", "Sentinels", Section.SENTINEL, 20, applies=_has_sentinels)
+def sentinels(scope: Scope) -> Table:
+    own = _review(scope).sentinels
+    rows = tuple(
+        Row(
+            (
+                participant_cell(sentinel.participant),
+                Cell(
+                    day_and_time(sentinel.dosed_at)
+                    if sentinel.timed
+                    else f"{day(sentinel.dosed_at)}, no time"
+                ),
+                Cell(fixed(sentinel.hours, 1), sentinel.hours),
+                *(
+                    Cell("Present", tone=Tone.CLEAR) if check.done else Cell("Missing", tone=Tone.WATCH)
+                    for check in sentinel.assessments
+                ),
+            )
+        )
+        for sentinel in own
+    )
+    required = [check.title for sentinel in own[:1] for check in sentinel.assessments]
+    footnotes = [f"Hours run to the cut-off, {day_and_time(scope.data.cutoff)}."]
+    if required and (settings := scope.data.study.sentinel):
+        footnotes.append(
+            f"An assessment is present with a result from hour {number(settings.first_hour)} or later."
+        )
+    if not all(sentinel.timed for sentinel in own):
+        footnotes.append("The clock of a dose without a time starts at the end of that day.")
+    return Table(columns("Participant", "Dosed", "Hours since", *required), rows, _NOBODY, tuple(footnotes))
+
+
+@output("sentinel-checks", "Before the release", Section.SENTINEL, 30, applies=_has_sentinels)
+def sentinel_checks(scope: Scope) -> Table:
+    review = _review(scope)
+    present = {check for sentinel in review.sentinels for check in sentinel.assessments if check.done}
+    return checklist(check for check in review.checks if check not in present)
+
+
+@output("sentinel-timeline", "The first hours", Section.SENTINEL, 40, applies=_has_sentinels)
+def sentinel_timeline(scope: Scope) -> Chart:
+    own, hours = _review(scope).sentinels, _hours(scope)
+    seen = [entry for entry in observed(scope.data, str(scope.cohort)) if entry.kind in _LANES]
+    shown = [entry for entry in seen if entry.hours is not None and entry.hours <= 1.5 * hours]
+    panels = tuple(
+        _panel(sentinel, [e for e in shown if e.participant == sentinel.participant], hours)
+        for sentinel in own
+    )
+    summary = f"{counted(len(shown), 'observation')} of the sentinels, {sum(e.notable for e in shown)} of them notable."
+    left_out = [
+        f"{counted(len(seen) - len(shown), 'later or untimed observation')} can be found in the table."
+    ]
+    return Chart(
+        panels, summary, _NOBODY, shared_x=True, footnotes=tuple(left_out if len(shown) < len(seen) else ())
+    )
+
+
+def _hours(scope: Scope) -> float:
+    return scope.data.study.sentinel.hours if scope.data.study.sentinel else 0
+
+
+def _panel(sentinel: Sentinel, own: Sequence[Observation], hours: float) -> Panel:
+    end = 1.5 * hours
+    references = [Reference(hours, text=f"{number(hours)} h", vertical=True, tone=Tone.ACCENT)]
+    if sentinel.hours is not None and sentinel.hours < end:
+        references.append(Reference(sentinel.hours, end, "After the cut-off", vertical=True))
+    x = Axis("Hours since dosing", limits=(-end / 50, end))
+    return Panel(
+        x, Axis(categories=_LANES), tuple(_marks(own)), tuple(references), sentinel.participant, height=0.55
+    )
+
+
+def _marks(own: Sequence[Observation]) -> Iterator[Mark]:
+    for label, notable, symbol, tone in (
+        ("Nothing flagged", False, Symbol.CIRCLE, Tone.ACCENT),
+        ("Event, or result flagged", True, Symbol.TRIANGLE, Tone.WATCH),
+    ):
+        if chosen := [entry for entry in own if entry.notable is notable]:
+            yield Points(
+                tuple(entry.hours or 0 for entry in chosen),
+                tuple(_LANES.index(entry.kind) for entry in chosen),
+                symbol,
+                label=label,
+                tone=tone,
+                notes=tuple(entry.text for entry in chosen),
+                participants=tuple(entry.participant for entry in chosen),
+            )
+
+
+@output("sentinel-observations", "Hour by hour since dosing", Section.SENTINEL, 50, applies=_has_sentinels)
+def sentinel_observations(scope: Scope) -> Table:
+    who = [sentinel.participant for sentinel in _review(scope).sentinels]
+    moments: dict[tuple[str, str], list[Observation]] = defaultdict(list)
+    for entry in observed(scope.data, str(scope.cohort)):
+        moments[entry.when, entry.kind].append(entry)
+    rows = tuple(
+        Row((Cell(when), Cell(kind), *(_cell([e for e in entries if e.participant == each]) for each in who)))
+        for (when, kind), entries in moments.items()
+    )
+    empty = "Nothing has been recorded since dosing." if who else _NOBODY
+    footnote = (
+        "A result is flagged if it is out of range, graded, clinically significant, or could not be graded."
+    )
+    return Table(columns("When", "What", *who), rows, empty, (footnote,))
+
+
+def _cell(entries: Sequence[Observation]) -> Cell:
+    if not entries:
+        return Cell(MISSING, tone=Tone.MUTED)
+    return Cell(
+        "; ".join(entry.text for entry in entries),
+        participants=(entries[0].participant,),
+        records=tuple(key for entry in entries for key in entry.records),
+        tone=Tone.WATCH if any(entry.notable for entry in entries) else Tone.PLAIN,
+    )
