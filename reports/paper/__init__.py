@@ -1,0 +1,1 @@
+"""One document model, and its renderers for PDF, Word and Excel."""

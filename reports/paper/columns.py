@@ -1,0 +1,129 @@
+"""Fitting a table to the page. What is too wide continues in further parts, and nothing is clipped."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from itertools import groupby
+
+from reports.paper.document import Block
+from reports.paper.page import CELL_PADDING, INDENT, LANDSCAPE, PORTRAIT, TABLE_SIZE, Page, ems
+from reports.results import Cell, Column, Row, Table
+
+_BOLD = 1.1
+# In ems: a text that is kept on one line, the longest word kept whole, and the room wanted by running text.
+_SHORT_TEXT, _LONGEST_WORD, _RUNNING_TEXT = 7.5, 14, 17
+# A small table is not stretched further than this, or the eye loses the row.
+_MOST_STRETCH = 1.9
+_MOST_LINES_KEPT_TOGETHER = 12
+
+
+@dataclass(frozen=True)
+class Part:
+    """Some of a table's columns, with their widths. A row has one cell that spans them, or one for each."""
+
+    columns: tuple[Column, ...]
+    rows: tuple[Row, ...]
+    widths: tuple[float, ...]
+    caption: str = ""
+
+    @property
+    def has_long_rows(self) -> bool:
+        """Whether a row is so high that it must be allowed to run over the end of a page."""
+        return any(
+            ems(cell.text) * TABLE_SIZE / width + cell.text.count("\n") > _MOST_LINES_KEPT_TOGETHER
+            for row in self.rows
+            for cell, width in zip(row.cells, self.widths, strict=False)
+        )
+
+
+@dataclass(frozen=True)
+class _Need:
+    """The width below which a column reads badly, and the one at which nothing wraps."""
+
+    least: float
+    natural: float
+
+
+def page_for(blocks: Iterable[Block]) -> Page:
+    """Upright, unless a table would have to be split."""
+    tables = (block.content for block in blocks if isinstance(block.content, Table) and block.content.rows)
+    wide = any(sum(need.least for need in _needs(table)) > PORTRAIT.width for table in tables)
+    return LANDSCAPE if wide else PORTRAIT
+
+
+def parts_of(table: Table, width: float) -> list[Part]:
+    needs = _needs(table)
+    selections = _selections(table, needs, width)
+    parts = [
+        Part(
+            tuple(table.columns[index] for index in chosen),
+            tuple(_narrowed(row, chosen) for row in table.rows),
+            _widths([needs[index] for index in chosen], width),
+        )
+        for chosen in selections
+    ]
+    if len(parts) == 1:
+        return parts
+    return [
+        replace(part, caption=f"Part {number} of {len(parts)}: the columns do not fit across one page.")
+        for number, part in enumerate(parts, 1)
+    ]
+
+
+def spans_table(row: Row) -> bool:
+    return row.heading and len(row.cells) == 1
+
+
+def _narrowed(row: Row, chosen: Sequence[int]) -> Row:
+    if spans_table(row):
+        return row
+    cells = tuple(row.cells[index] if index < len(row.cells) else Cell("") for index in chosen)
+    return Row(cells, row.indent, row.heading)
+
+
+def _needs(table: Table) -> list[_Need]:
+    rows = [row for row in table.rows if not spans_table(row)]
+    indent = INDENT * max((row.indent for row in rows), default=0)
+    needs = []
+    for index, column in enumerate(table.columns):
+        texts = {(row.cells[index].text, row.heading) for row in rows if index < len(row.cells)}
+        heading = max(map(ems, f"{column.title} {column.group}".split()), default=0) * _BOLD
+        whole = max((ems(text) * (_BOLD if bold else 1) for text, bold in texts), default=0)
+        word = max((ems(w) * (_BOLD if bold else 1) for text, bold in texts for w in text.split()), default=0)
+        running = min(whole, max(_SHORT_TEXT, whole / 3), _RUNNING_TEXT)
+        least = max(min(max(word, heading), _LONGEST_WORD), running, 1)
+        natural = max(least, whole, min(ems(column.title) * _BOLD, _LONGEST_WORD))
+        extra = 2 * CELL_PADDING + (0 if index else min(indent, 6 * INDENT))
+        needs.append(_Need(least * TABLE_SIZE + extra, natural * TABLE_SIZE + extra))
+    return needs
+
+
+def _selections(table: Table, needs: Sequence[_Need], width: float) -> list[list[int]]:
+    """The columns of each part. Each repeats those that name the rows, and keeps a group whole if it can."""
+
+    def fits(chosen: list[int], room: float = width) -> bool:
+        return sum(needs[index].least for index in chosen) <= room
+
+    two_name_the_row = len(needs) > 2 and not table.columns[1].numeric and not table.columns[1].group
+    stub = [0, 1] if two_name_the_row and fits([0, 1], width / 2) else [0]
+    selections = [stub.copy()]
+    for group, members in groupby(range(len(stub), len(needs)), lambda index: table.columns[index].group):
+        run = list(members)
+        for together in [run] if group and fits(stub + run) else [[index] for index in run]:
+            if selections[-1] != stub and not fits(selections[-1] + together):
+                selections.append(stub.copy())
+            selections[-1] += together
+    return selections
+
+
+def _widths(needs: Sequence[_Need], width: float) -> tuple[float, ...]:
+    natural = sum(need.natural for need in needs)
+    if natural <= width:
+        spare = (min(width, natural * _MOST_STRETCH) - natural) / len(needs)
+        return tuple(need.natural + spare for need in needs)
+    # Columns that lack little get all of it; those with running text share the rest.
+    widths = [need.least for need in needs]
+    waiting = sorted(range(len(needs)), key=lambda index: needs[index].natural - needs[index].least)
+    for served, index in enumerate(waiting):
+        share = (width - sum(widths)) / (len(needs) - served)
+        widths[index] += min(share, needs[index].natural - needs[index].least)
+    return tuple(widths)

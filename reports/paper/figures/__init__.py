@@ -1,0 +1,1 @@
+"""The chart vocabulary, drawn for paper by matplotlib."""

@@ -1,0 +1,203 @@
+"""Drawing what stands inside a panel's frame, and the small likeness of a mark in the legend."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from reports import palette
+from reports.charts import Bars, Boxes, ErrorBars, HeatCells, Line, Mark, Points, Reference, Spans, Symbol
+from reports.paper.figures.canvas import FONT_SIZE, LINE_HEIGHT, Box, Canvas, text_width
+from reports.paper.figures.scales import Floats, Scale
+
+KEY_WIDTH = 14
+_MARKERS = {
+    Symbol.CIRCLE: "o",
+    Symbol.OPEN_CIRCLE: "o",
+    Symbol.SQUARE: "s",
+    Symbol.DIAMOND: "D",
+    Symbol.TRIANGLE: "^",
+    Symbol.CROSS: "X",
+    Symbol.ARROW: ">",
+}
+# Groups differ in shape as well as colour, for pages printed in grey.
+_SERIES_MARKERS = "os^Dv<P"
+_WIDEST_BAR, _WIDEST_BOX, _THICKEST_SPAN = 34, 20, 7
+_DASHES = (0, (4, 2.5))
+
+
+class Plot:
+    def __init__(self, canvas: Canvas, frame: Box, x: Scale, y: Scale) -> None:
+        self.canvas, self.frame, self.x, self.y = canvas, frame, x, y
+        self._written: list[Box] = []
+
+    def draw(self, marks: Sequence[Mark], references: Sequence[Reference]) -> None:
+        self.canvas.clip = self.frame
+        for reference in references:
+            self._reference(reference)
+        for mark in marks:
+            self._mark(mark, [other for other in marks if type(other) is type(mark)])
+        for reference in references:
+            self._name_reference(reference)
+        for mark in marks:
+            if isinstance(mark, Points) and mark.texts:
+                for x, y, text in zip(self.x(mark.x), self.y(mark.y), mark.texts, strict=True):
+                    self._write_beside(x, y, text, palette.INK)
+        self.canvas.clip = None
+
+    def _mark(self, mark: Mark, alike: Sequence[Any]) -> None:
+        match mark:
+            case Points():
+                self._markers(self.x(mark.x), self.y(mark.y), mark)
+            case Line():
+                self.canvas.line(self.x(mark.x), self.y(mark.y), **_style(mark))
+            case Bars():
+                self._bars(mark, alike)
+            case Spans():
+                self._spans(mark)
+            case Boxes():
+                self._boxes(mark, alike)
+            case HeatCells():
+                self._heat_cells(mark)
+            case ErrorBars():
+                self._error_bars(mark)
+
+    def _markers(self, x: Floats, y: Floats, mark: Mark) -> None:
+        """A marker on the frame is drawn whole."""
+        inside = [self.frame.holds(*place) for place in zip(x, y, strict=True)]
+        self.canvas.clip = None
+        self.canvas.line(x[inside], y[inside], **(_style(mark) | {"linestyle": "none"}))
+        self.canvas.clip = self.frame
+
+    def _bars(self, mark: Bars, alike: Sequence[Bars]) -> None:
+        across, along = (self.y, self.x) if mark.horizontal else (self.x, self.y)
+        middle, half = _side_by_side(across, mark, alike, [bars.positions for bars in alike], _WIDEST_BAR)
+        zero = along.start if along.range.axis.log else along.at(0)
+        ends = along(mark.lengths)
+        if mark.horizontal:
+            self.canvas.rectangles(zero, middle - half, ends, middle + half, *_body(mark))
+        else:
+            self.canvas.rectangles(middle - half, zero, middle + half, ends, *_body(mark))
+
+    def _spans(self, mark: Spans) -> None:
+        y, half = self.y(mark.y), min(self.y.spacing(mark.y) * 0.6, _THICKEST_SPAN) / 2
+        start = self.x(mark.start)
+        # What began and ended at once must still be seen.
+        self.canvas.rectangles(start, y - half, np.maximum(self.x(mark.end), start + 2), y + half, *_body(mark))
+
+    def _boxes(self, mark: Boxes, alike: Sequence[Boxes]) -> None:
+        x, half = _side_by_side(self.x, mark, alike, [boxes.x for boxes in alike], _WIDEST_BOX)
+        swatch, median = palette.mark_swatch(mark), self.y(mark.median)
+        self._whiskers(x, mark, half / 2)
+        self.canvas.rectangles(x - half, self.y(mark.q1), x + half, self.y(mark.q3), swatch.fill, swatch.line)
+        self.canvas.segments(x - half, median, x + half, median, color=swatch.line, linewidth=1.3)
+
+    def _error_bars(self, mark: ErrorBars) -> None:
+        x, y = self.x(mark.x), self.y(mark.y)
+        self._whiskers(x, mark, 1.8)
+        if mark.joined:
+            self.canvas.line(x, y, **(_style(mark) | {"marker": "none"}))
+        self._markers(x, y, mark)
+
+    def _whiskers(self, x: Floats, mark: Boxes | ErrorBars, cap: float) -> None:
+        low, high = self.y(mark.low), self.y(mark.high)
+        self.canvas.segments(
+            np.concatenate((x, x - cap, x - cap)),
+            np.concatenate((low, low, high)),
+            np.concatenate((x, x + cap, x + cap)),
+            np.concatenate((high, low, high)),
+            color=palette.mark_swatch(mark).line,
+            linewidth=0.7,
+        )
+
+    def _heat_cells(self, mark: HeatCells) -> None:
+        x, y, swatch = np.asarray(mark.x), np.asarray(mark.y), palette.mark_swatch(mark)
+        corners = self.x(x - 0.5), self.y(y - 0.5), self.x(x + 0.5), self.y(y + 0.5)
+        self.canvas.rectangles(*corners, swatch.fill, palette.PAPER)
+        room = abs(self.x.at(1) - self.x.at(0)) - 1
+        for across, down, text in zip(self.x(x), self.y(y), mark.texts, strict=True):
+            if text and self.frame.holds(across, down):
+                size = FONT_SIZE * min(1, room / text_width(text))
+                self.canvas.text(across, down, text, color=swatch.text, ha="center", size=size)
+
+    def _reference(self, reference: Reference) -> None:
+        frame, swatch = self.frame, palette.TONES[reference.tone]
+        scale = self.x if reference.vertical else self.y
+        ends = scale([reference.at, reference.at if reference.to is None else reference.to])
+        # On a logarithmic axis, a band from zero starts at the edge.
+        first, second = np.nan_to_num(ends, nan=scale.start)
+        corners = (
+            (first, frame.top, second, frame.bottom)
+            if reference.vertical
+            else (frame.left, first, frame.right, second)
+        )
+        if reference.to is None:
+            self.canvas.segments(*corners, color=swatch.line, linewidth=0.7, linestyle=_DASHES)
+        else:
+            self.canvas.rectangles(*corners, swatch.line + "26")
+
+    def _name_reference(self, reference: Reference) -> None:
+        colour, frame = palette.TONES[reference.tone].text, self.frame
+        if reference.vertical:
+            self._write_beside(self.x.at(reference.at), frame.top + 5, reference.text, colour)
+        elif reference.to is None:
+            self._write_beside(frame.right, self.y.at(reference.at), reference.text, colour, level=False)
+        else:
+            top = max(self.y.at(max(reference.at, reference.to)), frame.top)
+            self._write_beside(frame.right, top + 5, reference.text, colour)
+
+    def _write_beside(self, x: float, y: float, text: str, colour: str, level: bool = True) -> None:
+        """At the nearest place that is inside the frame and free of other text."""
+        if not text or not self.frame.holds(x, y):
+            return
+        width, half = text_width(text), LINE_HEIGHT / 2 - 0.5
+        places = [
+            Box(left, y + shift - half, left + width, y + shift + half)
+            for shift in ((0,) if level else ()) + (-5, 5, -12, 12, -19, 19)
+            for left in (x + 4, x - 4 - width)
+        ]
+        inside = [p for p in places if self.frame.holds(p.left, p.top) and self.frame.holds(p.right, p.bottom)]
+        free = [place for place in inside if not any(map(place.overlaps, self._written))]
+        place = (free or inside or places)[0]
+        self._written.append(place)
+        edge, side = (place.left, "left") if place.left > x else (place.right, "right")
+        self.canvas.text(edge, place.top + half, text, color=colour, ha=side)
+
+
+def draw_key(canvas: Canvas, x: float, y: float, mark: Mark) -> None:
+    if isinstance(mark, Points | Line | ErrorBars):
+        canvas.line([x, x + KEY_WIDTH / 2, x + KEY_WIDTH], [y] * 3, markevery=[1], **_style(mark))
+    else:
+        swatch = palette.mark_swatch(mark)
+        colours = _body(mark) if isinstance(mark, Bars | Spans) else (swatch.fill, swatch.line)
+        canvas.rectangles(x + 2, y - 3, x + KEY_WIDTH - 1, y + 3, *colours)
+
+
+def _body(mark: Mark) -> tuple[str, str]:
+    return palette.mark_colour(mark), palette.mark_swatch(mark).line
+
+
+def _style(mark: Mark) -> dict[str, Any]:
+    fill, edge = _body(mark)
+    shape = _SERIES_MARKERS[(mark.series or 0) % len(_SERIES_MARKERS)]
+    style = {"color": edge, "mfc": fill, "mec": edge, "mew": 0.6, "linewidth": 0.9, "marker": shape, "ms": 3.2}
+    if isinstance(mark, Points):
+        hollow = {"mfc": palette.PAPER, "mew": 0.9} if mark.symbol is Symbol.OPEN_CIRCLE else {}
+        size = 4 if mark.symbol in (Symbol.CIRCLE, Symbol.SQUARE, Symbol.DIAMOND) else 5
+        return style | {"linestyle": "none", "marker": _MARKERS[mark.symbol], "ms": size} | hollow
+    if isinstance(mark, Line):
+        dashes = _DASHES if mark.dashed else "-"
+        return style | {"linestyle": dashes, "marker": shape if mark.markers else "none", "ms": 2}
+    return style
+
+
+def _side_by_side(
+    scale: Scale, mark: Mark, alike: Sequence[Mark], positions: Sequence[Sequence[float]], widest: float
+) -> tuple[Floats, float]:
+    """The middles of a mark's bars or boxes and half their width, beside those that share a position."""
+    index = [other is mark for other in alike].index(True)
+    everywhere = [position for own in positions for position in set(own)]
+    count = len(alike) if len(set(everywhere)) < len(everywhere) else 1
+    width = min(0.8 * scale.spacing(everywhere) / count, widest)
+    shift = (index - (count - 1) / 2) * width if count > 1 else 0
+    return scale(positions[index]) + shift, 0.45 * width

@@ -1,0 +1,133 @@
+"""The document of a snapshot: cover, summary and the chosen sections, all from one reading."""
+
+from collections.abc import Callable, Sequence
+
+from analytics.gate.ladder import ladder
+from analytics.gate.review import review_cohort
+from analytics.wording import counted, day_and_time, listed
+from reports.catalogue import Section
+from reports.paper.document import Block, Callout, Chapter, Document, Facts
+from reports.paper.summary import fit_summary
+from reports.results import Paragraph, Prose
+from reports.scope import Scope
+from reports.selection import cohort_scope, study_scope
+from reports.snapshot_decisions import NO_DECISION, advice, advice_as_signed, decision_block, decisions_table
+from reports.snapshot_sections import blocks_of, chosen_outputs, offered_sections, sections_named
+from review.decisions import SignedDecision
+from review.reading import Reading
+from review.snapshots import Order, Snapshot
+
+_BLINDING = {
+    "Blinded": "Blinded: active treatment and placebo are pooled within each cohort",
+    "Unblinded": "Unblinded: treatment is shown or can be inferred",
+}
+_REMARKS = (
+    "CohortGate supports a decision and never makes it. What is “not assessed” is unknown, not normal.",
+    "Clinical dates and times are the site’s, as collected. To check this file against the stored record, "
+    "run: cohortgate verify FILE",
+)
+
+
+def scope_of(reading: Reading, order: Order) -> Scope:
+    if order.cohort is None:
+        return study_scope(reading, order.columns)
+    return cohort_scope(reading, order.cohort, order.columns)
+
+
+def snapshot_document(
+    reading: Reading,
+    snapshot: Snapshot,
+    decisions: Sequence[SignedDecision],
+    chain_head: tuple[int, str],
+    report: Callable[[float], None] = lambda _: None,
+) -> Document:
+    """`decisions` are those on the snapshot's cohort or study. `report` hears how far it is, from 0 to 1."""
+    order, study, cut = snapshot.request.order, reading.study, reading.cut
+    scope = scope_of(reading, order)
+    subject = "all cohorts" if order.cohort is None else study.cohort(order.cohort).label
+    opening, further = _openings(reading, snapshot, decisions)
+    overview, *sections = _chapters([Section.SUMMARY, *sections_named(order.sections)], scope, order, report)
+    summary, in_full = fit_summary([*opening, *overview.blocks])
+    signed = Chapter("Signed decisions", tuple(decision_block(study, decision) for decision in further))
+    return Document(
+        study=study.id,
+        study_title=study.title,
+        title=f"Safety review of {subject}",
+        running_head=f"{study.id} · Safety review of {subject} · {reading.blinding}",
+        running_foot=f"Data cut {cut.number}, cut-off {day_and_time(cut.cutoff)} · {cut.fingerprint[:12]}",
+        created=snapshot.at,
+        facts=_cover(reading, snapshot, scope, chain_head),
+        opening=summary,
+        chapters=tuple(chapter for chapter in (*in_full, signed, *sections) if chapter.blocks),
+        remarks=_REMARKS,
+        unblinded=reading.restricted,
+        simulated=study.simulated,
+    )
+
+
+def _openings(
+    reading: Reading, snapshot: Snapshot, decisions: Sequence[SignedDecision]
+) -> tuple[list[Block], Sequence[SignedDecision]]:
+    """The recommendation and decision that lead the summary, and the decisions left for their own chapter."""
+    study, cohort = reading.study, snapshot.request.order.cohort
+    if cohort is None:
+        awaiting = ladder(reading.data, reading.record).awaiting_decision
+        blocks = [Block(f"Recommendation after {study.cohort(id).label}", _advice(reading, id)) for id in awaiting]
+        return [*blocks, Block("Decisions", decisions_table(study, decisions))], decisions
+    if not decisions:
+        unsigned = Block("Decision", Prose((Paragraph(NO_DECISION),)))
+        return [Block("Recommendation", _advice(reading, cohort)), unsigned], ()
+    recorded = [d for d in decisions if d.decision and d.decision.number == snapshot.request.decision]
+    leading = (recorded or decisions)[-1]
+    shown = advice_as_signed(leading) if recorded else _advice(reading, cohort)
+    further = [decision for decision in decisions if decision is not leading]
+    return [Block("Recommendation", shown), decision_block(study, leading)], further
+
+
+def _advice(reading: Reading, cohort: str) -> Callout:
+    return advice(review_cohort(reading.data, reading.record, cohort).recommendation)
+
+
+def _chapters(
+    sections: Sequence[Section], scope: Scope, order: Order, report: Callable[[float], None]
+) -> list[Chapter]:
+    outputs = [output for section in sections for output in chosen_outputs(section, scope, order.everything)]
+    blocks: dict[Section, list[Block]] = {section: [] for section in sections}
+    for done, output in enumerate(outputs):
+        report(done / len(outputs))
+        blocks[output.section] += blocks_of(output, scope, order.everything)
+    return [Chapter(section.value, tuple(blocks[section])) for section in sections]
+
+
+def _cover(reading: Reading, snapshot: Snapshot, scope: Scope, chain_head: tuple[int, str]) -> Facts:
+    study, cut, request = reading.study, reading.cut, snapshot.request
+    dosed = f"{counted(len(scope.participants), 'participant')} dosed"
+    if scope.cohort is None:
+        subject = ("Cohorts", f"All so far, {dosed}")
+    else:
+        cohort = study.cohort(scope.cohort)
+        subject = ("Cohort", f"{cohort.label} at {study.level(cohort.dose_level).label}, {dosed}")
+    occasion = f", on signing decision {request.decision}" if request.decision else ""
+    return Facts(
+        (
+            subject,
+            ("Blinding", _BLINDING.get(reading.blinding, reading.blinding)),
+            ("Data cut", f"{cut.number}, imported {day_and_time(cut.imported_at)} by {cut.imported_by}"),
+            ("Cut-off", f"{day_and_time(cut.cutoff)} (site time, {study.timezone})"),
+            ("Fingerprint of the cut", cut.fingerprint),
+            ("Study file", f"Version {reading.study_version}"),
+            ("Extent", _extent(request.order, scope)),
+            ("Exported by", f"{snapshot.by.name}{occasion}"),
+            ("Exported on", day_and_time(snapshot.at)),
+            ("Audit trail head", f"Entry {chain_head[0]}\n{chain_head[1]}"),
+        )
+    )
+
+
+def _extent(order: Order, scope: Scope) -> str:
+    chosen = sections_named(order.sections)
+    if not chosen:
+        return "The summary alone"
+    depth = "Every table, listing and figure" if order.everything else "The main tables and figures"
+    left_out = [section.value for section in offered_sections(scope) if section not in chosen]
+    return f"{depth}. Sections left out: {listed(left_out)}" if left_out else f"{depth} of all sections"
