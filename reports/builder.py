@@ -74,7 +74,9 @@ def _run(build: Build) -> None:
         build.fail(str(refusal))
     except Exception:
         _log.exception("Snapshot %d failed.", build.snapshot.id)
-        build.fail("The snapshot could not be made because of a fault in CohortGate. The log has the details.")
+        build.fail(
+            "The snapshot could not be made because of a fault in CohortGate. The log has the details."
+        )
     finally:
         heartbeat.ended.set()
         heartbeat.join()

@@ -72,7 +72,9 @@ def _openings(
     study, cohort = reading.study, snapshot.request.order.cohort
     if cohort is None:
         awaiting = ladder(reading.data, reading.record).awaiting_decision
-        blocks = [Block(f"Recommendation after {study.cohort(id).label}", _advice(reading, id)) for id in awaiting]
+        blocks = [
+            Block(f"Recommendation after {study.cohort(id).label}", _advice(reading, id)) for id in awaiting
+        ]
         return [*blocks, Block("Decisions", decisions_table(study, decisions))], decisions
     if not decisions:
         unsigned = Block("Decision", Prose((Paragraph(NO_DECISION),)))

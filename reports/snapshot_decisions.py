@@ -11,7 +11,12 @@ from reports.paper.document import Block, Callout, Facts
 from reports.results import Cell, Column, Row, Table, Tone
 from review.decisions import SignedDecision
 
-_TONES = {Action.WAIT: Tone.UNKNOWN, Action.DEESCALATE: Tone.WATCH, Action.PAUSE: Tone.ALERT, Action.STOP: Tone.ALERT}
+_TONES = {
+    Action.WAIT: Tone.UNKNOWN,
+    Action.DEESCALATE: Tone.WATCH,
+    Action.PAUSE: Tone.ALERT,
+    Action.STOP: Tone.ALERT,
+}
 NO_DECISION = "No decision has been signed."
 
 

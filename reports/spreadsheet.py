@@ -101,6 +101,18 @@ class Sheet:
             text += " "  # else XlsxWriter takes it for ready-made XML
         self.worksheet.write_string(self.row, column, text, self.book.style(**style))
 
+    def link(self, text: str, target: "Sheet") -> None:
+        self.worksheet.write_url(self.row, 0, f"internal:'{target.worksheet.name}'!A1")
+        self.line(text, font_color=palette.ACCENT, underline=True, indent=1)
+
+    def mark(self, warning: str, colour: str) -> None:
+        """Put our own warning across the sheet, on its tab and on every printed page."""
+        style: dict[str, object] = {"bold": True, "font_color": palette.PAPER, "bg_color": colour}
+        self.worksheet.set_row(self.row, None, self.book.style(**style))
+        self.worksheet.set_tab_color(colour)
+        self.worksheet.set_header(f"&C&B{warning}")
+        self.line(warning, **style)
+
     def widen(self, column: int, characters: int) -> None:
         width = min(max(characters + 2, _NARROWEST, self._widths.get(column, 0)), _WIDEST)
         self._widths[column] = width

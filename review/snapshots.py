@@ -34,6 +34,7 @@ class Order:
     format: Format = Format.PDF
     sections: tuple[str, ...] | None = None
     everything: bool = False
+    columns: str | None = None
 
 
 @dataclass(frozen=True)

@@ -33,7 +33,8 @@ def summary_of(reading: Reading, cohort_id: str) -> dict[str, Any]:
         "dlt": _dlt(review.dlt),
         "stopping_rules": [_rule(rule) for rule in review.stopping_rules],
         "readiness": [
-            {"title": check.title, "text": check.text, "done": check.done} for check in review.readiness
+            {"key": check.key, "title": check.title, "text": check.text, "done": check.done}
+            for check in review.readiness
         ],
         "to_acknowledge": [_finding(finding) for finding in review.to_acknowledge],
         "recommendation": {

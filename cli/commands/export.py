@@ -22,14 +22,18 @@ def configure(parser: ArgumentParser) -> None:
     subject = parser.add_mutually_exclusive_group(required=True)
     subject.add_argument("--cohort", metavar="ID", help="the cohort to review")
     subject.add_argument("--cumulative", action="store_true", help="review all cohorts so far")
-    parser.add_argument("--output", metavar="FILE", type=Path, required=True, help="a .pdf, .docx or .xlsx file")
+    parser.add_argument(
+        "--output", metavar="FILE", type=Path, required=True, help="a .pdf, .docx or .xlsx file"
+    )
     parser.add_argument(
         "--sections",
         metavar="NAME",
         nargs="*",
         help=f"what follows the summary, all by default: {', '.join(map(section_id, SECTIONS))}",
     )
-    parser.add_argument("--columns", metavar="SPLIT", help="the columns of summaries, such as cohorts or levels")
+    parser.add_argument(
+        "--columns", metavar="SPLIT", help="the columns of summaries, such as cohorts or levels"
+    )
     parser.add_argument("--everything", action="store_true", help="include every listing and every test")
 
 
@@ -46,7 +50,9 @@ def run(arguments: Namespace) -> int:
     try:
         path.write_bytes(content)
     except OSError as error:
-        raise Refusal(f"The snapshot is stored, but {path} could not be written: {error.strerror}.") from error
+        raise Refusal(
+            f"The snapshot is stored, but {path} could not be written: {error.strerror}."
+        ) from error
     print(f"Wrote {path}.", file=sys.stderr)
     return 0
 

@@ -135,7 +135,9 @@ def _row(row: Row, rooms: list[float]) -> list[Any] | Json:
     first = sum(rooms) if spans_table(row) else rooms[0]
     own = [first - row.indent * INDENT / TABLE_SIZE, *rooms[1:]]
     cells = [_cell(cell, room) for cell, room in zip(row.cells, own, strict=False)]
-    return {"cells": cells, "heading": row.heading, "indent": row.indent} if row.heading or row.indent else cells
+    return (
+        {"cells": cells, "heading": row.heading, "indent": row.indent} if row.heading or row.indent else cells
+    )
 
 
 def _cell(cell: Cell, room: float) -> str | Json:

@@ -79,7 +79,9 @@ def _shortened(block: Block, count: int, place: int) -> Block:
             content = Facts(content.pairs[:count])
         case _:
             content = Prose(())
-    part = f"Only the first {count} of {length} entries are shown here" if count else "Too long for the summary"
+    part = (
+        f"Only the first {count} of {length} entries are shown here" if count else "Too long for the summary"
+    )
     return Block(block.title, content, f"{part}: see section 1.{place} for the whole.")
 
 
@@ -104,7 +106,10 @@ def _content_height(content: Content) -> float:
             return sum(_text_height(f"{p.lead} {p.text}", TEXT_SIZE, width) + 3 for p in content.paragraphs)
         case Facts():
             return sum(
-                max(_text_height(label, TEXT_SIZE, LABEL_WIDTH), _text_height(value, TEXT_SIZE, width - LABEL_WIDTH))
+                max(
+                    _text_height(label, TEXT_SIZE, LABEL_WIDTH),
+                    _text_height(value, TEXT_SIZE, width - LABEL_WIDTH),
+                )
                 + 2
                 for label, value in content.pairs
             )
@@ -118,7 +123,9 @@ def _content_height(content: Content) -> float:
 def _part_height(part: Part) -> float:
     def row_height(texts: Sequence[str], widths: Sequence[float]) -> float:
         cells = zip(texts, widths, strict=True)
-        return max(_text_height(text, TABLE_SIZE, width - 2 * CELL_PADDING, 3.5) for text, width in cells) + 3.3
+        return (
+            max(_text_height(text, TABLE_SIZE, width - 2 * CELL_PADDING, 3.5) for text, width in cells) + 3.3
+        )
 
     headings = [f"{column.group}\n{column.title}".strip() for column in part.columns]
     rows = (

@@ -156,7 +156,9 @@ class _Word:
             picture._inline.docPr.set("descr", chart.summary)
 
     def _callout(self, callout: Callout) -> None:
-        self.paragraph("", _CALLOUT).add_run(callout.text).font.color.rgb = _rgb(palette.TONES[callout.tone].text)
+        self.paragraph("", _CALLOUT).add_run(callout.text).font.color.rgb = _rgb(
+            palette.TONES[callout.tone].text
+        )
         for point in callout.points:
             self.paragraph(point, "List Bullet")
 

@@ -21,11 +21,17 @@ _TWIPS = 20  # to a point
 def part_table(part: Part) -> Any:
     aligned = ["center" if column.numeric else "left" for column in part.columns]
     titles = zip(part.columns, aligned, strict=True)
-    headings = [[_cell(column.title, align=align, bold=True, fill=palette.SURFACE) for column, align in titles]]
+    headings = [
+        [_cell(column.title, align=align, bold=True, fill=palette.SURFACE) for column, align in titles]
+    ]
     if any(column.group for column in part.columns):
         groups = column_groups(part.columns)
         headings.insert(
-            0, [_cell(group, align="center", bold=True, fill=palette.SURFACE, span=span) for group, span in groups]
+            0,
+            [
+                _cell(group, align="center", bold=True, fill=palette.SURFACE, span=span)
+                for group, span in groups
+            ],
         )
     whole = "" if part.has_long_rows else "<w:cantSplit/>"
     rows = [

@@ -61,7 +61,7 @@ class Canvas:
     def __init__(self, width: float, height: float) -> None:
         self.width, self.height = width, height
         self.clip: Box | None = None
-        self._figure = Figure(figsize=(width / 72, height / 72), frameon=False, layout="none")
+        self._figure = Figure(figsize=(width / 72, height / 72), frameon=False)
         self._upward_points = Affine2D().scale(1 / 72) + self._figure.dpi_scale_trans
         self._points = Affine2D().scale(1, -1).translate(0, height) + self._upward_points
 

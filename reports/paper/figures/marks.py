@@ -24,6 +24,7 @@ _MARKERS = {
 _SERIES_MARKERS = "os^Dv<P"
 _WIDEST_BAR, _WIDEST_BOX, _THICKEST_SPAN = 34, 20, 7
 _DASHES = (0, (4, 2.5))
+_FAINT = "26"  # an opacity of 15%, as the last two digits of a colour
 
 
 class Plot:
@@ -83,7 +84,9 @@ class Plot:
         y, half = self.y(mark.y), min(self.y.spacing(mark.y) * 0.6, _THICKEST_SPAN) / 2
         start = self.x(mark.start)
         # What began and ended at once must still be seen.
-        self.canvas.rectangles(start, y - half, np.maximum(self.x(mark.end), start + 2), y + half, *_body(mark))
+        self.canvas.rectangles(
+            start, y - half, np.maximum(self.x(mark.end), start + 2), y + half, *_body(mark)
+        )
 
     def _boxes(self, mark: Boxes, alike: Sequence[Boxes]) -> None:
         x, half = _side_by_side(self.x, mark, alike, [boxes.x for boxes in alike], _WIDEST_BOX)
@@ -126,15 +129,12 @@ class Plot:
         ends = scale([reference.at, reference.at if reference.to is None else reference.to])
         # On a logarithmic axis, a band from zero starts at the edge.
         first, second = np.nan_to_num(ends, nan=scale.start)
-        corners = (
-            (first, frame.top, second, frame.bottom)
-            if reference.vertical
-            else (frame.left, first, frame.right, second)
-        )
+        x0, x1 = (first, second) if reference.vertical else (frame.left, frame.right)
+        y0, y1 = (frame.top, frame.bottom) if reference.vertical else (first, second)
         if reference.to is None:
-            self.canvas.segments(*corners, color=swatch.line, linewidth=0.7, linestyle=_DASHES)
+            self.canvas.segments(x0, y0, x1, y1, color=swatch.line, linewidth=0.7, linestyle=_DASHES)
         else:
-            self.canvas.rectangles(*corners, swatch.line + "26")
+            self.canvas.rectangles(x0, y0, x1, y1, swatch.line + _FAINT)
 
     def _name_reference(self, reference: Reference) -> None:
         colour, frame = palette.TONES[reference.tone].text, self.frame
@@ -156,7 +156,9 @@ class Plot:
             for shift in ((0,) if level else ()) + (-5, 5, -12, 12, -19, 19)
             for left in (x + 4, x - 4 - width)
         ]
-        inside = [p for p in places if self.frame.holds(p.left, p.top) and self.frame.holds(p.right, p.bottom)]
+        inside = [
+            p for p in places if self.frame.holds(p.left, p.top) and self.frame.holds(p.right, p.bottom)
+        ]
         free = [place for place in inside if not any(map(place.overlaps, self._written))]
         place = (free or inside or places)[0]
         self._written.append(place)
@@ -180,7 +182,15 @@ def _body(mark: Mark) -> tuple[str, str]:
 def _style(mark: Mark) -> dict[str, Any]:
     fill, edge = _body(mark)
     shape = _SERIES_MARKERS[(mark.series or 0) % len(_SERIES_MARKERS)]
-    style = {"color": edge, "mfc": fill, "mec": edge, "mew": 0.6, "linewidth": 0.9, "marker": shape, "ms": 3.2}
+    style = {
+        "color": edge,
+        "mfc": fill,
+        "mec": edge,
+        "mew": 0.6,
+        "linewidth": 0.9,
+        "marker": shape,
+        "ms": 3.2,
+    }
     if isinstance(mark, Points):
         hollow = {"mfc": palette.PAPER, "mew": 0.9} if mark.symbol is Symbol.OPEN_CIRCLE else {}
         size = 4 if mark.symbol in (Symbol.CIRCLE, Symbol.SQUARE, Symbol.DIAMOND) else 5

@@ -30,7 +30,9 @@ class Range:
             return [(index, self.axis.categories[index]) for index in shown]
         low, high = sorted((self.low, self.high))
         if self.axis.log and high / low > 5:
-            locator = LogLocator(subs=(1, 2, 5) if 3 * np.log10(high / low) <= most + 2 else (1,), numticks=20)
+            locator = LogLocator(
+                subs=(1, 2, 5) if 3 * np.log10(high / low) <= most + 2 else (1,), numticks=20
+            )
             values = locator.tick_values(low, high)
         else:
             values = MaxNLocator(max(most, 2), steps=[1, 2, 5, 10], min_n_ticks=3).tick_values(low, high)

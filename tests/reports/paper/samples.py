@@ -43,13 +43,17 @@ PANELS = (
         Axis("ALT (× ULN)", log=True),
         Axis("Bilirubin (× ULN)", log=True),
         tuple(
-            Points((0.2 * 2**n, 0), (0.3 * 1.5**n, 1), symbol, (f"P{n}", "Zero"), grade=n % 6, label=symbol.value)
+            Points(
+                (0.2 * 2**n, 0), (0.3 * 1.5**n, 1), symbol, (f"P{n}", "Zero"), grade=n % 6, label=symbol.value
+            )
             for n, symbol in enumerate(Symbol)
         ),
         (Reference(3, text="3 × ULN", vertical=True),),
         "Points",
     ),
-    Panel(COHORTS, Axis("Participants"), tuple(Bars((0, 1), (3, n), series=n) for n in range(3)), title="Bars"),
+    Panel(
+        COHORTS, Axis("Participants"), tuple(Bars((0, 1), (3, n), series=n) for n in range(3)), title="Bars"
+    ),
     Panel(Axis("Incidence (%)"), LANES, (Bars((0, 1), (25, 50), horizontal=True),), title="Level bars"),
     Panel(DAYS, LANES, (Spans((0, 1), (1, 5), (9, 5), grade=2, label="Grade 2"),), title="Spans"),
     Panel(
@@ -113,3 +117,7 @@ def excel_text(content):
         for cell in excel_cells(content)
     )
     return " ".join(" ".join(shown).split())
+
+
+def text_of(content, format):
+    return {"pdf": pdf_text, "docx": word_text, "xlsx": excel_text}[format](content)
