@@ -28,8 +28,12 @@ def write_demo(study_id, folder, permutation=0, cut=-1):
     return cutoff
 
 
-@cache
 def demo_transfer(study_id, permutation=0, cut=-1):
+    return _transfer(study_id, permutation, cut)
+
+
+@cache
+def _transfer(study_id, permutation, cut):
     with TemporaryDirectory() as name:
         cutoff = write_demo(study_id, Path(name), permutation, cut)
         return read_transfer(

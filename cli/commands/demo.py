@@ -11,12 +11,13 @@ from threading import Thread
 from werkzeug.serving import make_server
 
 from analytics.refusal import Refusal
-from cli.demo.home import demo_site_in
+from cli.demo.home import demo_folder
 from cli.demo.playback import play
+from cli.demo.snapshots import start_building
 from components.application import create_app
 from data.demo.studies import DEMOS
 from review.accounts import DEMO_PASSWORD
-from review.site import Site, home_folder, utc_now
+from review.site import Site, home_folder, site_in, utc_now
 
 # Anyone who reaches the demo can sign in, so it never listens on another address.
 _HOST = "127.0.0.1"
@@ -35,7 +36,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     # The port comes first: nobody should wait for the studies only to learn that it is taken.
     with _listening(arguments.port) as listener:
-        site = demo_site_in(home_folder() / "demo", utc_now(), _fill, reset=arguments.reset)
+        folder = demo_folder(home_folder() / "demo", utc_now(), _fill, reset=arguments.reset)
+        site = site_in(folder, demo=True)
         port = listener.getsockname()[1]
         server = make_server(_HOST, port, create_app(site).server, threaded=True, fd=listener.fileno())
         logging.getLogger("werkzeug").setLevel(logging.WARNING)
@@ -44,6 +46,7 @@ def run(arguments: argparse.Namespace) -> int:
         print(f'Every account\'s password is "{DEMO_PASSWORD}". Stop with Ctrl+C.', file=sys.stderr)
         if not arguments.no_browser:
             Thread(target=webbrowser.open, args=(address,), daemon=True).start()
+        start_building(folder)
         server.serve_forever()
     return 0
 

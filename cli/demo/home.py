@@ -15,19 +15,19 @@ _KEPT_FOR = timedelta(days=7)
 _SINCE_LAST_DAY = timedelta(hours=30)
 
 
-def demo_site_in(
+def demo_folder(
     home: Path, now: datetime, fill: Callable[[Site, date], None], *, reset: bool = False
-) -> Site:
+) -> Path:
     """Last time's store, with whatever was signed in it, unless it is a week old or from other code."""
     last_day, edition = (now - _SINCE_LAST_DAY).date(), _edition()
     recent = [home / f"{last_day - timedelta(days=age)}-{edition}" for age in range(_KEPT_FOR.days)]
     kept = next((folder for folder in recent if folder.exists()), None)
     if kept and not reset:
-        return site_in(kept, demo=True)
+        return kept
     for outdated in home.glob("????-??-??-*"):
         shutil.rmtree(outdated, ignore_errors=True)
     _build(recent[0], lambda site: fill(site, last_day))
-    return site_in(recent[0], demo=True)
+    return recent[0]
 
 
 def _build(folder: Path, fill: Callable[[Site], None]) -> None:

@@ -21,7 +21,7 @@ _YEAR = 365 * DAY
 
 
 def clinical_records(demo: Demo, people: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    """The AE, MH and CM domains."""
+    """The AE, CE, MH and CM domains."""
     scripted = [part for part in demo.story if isinstance(part, Event)]
     told = {(event.who, event.term) for event in scripted}
     common = [event for risk in demo.risks for event in _drawn(demo, people, risk)]
@@ -31,7 +31,12 @@ def clinical_records(demo: Demo, people: pd.DataFrame) -> dict[str, pd.DataFrame
     )
     events = events.assign(WHO=events.who, HOUR=events.hour, END=events.hour + events.hours)
     history = _history(demo, people)
-    return {"ae": _adverse_events(demo, events), "mh": history, "cm": _medication(events, history)}
+    return {
+        "ae": _adverse_events(demo, events),
+        "ce": _symptoms(events),
+        "mh": history,
+        "cm": _medication(events, history),
+    }
 
 
 def _drawn(demo: Demo, people: pd.DataFrame, risk: Risk) -> list[Event]:
@@ -68,6 +73,19 @@ def _adverse_events(demo: Demo, events: pd.DataFrame) -> pd.DataFrame:
         AEOUT="RECOVERED/RESOLVED",
         AECONTRT=events.treatments.map(bool).map(_YES_NO),
         AEDLT=events.dlt.map(_YES_NO),
+    )
+
+
+def _symptoms(events: pd.DataFrame) -> pd.DataFrame:
+    """The signs that give cytokine release its grade."""
+    signs = pd.DataFrame({"CEDECOD": ["Pyrexia", "Hypotension", "Hypoxia"], "from_grade": [1, 2, 3]})
+    table = events[events.term == "Cytokine release syndrome"].merge(signs, how="cross")
+    table = table[table.grade >= table.from_grade]
+    return table[["WHO", "HOUR", "END", "CEDECOD"]].assign(
+        CETERM=table.CEDECOD.str.upper(),
+        CEBODSYS=table.CEDECOD.map(_ORGAN_CLASS),
+        CECAT="CRS SYMPTOM",
+        CETOXGR=table.grade.mask(table.CEDECOD == "Pyrexia", table.grade.clip(upper=2)),
     )
 
 

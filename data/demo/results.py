@@ -64,7 +64,9 @@ def _laboratory(test: pd.DataFrame, text: pd.Series, number: pd.Series, male: pd
     low, high = test.low.mask(male, test.low_male), test.high.mask(male, test.high_male)
     is_urine = test.category == "URINALYSIS"
     abnormal = (test.words != "") & (text != "NEGATIVE")
+    far_out = ((number > 3 * high) | (number < low / 3)) & test.category.isin(["CHEMISTRY", "HEMATOLOGY"])
     return {
+        "CLSIG": np.select([far_out, (number < low) | (number > high) | abnormal], ["Y", "N"], ""),
         "ORNRLO": low,
         "ORNRHI": high,
         "STNRLO": low,

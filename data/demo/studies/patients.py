@@ -5,6 +5,13 @@ from collections.abc import Mapping, Sequence
 from data.demo.script import DAY, WEEK, Record, Risk
 
 _MONTH = 30 * DAY
+_CLASSES = {
+    "Abiraterone": "NEXT GENERATION AR",
+    "Enzalutamide": "NEXT GENERATION AR",
+    "Olaparib": "PARP INHIBITOR",
+    "Pembrolizumab": "IMMUNE CHECKPOINT INHIBITOR",
+    "Regorafenib": "KINASE INHIBITOR",
+}
 
 PATIENT_VALUES = {
     "HGB": 118,
@@ -45,7 +52,8 @@ def prior_therapy(who: int, cancer: str, drugs: Sequence[str]) -> list[Record]:
                 "cm",
                 who,
                 diagnosed + n * line,
-                therapy | {"CMTRT": drug.upper(), "CMDECOD": drug},
+                therapy
+                | {"CMTRT": drug.upper(), "CMDECOD": drug, "CMSCAT": _CLASSES.get(drug, "CHEMOTHERAPY")},
                 line - _MONTH,
             )
             for n, drug in enumerate(drugs)
