@@ -7,16 +7,11 @@ from analytics.designs.trial import Action
 from analytics.gate.results import Recommendation
 from analytics.study.definition import Study
 from analytics.wording import day_and_time, listed
+from reports.outputs.gate.summary import ACTION_TONES
 from reports.paper.document import Block, Callout, Facts
-from reports.results import Cell, Column, Row, Table, Tone
+from reports.results import Cell, Column, Row, Table
 from review.decisions import SignedDecision
 
-_TONES = {
-    Action.WAIT: Tone.UNKNOWN,
-    Action.DEESCALATE: Tone.WATCH,
-    Action.PAUSE: Tone.ALERT,
-    Action.STOP: Tone.ALERT,
-}
 NO_DECISION = "No decision has been signed."
 
 
@@ -53,7 +48,7 @@ def decisions_table(study: Study, decisions: Sequence[SignedDecision]) -> Table:
 
 
 def _advice(action: Action, headline: str, reasons: Sequence[str]) -> Callout:
-    return Callout(headline, tuple(reasons), _TONES.get(action, Tone.ACCENT))
+    return Callout(headline, tuple(reasons), ACTION_TONES[action])
 
 
 def _facts(signed: SignedDecision) -> Iterator[tuple[str, str]]:

@@ -1,16 +1,20 @@
 """Which outputs a snapshot holds: those that open each section of the dashboard, or everything."""
 
-from collections.abc import Iterator
+from dataclasses import replace
 
 from analytics.refusal import Refusal
-from analytics.wording import counted, listed
+from analytics.wording import listed
 from reports.catalogue import Output, Section, outputs_in
 from reports.paper.document import Block
+from reports.paper.variants import joined
 from reports.scope import Scope
 from reports.selection import result_of
 
 # The summary always opens a snapshot, and one participant's page belongs in none.
 SECTIONS = tuple(section for section in Section if section not in (Section.SUMMARY, Section.PARTICIPANT))
+# The snapshot leads with this itself, in the words that were signed where there is a signature.
+_SET_APART = "recommendation"
+_VARIANTS = 4
 
 
 def section_id(section: Section) -> str:
@@ -31,19 +35,21 @@ def sections_named(ids: tuple[str, ...] | None) -> list[Section]:
 
 def chosen_outputs(section: Section, scope: Scope, everything: bool) -> list[Output]:
     """A section that has nothing but detail is given whole."""
-    outputs = outputs_in(section, scope)
+    outputs = [output for output in outputs_in(section, scope) if output.id != _SET_APART]
     return [output for output in outputs if everything or not output.detail] or outputs
 
 
-def blocks_of(output: Output, scope: Scope, everything: bool) -> Iterator[Block]:
-    """One block for each variant, or for the most noteworthy alone."""
+def blocks_of(output: Output, scope: Scope, everything: bool) -> list[Block]:
+    """Every variant, or the few most noteworthy: in one block where they can stand together."""
     assessable = all(map(scope.data.has, output.needs))
     choices = list(output.choices(scope).items()) if output.choices and assessable else []
-    if not choices:
-        yield Block(output.title, result_of(output, scope))
-        return
-    others = [] if everything else [label for _, label in choices[1:]]
-    note = f"Not printed: {counted(len(others), 'other view')} ({listed(others, most=4)})." if others else ""
-    for choice, label in choices if everything else choices[:1]:
-        title = f"{output.title}: {label}" if len(choices) > 1 else output.title
-        yield Block(title, result_of(output, scope, choice), note)
+    if len(choices) < 2:
+        return [Block(output.title, result_of(output, scope))]
+    shown = choices if everything else choices[:_VARIANTS]
+    variants = [(label, result_of(output, scope, choice)) for choice, label in shown]
+    together = joined(variants)
+    apart = (Block(f"{output.title}: {label}", result) for label, result in variants)
+    *blocks, last = [Block(output.title, together)] if together else apart
+    if others := [label for _, label in choices[len(shown) :]]:
+        last = replace(last, note=f"Only in a full snapshot: {listed(others, most=3)}.")
+    return [*blocks, last]

@@ -2,18 +2,19 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import groupby
 
 from reports.paper.document import Block
-from reports.paper.page import CELL_PADDING, INDENT, LANDSCAPE, PORTRAIT, TABLE_SIZE, Page, ems
+from reports.paper.page import CELL_PADDING, INDENT, LANDSCAPE, PORTRAIT, TABLE_SIZE, Page, ems, text_height
 from reports.results import Cell, Column, Row, Table
 
 _BOLD = 1.1
 # In ems: a text that is kept on one line, the longest word kept whole, and the room wanted by running text.
 _SHORT_TEXT, _LONGEST_WORD, _RUNNING_TEXT = 7.5, 14, 17
 # A small table is not stretched further than this, or the eye loses the row.
-_MOST_STRETCH = 1.9
-_MOST_LINES_KEPT_TOGETHER = 12
+_MOST_STRETCH = 2.5
+_CAPTION_HEIGHT = 22
 
 
 @dataclass(frozen=True)
@@ -25,14 +26,22 @@ class Part:
     widths: tuple[float, ...]
     caption: str = ""
 
+    @cached_property
+    def _row_heights(self) -> list[float]:
+        headings = Row(tuple(Cell(f"{column.group}\n{column.title}".strip()) for column in self.columns))
+        return [
+            _row_height(row, (sum(self.widths),) if spans_table(row) else self.widths)
+            for row in (headings, *self.rows)
+        ]
+
+    @property
+    def height(self) -> float:
+        return sum(self._row_heights) + _CAPTION_HEIGHT * bool(self.caption)
+
     @property
     def has_long_rows(self) -> bool:
         """Whether a row is so high that it must be allowed to run over the end of a page."""
-        return any(
-            ems(cell.text) * TABLE_SIZE / width + cell.text.count("\n") > _MOST_LINES_KEPT_TOGETHER
-            for row in self.rows
-            for cell, width in zip(row.cells, self.widths, strict=False)
-        )
+        return max(self._row_heights) > LANDSCAPE.height / 3
 
 
 @dataclass(frozen=True)
@@ -127,3 +136,10 @@ def _widths(needs: Sequence[_Need], width: float) -> tuple[float, ...]:
         share = (width - sum(widths)) / (len(needs) - served)
         widths[index] += min(share, needs[index].natural - needs[index].least)
     return tuple(widths)
+
+
+def _row_height(row: Row, widths: Sequence[float]) -> float:
+    cells = zip(row.cells, widths, strict=True)
+    return 3.3 + max(
+        text_height(cell.text, TABLE_SIZE, width - 2 * CELL_PADDING, 3.5) for cell, width in cells
+    )

@@ -83,7 +83,7 @@
   row.map(cell => if type(cell) == str { cell } else { table-cell(cell) })
 } else if row.cells.len() < width {
   // As a header it stays with the rows below, and is repeated where they run on to another page.
-  (table.header(level: 2, table-cell(row.cells.first(), bold: true, indent: row.indent, span: width)),)
+  (table.header(level: 2 + row.indent, table-cell(row.cells.first(), bold: true, indent: row.indent, span: width)),)
 } else {
   row.cells.enumerate().map(((x, cell)) => table-cell(cell, bold: row.heading, indent: if x == 0 { row.indent } else { 0 }))
 }
@@ -95,7 +95,7 @@
   set table.cell(breakable: part.long_rows)
   if part.caption != "" { block(sticky: true, above: 10pt, below: 5pt, small(emph(part.caption))) }
   let rule = table.hline(stroke: 0.6pt + colour.ink)
-  block(table(
+  block(breakable: not part.short, table(
     columns: part.widths.map(width => width * 1pt),
     align: part.numeric.map(numeric => if numeric { center } else { left }),
     inset: (x: size.cell_padding, y: 3.4pt),

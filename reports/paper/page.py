@@ -35,8 +35,15 @@ def ems(text: str) -> float:
     return sum(_WIDTHS.get(letter) or (0.74 if east_asian_width(letter) != "W" else 1) for letter in text)
 
 
+def text_height(text: str, size: float, width: float, leading: float = 5) -> float:
+    """As document.typ sets it: each line is a capital high, with `leading` below."""
+    return len(wrapped(text, width / size)) * (0.66 * size + leading)
+
+
 def wrapped(text: str, room: float) -> list[str]:
     """The lines of a text in this many ems. A word longer than a line is cut."""
+    if ems(text) <= room and text.isprintable():
+        return [text]
     lines = []
     for paragraph in text.splitlines() or [""]:
         line = ""

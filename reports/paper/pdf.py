@@ -28,6 +28,7 @@ _LENGTHS = (
     *("SIDE_MARGIN", "TOP_MARGIN", "BOTTOM_MARGIN"),
 )
 _CODES_REMARK = "A character that the fonts lack is printed as its Unicode number, in the form [U+0000]."
+_KEPT_WHOLE = 190  # points: a table no higher is not divided between pages
 _WORD = re.compile(r"\S{9,}")
 _ENDLESS_WORD = re.compile(r"\S{66,}")
 _ZERO_WIDTH_SPACE = "\u200b"
@@ -122,6 +123,7 @@ def _part(part: Part) -> Json:
     return {
         "caption": part.caption,
         "widths": part.widths,
+        "short": part.height <= _KEPT_WHOLE,
         "long_rows": part.has_long_rows,
         "numeric": [column.numeric for column in part.columns],
         "groups": groups if any(group for group, _ in groups) else [],

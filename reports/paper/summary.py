@@ -4,24 +4,23 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from reports.charts import Chart
-from reports.paper.columns import Part, parts_of, spans_table
+from reports.paper.columns import parts_of
 from reports.paper.document import Block, Callout, Chapter, Content, Facts
 from reports.paper.figures.layout import figures_of
 from reports.paper.page import (
-    CELL_PADDING,
     LABEL_WIDTH,
     NOTE_SIZE,
     PORTRAIT,
     TABLE_SIZE,
     TEXT_SIZE,
-    wrapped,
+    text_height,
 )
 from reports.results import NotAssessed, Prose, Table
 
 FULL_SUMMARY = "Summary in full"
 
 # Two pages, less the heading and what is lost at the foot of the first. Heights follow document.typ.
-_ROOM = 2 * PORTRAIT.height - 110
+_ROOM = 2 * PORTRAIT.height - 130
 _HEADING, _CALLOUT_SIZE = 33, 12
 _MOST_ITEMS = 60
 
@@ -87,8 +86,8 @@ def _shortened(block: Block, count: int, place: int) -> Block:
 
 def _height(block: Block) -> float:
     footnotes = getattr(block.content, "footnotes", ())
-    notes = sum(_text_height(note, NOTE_SIZE, PORTRAIT.width, 3.5) + 1.5 for note in footnotes)
-    remark = _text_height(block.note, TABLE_SIZE, PORTRAIT.width) + 2 if block.note else 0
+    notes = sum(text_height(note, NOTE_SIZE, PORTRAIT.width, 3.5) + 1.5 for note in footnotes)
+    remark = text_height(block.note, TABLE_SIZE, PORTRAIT.width) + 2 if block.note else 0
     return _HEADING + _content_height(block.content) + notes + remark
 
 
@@ -96,44 +95,25 @@ def _content_height(content: Content) -> float:
     width = PORTRAIT.width
     match content:
         case Table(rows=()) | Chart(panels=()):
-            return _text_height(content.empty, TEXT_SIZE, width)
+            return text_height(content.empty, TEXT_SIZE, width)
         case Table():
-            return sum(map(_part_height, parts_of(content, width)))
+            return sum(part.height for part in parts_of(content, width))
         case Chart():
             # A figure cannot be divided, so it may leave as much again empty on the page before.
             return 2 * sum(figure.height for figure in figures_of(content, PORTRAIT))
         case Prose():
-            return sum(_text_height(f"{p.lead} {p.text}", TEXT_SIZE, width) + 3 for p in content.paragraphs)
+            return sum(text_height(f"{p.lead} {p.text}", TEXT_SIZE, width) + 3 for p in content.paragraphs)
         case Facts():
             return sum(
                 max(
-                    _text_height(label, TEXT_SIZE, LABEL_WIDTH),
-                    _text_height(value, TEXT_SIZE, width - LABEL_WIDTH),
+                    text_height(label, TEXT_SIZE, LABEL_WIDTH),
+                    text_height(value, TEXT_SIZE, width - LABEL_WIDTH),
                 )
                 + 2
                 for label, value in content.pairs
             )
         case Callout():
-            points = sum(_text_height(point, TEXT_SIZE, width - 30) + 1 for point in content.points)
-            return _text_height(content.text, _CALLOUT_SIZE, 0.85 * width) + points + 16
+            points = sum(text_height(point, TEXT_SIZE, width - 30) + 1 for point in content.points)
+            return text_height(content.text, _CALLOUT_SIZE, 0.85 * width) + points + 16
         case NotAssessed():
-            return _text_height(content.reason, TEXT_SIZE, 0.8 * width) + 16
-
-
-def _part_height(part: Part) -> float:
-    def row_height(texts: Sequence[str], widths: Sequence[float]) -> float:
-        cells = zip(texts, widths, strict=True)
-        return (
-            max(_text_height(text, TABLE_SIZE, width - 2 * CELL_PADDING, 3.5) for text, width in cells) + 3.3
-        )
-
-    headings = [f"{column.group}\n{column.title}".strip() for column in part.columns]
-    rows = (
-        row_height([cell.text for cell in row.cells], [sum(part.widths)] if spans_table(row) else part.widths)
-        for row in part.rows
-    )
-    return 22 * bool(part.caption) + row_height(headings, part.widths) + 4 + sum(rows)
-
-
-def _text_height(text: str, size: float, width: float, leading: float = 5) -> float:
-    return len(wrapped(text, width / size)) * (0.66 * size + leading)
+            return text_height(content.reason, TEXT_SIZE, 0.8 * width) + 16

@@ -67,7 +67,8 @@ class Canvas:
 
     def text(self, x: float, y: float, text: str, *, color: str = palette.INK, **style: Any) -> None:
         if text.strip():
-            style = {"va": "center_baseline", "size": FONT_SIZE, "family": "DejaVu Sans", **style}
+            middle = "center" if "\n" in text else "center_baseline"
+            style = {"va": middle, "size": FONT_SIZE, "family": "DejaVu Sans", **style}
             self._add(Text(x, y, text, color=color, parse_math=False, rotation_mode="anchor", **style))
 
     def line(self, x: ArrayLike, y: ArrayLike, **style: Any) -> None:

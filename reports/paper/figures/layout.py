@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from math import ceil
 
-from reports.charts import Chart, Mark, Panel
-from reports.paper.figures.canvas import LINE_HEIGHT, Canvas, text_lines, text_width
-from reports.paper.figures.marks import KEY_WIDTH, draw_key
+from reports.charts import Chart, Panel
+from reports.paper.figures.canvas import LINE_HEIGHT, Canvas
+from reports.paper.figures.legend import Legend, one_legend_serves
 from reports.paper.figures.panels import Framed, category_labels
 from reports.paper.figures.scales import x_range
 from reports.paper.page import Page
@@ -14,7 +14,7 @@ from reports.paper.page import Page
 # What a page must keep free for headings and footnotes, and a figure for its legend and axes.
 _AROUND_FIGURE, _AROUND_FRAME = 90, 110
 _NARROWEST_PANEL, _LOWEST_FRAME, _STANDARD_FRAME = 150, 28, 150
-_LEGEND_LINE = 11
+_WIDEST_LANE = 32
 
 
 @dataclass(frozen=True)
@@ -37,17 +37,15 @@ def figures_of(chart: Chart, page: Page) -> list[Canvas]:
     """Each figure repeats the legend and the x axis."""
     if not chart.panels:
         return []
-    rows = _rows(chart, page)
-    keys = _legend(chart, page.width)
-    legend_height = max((y + _LEGEND_LINE / 2 for _, y, _, _ in keys), default=0)
+    shared = one_legend_serves(chart.panels)
+    legend = Legend(chart.panels if shared else (), page.width)
+    rows = _rows(chart, page, own_legends=not shared)
     stacked = chart.shared_x and len(rows[0].panels) == 1
     figures = []
-    for chosen in _by_page(rows, page.height - _AROUND_FIGURE - legend_height, stacked):
-        canvas = Canvas(page.width, legend_height + _height(chosen, stacked))
-        for x, y, label, mark in keys:
-            draw_key(canvas, x, y, mark)
-            canvas.text(x + KEY_WIDTH + 3, y, label)
-        top = legend_height
+    for chosen in _by_page(rows, page.height - _AROUND_FIGURE - legend.height, stacked):
+        canvas = Canvas(page.width, legend.height + _height(chosen, stacked))
+        legend.draw(canvas, 0, 0)
+        top = legend.height
         for row in chosen:
             labelled = not stacked or row is chosen[-1]
             for index, panel in enumerate(row.panels):
@@ -57,12 +55,12 @@ def figures_of(chart: Chart, page: Page) -> list[Canvas]:
     return figures
 
 
-def _rows(chart: Chart, page: Page) -> list[_Row]:
+def _rows(chart: Chart, page: Page, own_legends: bool) -> list[_Row]:
     columns = max(1, min(chart.columns, len(chart.panels), int(page.width / _NARROWEST_PANEL)))
     width, highest = page.width / columns, page.height - _AROUND_FIGURE - _AROUND_FRAME
     shared = x_range(chart.panels) if chart.shared_x else None
     framed = [
-        Framed(piece, shared or x_range([panel]), width, height)
+        Framed(piece, shared or x_range([panel]), width, height, own_legends)
         for panel in chart.panels
         for piece, height in _sized(panel, width, highest)
     ]
@@ -78,7 +76,7 @@ def _sized(panel: Panel, width: float, highest: float) -> Iterator[tuple[Panel, 
         yield panel, min(max(asked, _LOWEST_FRAME), highest)
         return
     least = (max(label.count("\n") for label in labels) + 1) * LINE_HEIGHT + 2
-    lane = min(max(asked / len(labels), least), least + 6)
+    lane = min(max(asked / len(labels), least), max(least, _WIDEST_LANE))
     if least * len(labels) <= highest:
         yield panel, min(max(lane * len(labels), _LOWEST_FRAME), highest)
         return
@@ -99,19 +97,3 @@ def _by_page(rows: Sequence[_Row], room: float, stacked: bool) -> list[list[_Row
 
 def _height(rows: Sequence[_Row], stacked: bool) -> float:
     return sum(row.height(not stacked or row is rows[-1]) for row in rows)
-
-
-def _legend(chart: Chart, width: float) -> list[tuple[float, float, str, Mark]]:
-    """Where each key stands, flowing in lines across the top."""
-    labelled: dict[str, Mark] = {}
-    for mark in (mark for panel in chart.panels for mark in panel.marks if mark.label.strip()):
-        labelled.setdefault(mark.label, mark)
-    keys, x, y = [], 0.0, _LEGEND_LINE / 2
-    for label, mark in labelled.items():
-        lines = text_lines(label, width - 2 * KEY_WIDTH)
-        needed = KEY_WIDTH + text_width("\n".join(lines)) + 10
-        if x and x + needed > width:
-            x, y = 0, y + _LEGEND_LINE
-        keys.append((x, y, lines[0] + "…" * (len(lines) > 1), mark))
-        x += needed
-    return keys

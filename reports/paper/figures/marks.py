@@ -24,7 +24,8 @@ _MARKERS = {
 _SERIES_MARKERS = "os^Dv<P"
 _WIDEST_BAR, _WIDEST_BOX, _THICKEST_SPAN = 34, 20, 7
 _DASHES = (0, (4, 2.5))
-_FAINT = "26"  # an opacity of 15%, as the last two digits of a colour
+# Opacities of 15% and 60%, as the last two digits of a colour.
+_FAINT, _VEIL = "26", "99"
 
 
 class Plot:
@@ -162,8 +163,15 @@ class Plot:
         free = [place for place in inside if not any(map(place.overlaps, self._written))]
         place = (free or inside or places)[0]
         self._written.append(place)
+        # A veil, so that the text can be read over lines.
+        self.canvas.rectangles(place.left, place.top, place.right, place.bottom, palette.PAPER + _VEIL)
         edge, side = (place.left, "left") if place.left > x else (place.right, "right")
         self.canvas.text(edge, place.top + half, text, color=colour, ha=side)
+
+
+def look_of(mark: Mark) -> tuple[object, ...]:
+    """What tells a mark's key from another's."""
+    return type(mark), *_style(mark).values()
 
 
 def draw_key(canvas: Canvas, x: float, y: float, mark: Mark) -> None:

@@ -7,6 +7,7 @@ from math import ceil
 from reports import palette
 from reports.charts import Panel
 from reports.paper.figures.canvas import LINE_HEIGHT, Box, Canvas, text_lines, text_width
+from reports.paper.figures.legend import Legend
 from reports.paper.figures.marks import Plot
 from reports.paper.figures.scales import Range, Scale, y_range
 
@@ -29,6 +30,11 @@ class Framed:
     x: Range
     width: float
     height: float
+    own_legend: bool
+
+    @cached_property
+    def legend(self) -> Legend:
+        return Legend([self.panel] if self.own_legend else [], self.width)
 
     @cached_property
     def y(self) -> Range:
@@ -55,7 +61,7 @@ class Framed:
 
     @property
     def above(self) -> float:
-        return len(self.title) * (LINE_HEIGHT + 1) + 2 * _GAP
+        return len(self.title) * (LINE_HEIGHT + 1) + self.legend.height + 2 * _GAP
 
     def below(self, left: float) -> float:
         """The room that the x axis's labels and title take."""
@@ -73,8 +79,9 @@ class Framed:
         x = Scale(self.x, frame.left, frame.right)
         y = Scale(self.y, *((frame.top, frame.bottom) if downwards else (frame.bottom, frame.top)))
         title = "\n".join(self.title)
-        indent = left if text_width(title) * _BOLD_TITLE < self._span(left) else 0
-        canvas.text(start + indent, top - _GAP, title, va="bottom", weight="bold", size=7)
+        below_title = top - _GAP - self.legend.height
+        canvas.text(start, below_title, title, va="bottom", weight="bold", size=7)
+        self.legend.draw(canvas, start, below_title)
         self._draw_y_axis(canvas, frame, y, start)
         self._draw_x_axis(canvas, frame, x, left, labelled)
         Plot(canvas, frame, x, y).draw(self.panel.marks, self.panel.references)
@@ -99,8 +106,7 @@ class Framed:
         places = y([value for value, _ in self.y_ticks])
         canvas.segments(frame.left, places, frame.right, places, color=palette.GRID, linewidth=0.4)
         for place, (_, text) in zip(places, self.y_ticks, strict=True):
-            upright = "center" if "\n" in text else "center_baseline"
-            canvas.text(frame.left - _GAP, place, text, ha="right", va=upright)
+            canvas.text(frame.left - _GAP, place, text, ha="right")
         middle, title = (frame.top + frame.bottom) / 2, "\n".join(self.y_title)
         canvas.text(start + 1, middle, title, color=palette.MUTED, rotation=90, ha="center", va="top")
 

@@ -1,0 +1,43 @@
+"""Several variants of one output (one for each test, say) as a single table or a chart of small panels."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import TypeVar
+
+from reports.catalogue import Result
+from reports.charts import Chart
+from reports.results import Cell, Row, Table
+
+R = TypeVar("R", Table, Chart)
+# A panel with more categories across it than this needs the whole width of the page.
+_CATEGORIES_IN_HALF_A_PAGE = 14
+
+
+def joined(variants: Sequence[tuple[str, Result]]) -> Table | Chart | None:
+    """None if they are too unlike to stand together. Each is named by its label."""
+    tables = [(label, result) for label, result in variants if isinstance(result, Table)]
+    charts = [(label, result) for label, result in variants if isinstance(result, Chart)]
+    if len(tables) == len(variants) and len({table.columns for _, table in tables}) == 1:
+        rows = (row for label, table in tables for row in _labelled_rows(label, table))
+        return replace(tables[0][1], rows=tuple(rows), footnotes=_footnotes(tables), listing=False)
+    if len(charts) == len(variants) and all(len(chart.panels) == 1 for _, chart in charts):
+        panels = tuple(replace(chart.panels[0], title=label) for label, chart in charts)
+        crowded = any(len(panel.x.categories) > _CATEGORIES_IN_HALF_A_PAGE for panel in panels)
+        summary = " ".join(dict.fromkeys(chart.summary for _, chart in charts))
+        return Chart(panels, summary, columns=1 if crowded else 2, footnotes=_footnotes(charts))
+    return None
+
+
+def _labelled_rows(label: str, table: Table) -> Iterable[Row]:
+    yield Row((Cell(label if table.rows else f"{label}: {table.empty}"),), heading=True)
+    yield from (replace(row, indent=row.indent + 1) for row in table.rows)
+
+
+def _footnotes(variants: Sequence[tuple[str, R]]) -> tuple[str, ...]:
+    """Those of all once, and each of the others under its variant's name."""
+    notes = (
+        note if all(note in other.footnotes for _, other in variants) else f"{label}: {note}"
+        for label, result in variants
+        for note in result.footnotes
+    )
+    return tuple(dict.fromkeys(notes))
