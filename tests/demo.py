@@ -60,10 +60,13 @@ def demo_site(folder, *study_ids, permutation=0):
 
 @cache
 def _played(study_ids, permutation):
-    from cli.demo.playback import play  # most tests need only the data, and none of what this imports
+    from cli.demo.playback import play, set_up  # most tests need only the data, and none of what this imports
 
     kept = TemporaryDirectory()
     site = site_in(Path(kept.name), demo=True)
-    play(site, [DEMOS[study_id] for study_id in study_ids], LAST_DAY, permutation=permutation)
+    demos = [DEMOS[study_id] for study_id in study_ids]
+    set_up(site, demos, LAST_DAY)
+    for demo in demos:
+        play(site, demo, LAST_DAY, permutation)
     site.database.close()
     return kept

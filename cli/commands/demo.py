@@ -5,19 +5,16 @@ import logging
 import socket
 import sys
 import webbrowser
-from datetime import date
 from threading import Thread
 
 from werkzeug.serving import make_server
 
 from analytics.refusal import Refusal
 from cli.demo.home import demo_folder
-from cli.demo.playback import play
-from cli.demo.snapshots import start_building
+from cli.demo.workers import fill, start_building
 from components.application import create_app
-from data.demo.studies import DEMOS
 from review.accounts import DEMO_PASSWORD
-from review.site import Site, home_folder, site_in, utc_now
+from review.site import home_folder, site_in, utc_now
 
 # Anyone who reaches the demo can sign in, so it never listens on another address.
 _HOST = "127.0.0.1"
@@ -36,7 +33,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     # The port comes first: nobody should wait for the studies only to learn that it is taken.
     with _listening(arguments.port) as listener:
-        folder = demo_folder(home_folder() / "demo", utc_now(), _fill, reset=arguments.reset)
+        folder = demo_folder(home_folder() / "demo", utc_now(), fill, reset=arguments.reset)
         site = site_in(folder, demo=True)
         port = listener.getsockname()[1]
         server = make_server(_HOST, port, create_app(site).server, threaded=True, fd=listener.fileno())
@@ -58,16 +55,3 @@ def _listening(port: int) -> socket.socket:
         return socket.create_server((_HOST, port))
     except OSError:
         raise Refusal(f"Port {port} is in use or not allowed. Choose another with --port.") from None
-
-
-def _fill(site: Site, last_day: date) -> None:
-    print(
-        f"Simulating {len(DEMOS)} studies and playing their history. The next start is quicker.",
-        file=sys.stderr,
-    )
-    play(site, [*DEMOS.values()], last_day, report=_show_progress)
-
-
-def _show_progress(done: int, total: int) -> None:
-    if sys.stderr.isatty():
-        print(f"\rStep {done} of {total}", end="\n" if done == total else "", file=sys.stderr, flush=True)

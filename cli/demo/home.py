@@ -8,15 +8,13 @@ from importlib.resources import files
 from pathlib import Path
 from tempfile import mkdtemp
 
-from review.site import Site, site_in
-
 _KEPT_FOR = timedelta(days=7)
 # The last transfer must be in the past in every study's time zone.
 _SINCE_LAST_DAY = timedelta(hours=30)
 
 
 def demo_folder(
-    home: Path, now: datetime, fill: Callable[[Site, date], None], *, reset: bool = False
+    home: Path, now: datetime, fill: Callable[[Path, date], None], *, reset: bool = False
 ) -> Path:
     """Last time's store, with whatever was signed in it, unless it is a week old or from other code."""
     last_day, edition = (now - _SINCE_LAST_DAY).date(), _edition()
@@ -26,20 +24,16 @@ def demo_folder(
         return kept
     for outdated in home.glob("????-??-??-*"):
         shutil.rmtree(outdated, ignore_errors=True)
-    _build(recent[0], lambda site: fill(site, last_day))
+    _build(recent[0], lambda draft: fill(draft, last_day))
     return recent[0]
 
 
-def _build(folder: Path, fill: Callable[[Site], None]) -> None:
+def _build(folder: Path, fill: Callable[[Path], None]) -> None:
     """Built aside and then renamed, so that an interrupted build is never served."""
     folder.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
     draft = Path(mkdtemp(prefix="building-", dir=folder.parent))
     try:
-        site = site_in(draft, demo=True)
-        try:
-            fill(site)
-        finally:
-            site.database.close()
+        fill(draft)
         draft.rename(folder)
     except OSError:
         if not folder.exists():  # else another demo, started at the same time, got there first

@@ -25,30 +25,33 @@ from review.signing import cosign, sign
 from review.site import Site
 from review.studies import create_study
 
+_STAFF = {role: Actor(role.value, role.label) for role in Role}
+_BEFORE_FIRST_CUT = timedelta(days=30)
 _UNTIL_IMPORT = timedelta(hours=1)
 _BETWEEN_STEPS = timedelta(minutes=35)
 
 
-def play(
-    site: Site,
-    demos: Sequence[Demo],
-    last_day: date,
-    *,
-    permutation: int = 0,
-    report: Callable[[int, int], None] = lambda done, total: None,
-) -> None:
-    """Fill an empty site. Steps of all the studies go in order of time, as an audit trail does."""
-    timeline = sorted(
-        ((at, demo, step) for demo in demos for at, step in _timed(demo, last_day)), key=lambda each: each[0]
+def set_up(site: Site, demos: Sequence[Demo], last_day: date) -> None:
+    """Register the studies, and one account for each role, which has that role in all of them."""
+    earliest = min(at for demo in demos for at, _ in _timed(demo, last_day))
+    past = replace(site, clock=_stopped_at(earliest - _BEFORE_FIRST_CUT))
+    admin = create_account(
+        past, OPERATOR, "administrator", "Administrator", DEMO_PASSWORD, administrator=True
     )
-    past = replace(site, clock=_stopped_at(timeline[0][0] - timedelta(days=7)))
-    staff = _set_up(past, demos)
-    committees = {
-        demo: _Committee(past, staff, demo, simulate(demo, last_day, permutation)) for demo in demos
-    }
-    for done, (at, demo, step) in enumerate(timeline, 1):
+    for person in _STAFF.values():
+        create_account(past, admin, person.username, person.name, DEMO_PASSWORD)
+    for demo in demos:
+        create_study(past, admin, demo.study.id)
+        for role, person in _STAFF.items():
+            grant_role(past, admin, demo.study.id, person.username, role)
+
+
+def play(site: Site, demo: Demo, last_day: date, permutation: int = 0) -> None:
+    """One study's history, on a site that has been set up."""
+    past = replace(site)
+    committee = _Committee(past, demo, simulate(demo, last_day, permutation))
+    for at, step in _timed(demo, last_day):
         past.clock = _stopped_at(at)
-        committee = committees[demo]
         match step:
             case Transfer():
                 committee.receive(step.cutoff(last_day))
@@ -58,7 +61,6 @@ def play(
                 committee.acknowledge(step)
             case Proposal():
                 committee.decide(step)
-        report(done, len(timeline))
 
 
 def _timed(demo: Demo, last_day: date) -> Iterator[tuple[datetime, Step]]:
@@ -75,23 +77,9 @@ def _stopped_at(moment: datetime) -> Callable[[], datetime]:
     return lambda: moment
 
 
-def _set_up(site: Site, demos: Sequence[Demo]) -> dict[Role, Actor]:
-    """One account for each role, with that role in every study."""
-    staff = {role: create_account(site, OPERATOR, role.value, role.label, DEMO_PASSWORD) for role in Role}
-    admin = create_account(
-        site, OPERATOR, "administrator", "Administrator", DEMO_PASSWORD, administrator=True
-    )
-    for demo in demos:
-        create_study(site, admin, demo.study.id)
-        for role, person in staff.items():
-            grant_role(site, admin, demo.study.id, person.username, role)
-    return staff
-
-
 @dataclass(frozen=True)
 class _Committee:
     site: Site
-    staff: dict[Role, Actor]
     demo: Demo
     simulated: Tables
 
@@ -100,10 +88,10 @@ class _Committee:
         with TemporaryDirectory() as name:
             folder = Path(name) / "sdtm"
             write_transfer(self.simulated, cutoff, folder)
-            import_cut(self.site, self.staff[Role.DATA_MANAGER], [folder], study_file, cutoff=cutoff)
+            import_cut(self.site, _STAFF[Role.DATA_MANAGER], [folder], study_file, cutoff=cutoff)
 
     def adjudicate(self, step: Adjudication) -> None:
-        reading, monitor = self._reading(), self.staff[Role.MONITOR]
+        reading, monitor = self._reading(), _STAFF[Role.MONITOR]
         cohort = next(group.cohort for group in self.demo.enrolment if step.who in group.numbers)
         for case in review_cohort(reading.data, reading.record, cohort).dlt.cases:
             if case.participant == f"{reading.study.id}-{step.who}":
@@ -111,12 +99,12 @@ class _Committee:
                 adjudicate(self.site, monitor, *about, confirmed=step.confirmed, reason=step.reason)
 
     def acknowledge(self, step: Acknowledgement) -> None:
-        reading, investigator = self._reading(), self.staff[Role.INVESTIGATOR]
+        reading, investigator = self._reading(), _STAFF[Role.INVESTIGATOR]
         for finding in review_cohort(reading.data, reading.record, step.cohort).to_acknowledge:
             acknowledge(self.site, investigator, reading.study.id, step.cohort, finding.key, step.note)
 
     def decide(self, proposal: Proposal) -> None:
-        reading, investigator = self._reading(), self.staff[Role.INVESTIGATOR]
+        reading, investigator = self._reading(), _STAFF[Role.INVESTIGATOR]
         study_id, evidence = reading.study.id, reading.evidence
         signed = sign(
             self.site,
@@ -128,9 +116,7 @@ class _Committee:
             nothing_newer=True,
         )
         for role in signed.awaits:
-            cosign(
-                self.site, self.staff[role], study_id, signed.id, password=DEMO_PASSWORD, nothing_newer=True
-            )
+            cosign(self.site, _STAFF[role], study_id, signed.id, password=DEMO_PASSWORD, nothing_newer=True)
 
     def _reading(self) -> Reading:
-        return open_study(self.site, self.staff[Role.INVESTIGATOR], self.demo.study.id)
+        return open_study(self.site, _STAFF[Role.INVESTIGATOR], self.demo.study.id)

@@ -28,7 +28,7 @@ def test_the_second_start(tmp_path, days, reset, built_again):
 
 
 def test_an_interrupted_build_leaves_nothing_to_serve(tmp_path):
-    def interrupt(site, last_day):
+    def interrupt(folder, last_day):
         raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
