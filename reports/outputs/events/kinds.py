@@ -1,0 +1,56 @@
+"""The kinds of event that a reader can choose between, and the footnotes that define them."""
+
+import pandas as pd
+
+from analytics.derive.adverse_events import emergent_events
+from analytics.derive.terms import UNCODED
+from analytics.safety.events import KINDS, Kind
+from analytics.study.definition import Study
+from analytics.wording import counted, listed
+from reports.scope import Scope
+from reports.summaries import in_columns
+
+
+def kinds(scope: Scope) -> dict[str, Kind]:
+    return KINDS
+
+
+def kind_choices(scope: Scope) -> dict[str, str]:
+    """All events, then each kind that has occurred."""
+    events = in_columns(scope, emergent_events(scope.data))
+    return {
+        key: kind.label
+        for key, kind in kinds(scope).items()
+        if key == "any_teae" or kind.selects(events).any()
+    }
+
+
+def chosen_events(scope: Scope) -> tuple[pd.DataFrame, str]:
+    """The summarised events of the chosen kind, and what to say if there are none."""
+    kind = kinds(scope)[scope.choice or "any_teae"]
+    events = in_columns(scope, emergent_events(scope.data))
+    return events[kind.selects(events)], f"No {kind.noun} occurred."
+
+
+def emergence_footnote(study: Study) -> str:
+    settings = study.adverse_events
+    text = "Treatment-emergent: began or worsened at or after the first dose"
+    if settings.window_days is None:
+        return f"{text}."
+    later = ", or later if related" if settings.late_related else ""
+    return f"{text}, up to {counted(settings.window_days, 'day')} after the last{later}."
+
+
+def relation_footnote(study: Study) -> str:
+    answers = [f"“{answer.lower()}”" for answer in study.adverse_events.related]
+    return f"Related: assessed as {listed(answers, 'or')}, as anything stronger, or not assessed."
+
+
+def counting_footnotes(scope: Scope, events: pd.DataFrame) -> tuple[str, ...]:
+    uncoded = (events.SOC == UNCODED).any()
+    return (
+        emergence_footnote(scope.data.study),
+        "A participant counts once in each row. The records of one unbroken episode are one event.",
+        *(("Events that are not coded count under their reported term.",) if uncoded else ()),
+        *(("Blinded: active treatment and placebo are pooled.",) if scope.data.blinded else ()),
+    )
