@@ -8,12 +8,14 @@ import pandas as pd
 from analytics.derive import record_text
 from analytics.derive.adverse_events import adverse_events
 from analytics.derive.domains import domain_name, is_findings, is_occurrences
-from analytics.derive.doses import dosing_records
+from analytics.derive.exposure import numbered_doses
+from analytics.derive.measured import CORE
+from analytics.derive.measurement_text import describe_results
 from analytics.derive.observations import observations
 from analytics.derive.occurrences import occurrences
-from analytics.derive.participants import participants, study_day, with_participant
+from analytics.derive.participants import participants
 from analytics.sdtm import KEY, domain_of
-from analytics.study_data import StudyData
+from analytics.study_data import StudyData, derived
 
 _GONE = "This record is not in this data cut"
 
@@ -33,18 +35,14 @@ def describe(data: StudyData, keys: Iterable[str]) -> list[str]:
     return [texts.get(key, _GONE) for key in wanted]
 
 
-def numbered_doses(data: StudyData) -> pd.DataFrame:
-    """The `dosing_records` with their COHORT and the study day of each (ASTDY)."""
-    records = with_participant(data, dosing_records(data), "COHORT", "TRTSDT")
-    return records.assign(ASTDY=study_day(data, records.ASTDT, records.TRTSDT))
-
-
 Writer = Callable[[pd.DataFrame], Iterable[str]]
 
 
 def _readings(data: StudyData, domain: str) -> Iterator[tuple[pd.DataFrame, Writer]]:
     """Tables that may hold the domain's records, the one that knows most about them first."""
-    if domain == "ae":
+    if domain in CORE:
+        yield _by_own_record(data, domain), describe_results
+    elif domain == "ae":
         yield adverse_events(data), _each(record_text.event_text)
     elif domain == "ex":
         yield numbered_doses(data), _each(record_text.dose_text)
@@ -57,6 +55,16 @@ def _readings(data: StudyData, domain: str) -> Iterator[tuple[pd.DataFrame, Writ
     elif is_occurrences(data, domain):
         yield occurrences(data, domain), _each(record_text.occurrence_text)
     yield data.table(domain), _each(lambda record: _bare_text(domain, record.KEY))
+
+
+@derived
+def _by_own_record(data: StudyData, domain: str) -> pd.DataFrame:
+    """An ECG row averages several records, and a QT record is told by the QTcF calculated from it."""
+    results = CORE[domain].results(data)
+    if "KEYS" not in results:
+        return results
+    qtcf_first = results.sort_values("PARAMCD", key=lambda codes: codes != "QTCF", kind="stable")
+    return qtcf_first.explode("KEYS").drop(columns=KEY).rename(columns={"KEYS": KEY})
 
 
 def _each(write: Callable[[Any], str]) -> Writer:

@@ -56,3 +56,9 @@ def deaths(data: StudyData) -> pd.DataFrame:
         ignore_index=True,
     )[[KEY, "USUBJID", "DTC"]]
     return reports.assign(DATE=periods(reports.DTC).EARLIEST.dt.normalize())
+
+
+def left_for_an_event(data: StudyData) -> pd.DataFrame:
+    """The `dispositions` whose reason is an adverse event."""
+    ended = dispositions(data)
+    return ended[ended.REASON.str.contains(r"ADVERSE (?:EVENT|REACTION)|TOXICITY|^S?AE$|\bDLT\b")]

@@ -38,6 +38,7 @@ class Measured:
 LABS = Measured("lb", "laboratory result", lab_results, lambda study: study.labs)
 VITALS = Measured("vs", "vital sign", vital_signs, lambda study: study.vitals)
 ECG = Measured("eg", "ECG result", ecg_results, lambda study: study.ecg)
+CORE = {measured.domain: measured for measured in (LABS, VITALS, ECG)}
 INJECTION_SITES = Measured(
     "fa",
     "injection-site measurement",

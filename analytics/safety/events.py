@@ -11,37 +11,49 @@ from analytics.study_data import StudyData
 
 @dataclass(frozen=True)
 class Kind:
-    """`label` heads a row of the overview, and `noun` completes "No … occurred"."""
+    """`label` heads a row of the overview, and `noun` completes "No … occurred".
+
+    Without any of the collected columns that it `reads`, a kind cannot be assessed.
+    """
 
     label: str
     noun: str
     selects: Callable[[pd.DataFrame], pd.Series]
+    reads: tuple[str, ...] = ()
 
-    def related(self) -> "Kind":
+    def related(self, label: str = "") -> "Kind":
         return Kind(
-            f"{self.label}, related",
+            label or f"{self.label}, related",
             f"related {self.noun}",
             lambda events: self.selects(events) & events.RELATED,
+            self.reads,
         )
 
 
-_ANY = Kind("Any event", "treatment-emergent event", lambda events: events.TRTEMFL)
+def _flagged(flag: str, label: str, noun: str, *reads: str) -> Kind:
+    return Kind(label, noun, lambda events: events[flag], reads)
+
+
+_ANY = _flagged("TRTEMFL", "Any event", "treatment-emergent event")
 _GRAVE = {
-    "grade_3_or_more": Kind("Grade 3 or more", "event of grade 3 or more", lambda events: events.ATOXGR >= 3),
-    "serious": Kind("Serious", "serious event", lambda events: events.SERIOUS),
-    "withdrawn": Kind(
-        "Leading to discontinuation", "event leading to discontinuation", lambda events: events.WITHDRAWN
+    "grade_3_or_more": Kind(
+        "Grade 3 or more", "event of grade 3 or more", lambda events: events.ATOXGR >= 3, ("AETOXGR", "AESEV")
     ),
-    "modified": Kind(
+    "serious": _flagged("SERIOUS", "Serious", "serious event", "AESER"),
+    "withdrawn": _flagged(
+        "WITHDRAWN", "Leading to discontinuation", "event leading to discontinuation", "AEACN"
+    ),
+    "modified": _flagged(
+        "MODIFIED",
         "Leading to a dose reduction or interruption",
         "event leading to a dose reduction or interruption",
-        lambda events: events.MODIFIED,
+        "AEACN",
     ),
-    "fatal": Kind("Fatal", "fatal event", lambda events: events.FATAL),
+    "fatal": _flagged("FATAL", "Fatal", "fatal event"),
 }
 KINDS = {
     "any_teae": _ANY,
-    "related": _ANY.related(),
+    "related": _ANY.related("Related"),
     **{
         name: variant
         for key, kind in _GRAVE.items()
@@ -50,15 +62,15 @@ KINDS = {
 }
 
 
-def events_of(data: StudyData, participants: Collection[str], kind: str = "any_teae") -> pd.DataFrame:
-    """These participants' treatment-emergent events of one of the `KINDS`."""
-    events = emergent_events(data)
-    return events[events.USUBJID.isin(participants) & KINDS[kind].selects(events)]
-
-
 def event_counts(data: StudyData, participants: Collection[str]) -> dict[str, int | None]:
-    """Participants with a treatment-emergent event of each main kind; None without event data."""
-    return {
-        kind: events_of(data, participants, kind).USUBJID.nunique() if data.has("ae") else None
-        for kind in ("any_teae", "related", "grade_3_or_more", "serious")
-    }
+    """Participants with a treatment-emergent event of each main kind; None where that cannot be assessed."""
+    events = emergent_events(data)
+    events = events[events.USUBJID.isin(participants)]
+
+    def count(kind: Kind) -> int | None:
+        if not data.has("ae"):
+            return None
+        delivered = not kind.reads or any(column in data.domains["ae"] for column in kind.reads)
+        return events.USUBJID[kind.selects(events)].nunique() if delivered or events.empty else None
+
+    return {key: count(KINDS[key]) for key in ("any_teae", "related", "grade_3_or_more", "serious")}

@@ -4,6 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, PositiveFloat, PositiveInt, model_validator
 
+from analytics.study.population import PopulationKeys
 from analytics.study.rules import Rule, When, check_unique
 from analytics.study.settings import Settings
 from analytics.wording import listed
@@ -83,7 +84,7 @@ _IMMUNE_REACTIONS = (
 )
 
 
-class EventKeys(Settings):
+class EventKeys(PopulationKeys):
     first_day: Literal[0, 1] = Field(
         default=1, description="The study day of the first dose. With 1, the day before it is day -1."
     )

@@ -6,7 +6,7 @@ from functools import partial
 import pandas as pd
 
 from analytics.derive.adverse_events import emergent_events
-from analytics.wording import number
+from analytics.wording import MISSING, number
 from reports.catalogue import Section, output
 from reports.outputs.events.kinds import (
     chosen_events,
@@ -26,6 +26,7 @@ from reports.summaries import (
     summarised,
 )
 
+_DLT_FOOTNOTE = "Dose-limiting: flagged or confirmed events. A DLT that is only a result is not counted here."
 _COMMON = "common"
 _NOT_GRAVE = ("any_teae", "related")
 
@@ -37,6 +38,8 @@ def overview(scope: Scope) -> Table:
     for key, kind in kinds(scope).items():
         narrower = key.startswith("related")
         cells = _cells(scope, events[kind.selects(events)], Tone.PLAIN if key in _NOT_GRAVE else Tone.WATCH)
+        if kind.reads and not events.empty and (events[list(kind.reads)] == "").all(axis=None):
+            cells = [Cell("Not assessed", tone=Tone.UNKNOWN), Cell(MISSING)] * len(scope.groups)
         rows.append(Row((Cell("Related" if narrower else kind.label), *cells), indent=int(narrower)))
     doubts = {
         "Not graded": events.ATOXGR.isna(),
@@ -48,7 +51,7 @@ def overview(scope: Scope) -> Table:
         for label, doubtful in doubts.items()
         if doubtful.any()
     ]
-    footnotes = (*counting_footnotes(scope, events), relation_footnote(scope.data.study))
+    footnotes = (*counting_footnotes(scope, events), relation_footnote(scope.data.study), _DLT_FOOTNOTE)
     return Table(_columns(scope, "Events"), tuple(rows), "", footnotes)
 
 

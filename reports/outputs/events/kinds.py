@@ -1,10 +1,14 @@
 """The kinds of event that a reader can choose between, and the footnotes that define them."""
 
+from functools import partial
+
 import pandas as pd
 
 from analytics.derive.adverse_events import emergent_events
 from analytics.derive.terms import UNCODED
+from analytics.gate.cases import dlt_cases
 from analytics.safety.events import KINDS, Kind
+from analytics.safety.special_interest import events_of_interest
 from analytics.study.definition import Study
 from analytics.wording import counted, listed
 from reports.scope import Scope
@@ -12,7 +16,24 @@ from reports.summaries import in_columns
 
 
 def kinds(scope: Scope) -> dict[str, Kind]:
-    return KINDS
+    """The plans' kinds, DLTs as they stand after adjudication, and the events of special interest."""
+    dlts = dlt_records(scope)
+    dlt = Kind("Dose-limiting", "dose-limiting event", lambda events: events.KEY.isin(dlts))
+    interests = {
+        f"interest:{name}": Kind(name, f"event of the kind “{name}”", partial(_among, frozenset(found.KEY)))
+        for name, found in events_of_interest(scope.data).items()
+    }
+    return KINDS | {"dlt": dlt} | interests
+
+
+def dlt_records(scope: Scope) -> set[str]:
+    return {
+        key for case in dlt_cases(scope.data, scope.record.verdicts) if case.counts for key in case.records
+    }
+
+
+def _among(keys: frozenset[str], events: pd.DataFrame) -> pd.Series:
+    return events.KEY.isin(keys)
 
 
 def kind_choices(scope: Scope) -> dict[str, str]:

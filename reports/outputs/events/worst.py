@@ -14,10 +14,12 @@ from reports.scope import Scope
 from reports.summaries import by_group, class_and_term_rows, heading_of
 
 _NOT_GRADED = 0
-_GRADES = {**{grade: f"Grade {grade}" for grade in range(1, 6)}, _NOT_GRADED: "Not graded"}
+_GRADES: dict[float, str] = {grade: f"Grade {grade}" for grade in range(1, 6)}
+_GRADES[_NOT_GRADED] = "Not graded"
 # A missing relation counts as related, so it outranks "unlikely" and yields to any related answer.
 _NOT_ASSESSED = STRENGTHS.index("Possible") - 0.5
-_RELATIONS = {**dict(enumerate(STRENGTHS)), _NOT_ASSESSED: "Not assessed"}
+_RELATIONS: dict[float, str] = dict(enumerate(STRENGTHS))
+_RELATIONS[_NOT_ASSESSED] = "Not assessed"
 
 
 @output("events-by-grade", "Events by worst grade", Section.EVENTS, 30, needs=("ae",), choices=kind_choices)
@@ -25,7 +27,7 @@ def by_worst_grade(scope: Scope) -> Table:
     return _by_level(
         scope,
         lambda events: events.ATOXGR.fillna(_NOT_GRADED),
-        dict(_GRADES.items()),
+        _GRADES,
         lambda grade: Tone.UNKNOWN if grade == _NOT_GRADED else Tone.ALERT if grade >= 3 else Tone.PLAIN,
         "A participant counts once in each row, at the worst grade reported. "
         "A missing grade never outranks a known one.",

@@ -1,0 +1,179 @@
+"""Doses received, their changes, and background treatment apart from the study treatment."""
+
+from typing import Any
+
+import pandas as pd
+
+from analytics.derive.exposure import exposure, numbered_doses
+from analytics.derive.terms import one_spelling
+from analytics.wording import MISSING, as_collected, fixed, quantity, term
+from reports.catalogue import Section, output
+from reports.listings import Fields, day_cell, listed_records, listing, number_cell
+from reports.results import Row, Table
+from reports.scope import Scope
+from reports.summaries import (
+    category_rows,
+    count_row,
+    decimals_of,
+    group_columns,
+    heading_row,
+    in_columns,
+    statistic_rows,
+    unknown_row,
+)
+
+_BLINDED = "Blinded: treatments and amounts are withheld, and active treatment and placebo are pooled."
+
+
+@output("exposure", "Exposure to study treatment", Section.EXPOSURE, 10, needs=("ex",))
+def study_treatment(scope: Scope) -> Table:
+    return _summary(scope, background=False, empty="Nobody has received study treatment.")
+
+
+def _has_background(scope: Scope) -> bool:
+    return bool(in_columns(scope, numbered_doses(scope.data)).BACKGROUND.any())
+
+
+@output("exposure-background", "Background treatment", Section.EXPOSURE, 40, applies=_has_background)
+def background_treatment(scope: Scope) -> Table:
+    return _summary(scope, background=True, empty="No background treatment was given.")
+
+
+@output("dose-changes", "Dose modifications and their reasons", Section.EXPOSURE, 20, needs=("ex",))
+def modifications(scope: Scope) -> Table:
+    records = in_columns(scope, numbered_doses(scope.data))
+    rows: list[Row] = []
+    for background, changed in records[records.CHANGE != ""].groupby("BACKGROUND"):
+        name = "background treatment" if background else "study treatment"
+        rows += [
+            count_row(scope, f"Any modification of {name}", changed),
+            *category_rows(scope, changed, changed.CHANGE),
+            heading_row("Reason"),
+            *category_rows(scope, changed, one_spelling(changed.EXADJ).replace("", "Not recorded")),
+        ]
+    if not rows and records.EXDOSE.isna().all() and not {"EXADJ", "EXOCCUR"} & set(scope.data.domains["ex"]):
+        rows = [unknown_row(scope, "Any modification")]
+    footnotes = (
+        "Reduced: less than the dose before. Adjusted: any other record with a reason for a change.",
+        *(
+            ("Blinded: amounts are withheld, so a change shows only if its reason does.",)
+            if scope.data.blinded
+            else ()
+        ),
+    )
+    return Table(
+        group_columns(scope, "Participants"), tuple(rows), "No modified dose is recorded.", footnotes
+    )
+
+
+def _has_steps(scope: Scope) -> bool:
+    return any(level.steps for level in scope.data.study.dose_levels) and not scope.data.blinded
+
+
+@output("step-doses", "Priming and target doses", Section.EXPOSURE, 30, needs=("ex",), applies=_has_steps)
+def step_doses(scope: Scope) -> Table:
+    records = in_columns(scope, numbered_doses(scope.data))
+    given = records[records.GIVEN & ~records.BACKGROUND]
+    levels = {level.id: level for level in scope.data.study.dose_levels}
+    steps = given.LEVEL.map(lambda level: len(levels[level].steps))
+    position = given.groupby("USUBJID").cumcount()
+    rows = [
+        count_row(scope, f"Received priming dose {step + 1}", given[(position == step) & (steps > step)])
+        for step in range(max(steps, default=0))
+    ]
+    at_target = given[(position >= steps) & (given.EXDOSE >= given.PLANNED)].drop_duplicates("USUBJID")
+    days = at_target.assign(DAYS=(at_target.ASTDT - at_target.TRTSDT).dt.days.astype("float64"))
+    rows += [
+        count_row(scope, "Reached the target dose", at_target),
+        heading_row("Days from the first dose to the target dose"),
+        *statistic_rows(scope, days, "DAYS", 0),
+    ]
+    return Table(group_columns(scope, "Participants"), tuple(rows), "")
+
+
+@output(
+    "exposure-by-participant",
+    "Exposure of each participant",
+    Section.EXPOSURE,
+    50,
+    needs=("ex",),
+    detail=True,
+)
+def by_participant(scope: Scope) -> Table:
+    fields: Fields = {
+        "Treatment": lambda row: row.TREATMENT,
+        "Doses": lambda row: number_cell(row.DOSES),
+        "Cycles": lambda row: number_cell(row.CYCLES),
+        "Days": lambda row: number_cell(row.DAYS),
+        "Total received": lambda row: _amount(row.TOTAL, row),
+        "Total planned": lambda row: _amount(row.PLANNED, row),
+        "Relative dose intensity (%)": lambda row: number_cell(row.RELATIVE, 1),
+    }
+    rows = listed_records(scope, exposure(scope.data))
+    return listing(rows, fields, "No dose was given.", (_BLINDED,) if scope.data.blinded else ())
+
+
+@output("dosing-listing", "Listing of doses", Section.EXPOSURE, 60, needs=("ex",), detail=True)
+def dosing_listing(scope: Scope) -> Table:
+    fields: Fields = {
+        "Treatment": lambda dose: dose.TREATMENT + (" (background)" if dose.BACKGROUND else ""),
+        "Visit": lambda dose: term(dose.VISIT),
+        "Start": lambda dose: as_collected(dose.EXSTDTC),
+        "Day": lambda dose: day_cell(dose.EXSTDTC, dose.ASTDY),
+        "End": lambda dose: as_collected(dose.EXENDTC),
+        "Dose": lambda dose: _amount(dose.EXDOSE, dose),
+        "Frequency": lambda dose: dose.EXDOSFRQ,
+        "Route": lambda dose: term(dose.EXROUTE),
+        "Modification": lambda dose: dose.CHANGE,
+        "Reason": lambda dose: term(dose.EXADJ),
+    }
+    records = listed_records(scope, numbered_doses(scope.data)).sort_values("USUBJID", kind="stable")
+    return listing(records, fields, "No dose was given.", (_BLINDED,) if scope.data.blinded else ())
+
+
+def _amount(value: float, record: Any) -> str:
+    return MISSING if pd.isna(value) else quantity(value, record.EXDOSU)
+
+
+def _summary(scope: Scope, background: bool, empty: str) -> Table:
+    received = in_columns(scope, exposure(scope.data))
+    received = received[background == received.BACKGROUND]
+    rows: list[Row] = []
+    for (name, unit), same in received.groupby(["TREATMENT", "EXDOSU"]):
+        rows.append(Row(count_row(scope, str(name), same).cells, heading=True))
+        for column, label in _measures(same, str(unit)).items():
+            decimals = min(decimals_of(same[column]), 2 if column in ("TOTAL", "PLANNED") else 1)
+            rows += [
+                Row(heading_row(label).cells, 1, True),
+                *statistic_rows(scope, same, column, decimals, 2),
+            ]
+        cycles = range(1, int(same.CYCLES.fillna(0).max()) + 1)
+        rows += [
+            count_row(scope, f"Dosed in {fixed(n)} or more cycles", same[n <= same.CYCLES], 1)
+            for n in cycles[1:]
+        ]
+    footnotes = []
+    if scope.data.blinded:
+        footnotes.append(_BLINDED)
+    if received.RELATIVE.notna().any():
+        footnotes.append(
+            "Relative dose intensity: the amount received, of that due at the participant's dose level."
+        )
+    if received.DOSES.isna().any():
+        footnotes.append("Doses are not counted where a record spans several days without a known frequency.")
+    return Table(group_columns(scope, "Treatment"), tuple(rows), empty, tuple(footnotes))
+
+
+def _measures(received: pd.DataFrame, unit: str) -> dict[str, str]:
+    """What is worth summarising: a single dose has no duration, and placebo no amount."""
+    measures = {"DOSES": "Doses", "CYCLES": "Cycles"}
+    if (received.DAYS > 1).any():
+        measures["DAYS"] = "Duration (days)"
+    if (received.TOTAL > 0).any():
+        measures |= {
+            "TOTAL": f"Total received ({unit or 'no unit'})",
+            "PLANNED": f"Total planned ({unit})",
+            "INTENSITY": f"Dose intensity ({unit or 'amount'} per week)",
+            "RELATIVE": "Relative dose intensity (%)",
+        }
+    return {column: label for column, label in measures.items() if received[column].notna().any()}

@@ -1,0 +1,1 @@
+"""Findings other than labs, vital signs and ECGs."""

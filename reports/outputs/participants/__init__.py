@@ -1,0 +1,1 @@
+"""Who is in the study, what they came with, and how closely the protocol was followed."""

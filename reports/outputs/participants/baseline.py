@@ -1,0 +1,151 @@
+"""Demographics, baseline and disease characteristics."""
+
+import pandas as pd
+
+from analytics.dates import periods
+from analytics.derive.demographics import NOT_RECORDED, demographics
+from analytics.derive.observations import observations
+from analytics.derive.occurrences import occurrences
+from analytics.derive.other_findings import other_observations
+from analytics.derive.participants import with_participant
+from analytics.safety.scales import is_ecog
+from reports.catalogue import Section, output
+from reports.listings import Fields, listed_records, listing, number_cell
+from reports.outputs.other.general import result_rows
+from reports.results import Row, Table
+from reports.scope import Scope
+from reports.summaries import category_rows, group_columns, heading_row, in_columns, statistic_rows
+
+_DAYS_IN_A_MONTH = 365.25 / 12
+_WORDS = {"SEX": "Sex", "RACE": "Race", "ETHNIC": "Ethnicity"}
+_SIZES = {
+    "HEIGHT": ("Height (cm)", 0),
+    "WEIGHT": ("Weight (kg)", 1),
+    "BMI": ("Body mass index (kg/m²)", 1),
+    "BSA": ("Body surface area (m²)", 2),
+}
+_SIZE_FOOTNOTE = (
+    "Height and weight are the last before the first dose. Surface area is by Mosteller's formula."
+)
+
+
+@output("demographics", "Demographics", Section.PARTICIPANTS, 30)
+def demographic_summary(scope: Scope) -> Table:
+    people = in_columns(scope, demographics(scope.data))
+    limit = scope.data.study.participants.age_group_at
+    bands = (f"Under {limit}", f"{limit} or over", NOT_RECORDED)
+    band = (
+        pd.Series(bands[2], people.index)
+        .mask(limit > people.AGE, bands[0])
+        .mask(limit <= people.AGE, bands[1])
+    )
+    rows = [heading_row("Age (years)"), *statistic_rows(scope, people, "AGE", 0)]
+    rows += category_rows(scope, people, band, bands)
+    for column, label in _WORDS.items():
+        rows += [heading_row(label), *category_rows(scope, people, people[column])]
+    known = {column: size for column, size in _SIZES.items() if people[column].notna().any()}
+    for column, (label, decimals) in known.items():
+        rows += [heading_row(label), *statistic_rows(scope, people, column, decimals)]
+    footnote = (
+        _SIZE_FOOTNOTE if known else "Height and weight are not assessed: none is recorded before dosing."
+    )
+    return Table(
+        group_columns(scope, "Characteristic"),
+        () if people.empty else tuple(rows),
+        "Nobody is dosed.",
+        (footnote,),
+    )
+
+
+@output("demographics-listing", "Listing of demographics", Section.PARTICIPANTS, 32, detail=True)
+def demographic_listing(scope: Scope) -> Table:
+    fields: Fields = {
+        "Site": lambda who: who.SITEID,
+        "Age": lambda who: number_cell(who.AGE),
+        "Sex": lambda who: who.SEX,
+        "Race": lambda who: who.RACE,
+        "Ethnicity": lambda who: who.ETHNIC,
+        "Height (cm)": lambda who: number_cell(who.HEIGHT),
+        "Weight (kg)": lambda who: number_cell(who.WEIGHT, 1),
+        "BMI (kg/m²)": lambda who: number_cell(who.BMI, 1),
+        "BSA (m²)": lambda who: number_cell(who.BSA, 2),
+    }
+    return listing(
+        listed_records(scope, demographics(scope.data)), fields, "Nobody is dosed.", (_SIZE_FOOTNOTE,)
+    )
+
+
+@output("sites", "Participants by country and site", Section.PARTICIPANTS, 34, detail=True)
+def sites(scope: Scope) -> Table:
+    people = in_columns(scope, demographics(scope.data))
+    rows: list[Row] = []
+    for country, there in people.groupby("COUNTRY"):
+        rows += [
+            heading_row(f"Country: {country}"),
+            *category_rows(scope, there, "Site: " + there.SITEID),
+        ]
+    return Table(group_columns(scope, "Country and site"), tuple(rows), "Nobody is dosed.")
+
+
+def _has_characteristics(scope: Scope) -> bool:
+    asked = bool(scope.data.study.participants.baseline_tests)
+    return asked or not (_diagnoses(scope).empty and _baseline_results(scope).empty)
+
+
+@output(
+    "baseline-characteristics",
+    "Baseline and disease characteristics",
+    Section.PARTICIPANTS,
+    40,
+    applies=_has_characteristics,
+)
+def characteristics(scope: Scope) -> Table:
+    diagnoses, results = _diagnoses(scope), _baseline_results(scope)
+    rows = []
+    if not diagnoses.empty:
+        rows += [heading_row("Diagnosis"), *category_rows(scope, diagnoses, diagnoses.TERM)]
+    if diagnoses.MONTHS.notna().any():
+        first = diagnoses.drop_duplicates("USUBJID")
+        rows += [heading_row("Months since diagnosis"), *statistic_rows(scope, first, "MONTHS", 0)]
+    for (name, unit), same in results.groupby(["PARAM", "AVALU"]):
+        rows += [heading_row(f"{name} ({unit})" if unit else str(name)), *result_rows(scope, same)]
+    found = set(results.TESTCD)
+    tests = scope.data.study.participants.baseline_tests.values()
+    footnotes = (
+        "Each result is the last before the first dose. A partial date of diagnosis is read as its first day.",
+        *(
+            f"{code} is not assessed: nobody has a baseline."
+            for codes in tests
+            for code in codes
+            if code.upper() not in found
+        ),
+    )
+    return Table(
+        group_columns(scope, "Characteristic"), tuple(rows), "No characteristic is recorded.", footnotes
+    )
+
+
+def _diagnoses(scope: Scope) -> pd.DataFrame:
+    history = in_columns(scope, occurrences(scope.data, "mh"))
+    history = history[
+        history.CAT.str.contains(
+            "(?:PRIMARY|INITIAL|CANCER) DIAGNOSIS|^DIAGNOSIS$|DISEASE UNDER STUDY|CANCER HISTORY", case=False
+        )
+    ]
+    history = with_participant(scope.data, history, "TRTSDT")
+    return history.assign(
+        MONTHS=(history.TRTSDT - periods(history.STDTC).EARLIEST).dt.days / _DAYS_IN_A_MONTH
+    )
+
+
+def _baseline_results(scope: Scope) -> pd.DataFrame:
+    """Performance status, everything in SC whenever it was collected, and the tests that the study names."""
+    others = other_observations(scope.data)
+    asked = [
+        observations(scope.data, domain.lower(), tuple(code.upper() for code in codes))
+        for domain, codes in scope.data.study.participants.baseline_tests.items()
+        if codes
+    ]
+    results = pd.concat([others[is_ecog(others) | (others.DOMAIN == "sc")], *asked], ignore_index=True)
+    results = results[results.ABLFL | (results.DOMAIN == "sc")]
+    return in_columns(scope, results).drop_duplicates(["USUBJID", "PARAM"], keep="last")
