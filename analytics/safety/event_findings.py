@@ -63,7 +63,8 @@ def term_findings(data: StudyData, participants: Collection[str]) -> tuple[list[
     terms = terms[terms[[*_FLAGS, "SEVERAL"]].any(axis="columns")]
     lower = _at_lower_doses(data, participants)
     below = events[events.USUBJID.isin(lower)].groupby("TERM").USUBJID.nunique()
-    grave, others = [], []
+    grave: list[Finding] = []
+    others: list[Finding] = []
     for term in terms.sort_values(["GRADE", "N"], ascending=False, kind="stable").itertuples():
         same = own[term.Index == own.TERM]
         elsewhere = f"At lower doses: {below.get(term.Index, 0)} of {len(lower)}." if lower else ""
