@@ -35,6 +35,7 @@ class Order:
     sections: tuple[str, ...] | None = None
     everything: bool = False
     columns: str | None = None
+    columns: str | None = None
 
 
 @dataclass(frozen=True)
