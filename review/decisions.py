@@ -17,11 +17,13 @@ from review.site import Site
 class Motion:
     """A proposal put up for signing, with the review that it was made on.
 
-    `text` and `results` (the JSON of `review.summary`) are kept as shown, so no later release can alter them.
+    `text`, `answers` (each after the open item it answers) and `results` (the JSON of `review.summary`) are
+    kept as they were shown, so that no later release can alter them.
     """
 
     proposal: Proposal
     text: str
+    answers: tuple[tuple[str, str], ...]
     evidence: int
     cut: Cut
     study_version: int

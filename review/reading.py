@@ -1,8 +1,10 @@
 """Opening a study as one reader may see it."""
 
 from dataclasses import dataclass
+from datetime import timedelta
 from functools import lru_cache
 from typing import Any
+from zoneinfo import ZoneInfo
 
 from analytics.findings import Finding
 from analytics.gate.record import CommitteeRecord
@@ -83,6 +85,10 @@ def reading_with(site: Site, access: Access, study_id: str, as_of: int | None = 
     return Reading(
         access, stored.cut, version.number, data, findings, committee_record(entries), entries[-1].number
     )
+
+
+def cut_age(site: Site, reading: Reading) -> timedelta:
+    return site.clock() - reading.cut.cutoff.replace(tzinfo=ZoneInfo(reading.study.timezone))
 
 
 def record_view(site: Site, reading: Reading, subject: str) -> None:

@@ -2,7 +2,7 @@
 
 import json
 
-from analytics.gate.decisions import basis_of, check_proposal, describe_proposal
+from analytics.gate.decisions import basis_of, check_proposal, describe_proposal, options
 from analytics.gate.record import Decision, Proposal, Stamp
 from analytics.refusal import Refusal
 from review import journal
@@ -102,9 +102,14 @@ def meaning_of(role: Role, sentinel: bool) -> str:
 
 def _motion(seen: Reading, proposal: Proposal) -> Motion:
     joint = tuple(map(Role, seen.study.committee.signers))
+    items = {
+        item.key: f"{item.title}: {item.text}"
+        for item in options(seen.data, seen.record, proposal.cohort).open_items
+    }
     return Motion(
         proposal,
         describe_proposal(seen.study, proposal),
+        tuple((items[key], answer) for key, answer in proposal.answers if answer.strip()),
         seen.evidence,
         seen.cut,
         seen.study_version,

@@ -35,7 +35,6 @@ class Order:
     sections: tuple[str, ...] | None = None
     everything: bool = False
     columns: str | None = None
-    columns: str | None = None
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""What the pages that sign and show decisions have in common."""

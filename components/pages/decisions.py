@@ -1,0 +1,98 @@
+"""What was decided, by whom, and on which evidence?"""
+
+import json
+
+from dash import html
+from dash.development.base_component import Component
+
+from analytics.gate.ladder import ladder
+from analytics.refusal import Refusal
+from analytics.wording import day_and_time
+from components.decisions.findings import to_acknowledge
+from components.decisions.signing import cosigning
+from components.decisions.views import brief, record_href, signers_of, standing_badge
+from components.outputs.results import result_view
+from components.routing import page
+from components.visit import Visit
+from components.widgets import Content, button_link, card, facts, heading, plain_table, stack
+from reports.summary_text import summary_prose
+from review.decisions import SignedDecision, decisions_of
+
+
+@page("/studies/<study>/decisions", "Decisions", nav=20)
+def decisions(visit: Visit) -> Content:
+    made = decisions_of(visit.site, visit.reading)
+    # A change under a decision is among the findings of every cohort.
+    any_cohort = visit.reading.study.cohorts[0].id
+    changed = ladder(visit.reading.data, visit.reading.record).changes
+    changes = [to_acknowledge(visit, any_cohort, change) for change in changed]
+    rows = [
+        [
+            signed.decision.number if signed.decision else "",
+            html.A(signed.motion.text, href=record_href(visit, signed)),
+            standing_badge(signed),
+            signers_of(signed),
+            signed.motion.cut.number,
+        ]
+        for signed in reversed(made)
+    ]
+    titles = ("Number", "Decision", "Standing", "Signed by", "Data cut")
+    return [
+        heading("Decisions", "Each stays as it was signed. A correction is a new decision."),
+        *(_awaiting(visit, signed) for signed in made if signed.awaits),
+        card("Changed since signing", stack(*changes)) if changes else None,
+        card("All decisions", plain_table(titles, rows, "No decision has been signed yet.")),
+    ]
+
+
+@page("/studies/<study>/decisions/<decision>", "Decision")
+def decision(visit: Visit) -> Content:
+    signed = {str(entry.id): entry for entry in decisions_of(visit.site, visit.reading)}.get(
+        visit.names["decision"]
+    )
+    if signed is None:
+        raise Refusal("There is no such decision.")
+    motion = signed.motion
+    signatures = [
+        [given.by.name, given.by.role, day_and_time(given.by.at), given.meaning]
+        for given in signed.signatures
+    ]
+    answers = card("Answers to what was still open", plain_table(("Open item", "Answer"), motion.answers, ""))
+    return [
+        heading(
+            f"Decision {signed.decision.number}" if signed.decision else "Proposed decision",
+            [motion.text, " ", standing_badge(signed)],
+            button_link("Open the review as it stood", _review_href(visit, signed)),
+        ),
+        _awaiting(visit, signed) if signed.awaits else None,
+        card("Record", _facts(signed)),
+        answers if motion.answers else None,
+        card("Signatures", plain_table(("Name", "Role", "Date and time", "Meaning"), signatures, "")),
+        card("Results as signed", *result_view(visit, summary_prose(json.loads(motion.results)))),
+    ]
+
+
+def _awaiting(visit: Visit, signed: SignedDecision) -> Component:
+    review = button_link("Review the cohort", visit.study_href("cohorts", signed.motion.proposal.cohort))
+    return card(
+        "Awaiting a signature", stack(brief(visit, signed), cosigning(visit, signed)), actions=[review]
+    )
+
+
+def _facts(signed: SignedDecision) -> Component:
+    motion, dissent = signed.motion, signed.dissent
+    values = {
+        "Recommendation": json.loads(motion.results)["recommendation"]["headline"],
+        "Reason": motion.proposal.reason,
+        "Not co-signed": dissent and f"{dissent.by.name}, {day_and_time(dissent.by.at)}: {dissent.reason}",
+        "Data cut": f"{motion.cut.number}, cut-off {day_and_time(motion.cut.cutoff)}",
+        "Study file": f"Version {motion.study_version}",
+        "Fingerprint of the data cut": html.Code(motion.cut.fingerprint),
+    }
+    return facts({label: value for label, value in values.items() if value is not None and value != ""})
+
+
+def _review_href(visit: Visit, signed: SignedDecision) -> str:
+    proposal = signed.motion.proposal
+    subpage = ("sentinel",) if proposal.choice.is_sentinel else ()
+    return visit.study_href("cohorts", proposal.cohort, *subpage, as_of=signed.motion.evidence)
