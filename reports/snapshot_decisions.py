@@ -67,9 +67,8 @@ def _facts(signed: SignedDecision) -> Iterator[tuple[str, str]]:
         yield "Reason given", motion.proposal.reason
     yield "Shown when signed", (sentinel or shown["recommendation"])["headline"]
     yield "Evidence", f"Data cut {motion.cut.number}, cut-off {day_and_time(motion.cut.cutoff)}"
-    questions = {check["key"]: check["text"] for check in shown["readiness"]}
-    for key, answer in motion.proposal.answers:
-        yield "Open when signed", f"{questions.get(key, '')}\nAnswer: {answer}".strip()
+    for item, answer in motion.answers:
+        yield "Open when signed", f"{item}\nAnswer: {answer}"
 
 
 def _standing(signed: SignedDecision) -> str:
