@@ -38,7 +38,7 @@ def first_doses(data: StudyData) -> dict[str, tuple[FirstDose, ...]]:
             dose = FirstDose(who, day.to_pydatetime(), datetime.combine(day.date(), time(23, 59, 59)))
         else:
             dose = FirstDose(who, moment.to_pydatetime(), moment.to_pydatetime())
-        cohorts[cohort].append(dose)
+        cohorts[data.study.cohort(cohort).id].append(dose)
     return {cohort: tuple(sorted(doses, key=_order)) for cohort, doses in cohorts.items()}
 
 

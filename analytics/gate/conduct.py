@@ -69,9 +69,7 @@ def _authorisation(
         # A decision on the cohort itself follows its dosing, unless it adds participants.
         if decision.proposal.cohort != cohort.id or decision.proposal.choice is Choice.STAY
     ]
-    yield from _signatures(
-        cohort, "decision", first_doses(data)[cohort.id], choices, "decision for this dose"
-    )
+    yield from _signatures(cohort, "decision", first_doses(data)[cohort.id], choices, "dose decision")
 
 
 def _signatures(

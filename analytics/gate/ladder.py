@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from analytics.designs.trial import start_dose
 from analytics.findings import Finding
 from analytics.gate.checks import pauses
-from analytics.gate.cohorts import escalates, first_doses, level_of, sentinel_doses, started
+from analytics.gate.cohorts import escalates, first_doses, sentinel_doses, started
 from analytics.gate.notices import changes
 from analytics.gate.record import Choice, CommitteeRecord, Decision
 from analytics.gate.results import Standing, Window, Worded
@@ -115,30 +115,36 @@ def _closed(data: StudyData, record: CommitteeRecord, level: DoseLevel) -> tuple
 
 
 def _progress(data: StudyData, record: CommitteeRecord, level: DoseLevel) -> tuple[LevelState, str]:
-    study, levels = data.study, data.study.levels_in(level.arm)
-    level_by_cohort = {cohort.id: level_of(study, cohort.id) for cohort in started(data, level.arm)}
-    decisions = [
-        decision
-        for decision in in_effect(record)
-        if decision.proposal.cohort in level_by_cohort and not decision.proposal.choice.is_sentinel
-    ]
-    for decision in [d for d in decisions if level_by_cohort[d.proposal.cohort] == level][-1:]:
-        proposal = decision.proposal
-        goes_higher = proposal.choice is Choice.ESCALATE or (chosen_dose(study, proposal) or 0) > level.dose
-        if goes_higher or (proposal.choice is Choice.COMPLETE and proposal.dose_level == level.id):
-            is_reopened = decisions[-1] is not decision and _opens(decisions[-1], level)
-            if not is_reopened:
-                return LevelState.CLEARED, f"Cleared by decision {decision.number}."
-    if decisions and _opens(decisions[-1], level):
-        return LevelState.OPEN, f"Opened by decision {decisions[-1].number}."
-    if level in level_by_cohort.values():
-        if level in (level_by_cohort[cohort.id] for cohort in _current(data, level.arm)):
-            return LevelState.OPEN, "Dosing is under way."
-        return LevelState.PASSED, "Dosing has moved on, and no signed decision clears this level."
-    if not level_by_cohort and level == levels[start_dose(levels) - 1]:
+    levels, cohorts = data.study.levels_in(level.arm), started(data, level.arm)
+    for cohort in _current(data, level.arm):
+        decision = decision_on(record, cohort.id)
+        if decision is None or decision.proposal.choice is Choice.PAUSE:
+            if cohort.dose_level == level.id:
+                return LevelState.OPEN, f"{cohort.label} awaits its decision."
+        elif decision.proposal.choice in GOES_ON and decision.proposal.dose_level == level.id:
+            return LevelState.OPEN, f"Opened by decision {decision.number}."
+    if clearing := _clearing(data, record, level):
+        return LevelState.CLEARED, f"Cleared by decision {clearing.number}."
+    if any(cohort.dose_level == level.id for cohort in cohorts):
+        return LevelState.PASSED, "No signed decision clears this level."
+    if not cohorts and level == levels[start_dose(levels) - 1]:
         return LevelState.OPEN, "The starting dose."
     return LevelState.PLANNED, "Nobody has been dosed."
 
 
-def _opens(decision: Decision, level: DoseLevel) -> bool:
-    return decision.proposal.choice in GOES_ON and decision.proposal.dose_level == level.id
+def _clearing(data: StudyData, record: CommitteeRecord, level: DoseLevel) -> Decision | None:
+    """The decision that declared the level the MTD, or the last on one of its cohorts if that went higher."""
+    decisions = [decision for decision in in_effect(record) if not decision.proposal.choice.is_sentinel]
+    for decision in decisions:
+        if (decision.proposal.choice, decision.proposal.dose_level) == (Choice.COMPLETE, level.id):
+            return decision
+    own = {
+        cohort.id for cohort in data.study.cohorts if cohort.dose_level == level.id and not cohort.backfill
+    }
+    for last in [decision for decision in decisions if decision.proposal.cohort in own][-1:]:
+        if (
+            last.proposal.choice is Choice.ESCALATE
+            or (chosen_dose(data.study, last.proposal) or 0) > level.dose
+        ):
+            return last
+    return None

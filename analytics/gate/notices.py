@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from analytics.boundaries import below
 from analytics.derive.describe import describe
 from analytics.findings import Finding, Severity
 from analytics.gate.basis import changed_since
@@ -13,11 +14,19 @@ from analytics.gate.results import Notice, RuleState
 from analytics.gate.signed import in_effect
 from analytics.gate.stopping import Count, counts, why_met
 from analytics.rules.matching import as_matches, grouped
-from analytics.rules.records import records_of
-from analytics.safety.liver import hys_law_cases
+from analytics.rules.records import identity, records_of
+from analytics.safety.liver import (
+    AMINOTRANSFERASES,
+    HYS_LAW_AMINOTRANSFERASE,
+    HYS_LAW_BILIRUBIN,
+    hys_law_cases,
+    liver_results,
+    with_raised_bilirubin,
+)
 from analytics.study_data import StudyData, derived
 from analytics.wording import day_and_time
 
+NEWER = "report|"
 _MOST_RECORDS = 4
 
 
@@ -69,8 +78,7 @@ def _grave(data: StudyData) -> tuple[Finding, ...]:
         # With the grade in its key, an event that worsens is raised again.
         grade = max(match.grade or 0 for match in own)
         found.append((f"serious|{series}|{grade}", "Serious event", own[0].participant, [m.key for m in own]))
-    for case in hys_law_cases(data).itertuples() if data.has("lb") else ():
-        found.append((f"hys-law|{case.USUBJID}", "Potential Hy's law case", case.USUBJID, list(case.RECORDS)))
+    found += _liver(data) if data.has("lb") else ()
     keys = [key for *_, records in found for key in records]
     texts = dict(zip(keys, describe(data, keys), strict=True))
     return tuple(
@@ -86,9 +94,32 @@ def _grave(data: StudyData) -> tuple[Finding, ...]:
     )
 
 
+def _liver(data: StudyData) -> Iterator[tuple[str, str, str, list[str]]]:
+    """Potential Hy's law cases, and those that only a missing range or value keeps from being one."""
+    cases = hys_law_cases(data)
+    for who, records in zip(cases.USUBJID, cases.RECORDS, strict=True):
+        yield f"hys-law|{who}", "Potential Hy's law case", who, list(records)
+    results = liver_results(data)
+    results = results[results.KEY.isin(records_of(data, "lb").KEY) & ~results.USUBJID.isin(cases.USUBJID)]
+    most = results.MOST / results.ANRHI.where(results.ANRHI > 0)
+    pairs = with_raised_bilirubin(
+        data,
+        results[results.TEST.isin(AMINOTRANSFERASES) & ~below(most, HYS_LAW_AMINOTRANSFERASE)],
+        results[(results.TEST == "BILI") & ~below(most, HYS_LAW_BILIRUBIN)],
+    )
+    for who, own in pairs.groupby("USUBJID"):
+        keys = sorted(results.KEY[list({*own.ENZYME, *own.BILIRUBIN})])
+        yield (
+            f"hys-law-open|{who}|{fingerprint_of(map(identity, keys))}",
+            "Hy's law cannot be ruled out",
+            who,
+            keys,
+        )
+
+
 def _reports(data: StudyData, record: CommitteeRecord) -> Iterator[Finding]:
     labels = {cohort.id: cohort.label for cohort in data.study.cohorts}
     for position, report in enumerate(record.reports, 1):
         title = f"Newer safety information on {labels.get(report.cohort, report.cohort)}"
         reason = f"{report.by.name} recorded on {day_and_time(report.by.at)}: {report.text}"
-        yield Finding(f"report|{position}", Severity.ALERT, title, reason)
+        yield Finding(f"{NEWER}{position}", Severity.ALERT, title, reason)

@@ -50,7 +50,16 @@ class Options:
 def options(data: StudyData, record: CommitteeRecord, cohort_id: str) -> Options:
     """Every choice, in the order of the form. A form can leave out the refused ones, or show why."""
     review, trial = review_cohort(data, record, cohort_id), trial_after(data, record, cohort_id)
-    going_on = [Option(Choice.COMPLETE, "Close the review of this cohort")]
+    going_on = [
+        Option(Choice.COMPLETE, "Close the review of this cohort"),
+        Option(
+            Choice.STAY,
+            "Go on dosing this cohort",
+            review.level.id,
+            refusal=_closed(review, trial, trial.current),
+            goes_on=True,
+        ),
+    ]
     if escalates(data.study):
         going_on = [
             *_levels(data, review, trial),

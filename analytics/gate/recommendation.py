@@ -9,7 +9,7 @@ from analytics.gate.checks import pauses
 from analytics.gate.cohorts import escalates, first_doses, level_of
 from analytics.gate.readiness import readiness
 from analytics.gate.record import CommitteeRecord
-from analytics.gate.results import Check, Recommendation, RuleState
+from analytics.gate.results import Check, Recommendation, RuleReview, RuleState
 from analytics.gate.rule_reviews import rule_reviews
 from analytics.gate.stopping import bars, why_met
 from analytics.gate.trial import advice_on, trial_after
@@ -57,11 +57,13 @@ def _by_readiness(data: StudyData, record: CommitteeRecord, cohort_id: str, advi
     cohort, waiting = data.study.cohort(cohort_id), _open_items(data, record, cohort_id)
     if advice.action is Action.STOP or not waiting:
         return None
-    if advice.action is Action.DEESCALATE and not _would_vanish(data, record, cohort_id):
-        return None
     if not first_doses(data)[cohort_id]:
         return Action.WAIT, f"Wait: nobody in {cohort.label} has been dosed.", _worded(waiting)
+    if advice.action is Action.DEESCALATE and not _would_vanish(data, record, cohort_id):
+        return None
     dates = [check.until for check in waiting if check.until and check.until > data.cutoff.date()]
+    # No date can be given for participants who are still to be dosed.
+    dates = [] if dlt_review(data, record, cohort_id).to_enrol else dates
     until = f", until {day(max(dates))} at the earliest" if dates else ""
     items = f"{counted(len(waiting), 'item')} {'is' if len(waiting) == 1 else 'are'} open"
     trend = [f"So far: {' '.join(advice.reasons)}"] if advice.action is Action.DEESCALATE else []
@@ -83,7 +85,12 @@ def _by_design(
 ) -> Answer:
     waiting = _open_items(data, record, cohort_id)
     still_open = [f"Still open: {reason}" for reason in _worded(waiting)]
-    reasons = [*advice.reasons, *_context(data, record, cohort_id, advice), *still_open]
+    reasons = [
+        *advice.reasons,
+        *_standing(rule_reviews(data, record, cohort_id)),
+        *_outlook(data, record, cohort_id, advice),
+        *still_open,
+    ]
     if advice.dose is None:
         return Action.STOP, "Stop: the design finds no dose level acceptable.", reasons
     if not escalates(data.study):
@@ -100,10 +107,7 @@ def _by_design(
     return advice.action, headline, reasons
 
 
-def _context(data: StudyData, record: CommitteeRecord, cohort_id: str, advice: Advice) -> Iterator[str]:
-    study, rules = data.study, rule_reviews(data, record, cohort_id)
-    if study.blinded and design_for(study).uses_rates:
-        yield "Each cohort's planned placebos are left out of the participants counted."
+def _standing(rules: tuple[RuleReview, ...]) -> Iterator[str]:
     if rules and all(rule.state is RuleState.NOT_MET for rule in rules):
         yield "No stopping rule is met."
     for rule in rules:
@@ -111,6 +115,15 @@ def _context(data: StudyData, record: CommitteeRecord, cohort_id: str, advice: A
             yield f'The pause for "{rule.name}" was lifted by a signed decision.'
         elif rule.state is RuleState.MET:
             yield f'The rule "{rule.name}" is met by {listed(rule.participants, most=6)}.'
+        elif rule.participants:
+            count = f"{len(rule.participants)} of {rule.needed}"
+            yield f'The rule "{rule.name}" stands at {count}: {listed(rule.participants, most=6)}.'
+
+
+def _outlook(data: StudyData, record: CommitteeRecord, cohort_id: str, advice: Advice) -> Iterator[str]:
+    study = data.study
+    if study.blinded and design_for(study).uses_rates:
+        yield "Each cohort's planned placebos are left out of the participants counted."
     if pending := dlt_review(data, record, cohort_id).pending:
         yield f"{counted(pending, 'participant')} of the cohort {'is' if pending == 1 else 'are'} not evaluable yet."
     doses, gap = first_doses(data)[cohort_id], study.dosing.cohort_gap_days

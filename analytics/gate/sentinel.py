@@ -5,23 +5,24 @@ from datetime import datetime, timedelta
 
 from analytics.gate.checks import halted, pauses, unacknowledged, unsettled_rules
 from analytics.gate.cohorts import FirstDose, clock_ends, first_doses, in_arm, level_of, sentinel_doses
-from analytics.gate.notices import notices, participant_rules, rule_finding
+from analytics.gate.notices import NEWER, notices, participant_rules, rule_finding
 from analytics.gate.observed import KINDS
 from analytics.gate.record import Choice, CommitteeRecord, Decision
-from analytics.gate.results import Check, Sentinel, SentinelReview, SentinelStatus
+from analytics.gate.results import Check, RuleState, Sentinel, SentinelReview, SentinelStatus
 from analytics.gate.rule_reviews import rule_reviews
 from analytics.gate.signed import decision_on, signed_at
-from analytics.gate.stopping import bars, why_met
+from analytics.gate.stopping import bars, counts, why_met
 from analytics.gate.trial import advice_on, trial_after
 from analytics.gate.windows import dlt_review
 from analytics.rules.coverage import last_results
+from analytics.rules.matching import as_matches
 from analytics.rules.records import records_of
 from analytics.study.gate import SentinelSettings
 from analytics.study_data import StudyData, derived
 from analytics.wording import day_and_time, listed, number
 
 _HOUR = timedelta(hours=1)
-_NEWER = "report|"
+_SEVERE = 3
 
 
 @derived
@@ -38,14 +39,14 @@ def sentinel_review(data: StudyData, record: CommitteeRecord, cohort_id: str) ->
     all_dosed = len(first_doses(data)[cohort_id]) >= data.study.cohort(cohort_id).size
     if not sentinels:
         status = SentinelStatus.NOT_STARTED
-    elif released and (all_dosed or not blocks):
+    elif released and (all_dosed or not (blocks or any(check.key.startswith(NEWER) for check in checks))):
         status = SentinelStatus.RELEASED
     elif blocks:
         status = SentinelStatus.BLOCKED
     else:
         status = SentinelStatus.READY if all(check.done for check in checks) else SentinelStatus.OBSERVING
     headline = _headline(data, cohort_id, status, checks, decision)
-    cautions = tuple(_cautions(data, record, cohort_id))
+    cautions = tuple(sorted(set(_cautions(data, record, cohort_id))))
     return SentinelReview(
         status, headline, sentinels, clock_ends(data, cohort_id), checks, cautions, decision
     )
@@ -109,7 +110,7 @@ def _checks(
     if not data.has("ae"):
         yield Check("events", KINDS["ae"], "Not assessed. This cut has no adverse event data.")
     yield from unsettled_rules(rule_reviews(data, record, cohort_id, who))
-    yield from unacknowledged(n for n in notices(data, record, cohort_id) if n.finding.key.startswith(_NEWER))
+    yield from unacknowledged(n for n in notices(data, record, cohort_id) if n.finding.key.startswith(NEWER))
 
 
 def _clock(data: StudyData, settings: SentinelSettings, ends: datetime | None, who: tuple[str, ...]) -> Check:
@@ -126,15 +127,19 @@ def _clock(data: StudyData, settings: SentinelSettings, ends: datetime | None, w
 
 def _cautions(data: StudyData, record: CommitteeRecord, cohort_id: str) -> Iterator[str]:
     for notice in notices(data, record, cohort_id):
-        if notice.holds and not notice.acknowledgement and not notice.finding.key.startswith(_NEWER):
+        if notice.holds and not notice.acknowledgement and not notice.finding.key.startswith(NEWER):
             yield f"{notice.finding.title} is not yet acknowledged."
     for case in dlt_review(data, record, cohort_id).cases:
         if case.counts or case.is_candidate:
             yield f"{case.participant} has a DLT{'' if case.counts else ' candidate'}: {case.title}."
+    own = {dose.participant for dose in sentinel_doses(data, cohort_id)}
     events = records_of(data, "ae")
-    ungraded = events[events.GRADE.isna() & (cohort_id == events.COHORT)]
-    for who, term in sorted(zip(ungraded.USUBJID, ungraded.TERM, strict=True)):
-        yield f"{who} has an event without a grade: {term}."
+    for match in as_matches(events[events.USUBJID.isin(own) & ~(events.GRADE < _SEVERE)]):
+        grade = f"of grade {match.grade}" if match.grade else "without a grade"
+        yield f"{match.participant} has an event {grade}: {match.term}."
+    for count in counts(data, record):
+        if count.shown.state is RuleState.NOT_MET and (who := sorted(own & {*count.shown.participants})):
+            yield f'The rule "{count.rule.name}" already counts {listed(who)}.'
 
 
 def _headline(
@@ -156,10 +161,11 @@ def _headline(
     )
     if status is SentinelStatus.RELEASED:
         return f"The rest of {cohort.label} was released by {signed}."
-    held = f" The cohort was put on hold by {signed}." if decision else ""
+    is_held = decision is not None and decision.proposal.choice is Choice.HOLD
+    held = f" The cohort was put on hold by {signed}." if is_held else ""
     if status is SentinelStatus.OBSERVING:
         outstanding = listed(dict.fromkeys(check.title for check in waiting), most=4)
-        return f"The sentinels of {cohort.label} cannot be released yet. Outstanding: {outstanding}.{held}"
+        return f"The rest of {cohort.label} must wait. Outstanding: {outstanding}.{held}"
     if len(first_doses(data)[cohort_id]) > len(sentinel_doses(data, cohort_id)):
         held += " Others have been dosed already, with no release in effect."
-    return f"The sentinels of {cohort.label} have completed their observation, and no stopping rule holds it.{held}"
+    return f"The sentinels have completed their observation, and no stopping rule holds {cohort.label}.{held}"

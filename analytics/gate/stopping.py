@@ -12,7 +12,7 @@ from analytics.rules.matching import Match, grouped, matches
 from analytics.rules.records import identity
 from analytics.rules.truth import Truth
 from analytics.study.definition import Study
-from analytics.study.gate import StoppingRule
+from analytics.study.gate import Limit, StoppingRule
 from analytics.study.rules import conditions_in
 from analytics.study_data import StudyData, derived
 from analytics.wording import listed
@@ -24,7 +24,7 @@ _UNCONFIRMED = "It is not yet known whether it is a DLT."
 class Count:
     """A rule's count in one place. `marks` name each record that meets it, with its participant."""
 
-    rule: StoppingRule
+    rule: Limit
     place_id: str
     shown: RuleCount
     marks: Mapping[str, str]
@@ -39,7 +39,7 @@ def counts(data: StudyData, record: CommitteeRecord) -> tuple[Count, ...]:
         places: dict[tuple[str, str], list[Match]] = defaultdict(list)
         for match in _adjudicated(data, record.verdicts, rule)[0]:
             place = place_id_of(data.study, rule, cohort_of(data)[match.participant], match.participant)
-            places[place, match.term.capitalize() if rule.same_term else ""].append(match)
+            places[place, match.term if rule.same_term else ""].append(match)
         found += [_count(data, record, rule, *place, places[place]) for place in sorted(places)]
     return tuple(found)
 

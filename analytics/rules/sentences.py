@@ -1,5 +1,7 @@
 """Rules as sentences, so that the committee can check what the study file says against the protocol."""
 
+import re
+
 from analytics.grading.analytes import analytes
 from analytics.study.definition import Study
 from analytics.study.gate import StoppingRule
@@ -19,7 +21,7 @@ _STOPS = {
 def sentence(study: Study, when: When) -> str:
     """`A related event of grade 3 or more.`"""
     text = _phrase(study, when)
-    return f"{text[0].upper()}{text[1:]}."
+    return re.sub("[^(]", lambda first: first[0].upper(), f"{text}.", count=1)
 
 
 def stopping_sentence(study: Study, rule: StoppingRule) -> str:
@@ -98,7 +100,9 @@ def _grades(when: When) -> str:
 
 
 def _limits(when: When) -> list[str]:
-    unit = f" {when.unit}" if when.unit else ""
+    # Every ECG interval is in milliseconds, whatever unit it came in.
+    in_ms = when.source == "eg" and "HR" not in map(str.upper, when.tests)
+    unit = f" {when.unit}" if when.unit else " ms" if in_ms else ""
     limits = (
         (when.value, "{}", unit),
         (when.times_uln, "{}", " × ULN"),

@@ -69,15 +69,21 @@ class DltSettings(Settings):
         return self
 
 
-class StoppingRule(Rule):
+class Limit(Settings):
+    """Whatever can pause or stop dosing, be it judged on safety records or on something else."""
+
+    name: Text = Field(description="The rule in the protocol's words.")
     scope: Literal["participant", "cohort", "dose_level", "study"] = Field(
         description="Within what participants are counted, and how far the rule reaches."
     )
-    participants: int = Field(default=1, ge=1, description="How many participants it takes to meet the rule.")
-    same_term: bool = Field(default=False, description="Whether they must have the same event term or test.")
     action: Literal["pause", "stop"] = Field(
         description="A pause holds until a signed decision lifts it. A stop bars doses."
     )
+
+
+class StoppingRule(Rule, Limit):
+    participants: int = Field(default=1, ge=1, description="How many participants it takes to meet the rule.")
+    same_term: bool = Field(default=False, description="Whether they must have the same event term or test.")
 
     @model_validator(mode="after")
     def _can_be_met(self) -> Self:

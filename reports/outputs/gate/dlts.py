@@ -39,7 +39,7 @@ def dlt_counts(scope: Scope) -> Table:
     numbers = ("Dosed", "Evaluable", "With a DLT", "Candidates", "Pending", "Not evaluable")
     titles = (*columns("Dose level", "Cohort"), *(Column(title, numeric=True) for title in numbers))
     footnotes = (
-        "Counts are participants. Those with a DLT are out of the evaluable. Candidates await a verdict.",
+        "Counts are participants. DLTs are shown over the evaluable. Candidates await a verdict.",
         *(["Active drug and placebo are pooled."] if data.study.blinded else []),
     )
     return Table(titles, tuple(rows), "Nobody has been dosed.", footnotes)

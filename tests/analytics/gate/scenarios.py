@@ -10,6 +10,7 @@ from analytics.gate.basis import basis_of
 from analytics.gate.decisions import check_proposal
 from analytics.gate.record import Acknowledgement, CommitteeRecord, Decision, Proposal, Stamp, Verdict
 from analytics.gate.review import review_cohort
+from analytics.rules.records import records_of
 from tests.builders import make_data, make_study
 
 START = datetime(2026, 1, 5, 8)
@@ -90,6 +91,18 @@ def trial(sizes=(3,), *, pending=(), doses=None, cutoff="2026-06-30T23:59:59", s
     tables |= {name: rows for name, rows in domains.items() if rows != []}
     present = {name: rows for name, rows in tables.items() if rows is not None}
     return make_data(make_study(**(study or {})), cutoff, **present)
+
+
+def under(data, **settings):
+    """The same cut under other rules or another design. Deriving its tables again would take most of the time."""
+    for source in data.domains.keys() & {"ae", "lb", "vs"}:
+        records_of(data, source)
+    other = replace(data, study=make_study(**settings))
+    tables = ("analytics.derive", "analytics.safety", "analytics.rules.records")
+    other.results.update(
+        {key: table for key, table in data.results.items() if key[0].__module__.startswith(tables)}
+    )
+    return other
 
 
 def stopping(scope="cohort", action="pause", participants=1, when=SEVERE, **more):

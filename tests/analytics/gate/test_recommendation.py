@@ -160,6 +160,7 @@ def test_required_assessments_name_who_lacks_what():
         ({"ae": [event("101", 2, AESHOSP="Y")]}, "Serious event"),
         ({"ds": [left("101", 60, "DEATH")]}, "Death"),
         ({"lb": [lab("101", "ALT", 120), lab("101", "BILI", 40)]}, "Potential Hy's law case"),
+        ({"lb": [lab("101", "ALT", 120), lab("101", "BILI", LBSTNRHI=None)]}, "Hy's law cannot be ruled out"),
     ],
 )
 def test_grave_findings_in_any_cohort_hold_until_acknowledged(given, title):
