@@ -13,14 +13,16 @@ from review.reading import Reading
 _SITE: tuple[str, ...] = ()
 _STUDY = ("study",)
 _COHORT = ("study", "cohort")
+_ABOVE_COHORTS = 2  # Overview and All cohorts
 
 
 def navigation(visit: Visit, current: Page | None, reading: Reading | None) -> Component:
     parts = [_list(_links(visit, current, _SITE))]
     if "study" in visit.names:
-        overview, *others = _links(visit, current, _STUDY)
+        links = _links(visit, current, _STUDY)
+        first, others = links[:_ABOVE_COHORTS], links[_ABOVE_COHORTS:]
         cohorts = [_cohort(visit, current, cohort) for cohort in _cohorts(visit, reading)] if reading else []
-        parts += [html.P(visit.study_id, className="nav-title"), _list([overview, *cohorts]), _list(others)]
+        parts += [html.P(visit.study_id, className="nav-title"), _list([*first, *cohorts]), _list(others)]
     return html.Nav(parts, **attributes(aria_label="Pages"))
 
 

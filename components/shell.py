@@ -33,6 +33,11 @@ def shell(visit: Visit, page: Page | None, content: Content) -> Component:
     )
 
 
+def study_badges(reading: Reading) -> list[Component]:
+    simulated = [badge("Simulated data")] if reading.study.simulated else []
+    return [badge(reading.blinding, Tone.ACCENT), *simulated]
+
+
 def _in_study(visit: Visit) -> tuple[Visit, Reading | None]:
     """Where a study cannot be opened the page says why, and the frame is the site's."""
     try:
@@ -58,8 +63,7 @@ def _top_bar(visit: Visit, reading: Reading | None) -> Component:
         html.A(study.id, href=visit.study_href(), title=study.title, className="study-name"),
         html.Span(f"Data cut {cut.number}"),
         html.Span(f"Cut-off {day_and_time(cut.cutoff)}"),
-        badge(reading.blinding, Tone.ACCENT),
-        badge("Simulated data", Tone.MUTED) if study.simulated else None,
+        *study_badges(reading),
     ]
     return html.Div([menu, html.Div(facts, className="provenance"), _search(visit)], className="bar")
 

@@ -1,25 +1,26 @@
 """Lists of ids, packed small enough to ride in a link or a button."""
 
 import base64
+import json
 import zlib
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 from analytics.refusal import Refusal
 
-_SEPARATOR = "\x1f"
 _LARGEST = 20_000_000
 
 
-def pack(ids: Iterable[str]) -> str:
-    joined = _SEPARATOR.join(ids).encode()
-    return base64.urlsafe_b64encode(zlib.compress(joined)).decode().rstrip("=") if joined else ""
+def pack(ids: Sequence[str]) -> str:
+    return (
+        base64.urlsafe_b64encode(zlib.compress(json.dumps(ids).encode())).decode().rstrip("=") if ids else ""
+    )
 
 
 def unpack(token: str) -> tuple[str, ...]:
     if not token:
         return ()
     try:
-        joined = zlib.decompressobj().decompress(base64.urlsafe_b64decode(token + "=="), _LARGEST)
-        return tuple(joined.decode().split(_SEPARATOR))
-    except (ValueError, zlib.error):
+        listed = zlib.decompressobj().decompress(base64.urlsafe_b64decode(token + "=="), _LARGEST)
+        return tuple(map(str, json.loads(listed)))
+    except (ValueError, TypeError, zlib.error):
         raise Refusal("This link is damaged. Ask for it again, or start from the study's page.") from None

@@ -1,5 +1,9 @@
 """The dashboard over HTTP without a browser: quick, for what a page says and what a form does."""
 
+import json
+
+from plotly.io.json import to_json_plotly
+
 from components.application import create_app
 from review.accounts import DEMO_PASSWORD
 
@@ -51,6 +55,11 @@ class Client:
     def links(self, href):
         """Each link's address by its text. `self.http.get(address)` fetches a download."""
         return {text_of(link): link["props"]["href"] for link in nodes(self.page(href), "A")}
+
+
+def as_sent(content):
+    """Components in the form that `nodes` and `text_of` read."""
+    return json.loads(to_json_plotly(content))
 
 
 def nodes(tree, kind):

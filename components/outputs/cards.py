@@ -34,6 +34,11 @@ def scope_of(visit: Visit) -> Scope:
     return study_scope(visit.reading, columns)
 
 
+def result_on(visit: Visit, output_id: str) -> Result:
+    """The output's result for the page's scope, for a page that lays it out in its own way."""
+    return _result(visit, catalogue()[output_id], scope_of(visit))
+
+
 def output_card(visit: Visit, output_id: str) -> Component | None:
     """The output for the page's scope, or None if it does not concern that scope."""
     entry, scope = catalogue()[output_id], scope_of(visit)
@@ -94,6 +99,10 @@ def _known(visit: Visit, output_id: str) -> tuple[Output, Scope]:
     return entry, scope
 
 
+def _result(visit: Visit, entry: Output, scope: Scope) -> Result:
+    return explained(lambda: result_of(entry, scope, visit.query.get(entry.id)), NotAssessed)
+
+
 def _slot(entry: Output, content: Content) -> Component:
     return html.Div(content, id=f"output-{entry.id}", className="output", **attributes(data_output=entry.id))
 
@@ -102,21 +111,20 @@ def _card(visit: Visit, entry: Output, scope: Scope) -> Component:
     place = Place(visit, entry.id, entry.title)
     if entry.detail and not place.get("shown"):
         return html.A(entry.title, href=place.href(shown=1), className="unfold")
-    choice = visit.query.get(entry.id)
-    result: Result = explained(lambda: result_of(entry, scope, choice), NotAssessed)
+    result = _result(visit, entry, scope)
     actions = [
-        explained(lambda: _variants(visit, entry, scope, choice), lambda _: None),
+        explained(lambda: _variants(visit, entry, scope), lambda _: None),
         *(_downloads(visit, entry) if isinstance(result, Table) and result.rows else ()),
         html.A("Hide", href=place.href(shown=None), className="minor") if entry.detail else None,
     ]
     return card(entry.title, *result_view(visit, result, place), actions=actions)
 
 
-def _variants(visit: Visit, entry: Output, scope: Scope, choice: str | None) -> Component | None:
+def _variants(visit: Visit, entry: Output, scope: Scope) -> Component | None:
     choices = entry.choices(scope) if entry.choices and all(map(scope.data.has, entry.needs)) else {}
     if not choices:
         return None
-    return choices_form(visit.href(), fields.select(entry.id, "Show", choices, choice))
+    return choices_form(visit.href(), fields.select(entry.id, "Show", choices, visit.query.get(entry.id)))
 
 
 def _downloads(visit: Visit, entry: Output) -> list[Component]:

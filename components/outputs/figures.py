@@ -2,58 +2,53 @@
 
 from collections.abc import Sequence
 from math import log10
-from textwrap import wrap
-from typing import Any
 
-from components.outputs.traces import Json, plain, traces
+from components.outputs.traces import Json, panel_height, plain, traces, wrapped
 from reports import palette
 from reports.charts import Axis, Panel, Reference
 
-_PANEL, _CATEGORY, _TITLE, _GAP, _BELOW = 230, 22, 24, 12, 48  # pixels
-_FONT = {
-    "family": "system-ui, Segoe UI, Roboto, Liberation Sans, sans-serif",
-    "size": 12,
-    "color": palette.INK,
-}
+_TITLE, _GAP, _BELOW, _BESIDE = 20, 18, 48, 74  # pixels
+_FAMILY = "-apple-system, BlinkMacSystemFont, Segoe UI, Roboto, Liberation Sans, sans-serif"
+_FONT = {"family": _FAMILY, "size": 12, "color": palette.INK}
+_SPIKE = {"showspikes": True, "spikemode": "across", "spikethickness": 1, "spikecolor": palette.MUTED}
+_LOG_TICKS = [float(f"{digit}e{power}") for power in range(-4, 10) for digit in (1, 2, 5)]
 
 
 def figure(panels: Sequence[Panel]) -> Json:
     """The panels one above the other, on the last one's x axis."""
-    heights = [max(_PANEL * panel.height, _CATEGORY * len(panel.y.categories)) for panel in panels]
+    linked = len(panels) > 1
+    heights = [panel_height(panel) for panel in panels]
     above = [_GAP + _TITLE * bool(panel.title) for panel in panels]
-    total = sum(heights) + sum(above[1:])
+    total, below = sum(heights) + sum(above[1:]), 4 if panels[-1].x.hidden else _BELOW
+    labelled = any(line.text and not line.vertical for panel in panels for line in panel.references)
     layout: Json = {
-        "height": round(total + above[0] + _BELOW),
-        "margin": {"l": 56, "r": 16, "t": above[0], "b": _BELOW},
+        "height": round(total + above[0] + below),
+        "margin": {"l": 56, "r": _BESIDE if labelled else 16, "t": above[0], "b": below},
         "font": _FONT,
         "showlegend": False,
         "barmode": "overlay",
         "hovermode": "closest",
         "hoverlabel": {"bgcolor": "white", "bordercolor": palette.RULE, "font": _FONT, "align": "left"},
-        "xaxis": _axis(panels[-1].x, upright=False) | {"anchor": _y(len(panels) - 1)},
+        "xaxis": _axis(panels[-1].x, upright=False)
+        | {"anchor": _y(len(panels) - 1)}
+        | (_SPIKE if linked else {}),
         "shapes": [],
         "annotations": [],
     }
-    if len(panels) > 1:
-        layout["xaxis"] |= {
-            "showspikes": True,
-            "spikemode": "across",
-            "spikethickness": 1,
-            "spikedash": "dot",
-        }
-        layout["xaxis"]["spikecolor"] = palette.MUTED
     data, top = [], total + above[0]
     for index, panel in enumerate(panels):
         top -= above[index]
         domain = [max(0, (top - heights[index]) / total), min(1, top / total)]
         top -= heights[index]
         y = _y(index)
-        # Zooming linked panels is for time alone.
-        position = {"domain": domain, "anchor": "x", "fixedrange": len(panels) > 1}
-        layout[f"yaxis{y[1:]}"] = _axis(panel.y, upright=True) | position
+        # Linked panels zoom along their shared axis alone.
+        layout[f"yaxis{y[1:]}"] = _axis(panel.y, upright=True) | {"domain": domain, "fixedrange": linked}
         data += [trace | {"yaxis": y} for trace in traces(panel) or [{"x": [], "y": []}]]
-        layout["shapes"] += [_reference(reference, y) for reference in panel.references]
-        layout["annotations"] += [_title(panel.title, y)] if panel.title else []
+        layout["shapes"] += [_shape(reference, y) for reference in panel.references]
+        layout["annotations"] += [
+            _label(reference, panel, y) for reference in panel.references if reference.text
+        ]
+        layout["annotations"] += [_title(panel, y)] if panel.title else []
     return {"data": data, "layout": layout}
 
 
@@ -63,9 +58,9 @@ def _y(index: int) -> str:
 
 def _axis(axis: Axis, upright: bool) -> Json:
     drawn: Json = {
-        "title": {"text": plain(axis.title), "font": {"color": palette.MUTED}, "standoff": 8},
-        "type": "log" if axis.log else "linear",
+        "title": {"text": plain(axis.title), "font": {"color": palette.MUTED, "size": 12.5}, "standoff": 8},
         "visible": not axis.hidden,
+        "type": "log" if axis.log else "linear",
         "automargin": True,
         "zeroline": False,
         "showline": not upright,
@@ -77,49 +72,44 @@ def _axis(axis: Axis, upright: bool) -> Json:
     }
     if axis.categories:
         count = len(axis.categories)
-        labels = [_wrapped(text, 60 if upright or count > 8 else 16) for text in axis.categories]
-        span = [count - 0.5, -0.5] if upright else [-0.5, count - 0.5]
-        drawn |= {"tickvals": list(range(count)), "ticktext": labels, "range": span, "showgrid": False}
-    elif axis.limits:
-        drawn["range"] = [log10(limit) for limit in axis.limits] if axis.log else list(axis.limits)
-    if axis.log:
-        drawn["minorloglabels"] = "complete"
-    return drawn
+        labels = [wrapped(text, 60 if upright or count > 8 else 16) for text in axis.categories]
+        span = sorted(axis.limits or (-0.5, count - 0.5), reverse=upright)
+        return drawn | {"tickvals": list(range(count)), "ticktext": labels, "range": span, "showgrid": False}
+    if axis.limits:
+        drawn["range"] = [_on(axis, limit) for limit in axis.limits]
+    return drawn | {"tickvals": _LOG_TICKS} if axis.log else drawn
 
 
-def _wrapped(text: str, width: int) -> str:
-    return "<br>".join(plain(part) for line in text.splitlines() for part in wrap(line, width))
+def _on(axis: Axis, value: float) -> float:
+    """On a log axis, Plotly places ranges and annotations by their logarithm."""
+    return log10(max(value, _LOG_TICKS[0])) if axis.log else value
 
 
-def _reference(reference: Reference, y: str) -> Json:
+def _shape(reference: Reference, y: str) -> Json:
     colour = palette.TONES[reference.tone].line
-    ends = (reference.at, reference.at if reference.to is None else reference.to)
+    start, end = reference.at, reference.at if reference.to is None else reference.to
     if reference.vertical:
-        place: dict[str, Any] = {
-            "xref": "x",
-            "x0": ends[0],
-            "x1": ends[1],
-            "yref": f"{y} domain",
-            "y0": 0,
-            "y1": 1,
-        }
+        place = {"xref": "x", "x0": start, "x1": end, "yref": f"{y} domain", "y0": 0, "y1": 1}
     else:
-        place = {"xref": "x domain", "x0": 0, "x1": 1, "yref": y, "y0": ends[0], "y1": ends[1]}
-    label = {"text": plain(reference.text), "font": {"size": 11, "color": palette.TONES[reference.tone].text}}
-    if reference.to is not None:
-        look = {"type": "rect", "fillcolor": colour + "24", "line": {"width": 0}}
-        label["textposition"] = "top left" if reference.vertical else "top right"
-    else:
-        look = {"type": "line", "line": {"color": colour, "width": 1, "dash": "4px,3px"}}
-        anchors = ("left", "top") if reference.vertical else ("right", "bottom")
-        label |= {"textposition": "end", "textangle": "0", "xanchor": anchors[0], "yanchor": anchors[1]}
-    return {**place, **look, "label": label, "layer": "below"}
+        place = {"xref": "x domain", "x0": 0, "x1": 1, "yref": y, "y0": start, "y1": end}
+    band = {"type": "rect", "fillcolor": f"{colour}24", "line": {"width": 0}}
+    line = {"type": "line", "line": {"color": colour, "width": 1.2, "dash": "4px,3px"}}
+    return {**place, **(line if reference.to is None else band), "layer": "below"}
 
 
-def _title(text: str, y: str) -> Json:
-    return {
-        "text": plain(text),
-        "font": {"weight": 600, "size": 12.5},
-        "showarrow": False,
-        **{"xref": "paper", "x": 0, "xanchor": "left", "yref": f"{y} domain", "y": 1, "yanchor": "bottom"},
-    }
+def _label(reference: Reference, panel: Panel, y: str) -> Json:
+    """Outside the plot, where it covers no data."""
+    axis = panel.x if reference.vertical else panel.y
+    middle = (_on(axis, reference.at) + _on(axis, reference.at if reference.to is None else reference.to)) / 2
+    label = {"showarrow": False, "font": {"size": 11, "color": palette.TONES[reference.tone].text}}
+    if reference.vertical:
+        over = {"xref": "x", "x": middle, "yref": f"{y} domain", "y": 1, "yanchor": "bottom"}
+        return {**label, **over, "text": plain(reference.text)}
+    beside = {"xref": "x domain", "x": 1, "xanchor": "left", "yref": y, "y": middle, "align": "left"}
+    return {**label, **beside, "text": wrapped(reference.text, 12)}
+
+
+def _title(panel: Panel, y: str) -> Json:
+    clear = 15 * any(reference.text and reference.vertical for reference in panel.references)
+    over = {"xref": "paper", "x": 0, "xanchor": "left", "yref": f"{y} domain", "y": 1, "yanchor": "bottom"}
+    return {**over, "text": plain(panel.title), "font": {"weight": 600}, "showarrow": False, "yshift": clear}

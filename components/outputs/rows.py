@@ -55,7 +55,7 @@ def _order(cell: Cell) -> tuple[float, list[str | int]]:
     text = cell.text
     if (date := _DATE.match(text)) and date[2] in _MONTHS:
         text = f"{date[3]}-{_MONTHS.index(date[2])}-{date[1] or 0}{date[4]}"
-    parts = re.split(r"([0-9]+)", text.casefold())
+    parts = re.split(r"((?<!\S)-[0-9]+|[0-9]+)", text.casefold())
     return (
         float("-inf") if amount is None else amount,
         [int(part) if index % 2 else part for index, part in enumerate(parts)],

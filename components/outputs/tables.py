@@ -8,17 +8,18 @@ from dash.development.base_component import Component
 
 from components.forms import choices_form
 from components.outputs import rows as chosen
+from components.outputs.cells import names_a_participant, row_view
 from components.outputs.place import Place
-from components.records import opener, participant_link, selection
+from components.records import selection
 from components.scripted import Control
 from components.widgets import Content, attributes, muted
 from reports.headings import column_groups
-from reports.results import Cell, Column, Row, Table, Tone
+from reports.results import Table
 
 _PAGE, _LISTING_PAGE = 40, 20
-_SEARCHABLE = 20
+_SEARCHABLE = 30
+_NARROW = 3
 _ALL = "all"
-_UNBROKEN = 18
 
 
 def table_view(table: Table, place: Place) -> list[Content]:
@@ -26,32 +27,37 @@ def table_view(table: Table, place: Place) -> list[Content]:
         return [muted(table.empty)]
     words = place.get("find")
     folds = chosen.foldable(table.rows) if len(table.rows) > _PAGE and not words else set()
-    opened = (
-        folds
-        if place.get("open") == _ALL
-        else {at for at in folds if str(at) in place.get("open").split("-")}
-    )
+    asked = place.get("open").split("-")
+    opened = {at for at in folds if str(at) in asked or _ALL in asked}
     positions = chosen.matching(table.rows, words) if words else chosen.unfolded(table.rows, folds - opened)
     column, descending = _sorting(table, place)
     if column is not None:
         positions = chosen.sorted_by(table.rows, positions, column, descending)
+    tools = (
+        _tools(place, folds, opened)
+        if len(table.rows) > min(_SEARCHABLE, _page_size(table)) or words
+        else None
+    )
+    if not positions:
+        return [tools, muted(f"No row has “{words}”.")]
     shown, pager = _page(table, positions, place)
-    among = selection(_participants(table, positions))
-    body = [
-        _row(
-            table, table.rows[at], place, among, _fold_link(table, at, opened, place) if at in folds else None
-        )
-        for at in shown
-    ]
-    grid = html.Table([_head(table, place), html.Tbody(body)], className="listing" if table.listing else None)
-    region = attributes(aria_label=place.title or "Table")
-    return [
-        _tools(place, folds, opened) if len(table.rows) > _SEARCHABLE or words else None,
-        html.Div(grid, className="scroll", tabIndex=0, role="group", **region)
-        if shown
-        else muted(f"No row has “{words}”."),
-        pager,
-    ]
+    among, above = selection(_participants(table, positions)), chosen.headings_above(table.rows)
+    body = []
+    # A page that starts among a heading's rows repeats the heading.
+    for at in (*(above[shown[0]] if column is None else ()), *shown):
+        labels = [cell.text for part in (*above[at], at) for cell in table.rows[part].cells[:1]]
+        fold = _fold_link(table, at, opened, place) if at in folds else None
+        body.append(row_view(place.visit, table.rows[at], table.columns, labels, among, fold))
+    return [tools, _grid(table, place, body), pager]
+
+
+def _grid(table: Table, place: Place, body: list[Component]) -> Component:
+    narrow = len(table.columns) <= _NARROW and table.columns[-1].numeric
+    look = "listing" if table.listing else f"narrow-{len(table.columns)}" if narrow else None
+    grid = html.Table([_head(table, place), html.Tbody(body)], className=look)
+    return html.Div(
+        grid, className="scroll", tabIndex=0, role="group", **attributes(aria_label=place.title or "Table")
+    )
 
 
 def _tools(place: Place, folds: set[int], opened: set[int]) -> Component:
@@ -73,8 +79,12 @@ def _sorting(table: Table, place: Place) -> tuple[int | None, bool]:
     return column, place.get("sort").startswith("-")
 
 
+def _page_size(table: Table) -> int:
+    return _LISTING_PAGE if table.listing else _PAGE
+
+
 def _page(table: Table, positions: Sequence[int], place: Place) -> tuple[list[int], Component | None]:
-    size = _LISTING_PAGE if table.listing else _PAGE
+    size = _page_size(table)
     pages = ceil(len(positions) / size)
     if pages < 2:
         return list(positions), None
@@ -87,18 +97,13 @@ def _page(table: Table, positions: Sequence[int], place: Place) -> tuple[list[in
         for text, to in steps.items()
     ]
     count = html.Span(f"Rows {start + 1} to {start + len(shown)} of {len(positions)}", className="muted")
-    continued = () if table.listing else chosen.headings_above(table.rows)[shown[0]]
-    return [*continued, *shown], html.Div([count, *links], className="pager")
+    return list(shown), html.Div([count, *links], className="pager")
 
 
 def _participants(table: Table, positions: Sequence[int]) -> list[str]:
     """Those whom the rows name, in the order shown."""
     cells = (cell for at in positions for cell in table.rows[at].cells[:2])
-    return list(dict.fromkeys(cell.text for cell in cells if _names_a_participant(cell)))
-
-
-def _names_a_participant(cell: Cell) -> bool:
-    return cell.participants == (cell.text,)
+    return list(dict.fromkeys(cell.text for cell in cells if names_a_participant(cell)))
 
 
 def _head(table: Table, place: Place) -> Component:
@@ -129,39 +134,3 @@ def _fold_link(table: Table, at: int, opened: set[int], place: Place) -> Compone
     href = place.href(open="-".join(map(str, sorted(opened ^ {at}))))
     state = attributes(aria_expanded=str(at in opened).lower())
     return html.A(table.rows[at].cells[0].text, href=href, className="fold", **state)
-
-
-def _row(table: Table, row: Row, place: Place, among: str, fold: Component | None) -> Component:
-    label = row.cells[0].text if row.cells else ""
-    cells = []
-    for at, (cell, column) in enumerate(zip(row.cells, table.columns, strict=False)):
-        about = (label, column.group, column.title) if at else (place.title, label)
-        content = (
-            fold
-            if fold is not None and not at
-            else _content(cell, " · ".join(filter(None, about)), place, among)
-        )
-        rest = len(table.columns) - at if at == len(row.cells) - 1 else 1
-        cells.append(html.Td(content, className=_look(cell, column), colSpan=rest if rest > 1 else None))
-    return html.Tr(cells, className=f"{'heading-row ' * row.heading}indent-{row.indent}")
-
-
-def _content(cell: Cell, title: str, place: Place, among: str) -> Content:
-    if not _names_a_participant(cell):
-        return opener(cell.text, title, cell.participants, cell.records)
-    link = participant_link(place.visit, cell.text, among)
-    if not cell.records:
-        return link
-    records = opener(html.Span("Records", className="unseen"), title, cell.participants, cell.records)
-    return html.Span([link, records], className="with-records")
-
-
-def _look(cell: Cell, column: Column) -> str:
-    looks = ["numeric"] * column.numeric + ["unbroken"] * (len(cell.text) <= _UNBROKEN)
-    if cell.grade is not None:
-        looks.append(f"marked grade-{min(cell.grade, 5)}")
-    elif cell.tone is not Tone.PLAIN:
-        looks.append(f"marked tone-{cell.tone}")
-    elif cell.value == 0 and column.numeric:
-        looks.append("none")
-    return " ".join(looks)

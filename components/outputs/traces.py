@@ -12,6 +12,7 @@ from reports.palette import PAPER, mark_colour, mark_swatch
 
 Json = dict[str, Any]
 
+_PANEL, _CATEGORY, _SPAN = 240, 22, 10  # pixels
 _SYMBOLS = {
     Symbol.CIRCLE: "circle",
     Symbol.OPEN_CIRCLE: "circle",
@@ -28,16 +29,23 @@ def plain(text: str) -> str:
     return escape(text, quote=False)
 
 
+def wrapped(text: str, width: int) -> str:
+    if len(text) <= width and "\n" not in text:
+        return plain(text)
+    return "<br>".join(plain(part) for line in text.splitlines() for part in wrap(line, width))
+
+
+def panel_height(panel: Panel) -> float:
+    return max(_PANEL * panel.height, _CATEGORY * len(panel.y.categories))
+
+
 def traces(panel: Panel) -> list[Json]:
     return [_trace(mark, panel) | _hover(mark) for mark in panel.marks]
 
 
 def _hover(mark: Mark) -> Json:
-    notes = [
-        "<br>".join(plain(part) for line in note.splitlines() for part in wrap(line, 60))
-        for note in mark.notes
-    ]
-    if notes:
+    if mark.notes:
+        notes = [wrapped(note, 60) for note in mark.notes]
         return {"hovertext": notes, "hoverinfo": "text", "customdata": mark.participants}
     if mark.participants:
         return {"hovertext": _plain(mark.participants), "hoverinfo": "text", "customdata": mark.participants}
@@ -116,7 +124,8 @@ def _bars(mark: Bars, panel: Panel) -> Json:
 @_trace.register
 def _spans(mark: Spans, panel: Panel) -> Json:
     lengths = [end - start for start, end in zip(mark.start, mark.end, strict=True)]
-    lanes = {"type": "bar", "orientation": "h", "width": 0.5}
+    lane = panel_height(panel) / (len(panel.y.categories) or len(set(mark.y)) or 1)
+    lanes = {"type": "bar", "orientation": "h", "width": _SPAN / lane}
     return lanes | {"y": mark.y, "base": mark.start, "x": lengths, "marker": _body(mark)}
 
 

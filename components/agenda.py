@@ -1,0 +1,94 @@
+"""What a study is waiting for, and which of it waits for this reader."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from dash import html
+from dash.development.base_component import Component
+
+from analytics.designs.trial import Action
+from analytics.gate.ladder import ladder
+from analytics.gate.results import CohortReview, SentinelReview, SentinelStatus
+from analytics.gate.review import review_cohort
+from analytics.wording import counted, listed
+from components.visit import Visit
+from components.widgets import badge, muted
+from reports.outputs.gate.summary import ACTION_TONES
+from reports.results import Tone
+from review.access import Permission
+from review.decisions import decisions_of
+
+_SENTINEL_TONES = {SentinelStatus.READY: Tone.CLEAR, SentinelStatus.BLOCKED: Tone.ALERT}
+
+
+@dataclass(frozen=True)
+class Matter:
+    """`yours` names what this reader has to do about it, if anything."""
+
+    title: str
+    text: str
+    tone: Tone
+    href: str
+    yours: str = ""
+
+
+def agenda(visit: Visit) -> Component:
+    items = [
+        html.Li(
+            [
+                html.Div([html.A(matter.title, href=matter.href), html.P(matter.text)]),
+                badge(f"For you: {matter.yours}", Tone.ACCENT) if matter.yours else None,
+            ],
+            className=f"tone-{matter.tone}",
+        )
+        for matter in _matters(visit)
+    ]
+    return html.Ul(items, className="agenda") if items else muted("No decision is waiting.")
+
+
+def _matters(visit: Visit) -> Iterator[Matter]:
+    reading = visit.reading
+    state = ladder(reading.data, reading.record)
+    for change in state.changes:
+        yours = "acknowledge" if visit.may(Permission.ACKNOWLEDGE) else ""
+        yield Matter(change.title, change.reason, Tone.ALERT, visit.study_href("decisions"), yours)
+    half_signed = [signed for signed in decisions_of(visit.site, reading) if signed.awaits]
+    for signed in half_signed:
+        title = f"A decision awaits the {listed(role.label.lower() for role in signed.awaits)}"
+        yours = "co-sign" if visit.as_of is None and reading.roles & set(signed.awaits) else ""
+        yield Matter(title, signed.motion.text, Tone.ACCENT, visit.study_href("decisions"), yours)
+    proposed = {signed.motion.proposal.cohort for signed in half_signed}
+    for cohort_id in dict.fromkeys((*state.awaiting_decision, *state.awaiting_release)):
+        review = review_cohort(reading.data, reading.record, cohort_id)
+        may_sign = visit.may(Permission.SIGN) and cohort_id not in proposed
+        if review.sentinel and cohort_id in state.awaiting_release:
+            yield _release(visit, review, review.sentinel, may_sign)
+        else:
+            yield _escalation(visit, review, may_sign)
+
+
+def _release(visit: Visit, review: CohortReview, sentinel: SentinelReview, may_sign: bool) -> Matter:
+    return Matter(
+        f"{review.cohort.label} ({review.level.amount}): sentinel release",
+        sentinel.headline,
+        _SENTINEL_TONES.get(sentinel.status, Tone.WATCH),
+        visit.study_href("cohorts", review.cohort.id, "sentinel"),
+        "sign" if may_sign and sentinel.status is not SentinelStatus.OBSERVING else "",
+    )
+
+
+def _escalation(visit: Visit, review: CohortReview, may_sign: bool) -> Matter:
+    cases = sum(case.awaits_verdict for case in (*review.dlt.cases, *review.rule_cases))
+    findings = len(review.to_acknowledge)
+    duties = {
+        f"adjudicate {counted(cases, 'case')}": cases and visit.may(Permission.ADJUDICATE),
+        f"acknowledge {counted(findings, 'finding')}": findings and visit.may(Permission.ACKNOWLEDGE),
+        "sign": may_sign and review.recommendation.action is not Action.WAIT,
+    }
+    return Matter(
+        f"{review.cohort.label} ({review.level.amount}): safety review",
+        f"Recommendation: {review.recommendation.headline}",
+        ACTION_TONES[review.recommendation.action],
+        visit.study_href("cohorts", review.cohort.id),
+        listed(duty for duty, applies in duties.items() if applies),
+    )

@@ -1,0 +1,51 @@
+"""Participant: one person's story."""
+
+from dash import html
+from dash.development.base_component import Component
+
+from analytics.derive.describe import describe
+from analytics.derive.participants import participants
+from components.outputs.cards import scope_of, section_cards
+from components.routing import page
+from components.tokens import unpack
+from components.visit import Visit
+from components.widgets import Content, button_link, heading
+from reports.catalogue import Section
+from reports.selection import cohort_scope
+
+
+@page("/studies/<study>/participants/<participant>", "Participant")
+def participant(visit: Visit) -> Content:
+    who, cohort_id = visit.names["participant"], scope_of(visit).cohort
+    return [
+        heading(who, _about(visit, who, cohort_id), *_steps(visit, who, cohort_id)),
+        *section_cards(visit, Section.PARTICIPANT),
+    ]
+
+
+def _about(visit: Visit, who: str, cohort_id: str | None) -> Content:
+    data = visit.reading.data
+    everyone = participants(data)
+    [person] = describe(data, everyone.KEY[who == everyone.USUBJID])
+    if cohort_id is None:
+        return person
+    cohort = data.study.cohort(cohort_id)
+    place = f"{cohort.label}: {data.study.level(cohort.dose_level).amount}"
+    return [html.A(place, href=visit.study_href("cohorts", cohort.id)), f" · {person}"]
+
+
+def _steps(visit: Visit, who: str, cohort_id: str | None) -> list[Component]:
+    """Through the selection that the reader came from, or else through the cohort."""
+    token = visit.query.get("among", "")
+    among = unpack(token) or (cohort_scope(visit.reading, cohort_id).participants if cohort_id else ())
+    if who not in among or len(among) < 2:
+        return []
+    at = among.index(who)
+
+    def step(text: str, to: int) -> Component:
+        if not 0 <= to < len(among):
+            return html.Button(text, disabled=True, className="button")
+        return button_link(text, visit.study_href("participants", among[to], among=token))
+
+    position = f"{at + 1} of {len(among)} {'selected' if token else 'in the cohort'}"
+    return [html.Span(position, className="muted"), step("Previous", at - 1), step("Next", at + 1)]
