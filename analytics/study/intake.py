@@ -36,6 +36,13 @@ class BlindSettings(Settings):
         description="Non-standard columns that blinded readers may see. None can be added after the first import.",
     )
 
+    @field_validator("restricted_columns")
+    @classmethod
+    def _leave_a_review_possible(cls, columns: tuple[str, ...]) -> tuple[str, ...]:
+        for column in sorted({"DM", "EX", "USUBJID", "COHORT", "EXSTDTC", "EXCAT"}.intersection(columns)):
+            raise ValueError(f"No review is possible without {column}.")
+        return columns
+
     @field_validator("open_columns")
     @classmethod
     def _show_no_allocation(cls, columns: tuple[str, ...]) -> tuple[str, ...]:

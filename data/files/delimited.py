@@ -6,17 +6,19 @@ import re
 from itertools import islice
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv as arrow_csv
 
 from analytics.refusal import Refusal
 from data.files import limits
-from data.files.sheet import HEADER_SEARCH_ROWS, Origin, Sheet, header_position, text_cells
+from data.files.sheet import HEADER_SEARCH_ROWS, Origin, Sheet, header_position, known_names, text_cells
 from data.files.sources import Source
 from data.files.text import decode
 
 _SAMPLE_BYTES = 500_000
+_TEXT = pa.dictionary(pa.int32(), pa.string())
 _MOST_UNEVEN_ROWS = 100_000
 
 
@@ -35,8 +37,9 @@ def read_delimited(source: Source) -> list[Sheet]:
     rows = _first_rows(source.name, sample, delimiter)
     position = header_position(rows)
     headers = rows[position] if rows else []
-    if len(headers) < 2:
-        return []
+    is_prose = source.file_name.suffix == ".txt" and len({len(row) for row in rows[position:] if row}) > 1
+    if len(headers) < 2 or (is_prose and not known_names(headers)):
+        return [Sheet(source.name, (source.file_name.stem,), pd.DataFrame(), "text")]
     limits.check_shape(source.name, content.count(b"\n") - HEADER_SEARCH_ROWS, len(headers))
     table, numbers = _parse(source.name, content, delimiter, len(headers), position + 1)
     cells = text_cells(source.name, headers, table.columns, numbers)
@@ -83,7 +86,7 @@ def _parse(
                 ignore_empty_lines=False,
                 invalid_row_handler=set_aside,
             ),
-            arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.large_string()), check_utf8=False),
+            arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, _TEXT), check_utf8=False),
         )
     except pa.ArrowInvalid:
         raise Refusal(
@@ -129,7 +132,8 @@ def _check_quotes(name: str, content: bytes, table: pa.Table, numbers: np.ndarra
         rf"\n(?:[^\n{re.escape(delimiter)}]*{re.escape(delimiter)}){{{min(table.num_columns - 1, 8)}}}"
     )
     for column in table.columns:
-        found = np.flatnonzero(pc.match_substring_regex(column, swallowed).to_numpy())
+        values = column.combine_chunks()
+        found = np.flatnonzero(pc.match_substring_regex(values.dictionary, swallowed).take(values.indices))
         if len(found):
             raise Refusal(
                 f"{name}, row {numbers[found[0]]}: a quotation mark is never closed. Correct the row."

@@ -6,17 +6,33 @@ from pathlib import Path
 
 from analytics.refusal import Refusal
 from data.files.delimited import read_delimited
+from data.files.dataset_json import read_dataset_json
+from data.files.excel import read_excel
+from data.files.limits import PastLimit
+from data.files.parquet import read_parquet
 from data.files.sas import read_sas7bdat, read_xpt
 from data.files.sheet import Sheet
 from data.files.sources import Allowance, Source, files_in, load
 
-_READERS: dict[str, Callable[[Source], list[Sheet]]] = {
-    ".csv": read_delimited,
-    ".tsv": read_delimited,
-    ".txt": read_delimited,
-    ".xpt": read_xpt,
+_Reader = Callable[[Source], list[Sheet]]
+_READERS: dict[str, _Reader] = {
+    **dict.fromkeys((".csv", ".tsv", ".txt"), read_delimited),
+    **dict.fromkeys((".xpt", ".xpt8", ".v8xpt"), read_xpt),
+    **dict.fromkeys((".json", ".ndjson"), read_dataset_json),
+    **dict.fromkeys((".xlsx", ".xlsm", ".xls"), read_excel),
     ".sas7bdat": read_sas7bdat,
+    ".parquet": read_parquet,
 }
+_SIGNATURES: tuple[tuple[bytes, str, _Reader | None], ...] = (
+    (b"PK\x03\x04", "an Excel workbook or a zip archive", read_excel),
+    (b"\xd0\xcf\x11\xe0", "an Excel workbook", read_excel),
+    (b"HEADER RECORD*******LIB", "a SAS transport file", read_xpt),
+    (bytes(12) + b"\xc2\xea\x81\x60", "a SAS data set", read_sas7bdat),
+    (b"PAR1", "a Parquet file", read_parquet),
+    (b'{"', "JSON", read_dataset_json),
+    (b"%PDF-", "a PDF document", None),
+    (b"-----BEGIN PGP", "encrypted with PGP", None),
+)
 
 
 @dataclass
@@ -33,20 +49,35 @@ def read_files(paths: Iterable[Path | str]) -> Delivery:
     for name, path in files_in(paths):
         try:
             for source in load(name, path, allowance):
-                _add(delivery, source)
+                _add(delivery, source, allowance)
+        except PastLimit:
+            raise
         except Refusal as refusal:
-            if allowance.is_spent:
-                raise
             delivery.errors.append(str(refusal))
     return delivery
 
 
-def _add(delivery: Delivery, source: Source) -> None:
+def _add(delivery: Delivery, source: Source, allowance: Allowance) -> None:
     read = _READERS.get(source.file_name.suffix)
     if read is None:
         delivery.unused.append(f"{source.name} was not used: it is not in a format for data.")
         return
     try:
-        delivery.sheets += read(source)
+        _check_kind(source, read)
+        sheets = read(source)
     except Refusal as refusal:
         delivery.errors.append(str(refusal))
+        return
+    allowance.take(source.name, cells=sum(sheet.cells.size for sheet in sheets))
+    delivery.sheets += sheets
+
+
+def _check_kind(source: Source, read: _Reader) -> None:
+    if not source.content or source.content.isspace():
+        raise Refusal(f"{source.name} is empty. A domain without records still needs its header row.")
+    for signature, kind, reader in _SIGNATURES:
+        if source.content.startswith(signature) and reader is not read:
+            raise Refusal(
+                f"{source.name} is {kind}, though its name ends in {source.file_name.suffix}. "
+                "Correct the name, or export it again."
+            )

@@ -5,6 +5,8 @@ from analytics.refusal import Refusal
 MEGABYTE = 1_000_000
 UPLOAD_BYTES = 500 * MEGABYTE
 UNPACKED_BYTES = 1000 * MEGABYTE
+WORKBOOK_BYTES = 400 * MEGABYTE
+JSON_BYTES = 200 * MEGABYTE
 STUDY_FILE_BYTES = MEGABYTE
 FILES = 500
 ROWS = 2_000_000
@@ -13,8 +15,17 @@ CELLS = 60_000_000
 CELL_LENGTH = 20_000
 
 
+class PastLimit(Refusal):
+    """The transfer as a whole is too large, so no further file is read."""
+
+
 def size_text(size: int) -> str:
     return f"{size / MEGABYTE:,.0f} MB"
+
+
+def check_unpacked(name: str, size: int) -> None:
+    if size > UNPACKED_BYTES:
+        raise PastLimit(f"{name}: the transfer unpacks to more than {size_text(UNPACKED_BYTES)}, which is the limit.")
 
 
 def check_shape(name: str, rows: int, columns: int) -> None:

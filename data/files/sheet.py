@@ -20,6 +20,11 @@ HEADER_SEARCH_ROWS = 30
 _KNOWN_NAME = re.compile(
     r"USUBJID|SUBJID|STUDYID|DOMAIN|PATNUM|[A-Z]{2}(?:TERM|TESTCD|ORRES|STDTC|DTC|SEQ|TRT)"
 )
+_LABEL = re.compile(
+    r"(?i)(?:unique )?(?:subject|participant|patient)(?: (?:id|identifier|number|no|code)\b.*)?|study (?:id|identifier)"
+)
+_FOOTER = re.compile(r"(?i)totals?\b|end of |(?:exported|generated|printed|created) |page \d|note:|source:")
+_BLANKS = " \t\r\n\u00a0\u200b\ufeff\u202f\u3000"
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,42 +42,57 @@ class Sheet:
     encoding: str = "UTF-8"
 
 
+def known_names(row: Sequence[str]) -> int:
+    return sum(bool(_KNOWN_NAME.fullmatch(cell.strip().upper())) for cell in row)
+
+
 def header_position(rows: Sequence[Sequence[str]]) -> int:
     """Which of a file's first rows names the columns: titles may stand above it and labels below."""
-    known = [sum(bool(_KNOWN_NAME.fullmatch(column_name(cell))) for cell in row) for row in rows]
-    filled = [sum(bool(cell.strip()) for cell in row) for row in rows]
+    filled = [sum(map(bool, map(str.strip, row))) for row in rows]
     wide = [position for position, count in enumerate(filled) if count > max(filled) * 0.6]
-    if not wide:
-        return 0
-    named = [position for position in wide if known[position]]
-    return max(named, key=known.__getitem__) if named else wide[0]
+    return max(wide[:3], key=lambda position: known_names(rows[position]), default=0)
 
 
 def text_cells(
     name: str, headers: Sequence[str], columns: Sequence[pa.ChunkedArray | pa.Array], rows: np.ndarray
 ) -> pd.DataFrame:
-    """The columns as text under tidy names, without empty rows and without empty nameless columns."""
+    """The columns as text under tidy names, without what is no data: empty rows and columns, labels, a footer."""
     limits.check_shape(name, len(rows), len(headers))
     table: dict[str, pa.Array] = {}
-    is_filled = np.zeros(len(rows), dtype=bool)
+    filled = np.zeros(len(rows), dtype="int16")
+    size = 0
     for position, (header, column) in enumerate(zip(headers, columns, strict=True), 1):
-        text = pc.utf8_trim(_as_text(column).fill_null(""), " \t\r\n\u00a0\u200b\ufeff\u202f\u3000")
-        lengths = pc.binary_length(text).to_numpy()
-        if lengths.max(initial=0) > limits.CELL_LENGTH or len(header) > limits.CELL_LENGTH:
-            row = rows[lengths.argmax()] if len(rows) else 1
+        values, codes = _distinct_texts(column)
+        lengths = pc.utf8_length(values).to_numpy().take(codes)
+        if lengths.max(initial=0) > limits.CELL_LENGTH:
             raise Refusal(
-                f"{name}, row {row}: a cell is longer than the limit of {limits.CELL_LENGTH:,} characters."
+                f"{name}, row {rows[lengths.argmax()]}: a cell is longer than the limit of "
+                f"{limits.CELL_LENGTH:,} characters."
             )
-        label = column_name(header) or f"COLUMN_{position}"
+        limits.check_unpacked(name, size := size + int(lengths.sum()))
+        text, label = values.take(codes), column_name(header) or f"COLUMN_{position}"
         if label in table and lengths.any() and not table[label].equals(text):
             raise Refusal(f"{name} has two columns named {label}. Rename or remove one.")
         if label not in table and (header.strip() or lengths.any()):
             table[label] = text
-        is_filled |= lengths > 0
-    cells = pd.DataFrame(
-        {label: pd.array(text, dtype="str") for label, text in table.items()}, rows, copy=False
-    )
-    return cells if is_filled.all() else cells[is_filled]
+        filled += lengths > 0
+    cells = pd.DataFrame({label: pd.array(text, dtype="str") for label, text in table.items()}, rows, copy=False)
+    return _without_trimmings(cells if filled.all() else cells[filled > 0])
+
+
+def _without_trimmings(cells: pd.DataFrame) -> pd.DataFrame:
+    if cells.empty:
+        return cells
+    first = cells.iloc[0].tolist()
+    if any(map(_LABEL.fullmatch, first)) and not any(re.fullmatch(r"[\d\W]+", cell) for cell in first):
+        cells = cells.iloc[1:]
+    # Files that were pasted together repeat their header.
+    is_header = cells.iloc[:, 0] == cells.columns[0]
+    if is_header.any() and cells.shape[1] > 1:
+        cells = cells[~(is_header & (cells.iloc[:, 1] == cells.columns[1]))]
+    while len(cells) and _FOOTER.match(cells.iat[-1, 0]) and not any(cells.iloc[-1].tolist()[2:]):
+        cells = cells.iloc[:-1]
+    return cells
 
 
 def cell_text(value: object) -> str:
@@ -89,17 +109,19 @@ def cell_text(value: object) -> str:
     return str(value)
 
 
-def _as_text(column: pa.ChunkedArray | pa.Array) -> pa.ChunkedArray | pa.Array:
-    if pa.types.is_dictionary(column.type):
-        column = column.cast(column.type.value_type)
-    if (
-        pa.types.is_string(column.type)
-        or pa.types.is_large_string(column.type)
-        or pa.types.is_null(column.type)
-    ):
-        return column.cast(pa.large_string())
-    if pa.types.is_float32(column.type):
-        column = column.cast(pa.string()).cast(pa.float64())
-    distinct = pc.unique(column)
-    texts = pa.array([cell_text(value) for value in distinct.to_pylist()], pa.large_string())
-    return texts.take(pc.index_in(column, distinct))
+def _distinct_texts(column: pa.ChunkedArray | pa.Array) -> tuple[pa.Array, np.ndarray]:
+    """A column's distinct values as trimmed text, and each row's position among them."""
+    if pa.types.is_null(column.type):
+        column = column.cast(pa.string())
+    encoded = column.dictionary_encode()
+    encoded = encoded.combine_chunks() if isinstance(encoded, pa.ChunkedArray) else encoded
+    values, codes = encoded.dictionary, encoded.indices
+    if pa.types.is_float32(values.type):
+        values = values.cast(pa.string()).cast(pa.float64())
+    if not pa.types.is_string(values.type) and not pa.types.is_large_string(values.type):
+        values = pa.array(map(cell_text, values.to_pylist()), pa.string())
+    values = pc.utf8_trim(values.cast(pa.large_string()), _BLANKS)
+    if codes.null_count or values.null_count:
+        codes = codes.cast(pa.int32()).fill_null(len(values))
+        values = pa.concat_arrays([values.fill_null(""), pa.array([""], pa.large_string())])
+    return values, codes.to_numpy()

@@ -30,25 +30,22 @@ class Source:
         return PurePosixPath(PurePosixPath(self.name).name.lower().removesuffix(".gz"))
 
 
+@dataclass
 class Allowance:
-    """What is left of the limits on one transfer."""
+    """How much of the limits one transfer has used."""
 
-    def __init__(self) -> None:
-        self.bytes = limits.UNPACKED_BYTES
-        self.files = limits.FILES
+    size: int = 0
+    files: int = 0
+    cells: int = 0
 
-    def take(self, name: str, size: int, files: int = 0) -> None:
-        self.bytes -= size
-        self.files -= files
-        if self.files < 0:
-            raise Refusal(f"{name}: the transfer has more than {limits.FILES} files, which is the limit.")
-        if self.bytes < 0:
-            limit = limits.size_text(limits.UNPACKED_BYTES)
-            raise Refusal(f"{name}: the transfer unpacks to more than {limit}, which is the limit.")
-
-    @property
-    def is_spent(self) -> bool:
-        return self.bytes < 0 or self.files < 0
+    def take(self, name: str, size: int = 0, files: int = 0, cells: int = 0) -> None:
+        self.size += size
+        self.files += files
+        self.cells += cells
+        limits.check_unpacked(name, self.size)
+        for count, limit, noun in ((self.files, limits.FILES, "files"), (self.cells, limits.CELLS, "cells")):
+            if count > limit:
+                raise limits.PastLimit(f"{name}: the transfer has more than {limit:,} {noun}, which is the limit.")
 
 
 def files_in(paths: Iterable[Path | str]) -> list[tuple[str, Path]]:

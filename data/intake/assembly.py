@@ -1,53 +1,40 @@
-"""From sheets to one clean table per domain."""
+"""From parts to one clean table per domain, in order of participant."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
 
 import pandas as pd
 
 from analytics.sdtm import is_numeric
 from analytics.study.definition import Study
-from data.files.sheet import Sheet
 from data.intake.cleaning import clean, with_standard_terms
+from data.intake.codes import with_test_codes
 from data.intake.cohorts import with_cohorts
-from data.intake.domains import COHORT_SHEET, SUPPLEMENT, domain_name, recognise
+from data.intake.domains import COHORT_SHEET, SUPPLEMENT, domain_name
+from data.intake.identities import identified
 from data.intake.part import Part
 from data.intake.problems import Problems
+from data.intake.repeats import without_repeats
 from data.intake.supplements import qualifiers_of, with_qualifiers
 
 
-@dataclass(frozen=True, eq=False)
-class Assembly:
-    tables: dict[str, pd.DataFrame]
-    parts: list[Part]
-    unused: list[str]
-
-
-def assemble(sheets: Sequence[Sheet], study: Study, problems: Problems) -> Assembly:
-    parts, unused = [], []
-    for sheet in sheets:
-        domain = recognise(sheet, study.cohort_column)
-        if domain is None:
-            unused.append(f"{sheet.name} was not used: its domain is not recognised.")
-            continue
-        cells = problems.label(sheet.name, sheet.cells)
-        parts.append(
-            Part(sheet.name, domain, cells, sheet.origin, study.mapping.decimal, study.mapping.date_format)
-        )
+def assemble(parts: Sequence[Part], study: Study, problems: Problems) -> dict[str, pd.DataFrame]:
+    """The tables are complete only if `problems` has no errors afterwards."""
+    any_file_failed = bool(problems.errors)
+    parts = identified(parts, problems)
     qualifiers = qualifiers_of([part for part in parts if part.domain == SUPPLEMENT])
-    main = with_qualifiers(
-        [p for p in parts if p.domain not in (SUPPLEMENT, COHORT_SHEET)], qualifiers, problems
-    )
-    main = [replace(part, cells=clean(part, study, problems)) for part in main]
-    tables = {
-        domain: with_standard_terms(_joined([part.cells for part in main if part.domain == domain]))
-        for domain in sorted({part.domain for part in main})
-    }
-    for domain in {"dm", "ex"} - tables.keys():
-        problems.errors.append(f"No file holds {domain_name(domain)}, which every import needs.")
-    if {"dm", "ex"} <= tables.keys():
-        tables["dm"] = with_cohorts(tables, [p for p in parts if p.domain == COHORT_SHEET], study, problems)
-    return Assembly(tables, parts, unused)
+    records = [part for part in parts if part.domain not in (SUPPLEMENT, COHORT_SHEET)]
+    records = with_qualifiers(records, qualifiers, problems)
+    tables = {}
+    for domain in sorted({part.domain for part in records}):
+        table = _joined([clean(part, study, problems) for part in records if part.domain == domain])
+        tables[domain] = with_standard_terms(with_test_codes(domain, table))
+    absent = [domain for domain in ("dm", "ex") if domain not in tables]
+    if not absent:
+        sheets = [part for part in parts if part.domain == COHORT_SHEET]
+        tables["dm"] = with_cohorts(tables, sheets, study, problems)
+    elif not any_file_failed:
+        problems.errors += [f"No file holds {domain_name(domain)}, which every import needs." for domain in absent]
+    return {domain: _ordered(without_repeats(domain, table, problems)) for domain, table in tables.items()}
 
 
 def _joined(frames: list[pd.DataFrame]) -> pd.DataFrame:
@@ -55,3 +42,10 @@ def _joined(frames: list[pd.DataFrame]) -> pd.DataFrame:
         return frames[0]
     table = pd.concat(frames)
     return table.fillna({name: "" for name in table if not is_numeric(name)})
+
+
+def _ordered(table: pd.DataFrame) -> pd.DataFrame:
+    """A file's own order may be by arm."""
+    if "USUBJID" not in table or table.USUBJID.is_monotonic_increasing:
+        return table
+    return table.sort_values("USUBJID", kind="stable")

@@ -1,30 +1,102 @@
-"""Splits the tables at the blind, and keeps a study file's revisions from moving it."""
-
-from collections.abc import Mapping
+"""What a blinded study's file may not say, at first or in any revision."""
 
 import pandas as pd
 
 from analytics.refusal import Refusal
-from analytics.sdtm import KEY, with_keys
 from analytics.study.definition import Study
-from data.intake.allow_list import open_columns
+from analytics.study.intake import shows_allocation
+from analytics.wording import listed
+from data.intake.allow_list import open_columns, standard_columns
 
-Tables = dict[str, pd.DataFrame]
+# These decide which rows are withheld and which words are masked.
+_GUARDS = ("TESTCD", "TEST", "CAT", "EXTRT", "ECTRT", "ARM")
 
 
-def split(study: Study, tables: Mapping[str, pd.DataFrame]) -> tuple[Tables, Tables]:
-    """The open tables, and the whole of each table from which they withhold anything."""
-    shown, restricted = {}, {}
-    for domain, table in tables.items():
-        whole = with_keys(domain, table)
-        columns = open_columns(study, domain, table.columns)
-        if columns:
-            shown[domain] = whole[[*columns, KEY]]
-        if len(columns) < len(table.columns):
-            restricted[domain] = whole
-    return shown, restricted
+def check_mapping(study: Study) -> None:
+    """No mapping may copy a column that holds the allocation into an open one."""
+    if not study.blinded:
+        return
+    tables = study.mapping.tables
+    hidden = {
+        (table.file.casefold(), source)
+        for table in tables
+        for target, sources in table.sources.items()
+        for source in sources
+        if shows_allocation(target)
+    }
+    for file, _, source in sorted(_open_sources(study)):
+        if shows_allocation(source) or (file, source) in hidden:
+            raise Refusal(
+                f"The mapping of {file} copies {source}, which shows the allocation, into a column that blinded "
+                "readers see. Take that column from another."
+            )
+
+
+def check_cohorts(study: Study, dm: pd.DataFrame, ex: pd.DataFrame) -> None:
+    """Under whatever name, a cohort column is an arm column if it keeps placebo and active drug apart."""
+    if not study.blinded or "EXTRT" not in ex:
+        return
+    had_placebo = ex.EXTRT.str.contains(r"(?i)^(?:matching )?(?:placebo|pbo)\b").groupby(ex.USUBJID).all()
+    cohorts = had_placebo.groupby(dm.set_index("USUBJID").COHORT).agg(["all", "any", "size"])
+    only_placebo, is_mixed = cohorts["all"], cohorts["any"] & ~cohorts["all"]
+    if (only_placebo & (cohorts["size"] > 1)).any() and not only_placebo.all() and not is_mixed.any():
+        raise Refusal(
+            f"A blinded study cannot take its cohorts from {study.cohort_column}, or from such a list: they would "
+            "show the allocation. Each cohort must hold its participants on active drug and on placebo together."
+        )
 
 
 def check_revision(old: Study, new: Study) -> None:
-    if old.blinded != new.blinded:
-        raise Refusal("Whether a study is blinded cannot be changed after its first import.")
+    """Refuses an edit that would unblind the study or free anything restricted."""
+    if old.blinded and not new.blinded:
+        raise Refusal("A blinded study cannot be unblinded by editing its study file.")
+    if new.blinded and not old.blinded:
+        raise Refusal("An open-label study cannot become blinded: its stored data cuts are open to every reader.")
+    if not old.blinded:
+        return
+    check_mapping(new)
+    freed = {
+        *set(old.blind.restricted_tests).difference(new.blind.restricted_tests),
+        *set(old.blind.restricted_columns).difference(new.blind.restricted_columns),
+        *set(new.blind.open_columns).difference(old.blind.open_columns),
+        *{new.cohort_column}.difference([old.cohort_column], open_columns(old, "dm", standard_columns("dm"))),
+        *(
+            source
+            for _, domain, source in _open_sources(new) - _open_sources(old)
+            if not open_columns(old, domain, [source])
+        ),
+    }
+    if set(new.exposure.background).difference(old.exposure.background):
+        freed.add("the categories of dosing records (EXCAT)")
+    if _guards(new) != _guards(old):
+        freed.add("tests or treatments under other names")
+    if freed:
+        raise Refusal(
+            f"This edit would show blinded readers what is restricted now: {listed(sorted(freed))}. "
+            "No edit of a blinded study's file can do that."
+        )
+
+
+def _open_sources(study: Study) -> set[tuple[str, str, str]]:
+    """File, domain and column of everything that the mapping leads into an open column."""
+    return {
+        (table.file.casefold(), table.domain, source)
+        for table in study.mapping.tables
+        for target, sources in table.sources.items()
+        if open_columns(study, table.domain, [target]) or target == study.cohort_column
+        for source in sources
+    }
+
+
+def _guards(study: Study) -> set[tuple[str, str, str]]:
+    return {
+        (table.domain, target, repr(setting))
+        for table in study.mapping.tables
+        for target, setting in (
+            *table.columns.items(),
+            *table.build.items(),
+            *((target, sorted(values.items())) for target, values in table.recode.items()),
+            *(("TESTCD", (test.column, test.code)) for test in table.tests),
+        )
+        if target.endswith(_GUARDS)
+    }

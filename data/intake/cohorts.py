@@ -45,6 +45,10 @@ def with_cohorts(
         problems.refuse(torn.index, f"{_participants(torn)} put in more than one cohort. Keep one for each.")
     if len(without := dm[dm.USUBJID.isin(given.USUBJID.unique()) & ~dm.USUBJID.isin(stated.USUBJID)]):
         problems.refuse(without.index, f"{_participants(without)} dosed without a cohort. Fill in {column}.")
+    if len(strangers := given[~given.USUBJID.isin(dm.USUBJID)]):
+        problems.refuse(
+            strangers.index, f"{_participants(strangers)} dosed but cannot be found in DM. Add or correct the USUBJID."
+        )
     return dm.assign(COHORT=dm.USUBJID.map(by_participant.first()).astype("str").fillna(""))
 
 

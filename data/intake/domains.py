@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Collection
 
 from data.files.sheet import Sheet
 from data.intake.distinct import distinct
@@ -55,7 +56,8 @@ _OTHER_NAMES = {
     "pc": "pk|concentrations?",
     "vs": "vitals?|vital ?signs",
 }
-_TOPIC = re.compile(r"([A-Z]{2})(?:TERM|TRT|TESTCD|TEST|STDTC|ORRES|STRESN|DECOD|PARMCD|VAL)")
+_TOPIC = re.compile(r"([A-Z]{2})(?:TERM|TRT|TESTCD|TEST|STDTC|ORRES|STRESN|DECOD|PARMCD|VAL|STDAT)")
+_ANALYSIS_DATA = re.compile(r"ad(?:[a-z]{2}|lb[a-z]+|tte)\b")
 _OF_DEMOGRAPHICS = frozenset({"AGE", "SEX", "BRTHDTC", "RACE", "RFSTDTC"})
 IDENTIFIERS = ("USUBJID", "SUBJID")
 
@@ -77,6 +79,19 @@ def domain_by_name(sheet: Sheet) -> str | None:
     return None
 
 
+def evident_domain(sheet: Sheet, domains: Collection[str]) -> str | None:
+    """Which of these domains a sheet is plainly meant to be, though it lacks the columns to be recognised."""
+    title = " ".join(re.findall("[a-z]+", sheet.titles[0]))
+    if _ANALYSIS_DATA.match(title):
+        return None
+    for domain in domains:
+        own = [name for name in sheet.cells if _TOPIC.fullmatch(name) and name.startswith(domain.upper())]
+        has_records = len(own) > 1 and any(name.endswith("DTC") for name in sheet.cells)
+        if has_records or re.fullmatch(f"{domain}|{_OTHER_NAMES.get(domain)}", title):
+            return domain
+    return None
+
+
 def recognise(sheet: Sheet, cohort_column: str = "COHORT") -> str | None:
     """A domain, SUPPLEMENT or COHORT_SHEET. None unless the columns have SDTM names."""
     columns = set(sheet.cells.columns)
@@ -85,7 +100,7 @@ def recognise(sheet: Sheet, cohort_column: str = "COHORT") -> str | None:
     if "TSPARMCD" in columns:
         return "ts"
     # Analysis data sets repeat SDTM columns, and would be counted twice.
-    if columns.isdisjoint(IDENTIFIERS) or re.match(r"ad(?:sl|[a-z]{2})\b", sheet.titles[0]):
+    if columns.isdisjoint(IDENTIFIERS) or _ANALYSIS_DATA.match(sheet.titles[0]):
         return None
     named = domain_by_name(sheet)
     prefixes = Counter(match[1].lower() for match in map(_TOPIC.fullmatch, sorted(columns)) if match)

@@ -2,7 +2,6 @@
 
 from bisect import bisect_right
 from dataclasses import dataclass, field
-from itertools import groupby
 
 import pandas as pd
 
@@ -53,9 +52,12 @@ class Problems:
     def places(self, rows: pd.Index) -> list[str]:
         """For each file, `ae.csv, rows 3 and 7`."""
         places = []
-        for file, labels in groupby(sorted(rows), lambda label: bisect_right(self._starts, label) - 1):
-            name, numbers = self._files[file]
-            found = numbers[[label - self._starts[file] for label in labels]].unique()
+        labels = rows.unique().sort_values()
+        for start, (name, numbers) in zip(self._starts, self._files, strict=False):
+            own = labels[labels.searchsorted(start) : labels.searchsorted(start + len(numbers))]
+            if own.empty:
+                continue
+            found = numbers[own - start].unique().tolist()
             places.append(
                 f"{name}, {'row' if len(found) == 1 else 'rows'} {listed(map(str, found), most=_ROWS_NAMED)}"
             )

@@ -1,6 +1,7 @@
 """A transfer's files, checked and made ready to be stored as a data cut."""
 
-from collections.abc import Iterable, Mapping
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
@@ -9,11 +10,20 @@ import pandas as pd
 
 from analytics.findings import Finding
 from analytics.study.definition import Study
-from data.files.delivery import read_files
+from analytics.study_data import StudyData
+from analytics.wording import counted, listed
+from data.files.delivery import Delivery, read_files
 from data.intake.assembly import assemble
-from data.intake.blind import split
+from data.intake.blind import check_cohorts, check_mapping
+from data.intake.checks.findings import as_findings, beyond, oddities_in, within
+from data.intake.checks.timing import beyond_the_cut
 from data.intake.cutoff import as_of, default_cutoff, parse_cutoff, stated_cutoff, wall_clock
-from data.intake.problems import Problems
+from data.intake.domains import COHORT_SHEET, SUPPLEMENT, domain_name
+from data.intake.part import Part
+from data.intake.problems import Oddity, Problems
+from data.intake.shrinkage import shrinkage
+from data.intake.sorting import parts_of
+from data.intake.withholding import Sides, Tables, split
 
 __all__ = ["Transfer", "parse_cutoff", "read_transfer"]
 
@@ -44,17 +54,75 @@ def read_transfer(
     previous: Mapping[str, pd.DataFrame] | None = None,
 ) -> Transfer:
     """`now` is aware, and `previous` holds the last cut's open tables. All errors are refused together."""
+    check_mapping(study)
     now = wall_clock(study, now)
     cutoff = cutoff and stated_cutoff(wall_clock(study, cutoff), now)
     delivery = read_files(paths)
     problems = Problems(delivery.errors)
-    assembly = assemble(delivery.sheets, study, problems)
+    parts, unused = parts_of(delivery.sheets, study, problems)
+    tables = assemble(parts, study, problems)
     problems.raise_errors()
-    cutoff = cutoff or default_cutoff(assembly.tables.values(), now)
-    tables = {
-        domain: as_of(domain, table, cutoff).reset_index(drop=True)
-        for domain, table in assembly.tables.items()
-    }
-    shown, restricted = split(study, tables)
-    files = (*(f"{part.name} was read." for part in assembly.parts), *assembly.unused, *delivery.unused)
-    return Transfer(cutoff, shown, restricted, (), (), files, ())
+    check_cohorts(study, tables["dm"], tables["ex"])
+
+    sides = split(study, tables)
+    cutoff = cutoff or default_cutoff(sides.open.values(), now)
+    shown, restricted = (
+        {domain: as_of(domain, table, cutoff) for domain, table in side.items()}
+        for side in (sides.open, sides.restricted)
+    )
+
+    def oddities(delivered: Tables, kept: Tables) -> list[Oddity]:
+        data = StudyData(study, cutoff, kept, blinded=False)
+        return [*within(kept, problems.oddities), *beyond_the_cut(delivered, cutoff, now), *oddities_in(data)]
+
+    told = oddities(sides.open, shown)
+    whole = sides.open | sides.restricted
+    untold = beyond(oddities(whole, shown | restricted), told) if restricted else []
+    return Transfer(
+        cutoff,
+        _renumbered(shown),
+        _renumbered(restricted),
+        as_findings(told, sides.open, problems, prefix="data", placed=_placeable(study, parts, sides)),
+        as_findings(
+            [*untold, *within(restricted, sides.oddities)], whole, problems, prefix="restricted-data", placed=whole
+        ),
+        (*_as_read(parts, delivery), *unused, *delivery.unused, *_left_out(sides.open, shown)),
+        shrinkage(previous or {}, shown),
+    )
+
+
+def _renumbered(tables: Tables) -> Tables:
+    return {domain: table.reset_index(drop=True) for domain, table in tables.items()}
+
+
+def _placeable(study: Study, parts: Sequence[Part], sides: Sides) -> list[str]:
+    """The domains whose row numbers say nothing of the allocation, as they would in a file sorted by arm."""
+    files = Counter(part.domain for part in parts)
+    return [
+        domain
+        for domain, table in sides.open.items()
+        if not study.blinded
+        or (
+            domain != "ex"
+            and files[domain] == 1
+            and table.index.is_monotonic_increasing
+            and len(table) == len(sides.restricted.get(domain, table))
+        )
+    ]
+
+
+def _as_read(parts: Sequence[Part], delivery: Delivery) -> list[str]:
+    """Row counts are left to the open tables: those of a file include its restricted rows."""
+    encodings = {sheet.name: sheet.encoding for sheet in delivery.sheets if sheet.encoding != "UTF-8"}
+    kinds = {SUPPLEMENT: "supplemental qualifiers", COHORT_SHEET: "the list of cohorts"}
+    return [
+        f"{part.name} was read as {kinds.get(part.domain) or domain_name(part.domain)}"
+        + (f", in {encodings[part.name]}." if part.name in encodings else ".")
+        for part in parts
+    ]
+
+
+def _left_out(delivered: Tables, kept: Tables) -> list[str]:
+    counts = {domain: len(table) - len(kept[domain]) for domain, table in delivered.items()}
+    named = [f"{counted(count, 'record')} of {domain_name(domain)}" for domain, count in counts.items() if count]
+    return [f"Left out as later than the cut-off: {listed(named)}."] if named else []

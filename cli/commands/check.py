@@ -1,0 +1,57 @@
+"""`cohortgate check`"""
+
+import argparse
+from collections.abc import Iterator, Sequence
+
+from analytics.findings import Severity
+from analytics.refusal import Refusal
+from analytics.wording import counted, day_and_time
+from cli.commands.import_cut import add_transfer_arguments, study_file_at
+from data.intake.domains import domain_name
+from data.intake.transfer import Transfer, parse_cutoff, read_transfer
+from review.actor import OPERATOR
+from review.importing import Preview, preview
+from review.revisions import Change
+from review.site import has_store, open_site, utc_now
+
+_HEADINGS = {Severity.ALERT: "Needs attention", Severity.WATCH: "Worth a look", Severity.NOTE: "For information"}
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_transfer_arguments(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    study_file = study_file_at(arguments.study)
+    cutoff = parse_cutoff(arguments.cutoff) if arguments.cutoff else None
+    seen: Preview | Transfer
+    if has_store():
+        seen = preview(open_site(), OPERATOR, arguments.paths, study_file, cutoff=cutoff)
+        tables, changes = seen.tables, [] if seen.change is Change.NONE else [seen.change.value]
+    else:
+        seen = read_transfer(arguments.paths, study_file.study, cutoff=cutoff, now=utc_now())
+        tables, changes = seen.open, []
+    sections = {
+        "Files": seen.files,
+        "Records": [f"{len(table):,} of {domain_name(domain)}" for domain, table in tables.items()],
+        "Study file": changes,
+        **{
+            heading: [f"{found.title}. {found.reason}" for found in seen.findings if found.severity is severity]
+            for severity, heading in _HEADINGS.items()
+        },
+        "Less than in the last data cut": seen.shrinkage,
+    }
+    print(*_lines(sections), sep="\n")
+    if seen.shrinkage and not arguments.accept_shrinkage:
+        raise Refusal("This transfer holds less than the last data cut. Importing it needs --accept-shrinkage.")
+    print(
+        f"{study_file.study.id} can be imported: cut-off {day_and_time(seen.cutoff)}, "
+        f"{counted(len(seen.findings), 'finding')}. Nothing was stored."
+    )
+    return 0
+
+
+def _lines(sections: dict[str, Sequence[str]]) -> Iterator[str]:
+    for heading, sentences in sections.items():
+        if sentences:
+            yield from (heading, *(f"- {sentence}" for sentence in sentences), "")

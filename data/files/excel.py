@@ -1,0 +1,77 @@
+"""Excel workbooks, one sheet of text for each worksheet."""
+
+import io
+import re
+import zipfile
+from datetime import datetime, timedelta
+
+import numpy as np
+import pyarrow as pa
+from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetTypeEnum
+
+from analytics.refusal import Refusal
+from data.files import limits
+from data.files.sheet import HEADER_SEARCH_ROWS, Sheet, cell_text, header_position, text_cells
+from data.files.sources import ARCHIVE_FAULTS, Source
+
+_FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,3})(\d{1,7})"[^>/]*>')
+_ENCRYPTED_PACKAGE = "EncryptedPackage".encode("utf-16-le")
+_CHUNK = 1 << 22
+
+
+def read_excel(source: Source) -> list[Sheet]:
+    try:
+        if source.content.startswith(b"PK"):
+            _check_extent(source)
+        elif _ENCRYPTED_PACKAGE in source.content:
+            raise PasswordError
+        with CalamineWorkbook.from_filelike(io.BytesIO(source.content)) as book:
+            titles = [sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+            return [_sheet(source, book, title, is_alone=len(titles) == 1) for title in titles]
+    except PasswordError:
+        raise Refusal(f"{source.name} is encrypted. Save a copy without a password.") from None
+    except (CalamineError, *ARCHIVE_FAULTS):
+        raise Refusal(f"{source.name} is truncated, damaged or not an Excel workbook. Save it again.") from None
+
+
+def _check_extent(source: Source) -> None:
+    """The reader holds a worksheet as one rectangle, so a single far-off cell could take all memory."""
+    with zipfile.ZipFile(io.BytesIO(source.content)) as archive:
+        if sum(entry.file_size for entry in archive.infolist()) > limits.WORKBOOK_BYTES:
+            limit = limits.size_text(limits.WORKBOOK_BYTES)
+            raise Refusal(f"{source.name} unpacks to more than {limit}, which is the limit. Export it as CSV.")
+        for entry in (entry for entry in archive.infolist() if "worksheets/" in entry.filename):
+            rows = columns = 0
+            with archive.open(entry) as stream:
+                while chunk := stream.read(_CHUNK):
+                    cells = _FILLED_CELL.findall(chunk)
+                    rows = max([rows, *(int(row) for _, row in cells[-1:])])
+                    columns = max([columns, *map(_column_number, {letters for letters, _ in cells})])
+                    limits.check_shape(source.name, rows, columns)
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - ord("A") + 1) * 26**place for place, letter in enumerate(reversed(letters)))
+
+
+def _sheet(source: Source, book: CalamineWorkbook, title: str, is_alone: bool) -> Sheet:
+    name = source.name if is_alone else f"{source.name}, worksheet {title}"
+    worksheet = book.get_sheet_by_name(title)
+    limits.check_shape(name, worksheet.height, worksheet.width)
+    rows = worksheet.to_python()
+    first_rows = [list(map(_text, row)) for row in rows[:HEADER_SEARCH_ROWS]]
+    position = header_position(first_rows)
+    headers, body = first_rows[position] if rows else [], rows[position + 1 :]
+    columns = [pa.array([_text(row[n]) for row in body], pa.large_string()) for n in range(len(headers))]
+    numbers = np.arange(len(body)) + (worksheet.start or (0, 0))[0] + position + 2
+    # A workbook of one worksheet goes by its file's name; one of several is named for the study.
+    titles = (source.file_name.stem, title.strip().lower()) if is_alone else (title.strip().lower(),)
+    return Sheet(name, titles, text_cells(name, headers, columns, numbers), "excel")
+
+
+def _text(value: object) -> str:
+    if isinstance(value, str):
+        return value
+    if isinstance(value, datetime):  # 08:00 may be stored a hair before it
+        value = (value + timedelta(seconds=0.5)).replace(microsecond=0)
+    return cell_text(value)

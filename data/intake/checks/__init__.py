@@ -1,0 +1,1 @@
+"""Odd content, which goes to the committee with the cut. Each check reads one side of the blind at a time."""

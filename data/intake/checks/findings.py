@@ -1,0 +1,98 @@
+"""Runs the checks, and words what they found for each side of the blind."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from itertools import groupby
+
+import pandas as pd
+
+from analytics.findings import Finding
+from analytics.sdtm import KEY
+from analytics.study_data import StudyData
+from analytics.wording import counted, listed
+from data.intake.checks.dosing import doses_against_cohorts
+from data.intake.checks.measurements import measurements
+from data.intake.checks.records import duplicates, seriousness, unclear_answers, unknown_participants
+from data.intake.checks.timing import after_death, order_of_dates
+from data.intake.domains import domain_name
+from data.intake.problems import Oddity, Problems
+
+_CHECKS = (
+    *(unknown_participants, duplicates, seriousness, unclear_answers),
+    *(order_of_dates, after_death, doses_against_cohorts, measurements),
+)
+_MOST_RECORDS = 500
+_PARTICIPANTS_NAMED = 5
+
+
+def oddities_in(data: StudyData) -> list[Oddity]:
+    return [oddity for check in _CHECKS for oddity in check(data) if len(oddity.rows)]
+
+
+def within(tables: Mapping[str, pd.DataFrame], oddities: Iterable[Oddity]) -> list[Oddity]:
+    """The oddities as far as these tables have their column and their rows."""
+    return [
+        replace(oddity, rows=oddity.rows[oddity.rows.isin(tables[oddity.domain].index)])
+        for oddity in oddities
+        if oddity.column in tables.get(oddity.domain, ())
+    ]
+
+
+def beyond(oddities: Iterable[Oddity], told: Iterable[Oddity]) -> list[Oddity]:
+    """The oddities without the rows that have been told of already."""
+    remaining = list(oddities)
+    for known in told:
+        remaining = [
+            replace(oddity, rows=oddity.rows.difference(known.rows))
+            if (oddity.check, oddity.domain, oddity.column) == (known.check, known.domain, known.column)
+            else oddity
+            for oddity in remaining
+        ]
+    return remaining
+
+
+def as_findings(
+    oddities: Iterable[Oddity],
+    tables: Mapping[str, pd.DataFrame],
+    problems: Problems,
+    *,
+    prefix: str,
+    placed: Iterable[str],
+) -> tuple[Finding, ...]:
+    """One finding for each check and domain, gravest first. File and row are given for the `placed` domains."""
+
+    def kind(oddity: Oddity) -> tuple[int, str, str]:
+        return -oddity.check.severity, oddity.check.name, oddity.domain
+
+    findings = []
+    for _, group in groupby(sorted((oddity for oddity in oddities if len(oddity.rows)), key=kind), kind):
+        found = list(group)
+        check, domain = found[0].check, found[0].domain
+        table = tables[domain].filter([KEY, "USUBJID"])
+        records = table[table.index.isin([row for oddity in found for row in oddity.rows])]
+        participants = tuple(sorted(records.USUBJID.unique())) if "USUBJID" in records else ()
+        places = problems.places(records.index) if domain in placed else []
+        reason = (
+            _extent(len(records), participants, [oddity.column for oddity in found], places),
+            *dict.fromkeys(oddity.detail for oddity in found),
+            check.advice,
+        )
+        findings.append(
+            Finding(
+                f"{prefix}|{check.name}|{domain}",
+                check.severity,
+                f"{check.title}: {domain_name(domain)}",
+                " ".join(filter(None, reason)),
+                participants,
+                tuple(records[KEY].iloc[:_MOST_RECORDS]),
+            )
+        )
+    return tuple(findings)
+
+
+def _extent(records: int, participants: tuple[str, ...], columns: list[str], places: list[str]) -> str:
+    """`2 records of 001 and 004 (ae.csv, rows 3 and 9; column AEENDTC).`"""
+    names = sorted(name for name in set(columns) if name not in (KEY, "USUBJID") and not name.endswith("TESTCD"))
+    where = [*places, *([f"column{'s' * (len(names) > 1)} {listed(names)}"] if names else [])]
+    whose = f" of {listed(participants, most=_PARTICIPANTS_NAMED)}" if participants else ""
+    return counted(records, "record") + whose + (f" ({'; '.join(where)})." if where else ".")

@@ -1,0 +1,90 @@
+"""Tests that arrive under a common name, and their SDTM codes."""
+
+import re
+from functools import cache
+
+import pandas as pd
+
+from analytics.derive.answers import first_given
+from analytics.grading.analytes import analytes
+from analytics.study.mapping import column_name
+from data.intake.distinct import converted, distinct, replaced
+
+_OTHER_NAMES = {
+    "lb": {
+        "ALT": "alanine transaminase",
+        "AST": "aspartate transaminase",
+        "ALP": "alk phos",
+        "BILI": "bilirubin|bilirubin total|t bili",
+        "BILDIR": "bilirubin direct|conjugated bilirubin",
+        "GGT": "gamma gt|gamma glutamyl transpeptidase",
+        "UREAN": "urea nitrogen",
+        "PLAT": "thrombocytes",
+        "WBC": "leukocytes|leucocytes|white cells",
+        "RBC": "erythrocytes|red cells",
+        "INR": "international normalized ratio|prothrombin intl normalized ratio",
+        "PROT": "protein",
+        "URATE": "urate",
+        "PHOS": "phosphorus|inorganic phosphate",
+        "CK": "creatine phosphokinase",
+        "CHOL": "total cholesterol",
+    },
+    "vs": {
+        "SYSBP": "systolic|systolic bp|sys bp",
+        "DIABP": "diastolic|diastolic bp|dia bp",
+        "TEMP": "body temperature",
+        "RESP": "respiration rate|respirations",
+        "WEIGHT": "body weight",
+    },
+    "eg": {
+        "HR": "ventricular rate|ecg mean heart rate",
+        "QT": "qt duration|qt interval aggregate",
+        "RR": "rr duration|rr interval aggregate",
+        "QTCF": "qtcf interval|qtc fridericia|qtcf interval aggregate",
+        "QTCB": "qtcb interval|qtc bazett|qtcb interval aggregate",
+        "QRS": "qrs interval",
+        "INTP": "interpretation",
+    },
+}
+_FILLERS = re.compile(r"\b(?:serum|plasma|absolute|abs|count|level)\b")
+_ABBREVIATED = re.compile(r"(.*?) ?\((\w+)\)|(\w+) ?/ ?(\w+)")
+
+
+def standard_code(domain: str, name: str) -> str:
+    """The SDTM code for a test's code or name. One that is not known stands for itself."""
+    known = _codes(domain)
+    if code := known.get(_gist(name)):
+        return code
+    # `ALT (SGPT)` names one test twice; `Lymphocytes (%)` and `Glucose (urine)` are other tests.
+    both = _ABBREVIATED.fullmatch(name)
+    codes = {known.get(_gist(part), "") for part in both.groups() if part} if both else set()
+    return codes.pop() if len(codes) == 1 and all(codes) else column_name(name)
+
+
+def with_test_codes(domain: str, table: pd.DataFrame) -> pd.DataFrame:
+    """With a code for each test that came with a name instead. Codes stay as they were delivered."""
+    code, name = f"{domain.upper()}TESTCD", f"{domain.upper()}TEST"
+    if domain not in _OTHER_NAMES:
+        return table
+    codes = table.get(code, pd.Series("", index=table.index, dtype="str"))
+    known = analytes(domain)
+    named = {text: standard_code(domain, text) for text in distinct(codes) if text.upper() not in known}
+    codes = replaced(codes, {text: found for text, found in named.items() if found in known})
+    if name in table and (codes == "").any():
+        codes = first_given(codes, converted(table[name], lambda text: standard_code(domain, text)))
+    return table.assign(**{code: codes})
+
+
+@cache
+def _codes(domain: str) -> dict[str, str]:
+    codes = {}
+    for alias, analyte in analytes(domain).items():
+        names = (alias, analyte.name, analyte.name.partition(" (")[0])
+        others = _OTHER_NAMES.get(domain, {}).get(analyte.code, alias).split("|")
+        codes |= dict.fromkeys(map(_gist, (*names, *others)), analyte.code)
+    return codes
+
+
+def _gist(name: str) -> str:
+    words = re.findall(r"[^\W_]+|%", _FILLERS.sub("", name.casefold().replace("haem", "hem")))
+    return "".join(words).removesuffix("s") if len(name) > len("SYS") else "".join(words)

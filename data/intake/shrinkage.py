@@ -1,0 +1,33 @@
+"""What a transfer lacks that the last data cut had. Transfers are cumulative, so that is usually a mistake."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from analytics.wording import counted, listed
+from data.intake.domains import domain_name
+
+_NAMED = 8
+# Losing one of these would turn a signal into silence.
+_VITAL_COLUMNS = ("AEDLT", "AESER", "AETOXGR", "AEREL", "AEOUT", "DTHDTC")
+
+
+def shrinkage(previous: Mapping[str, pd.DataFrame], tables: Mapping[str, pd.DataFrame]) -> tuple[str, ...]:
+    sentences = []
+    for domain in sorted(previous):
+        before, name = previous[domain], domain_name(domain)
+        if domain not in tables:
+            sentences.append(f"The transfer has no {name}. The last data cut had {counted(len(before), 'record')}.")
+            continue
+        now = tables[domain]
+        had = before.USUBJID.value_counts().sort_index() if "USUBJID" in before else pd.Series()
+        has = now.USUBJID.value_counts().reindex(had.index, fill_value=0) if len(had) else had
+        if len(gone := had.index[has == 0]):
+            sentences.append(f"Vanished from {name}: {listed(gone, most=_NAMED)}.")
+        if len(fewer := had.index[(has > 0) & (has < had)]):
+            counts = (f"{one} ({had[one]} to {has[one]})" for one in fewer)
+            sentences.append(f"Fewer records in {name}: {listed(counts, most=_NAMED)}.")
+        lost = [c for c in _VITAL_COLUMNS if c in before and c not in now and (before[c] != "").any()]
+        if lost:
+            sentences.append(f"Columns missing from {name}: {listed(lost)}.")
+    return tuple(sentences)

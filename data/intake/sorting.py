@@ -1,0 +1,113 @@
+"""Sorts sheets into domains, by the study file's mapping or else by what they look like."""
+
+import re
+from collections.abc import Sequence
+
+import pandas as pd
+
+from analytics.refusal import Refusal
+from analytics.study.definition import Study
+from analytics.study.mapping import TableMapping
+from analytics.wording import listed
+from data.files.sheet import Sheet
+from data.intake.distinct import distinct
+from data.intake.domains import IDENTIFIERS, domain_by_name, domain_name, evident_domain, recognise
+from data.intake.mapping import is_for, mapped
+from data.intake.part import Part, quoted
+from data.intake.problems import Problems
+
+# Of each group, one column is needed.
+NEEDED = {
+    "dm": (),
+    "ex": (("EXSTDTC", "EXSTDAT"),),
+    "ae": (("AETERM", "AEDECOD"), ("AESTDTC", "AESTDAT")),
+    "ds": (("DSDECOD", "DSTERM"),),
+    **{
+        code.lower(): tuple(
+            tuple(code + name for name in group)
+            for group in (("TESTCD", "TEST"), ("ORRES", "STRESN", "STRESC"), ("DTC", "DAT"))
+        )
+        for code in ("LB", "VS", "EG")
+    },
+}
+_ASSAYS = ("pc", "pp", "is")
+_TO_MAP = "Rename the column that holds it, or name that column under [[mapping.tables]] in the study file."
+
+
+def parts_of(sheets: Sequence[Sheet], study: Study, problems: Problems) -> tuple[list[Part], list[str]]:
+    """The parts, and a sentence for each sheet that is not used."""
+    parts, unused = [], []
+    for sheet in sheets:
+        try:
+            mappings = [mapping for mapping in study.mapping.tables if is_for(mapping, sheet)]
+            found = [_mapped_part(sheet, mapping, study, problems) for mapping in mappings]
+            found = found or _recognised_parts(sheet, study, problems)
+            for part in found:
+                _check_study(part, study, problems)
+                _check_columns(part)
+        except Refusal as refusal:
+            problems.errors.append(str(refusal))
+            continue
+        parts += found
+        if not found:
+            unused.append(f"{sheet.name} was not used: neither its columns nor the mapping say what it holds.")
+    unused += [
+        f'The mapping names "{mapping.file}", but the transfer has no such file or worksheet.'
+        for mapping in study.mapping.tables
+        if not any(is_for(mapping, sheet) for sheet in sheets)
+    ]
+    return parts, unused
+
+
+def _mapped_part(sheet: Sheet, mapping: TableMapping, study: Study, problems: Problems) -> Part:
+    own = recognise(sheet) or domain_by_name(sheet)
+    allowed = _ASSAYS if own in _ASSAYS else ("ex", "ec", "dm") if own in ("ex", "ec") else (mapping.domain,)
+    if study.blinded and mapping.domain not in allowed:
+        raise Refusal(
+            f"{sheet.name} holds {domain_name(str(own))}, which a blinded study restricts. "
+            f"It cannot be mapped to {mapping.domain.upper()}."
+        )
+    return Part(
+        sheet.name,
+        mapping.domain,
+        problems.label(sheet.name, mapped(mapping, sheet)),
+        sheet.origin,
+        mapping.decimal or study.mapping.decimal,
+        mapping.date_format or study.mapping.date_format,
+        mapping.date_formats,
+    )
+
+
+def _recognised_parts(sheet: Sheet, study: Study, problems: Problems) -> list[Part]:
+    domain = recognise(sheet, study.cohort_column) or evident_domain(sheet, NEEDED)
+    if domain is None:
+        return []
+    cells = problems.label(sheet.name, sheet.cells)
+    return [Part(sheet.name, domain, cells, sheet.origin, study.mapping.decimal, study.mapping.date_format)]
+
+
+def _check_columns(part: Part) -> None:
+    if part.cells.columns.empty:
+        raise Refusal(f"{part.name} has no table. A domain without records still needs its header row.")
+    groups = (IDENTIFIERS, *NEEDED.get(part.domain, ())) if part.domain != "ts" else ()
+    # A file without rows needs no more than to be recognised.
+    absent = [group[0] for group in groups[: None if len(part.cells) else 1] if not set(group) & set(part.cells)]
+    if absent:
+        raise Refusal(f"{part.name} has no column {listed(absent, 'or')}. {_TO_MAP}")
+
+
+def _check_study(part: Part, study: Study, problems: Problems) -> None:
+    ids = part.cells.get("STUDYID", pd.Series(dtype="str"))
+    own = {_gist(name) for name in (study.id, *study.mapping.study_ids, "")}
+    others = [name for name in distinct(ids) if _gist(name) not in own]
+    if others:
+        foreign = ids[ids.isin(others)]
+        problems.refuse(
+            foreign.index,
+            f"STUDYID is {quoted(foreign)}, but this study is {study.id}. Leave out what belongs to another "
+            "study. If it is this study's other name, list it as study_ids under [mapping].",
+        )
+
+
+def _gist(study_id: str) -> str:
+    return re.sub(r"[\W_]", "", study_id.casefold())

@@ -1,0 +1,60 @@
+"""The names of a study's treatments, and text with those names taken out."""
+
+import re
+from collections.abc import Mapping
+
+import pandas as pd
+
+from analytics.study.definition import Study
+from data.intake.distinct import distinct
+
+MASK = "[treatment]"
+_DOSE = r"\d+(?:[.,]\d+)? ?(?:[mnuµ]?g|mcg|ml|iu|units?|%)(?: ?/ ?(?:kg|m2|m²|ml|day))?(?![a-z])"
+_NOT_OF_THE_NAME = re.compile(
+    rf"{_DOSE}|\b(?:cohort|part|level|dose level) ?\w{{1,3}}\b|\b(?:matching|matched|for|to match|or|and|plus|"
+    r"(?:low|mid|high) dose|i\.?v|s\.?c|oral|tablets?|capsules?|infusion|injection|solution)\b|[/+,;:()]| - "
+)
+_NO_TREATMENT = re.compile(
+    r"active|control|dose|drug|treatment|(?:study|blinded|investigational) ?(?:drug|treatment|product|medication)?|"
+    r"screen.*|not .*|un(?:assigned|planned|known).*|.{0,2}|[\W\d]+"
+)
+_ALWAYS = ("placebo", "pbo", "verum", "active (?:drug|treatment|arm|group)")
+
+
+def treatment_pattern(study: Study, tables: Mapping[str, pd.DataFrame]) -> re.Pattern[str]:
+    """Finds a treatment's name together with any dose beside it, since a placebo has none."""
+    names = sorted({name for text in _named(study, tables) for name in _names_in(text)}, key=len, reverse=True)
+    spelt = ("[- ]?".join(map(re.escape, re.findall(r"[^\W\d]+|\d+|[^\w\s-]", name))) for name in names)
+    name = rf"(?:(?:{_DOSE}(?: of)?|matching) )?(?<![a-z])(?:{'|'.join([*spelt, *_ALWAYS])})(?![a-z])"
+    one = rf"{name}(?: ?\({_DOSE}\)| (?:at )?{_DOSE})?"
+    return re.compile(rf"{one}(?:(?: | ?/ ?| or ){one})*", re.IGNORECASE)
+
+
+def masked(text: str, pattern: re.Pattern[str]) -> str:
+    if not pattern.search(text):
+        return text
+    return pattern.sub(MASK.upper() if pattern.sub("", text).isupper() else MASK, text)
+
+
+def background_word(study: Study, categories: pd.Series) -> pd.Series:
+    """For each dosing record, the word that marks its category as background treatment, or ""."""
+    words = "|".join(re.escape(word.upper()) for word in study.exposure.background)
+    return categories.str.upper().str.extract(f"({words})")[0].astype("str").fillna("")
+
+
+def _named(study: Study, tables: Mapping[str, pd.DataFrame]) -> list[str]:
+    texts = [text for name in ("ARM", "ACTARM") if name in tables["dm"] for text in distinct(tables["dm"][name])]
+    for prefix in ("EX", "EC"):
+        table = tables.get(prefix.lower(), pd.DataFrame())
+        if f"{prefix}CAT" in table:
+            table = table[background_word(study, table[f"{prefix}CAT"]) == ""]
+        if f"{prefix}TRT" in table:
+            texts += distinct(table[f"{prefix}TRT"])
+    return texts
+
+
+def _names_in(text: str) -> list[str]:
+    """`Cohort 1: ABC-123 4 mg/kg` holds the name abc-123, which people shorten to its letters if they are several."""
+    names = [piece.strip(" -.") for piece in _NOT_OF_THE_NAME.split(text.lower())]
+    stems = [match[1] for name in names if (match := re.fullmatch(r"([a-z]{5,})-?\d+", name))]
+    return [name for name in (*names, *stems) if not _NO_TREATMENT.fullmatch(name)]
