@@ -14,6 +14,7 @@ from platformdirs import user_data_path
 from analytics.refusal import Refusal
 from data.store.database import Database
 
+_DATABASE_FILE = "cohortgate.db"
 _SECRET_FILE = "secret.key"
 
 
@@ -35,6 +36,11 @@ def open_site() -> Site:
     """The site that the environment names, created on first use."""
     secret = existing_secret() or _secret_in(home_folder())
     return Site(Database(os.environ.get("COHORTGATE_DATABASE_URL") or _sqlite_url(home_folder())), secret)
+
+
+def has_store() -> bool:
+    """Whether `open_site` would find a store, and not create one."""
+    return bool(os.environ.get("COHORTGATE_DATABASE_URL")) or (home_folder() / _DATABASE_FILE).exists()
 
 
 def existing_secret() -> bytes | None:
@@ -65,7 +71,7 @@ def _create(home: Path) -> None:
 
 def _sqlite_url(home: Path) -> str:
     _create(home)
-    return f"sqlite:///{home.resolve() / 'cohortgate.db'}"
+    return f"sqlite:///{home.resolve() / _DATABASE_FILE}"
 
 
 def _secret_in(home: Path) -> bytes:

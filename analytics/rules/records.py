@@ -23,7 +23,7 @@ from analytics.derive.participants import dosed
 from analytics.derive.results.values import in_units
 from analytics.derive.terms import UNCODED
 from analytics.derive.vitals import vital_signs
-from analytics.grading.analytes import unit_name
+from analytics.grading.analytes import analytes, unit_name
 from analytics.sdtm import domain_of
 from analytics.study_data import StudyData, derived
 
@@ -127,6 +127,7 @@ def _deaths(data: StudyData) -> pd.DataFrame:
 def is_test(results: pd.DataFrame, tests: Iterable[str]) -> pd.Series:
     """By the code in the data, or the standard code that it stands for."""
     codes = [test.upper() for test in tests]
+    codes += [analytes("lb")[code].code for code in codes if code in analytes("lb")]
     return results.PARAMCD.isin(codes) | results.TEST.isin(codes)
 
 

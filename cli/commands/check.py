@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from analytics.findings import Severity
 from analytics.refusal import Refusal
 from analytics.wording import counted, day_and_time
-from cli.commands.import_cut import add_transfer_arguments, study_file_at
+from cli.commands.import_cut import configure, study_file_at
 from data.intake.domains import domain_name
 from data.intake.transfer import Transfer, parse_cutoff, read_transfer
 from review.actor import OPERATOR
@@ -14,11 +14,13 @@ from review.importing import Preview, preview
 from review.revisions import Change
 from review.site import has_store, open_site, utc_now
 
-_HEADINGS = {Severity.ALERT: "Needs attention", Severity.WATCH: "Worth a look", Severity.NOTE: "For information"}
+__all__ = ["configure", "run"]
 
-
-def configure(parser: argparse.ArgumentParser) -> None:
-    add_transfer_arguments(parser)
+_HEADINGS = {
+    Severity.ALERT: "Needs attention",
+    Severity.WATCH: "Worth a look",
+    Severity.NOTE: "For information",
+}
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -36,14 +38,18 @@ def run(arguments: argparse.Namespace) -> int:
         "Records": [f"{len(table):,} of {domain_name(domain)}" for domain, table in tables.items()],
         "Study file": changes,
         **{
-            heading: [f"{found.title}. {found.reason}" for found in seen.findings if found.severity is severity]
+            heading: [
+                f"{found.title}. {found.reason}" for found in seen.findings if found.severity is severity
+            ]
             for severity, heading in _HEADINGS.items()
         },
         "Less than in the last data cut": seen.shrinkage,
     }
     print(*_lines(sections), sep="\n")
     if seen.shrinkage and not arguments.accept_shrinkage:
-        raise Refusal("This transfer holds less than the last data cut. Importing it needs --accept-shrinkage.")
+        raise Refusal(
+            "This transfer holds less than the last data cut. Importing it needs --accept-shrinkage."
+        )
     print(
         f"{study_file.study.id} can be imported: cut-off {day_and_time(seen.cutoff)}, "
         f"{counted(len(seen.findings), 'finding')}. Nothing was stored."

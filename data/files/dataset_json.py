@@ -21,13 +21,21 @@ def read_dataset_json(source: Source) -> list[Sheet]:
     text, encoding = decode(source.content, source.name)
     try:
         document = _document(source.name, text.strip())
-        if not isinstance(document, dict) or not document.keys() & {"columns", "clinicalData", "referenceData"}:
+        if not isinstance(document, dict) or not document.keys() & {
+            "columns",
+            "clinicalData",
+            "referenceData",
+        }:
             return [Sheet(source.name, (source.file_name.stem,), pd.DataFrame(), "typed")]
         return [_sheet(source, dataset, encoding) for dataset in _datasets(document)]
     except json.JSONDecodeError as error:
-        raise Refusal(f"{source.name}, line {error.lineno} is truncated or not valid JSON. Export it again.") from None
+        raise Refusal(
+            f"{source.name}, line {error.lineno} is truncated or not valid JSON. Export it again."
+        ) from None
     except (AttributeError, KeyError, TypeError, ValueError, RecursionError):
-        raise Refusal(f"{source.name} does not have the structure of Dataset-JSON. Export it again.") from None
+        raise Refusal(
+            f"{source.name} does not have the structure of Dataset-JSON. Export it again."
+        ) from None
 
 
 def _document(name: str, text: str) -> Any:
@@ -60,7 +68,11 @@ def _sheet(source: Source, dataset: dict[str, Any], encoding: str) -> Sheet:
         )
     for number, row in enumerate(rows, 1):
         if not isinstance(row, list) or len(row) != len(headers):
-            raise Refusal(f"{source.name}, row {number} does not have a value for each column. Export it again.")
+            raise Refusal(
+                f"{source.name}, row {number} does not have a value for each column. Export it again."
+            )
     columns = [pa.array([cell_text(row[n]) for row in rows], pa.large_string()) for n in range(len(headers))]
     cells = text_cells(source.name, headers, columns, np.arange(len(rows)) + 1)
-    return Sheet(source.name, (source.file_name.stem, str(dataset.get("name", "")).lower()), cells, "typed", encoding)
+    return Sheet(
+        source.name, (source.file_name.stem, str(dataset.get("name", "")).lower()), cells, "typed", encoding
+    )

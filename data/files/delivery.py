@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from analytics.refusal import Refusal
-from data.files.delimited import read_delimited
 from data.files.dataset_json import read_dataset_json
+from data.files.delimited import read_delimited
 from data.files.excel import read_excel
 from data.files.limits import PastLimit
 from data.files.parquet import read_parquet

@@ -31,7 +31,9 @@ def read_excel(source: Source) -> list[Sheet]:
     except PasswordError:
         raise Refusal(f"{source.name} is encrypted. Save a copy without a password.") from None
     except (CalamineError, *ARCHIVE_FAULTS):
-        raise Refusal(f"{source.name} is truncated, damaged or not an Excel workbook. Save it again.") from None
+        raise Refusal(
+            f"{source.name} is truncated, damaged or not an Excel workbook. Save it again."
+        ) from None
 
 
 def _check_extent(source: Source) -> None:
@@ -39,7 +41,9 @@ def _check_extent(source: Source) -> None:
     with zipfile.ZipFile(io.BytesIO(source.content)) as archive:
         if sum(entry.file_size for entry in archive.infolist()) > limits.WORKBOOK_BYTES:
             limit = limits.size_text(limits.WORKBOOK_BYTES)
-            raise Refusal(f"{source.name} unpacks to more than {limit}, which is the limit. Export it as CSV.")
+            raise Refusal(
+                f"{source.name} unpacks to more than {limit}, which is the limit. Export it as CSV."
+            )
         for entry in (entry for entry in archive.infolist() if "worksheets/" in entry.filename):
             rows = columns = 0
             with archive.open(entry) as stream:

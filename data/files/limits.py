@@ -25,7 +25,9 @@ def size_text(size: int) -> str:
 
 def check_unpacked(name: str, size: int) -> None:
     if size > UNPACKED_BYTES:
-        raise PastLimit(f"{name}: the transfer unpacks to more than {size_text(UNPACKED_BYTES)}, which is the limit.")
+        raise PastLimit(
+            f"{name}: the transfer unpacks to more than {size_text(UNPACKED_BYTES)}, which is the limit."
+        )
 
 
 def check_shape(name: str, rows: int, columns: int) -> None:

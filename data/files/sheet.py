@@ -76,7 +76,9 @@ def text_cells(
         if label not in table and (header.strip() or lengths.any()):
             table[label] = text
         filled += lengths > 0
-    cells = pd.DataFrame({label: pd.array(text, dtype="str") for label, text in table.items()}, rows, copy=False)
+    cells = pd.DataFrame(
+        {label: pd.array(text, dtype="str") for label, text in table.items()}, rows, copy=False
+    )
     return _without_trimmings(cells if filled.all() else cells[filled > 0])
 
 

@@ -45,7 +45,9 @@ class Allowance:
         limits.check_unpacked(name, self.size)
         for count, limit, noun in ((self.files, limits.FILES, "files"), (self.cells, limits.CELLS, "cells")):
             if count > limit:
-                raise limits.PastLimit(f"{name}: the transfer has more than {limit:,} {noun}, which is the limit.")
+                raise limits.PastLimit(
+                    f"{name}: the transfer has more than {limit:,} {noun}, which is the limit."
+                )
 
 
 def files_in(paths: Iterable[Path | str]) -> list[tuple[str, Path]]:

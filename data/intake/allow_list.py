@@ -22,7 +22,7 @@ _COLUMNS = {
     # Only what the blinded staff at the bedside see too: when a dose was given, by which route, and why not.
     "ex": f"{_TIMING} --CAT --OCCUR --REASOC --ROUTE --DOSFRQ --LOC --LAT --ADJ",
     "ae": f"{_EVENTS} AEDLT AETRTEM AESI AEAESI AEDIS AEAWDTC AERPTDTC",
-    "sv": f"{_TIMING} --PRESP --OCCUR --REASOC --CNTMOD --UPDES",
+    "sv": f"{_TIMING} --SEQ --PRESP --OCCUR --REASOC --CNTMOD --UPDES",
     **dict.fromkeys(("ce", "ds", "dv", "ho", "mh"), _EVENTS),
     **dict.fromkeys(("cm", "pr", "su"), _INTERVENTIONS),
 }

@@ -23,7 +23,7 @@ def assemble(parts: Sequence[Part], study: Study, problems: Problems) -> dict[st
     parts = identified(parts, problems)
     qualifiers = qualifiers_of([part for part in parts if part.domain == SUPPLEMENT])
     records = [part for part in parts if part.domain not in (SUPPLEMENT, COHORT_SHEET)]
-    records = with_qualifiers(records, qualifiers, problems)
+    records = with_qualifiers(records, qualifiers, study, problems)
     tables = {}
     for domain in sorted({part.domain for part in records}):
         table = _joined([clean(part, study, problems) for part in records if part.domain == domain])
@@ -33,7 +33,9 @@ def assemble(parts: Sequence[Part], study: Study, problems: Problems) -> dict[st
         sheets = [part for part in parts if part.domain == COHORT_SHEET]
         tables["dm"] = with_cohorts(tables, sheets, study, problems)
     elif not any_file_failed:
-        problems.errors += [f"No file holds {domain_name(domain)}, which every import needs." for domain in absent]
+        problems.errors += [
+            f"No file holds {domain_name(domain)}, which every import needs." for domain in absent
+        ]
     return {domain: _ordered(without_repeats(domain, table, problems)) for domain, table in tables.items()}
 
 

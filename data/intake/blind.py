@@ -51,7 +51,9 @@ def check_revision(old: Study, new: Study) -> None:
     if old.blinded and not new.blinded:
         raise Refusal("A blinded study cannot be unblinded by editing its study file.")
     if new.blinded and not old.blinded:
-        raise Refusal("An open-label study cannot become blinded: its stored data cuts are open to every reader.")
+        raise Refusal(
+            "An open-label study cannot become blinded: its stored data cuts are open to every reader."
+        )
     if not old.blinded:
         return
     check_mapping(new)

@@ -62,17 +62,24 @@ def standard_code(domain: str, name: str) -> str:
 
 
 def with_test_codes(domain: str, table: pd.DataFrame) -> pd.DataFrame:
-    """With a code for each test that came with a name instead. Codes stay as they were delivered."""
+    """With a code for each test that came with a name instead, and SDTM's code for a laboratory's own (SGPT)."""
     code, name = f"{domain.upper()}TESTCD", f"{domain.upper()}TEST"
     if domain not in _OTHER_NAMES:
         return table
     codes = table.get(code, pd.Series("", index=table.index, dtype="str"))
     known = analytes(domain)
-    named = {text: standard_code(domain, text) for text in distinct(codes) if text.upper() not in known}
+    named = {
+        text: standard_code(domain, text) for text in distinct(codes) if not _stays(domain, text.upper())
+    }
     codes = replaced(codes, {text: found for text, found in named.items() if found in known})
     if name in table and (codes == "").any():
         codes = first_given(codes, converted(table[name], lambda text: standard_code(domain, text)))
     return table.assign(**{code: codes})
+
+
+def _stays(domain: str, code: str) -> bool:
+    """Analyses know these codes as they are. NA is sodium."""
+    return code == "NA" or (domain != "lb" and code in analytes(domain))
 
 
 @cache

@@ -47,7 +47,8 @@ def with_cohorts(
         problems.refuse(without.index, f"{_participants(without)} dosed without a cohort. Fill in {column}.")
     if len(strangers := given[~given.USUBJID.isin(dm.USUBJID)]):
         problems.refuse(
-            strangers.index, f"{_participants(strangers)} dosed but cannot be found in DM. Add or correct the USUBJID."
+            strangers.index,
+            f"{_participants(strangers)} dosed but cannot be found in DM. Add or correct the USUBJID.",
         )
     return dm.assign(COHORT=dm.USUBJID.map(by_participant.first()).astype("str").fillna(""))
 

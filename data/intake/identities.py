@@ -22,7 +22,9 @@ def identified(parts: Sequence[Part], problems: Problems) -> list[Part]:
         for name, subject in zip(names, dm.get("SUBJID", names), strict=True):
             by_subject.setdefault(folded(subject), set()).add(spelling.setdefault(folded(name), name))
     return [
-        part if part.domain == "ts" else replace(part, cells=_identify(part.cells, spelling, by_subject, problems))
+        part
+        if part.domain == "ts"
+        else replace(part, cells=_identify(part.cells, spelling, by_subject, problems))
         for part in parts
     ]
 
@@ -33,7 +35,9 @@ def _identify(
     names = cells.get("USUBJID", pd.Series("", index=cells.index, dtype="str"))
     if "SUBJID" in cells and (names == "").any():
         owners = {text: by_subject.get(folded(text), {text}) for text in distinct(cells.SUBJID)}
-        is_shared = (names == "") & cells.SUBJID.isin([text for text, found in owners.items() if len(found) > 1])
+        is_shared = (names == "") & cells.SUBJID.isin(
+            [text for text, found in owners.items() if len(found) > 1]
+        )
         problems.refuse(cells.index[is_shared], "several participants in DM have this SUBJID. Add USUBJID.")
         names = first_given(names, converted(cells.SUBJID, lambda text: min(owners.get(text, {""}))))
     names = replaced(names, {text: spelling.get(folded(text), text) for text in distinct(names)})

@@ -42,12 +42,17 @@ def mapped(mapping: TableMapping, sheet: Sheet) -> pd.DataFrame:
 
 def _check_columns(mapping: TableMapping, sheet: Sheet) -> None:
     present = list(sheet.cells.columns)
-    filled = {*mapping.sources, *(mapping.domain.upper() + name for name in ("TESTCD", "ORRESU") if mapping.tests)}
+    filled = {
+        *mapping.sources,
+        *(mapping.domain.upper() + name for name in ("TESTCD", "ORRESU") if mapping.tests),
+    }
     absent = set().union(*mapping.sources.values(), mapping.recode.keys() - filled).difference(present)
     if absent:
         nearest = {name: get_close_matches(name, present, n=1) for name in sorted(absent)}
         names = ", ".join(f"{name} (nearest: {near[0]})" if near else name for name, near in nearest.items())
-        raise Refusal(f"{sheet.name}: the mapping names columns that it does not have: {names}. Correct the mapping.")
+        raise Refusal(
+            f"{sheet.name}: the mapping names columns that it does not have: {names}. Correct the mapping."
+        )
 
 
 def _built(template: str, raw: pd.DataFrame) -> pd.Series:

@@ -49,7 +49,7 @@ class Problems:
         self._files.append((name, cells.index))
         return cells.set_axis(pd.RangeIndex(start, start + len(cells)))
 
-    def places(self, rows: pd.Index) -> list[str]:
+    def places(self, rows: pd.Index, most: int = _ROWS_NAMED) -> list[str]:
         """For each file, `ae.csv, rows 3 and 7`."""
         places = []
         labels = rows.unique().sort_values()
@@ -59,7 +59,7 @@ class Problems:
                 continue
             found = numbers[own - start].unique().tolist()
             places.append(
-                f"{name}, {'row' if len(found) == 1 else 'rows'} {listed(map(str, found), most=_ROWS_NAMED)}"
+                f"{name}, {'row' if len(found) == 1 else 'rows'} {listed(map(str, found), most=most)}"
             )
         return places
 

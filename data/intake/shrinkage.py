@@ -17,7 +17,9 @@ def shrinkage(previous: Mapping[str, pd.DataFrame], tables: Mapping[str, pd.Data
     for domain in sorted(previous):
         before, name = previous[domain], domain_name(domain)
         if domain not in tables:
-            sentences.append(f"The transfer has no {name}. The last data cut had {counted(len(before), 'record')}.")
+            sentences.append(
+                f"The transfer has no {name}. The last data cut had {counted(len(before), 'record')}."
+            )
             continue
         now = tables[domain]
         had = before.USUBJID.value_counts().sort_index() if "USUBJID" in before else pd.Series()

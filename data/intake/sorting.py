@@ -50,7 +50,9 @@ def parts_of(sheets: Sequence[Sheet], study: Study, problems: Problems) -> tuple
             continue
         parts += found
         if not found:
-            unused.append(f"{sheet.name} was not used: neither its columns nor the mapping say what it holds.")
+            unused.append(
+                f"{sheet.name} was not used: neither its columns nor the mapping say what it holds."
+            )
     unused += [
         f'The mapping names "{mapping.file}", but the transfer has no such file or worksheet.'
         for mapping in study.mapping.tables
@@ -91,7 +93,9 @@ def _check_columns(part: Part) -> None:
         raise Refusal(f"{part.name} has no table. A domain without records still needs its header row.")
     groups = (IDENTIFIERS, *NEEDED.get(part.domain, ())) if part.domain != "ts" else ()
     # A file without rows needs no more than to be recognised.
-    absent = [group[0] for group in groups[: None if len(part.cells) else 1] if not set(group) & set(part.cells)]
+    absent = [
+        group[0] for group in groups[: None if len(part.cells) else 1] if not set(group) & set(part.cells)
+    ]
     if absent:
         raise Refusal(f"{part.name} has no column {listed(absent, 'or')}. {_TO_MAP}")
 

@@ -6,8 +6,11 @@ from dataclasses import replace
 
 import pandas as pd
 
+from analytics.derive.answers import is_yes
 from analytics.findings import Severity
+from analytics.study.definition import Study
 from analytics.study.mapping import column_name
+from data.intake.allow_list import open_columns
 from data.intake.distinct import converted
 from data.intake.part import Part
 from data.intake.problems import Check, Problems
@@ -43,7 +46,9 @@ def qualifiers_of(supplements: Sequence[Part]) -> pd.DataFrame:
     )
 
 
-def with_qualifiers(parts: Sequence[Part], qualifiers: pd.DataFrame, problems: Problems) -> list[Part]:
+def with_qualifiers(
+    parts: Sequence[Part], qualifiers: pd.DataFrame, study: Study, problems: Problems
+) -> list[Part]:
     merged, used = [], pd.Index([], dtype="int64")
     for part in parts:
         cells = part.cells.copy(deep=False)
@@ -53,12 +58,23 @@ def with_qualifiers(parts: Sequence[Part], qualifiers: pd.DataFrame, problems: P
             for name, answers in pairs.groupby("QNAM"):
                 cells[name] = _filled(part.domain, cells, str(name), answers, problems)
         merged.append(replace(part, cells=cells))
-    unused = qualifiers.drop(used)
-    for (domain, name), rows in unused.groupby(["RDOMAIN", "QNAM"]):
-        for part in (part for part in parts if part.domain == "dm"):
-            owners = part.cells.index[part.cells.USUBJID.isin(rows.USUBJID)]
-            problems.note(_ORPHAN, "dm", str(name), owners, f"They are for {str(domain).upper()}.")
+    _report_orphans(
+        qualifiers.drop(used), [part.cells for part in parts if part.domain == "dm"], study, problems
+    )
     return merged
+
+
+def _report_orphans(orphans: pd.DataFrame, dms: list[pd.DataFrame], study: Study, problems: Problems) -> None:
+    """They have no record of their own, so they are told of under their participant's."""
+    if orphans.empty or not dms:
+        return
+    participants = pd.concat([dm.USUBJID for dm in dms])
+    for (domain, name), rows in orphans.groupby(["RDOMAIN", "QNAM"]):
+        column = "USUBJID" if open_columns(study, str(domain), [str(name)]) else f"{name} in SUPP--"
+        owners = participants.index[participants.isin(rows.USUBJID)]
+        problems.note(_ORPHAN, "dm", column, owners, f"The qualifier is {name}.")
+    lost = orphans[(orphans.QNAM == "AEDLT") & is_yes(orphans.QVAL) & ~orphans.USUBJID.isin(participants)]
+    problems.refuse(lost.index, "this DLT flag matches no event and no participant. Correct its USUBJID.")
 
 
 def _pairs(cells: pd.DataFrame, variable: str, qualifiers: pd.DataFrame) -> pd.DataFrame:
@@ -78,11 +94,11 @@ def _filled(
     if name in cells:
         given = pd.concat([cells[name][cells[name] != ""], given])
     capitals = given.str.upper()
-    is_yes = capitals.isin(("Y", "YES", "TRUE"))
+    is_affirmed = is_yes(given)
     if given.index.has_duplicates:
-        kinds = capitals.mask(is_yes, "Y").replace({"NO": "N", "FALSE": "N"}).groupby(level=0).nunique()
+        kinds = capitals.mask(is_affirmed, "Y").replace({"NO": "N", "FALSE": "N"}).groupby(level=0).nunique()
         problems.note(_CONFLICT, domain, name, kinds.index[kinds > 1])
-    given = pd.concat([given[is_yes], given[~is_yes]])
+    given = pd.concat([given[is_affirmed], given[~is_affirmed]])
     return given[~given.index.duplicated()].reindex(cells.index, fill_value="")
 
 

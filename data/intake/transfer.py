@@ -13,6 +13,7 @@ from analytics.study.definition import Study
 from analytics.study_data import StudyData
 from analytics.wording import counted, listed
 from data.files.delivery import Delivery, read_files
+from data.intake.allow_list import open_columns
 from data.intake.assembly import assemble
 from data.intake.blind import check_cohorts, check_mapping
 from data.intake.checks.findings import as_findings, beyond, oddities_in, within
@@ -71,20 +72,27 @@ def read_transfer(
         for side in (sides.open, sides.restricted)
     )
 
-    def oddities(delivered: Tables, kept: Tables) -> list[Oddity]:
+    def oddities(of_reading: list[Oddity], delivered: Tables, kept: Tables) -> list[Oddity]:
         data = StudyData(study, cutoff, kept, blinded=False)
-        return [*within(kept, problems.oddities), *beyond_the_cut(delivered, cutoff, now), *oddities_in(data)]
+        return [*within(kept, of_reading), *beyond_the_cut(delivered, cutoff, now), *oddities_in(data)]
 
-    told = oddities(sides.open, shown)
+    in_open_columns = [
+        found for found in problems.oddities if open_columns(study, found.domain, [found.column])
+    ]
+    told = oddities(in_open_columns, sides.open, shown)
     whole = sides.open | sides.restricted
-    untold = beyond(oddities(whole, shown | restricted), told) if restricted else []
+    untold = beyond(oddities(problems.oddities, whole, shown | restricted), told) if restricted else []
     return Transfer(
         cutoff,
         _renumbered(shown),
         _renumbered(restricted),
         as_findings(told, sides.open, problems, prefix="data", placed=_placeable(study, parts, sides)),
         as_findings(
-            [*untold, *within(restricted, sides.oddities)], whole, problems, prefix="restricted-data", placed=whole
+            [*untold, *within(restricted, sides.oddities)],
+            whole,
+            problems,
+            prefix="restricted-data",
+            placed=whole,
         ),
         (*_as_read(parts, delivery), *unused, *delivery.unused, *_left_out(sides.open, shown)),
         shrinkage(previous or {}, shown),
@@ -124,5 +132,7 @@ def _as_read(parts: Sequence[Part], delivery: Delivery) -> list[str]:
 
 def _left_out(delivered: Tables, kept: Tables) -> list[str]:
     counts = {domain: len(table) - len(kept[domain]) for domain, table in delivered.items()}
-    named = [f"{counted(count, 'record')} of {domain_name(domain)}" for domain, count in counts.items() if count]
+    named = [
+        f"{counted(count, 'record')} of {domain_name(domain)}" for domain, count in counts.items() if count
+    ]
     return [f"Left out as later than the cut-off: {listed(named)}."] if named else []

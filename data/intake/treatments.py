@@ -23,7 +23,9 @@ _ALWAYS = ("placebo", "pbo", "verum", "active (?:drug|treatment|arm|group)")
 
 def treatment_pattern(study: Study, tables: Mapping[str, pd.DataFrame]) -> re.Pattern[str]:
     """Finds a treatment's name together with any dose beside it, since a placebo has none."""
-    names = sorted({name for text in _named(study, tables) for name in _names_in(text)}, key=len, reverse=True)
+    names = sorted(
+        {name for text in _named(study, tables) for name in _names_in(text)}, key=len, reverse=True
+    )
     spelt = ("[- ]?".join(map(re.escape, re.findall(r"[^\W\d]+|\d+|[^\w\s-]", name))) for name in names)
     name = rf"(?:(?:{_DOSE}(?: of)?|matching) )?(?<![a-z])(?:{'|'.join([*spelt, *_ALWAYS])})(?![a-z])"
     one = rf"{name}(?: ?\({_DOSE}\)| (?:at )?{_DOSE})?"
@@ -43,7 +45,9 @@ def background_word(study: Study, categories: pd.Series) -> pd.Series:
 
 
 def _named(study: Study, tables: Mapping[str, pd.DataFrame]) -> list[str]:
-    texts = [text for name in ("ARM", "ACTARM") if name in tables["dm"] for text in distinct(tables["dm"][name])]
+    texts = [
+        text for name in ("ARM", "ACTARM") if name in tables["dm"] for text in distinct(tables["dm"][name])
+    ]
     for prefix in ("EX", "EC"):
         table = tables.get(prefix.lower(), pd.DataFrame())
         if f"{prefix}CAT" in table:

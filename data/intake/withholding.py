@@ -13,9 +13,9 @@ from analytics.study.definition import Study
 from analytics.study.intake import shows_allocation
 from analytics.study.mapping import column_name
 from data.intake.allow_list import open_columns
+from data.intake.codes import standard_code
 from data.intake.distinct import converted, distinct, replaced
 from data.intake.problems import Check, Oddity
-from data.intake.codes import standard_code
 from data.intake.treatments import MASK, background_word, masked, treatment_pattern
 
 Tables = dict[str, pd.DataFrame]
@@ -45,7 +45,9 @@ class Sides:
 
 def split(study: Study, tables: Mapping[str, pd.DataFrame]) -> Sides:
     if not study.blinded:
-        return Sides({domain: _numbered(domain, with_keys(domain, table)) for domain, table in tables.items()}, {})
+        return Sides(
+            {domain: _numbered(domain, with_keys(domain, table)) for domain, table in tables.items()}, {}
+        )
     treatments = treatment_pattern(study, tables)
     shown: Tables = {}
     restricted: Tables = {}

@@ -25,11 +25,12 @@ def doses_against_cohorts(data: StudyData) -> Iterator[Oddity]:
     ex = data.table("ex", "EXTRT", "EXCAT", "EXDOSE", "EXDOSU", "EXADJ")
     is_background = background_word(data.study, ex.EXCAT + " " + ex.EXTRT) != ""
     ex = ex[(ex.EXDOSE > 0) & ~is_background & ~ex.EXTRT.str.contains("(?i)placebo")]
+    adjusted = ex.USUBJID[ex.EXADJ != ""].unique()
     cohorts = ex.USUBJID.map(data.table("dm", "COHORT").set_index("USUBJID").COHORT)
     for cohort in data.study.cohorts:
         level = data.study.level(cohort.dose_level)
         given = ex[(cohorts == cohort.id) & ex.EXDOSU.str.lower().isin(("", folded(level.unit)))]
-        odd = given[(given.EXADJ == "") | (given.EXDOSE > level.dose)]
+        odd = given[~given.USUBJID.isin(adjusted) | (level.dose < given.EXDOSE)]
         for planned in (level.dose, *level.steps):
             odd = odd[(odd.EXDOSE - planned).abs() > _TOLERANCE * planned]
         amounts = listed((quantity(dose, level.unit) for dose in sorted(set(odd.EXDOSE))), most=3)

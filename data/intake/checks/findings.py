@@ -22,7 +22,7 @@ _CHECKS = (
     *(order_of_dates, after_death, doses_against_cohorts, measurements),
 )
 _MOST_RECORDS = 500
-_PARTICIPANTS_NAMED = 5
+_NAMED = 3
 
 
 def oddities_in(data: StudyData) -> list[Oddity]:
@@ -30,11 +30,11 @@ def oddities_in(data: StudyData) -> list[Oddity]:
 
 
 def within(tables: Mapping[str, pd.DataFrame], oddities: Iterable[Oddity]) -> list[Oddity]:
-    """The oddities as far as these tables have their column and their rows."""
+    """The oddities as far as these tables have their rows."""
     return [
         replace(oddity, rows=oddity.rows[oddity.rows.isin(tables[oddity.domain].index)])
         for oddity in oddities
-        if oddity.column in tables.get(oddity.domain, ())
+        if oddity.domain in tables
     ]
 
 
@@ -71,7 +71,7 @@ def as_findings(
         table = tables[domain].filter([KEY, "USUBJID"])
         records = table[table.index.isin([row for oddity in found for row in oddity.rows])]
         participants = tuple(sorted(records.USUBJID.unique())) if "USUBJID" in records else ()
-        places = problems.places(records.index) if domain in placed else []
+        places = problems.places(records.index, _NAMED) if domain in placed else []
         reason = (
             _extent(len(records), participants, [oddity.column for oddity in found], places),
             *dict.fromkeys(oddity.detail for oddity in found),
@@ -92,7 +92,9 @@ def as_findings(
 
 def _extent(records: int, participants: tuple[str, ...], columns: list[str], places: list[str]) -> str:
     """`2 records of 001 and 004 (ae.csv, rows 3 and 9; column AEENDTC).`"""
-    names = sorted(name for name in set(columns) if name not in (KEY, "USUBJID") and not name.endswith("TESTCD"))
+    names = sorted(
+        name for name in set(columns) if name not in (KEY, "USUBJID") and not name.endswith("TESTCD")
+    )
     where = [*places, *([f"column{'s' * (len(names) > 1)} {listed(names)}"] if names else [])]
-    whose = f" of {listed(participants, most=_PARTICIPANTS_NAMED)}" if participants else ""
+    whose = f" of {listed(participants, most=_NAMED)}" if participants else ""
     return counted(records, "record") + whose + (f" ({'; '.join(where)})." if where else ".")

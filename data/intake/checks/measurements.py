@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from analytics.grading.analytes import Analyte, analytes, convert, unit_name
 from analytics.boundaries import above
 from analytics.findings import Severity
+from analytics.grading.analytes import Analyte, analytes, convert, unit_name
 from analytics.study_data import StudyData
 from analytics.wording import listed
 from data.intake.distinct import converted
@@ -40,7 +40,10 @@ _NO_RANGE = Check(
     "A grade that depends on the range is not assessed. Ask the laboratory for its ranges.",
 )
 _REVERSED = Check(
-    "reversed-range", Severity.WATCH, "Reference ranges that are reversed", "Swap the lower and the upper limit."
+    "reversed-range",
+    Severity.WATCH,
+    "Reference ranges that are reversed",
+    "Swap the lower and the upper limit.",
 )
 _RR_AGAINST_RATE = Check(
     "rr-against-heart-rate",
@@ -53,9 +56,22 @@ _RR_AGAINST_RATE = Check(
 _PLAUSIBLE = {
     "lb": {
         **dict.fromkeys(("ALT", "AST", "ALP", "GGT"), (0, 30_000)),
-        **{"BILI": (0.9, 1500), "CREAT": (10, 3000), "HGB": (20, 250), "HCT": (0.05, 0.8), "PLAT": (0.9, 3000)},
+        **{
+            "BILI": (0.9, 1500),
+            "CREAT": (10, 3000),
+            "HGB": (20, 250),
+            "HCT": (0.05, 0.8),
+            "PLAT": (0.9, 3000),
+        },
         **{"WBC": (0, 600), "NEUT": (0, 300), "LYM": (0, 600), "SODIUM": (95, 190), "K": (1.2, 10)},
-        **{"CL": (60, 150), "CA": (0.8, 5.5), "MG": (0.1, 5), "GLUC": (0.5, 70), "ALB": (8, 70), "INR": (0.5, 20)},
+        **{
+            "CL": (60, 150),
+            "CA": (0.8, 5.5),
+            "MG": (0.1, 5),
+            "GLUC": (0.5, 70),
+            "ALB": (8, 70),
+            "INR": (0.5, 20),
+        },
     },
     "vs": {
         **{"SYSBP": (40, 300), "DIABP": (15, 200), "PULSE": (20, 260), "HR": (20, 260), "RESP": (3, 80)},
@@ -80,7 +96,19 @@ def measurements(data: StudyData) -> Iterator[Oddity]:
 
 def _results(data: StudyData, domain: str) -> pd.DataFrame:
     """TEST, VALUE, UNIT, LOW and HIGH: the standardised result where there is one, else the collected one."""
-    names = ("TESTCD", "ORRES", "ORRESU", "ORNRLO", "ORNRHI", "STRESN", "STRESU", "STNRLO", "STNRHI", "SPEC", "CAT")
+    names = (
+        "TESTCD",
+        "ORRES",
+        "ORRESU",
+        "ORNRLO",
+        "ORNRHI",
+        "STRESN",
+        "STRESU",
+        "STNRLO",
+        "STNRHI",
+        "SPEC",
+        "CAT",
+    )
     table = data.table(domain, *(domain.upper() + name for name in names)).iloc[:, 2:].set_axis(names, axis=1)
     results = table[["TESTCD", "STRESN", "STRESU", "STNRLO", "STNRHI"]].set_axis(
         ["TEST", "VALUE", "UNIT", "LOW", "HIGH"], axis=1
@@ -92,7 +120,9 @@ def _results(data: StudyData, domain: str) -> pd.DataFrame:
     if domain != "lb":
         return results
     is_urine = converted(table.CAT, lambda name: "URIN" in name.upper(), "bool")
-    is_blood = converted(table.SPEC, lambda name: not name or name.endswith(("BLOOD", "SERUM", "PLASMA")), "bool")
+    is_blood = converted(
+        table.SPEC, lambda name: not name or name.endswith(("BLOOD", "SERUM", "PLASMA")), "bool"
+    )
     return results[is_blood & ~is_urine]
 
 
@@ -103,7 +133,9 @@ def _by_test(data: StudyData, domain: str, results: pd.DataFrame) -> Iterator[Od
     for (code, unit), rows in results.groupby(["TEST", "UNIT"]).indices.items():
         analyte = known.get(own_codes.get(code, code))
         numbers = rows[values[rows] == values[rows]]
-        odd = {_UNKNOWN_TEST: rows} if analyte is None else _odd_values(domain, analyte, unit, values, numbers)
+        odd = (
+            {_UNKNOWN_TEST: rows} if analyte is None else _odd_values(domain, analyte, unit, values, numbers)
+        )
         if analyte and domain == "lb" and analyte.units and not data.study.labs.textbook_ranges:
             odd[_NO_RANGE] = numbers[~has_range[numbers]]
         for check, positions in odd.items():
