@@ -84,7 +84,7 @@ def _stays(domain: str, code: str) -> bool:
 
 @cache
 def _codes(domain: str) -> dict[str, str]:
-    codes = {}
+    codes: dict[str, str] = {}
     for alias, analyte in analytes(domain).items():
         names = (alias, analyte.name, analyte.name.partition(" (")[0])
         others = _OTHER_NAMES.get(domain, {}).get(analyte.code, alias).split("|")

@@ -53,7 +53,7 @@ _RR_AGAINST_RATE = Check(
     "doubtful. Check the tracing.",
 )
 # Beyond these a value is more likely a slip than a reading. Each is in its test's first unit in analytes.toml.
-_PLAUSIBLE = {
+_PLAUSIBLE: dict[str, dict[str, tuple[float, float]]] = {
     "lb": {
         **dict.fromkeys(("ALT", "AST", "ALP", "GGT"), (0, 30_000)),
         **{
