@@ -27,9 +27,6 @@ class Chances:
     on_target: Floats
     overdose: Floats
 
-    def take(self, rows: slice) -> "Chances":
-        return Chances(self.on_target[rows], self.overdose[rows])
-
 
 class Blrm(Design):
     name = "BLRM"
@@ -63,18 +60,22 @@ class Blrm(Design):
         )
 
     def chances(self, tally: Tally) -> Chances:
-        return self._chances_with_fewer_dlts(tally)[1].take(slice(len(tally)))
+        return _chances(
+            self._model(tally), np.hstack([tally.evaluable, tally.dlts]).astype(np.int16).tobytes()
+        )
 
     def _chances_with_fewer_dlts(self, tally: Tally) -> tuple[Ints, Chances]:
-        """Each trial as it is, then without its DLTs up to each level, and from each level; and whose they are.
+        """Each trial as it is, then with fewer DLTs in several ways; and the trial that each row stands for.
 
         A DLT far from the bulk of the data tilts the curve, and can make levels on the other side look
-        safer. The advice is the lowest over these rows, so that it does not rise with a DLT.
+        safer. The advice is the lowest over these rows. Trying every subset of the DLTs would take too long,
+        so one level at a time takes each lower count: alone, with none above it, and with none below it.
         """
-        rows, level = np.nonzero(tally.dlts)
-        kept = np.vstack([tally.doses > level[:, None] + 1, tally.doses <= level[:, None]])
-        rows = np.hstack([np.arange(len(tally)), rows, rows])
-        dlts = tally.dlts[rows] * np.vstack([np.ones(tally.dlts.shape, dtype=bool), kept])
+        rows, level, count = np.nonzero(tally.dlts[:, :, None] > np.arange(tally.dlts.max()))
+        fewer, side = tally.dlts[rows], tally.doses - 1 - level[:, None]
+        fewer[np.arange(len(rows)), level] = count
+        dlts = np.vstack([tally.dlts, fewer, fewer * (side <= 0), fewer * (side >= 0)])
+        rows = np.hstack([np.arange(len(tally)), rows, rows, rows])
         counts = np.hstack([tally.evaluable[rows], dlts]).astype(np.int16)
         return rows, _chances(self._model(tally), counts.tobytes())
 
@@ -117,7 +118,7 @@ class Blrm(Design):
         as_seen = chances[0] > self.parameters.max_overdose
         chance = percent(chances[0] if as_seen else chances.max(), 1)
         if not as_seen:
-            chance += " without the DLTs at other levels that tilt the curve in its favour"
+            chance += " without the DLTs that tilt the curve in its favour"
         return (
             f"Overdose control rules out {trial.name(dose)} and every higher level for now: its DLT rate exceeds "
             f"{percent(self.overdose_above)} with probability {chance}, and the limit is "
