@@ -1,6 +1,6 @@
 """Three formulations in parallel groups, with no escalation. The new ones hurt less."""
 
-from data.demo.history import Transfer
+from data.demo.history import Acknowledgement, Transfer
 from data.demo.script import (
     DAY,
     Course,
@@ -102,5 +102,9 @@ DEMO = Demo(
             121, "Ankle fracture", 50 * DAY, None, 3, "NOT RELATED", serious=True, treatments=("Paracetamol",)
         ),
     ),
-    history=(Transfer(0),),
+    history=(
+        Transfer(-30),
+        Acknowledgement("R", "A fall while skating, seven weeks after the dose."),
+        Transfer(0),
+    ),
 )

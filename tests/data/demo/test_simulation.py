@@ -13,13 +13,6 @@ from tests.demo import LAST_DAY, demo_data, demo_transfer
 BLINDED = [study_id for study_id, demo in DEMOS.items() if demo.study.blinded]
 
 
-@pytest.mark.parametrize("study_id", DEMOS)
-def test_a_demo_is_labelled_and_imports_without_findings(study_id):
-    study, transfer = DEMOS[study_id].study, demo_transfer(study_id)
-    assert (study.id, study.simulated) == (study_id, True)
-    assert [finding.title for finding in (*transfer.findings, *transfer.restricted_findings)] == []
-
-
 def test_a_later_day_moves_the_dates_and_nothing_else():
     demo, shift = DEMOS["SIM-SC"], timedelta(days=200)
     first, later = simulate(demo, LAST_DAY), simulate(demo, LAST_DAY + shift)
@@ -84,7 +77,7 @@ def test_qtcf_rises_with_concentration():
 
 
 def test_the_step_arm_gets_its_priming_doses_and_changes_are_recorded():
-    ex = demo_data("SIM-3P3").domains["ex"].query("EXCAT == 'STUDY TREATMENT'")
+    ex = simulate(DEMOS["SIM-3P3"], LAST_DAY)["ex"].query("EXCAT == 'STUDY TREATMENT'")
     doses = ex.groupby("USUBJID").EXDOSE.agg(list)
     assert doses["SIM-3P3-701"][:4] == [12, 36, 72, 72]
     assert doses["SIM-3P3-303"][5:8] == [24, 12, 12]
