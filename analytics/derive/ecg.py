@@ -77,7 +77,7 @@ def ecg_results(data: StudyData) -> pd.DataFrame:
         table,
         (
             table.PARAMCD.isin(("QTCF", "QTCB")) & ~table.DONE,
-            "It was not given, and QT with RR or heart rate neither.",
+            "It was not collected, and the reading has no QT or neither RR nor heart rate.",
         ),
     )
     table = with_baseline(table.assign(ANRIND=range_indicator(table)), "eg", data.study.ecg)

@@ -1,4 +1,4 @@
-"""Measured injection-site reactions, graded on the study's own scale."""
+"""Measured injection-site reactions with their grades."""
 
 import pandas as pd
 
@@ -7,19 +7,20 @@ from analytics.derive.results.baseline import with_baseline
 from analytics.derive.results.grades import COLUMNS, grade_columns
 from analytics.derive.results.timing import timed
 from analytics.derive.results.values import collected_results, identified
-from analytics.study.measurements import SeriesSettings
 from analytics.study_data import StudyData, derived
 
 
 @derived
 def injection_site_results(data: StudyData) -> pd.DataFrame:
-    """One row per measurement in FA, with the columns of `analytics.derive.results`. Needs the study's scale."""
+    """One row per measurement in FA, with the columns of `analytics.derive.results`."""
     settings = data.study.injection_sites
-    assert settings.scale is not None
     table = collected_results(data, "fa", "OBJ")
-    table = table[settings.test.upper() == table.PARAMCD].reset_index(drop=True)
+    table = table[table.PARAMCD.isin([code.upper() for code in settings.tests])].reset_index(drop=True)
     reaction = first_given(table.OBJ, table.PARAMCD).str.upper()
+    absent = table.AVALC.str.upper() == "NONE"
     table = table.assign(
+        **{name: table[name].mask(absent, 0) for name in ("AVAL", "LEAST", "MOST")},
+        AVALU=table.AVALU.mask(absent & (table.AVALU == ""), "cm"),
         PARAMCD=reaction.str.replace(r"^(INJECTION|ADMINISTRATION)[ -]SITE ", "", regex=True),
         PARAM=reaction.str.capitalize(),
         ANRIND="",
@@ -32,5 +33,5 @@ def injection_site_results(data: StudyData) -> pd.DataFrame:
         NOTE=table.NOTE.mask(table.UNTIMED, ""),
         UNTIMED=False,
     )
-    table = with_baseline(table, "fa", SeriesSettings(scale=settings.scale))
+    table = with_baseline(table, "fa", settings)
     return table.assign(**grade_columns(table, "fa", settings.scale, {}))[list(COLUMNS)]

@@ -71,7 +71,7 @@ def _told_apart(table: pd.DataFrame) -> pd.DataFrame:
     table.loc[shared.index, "PARAMCD"] += "_" + shared
     percent = test.isin(_WHITE_CELLS) & (table.AVALU == "%")
     percent &= table.PARAMCD.isin(table.PARAMCD[~percent].unique())
-    table.loc[percent, "PARAM"] += " (% of white cells)"
+    table.loc[percent, "PARAM"] += ", share of white cells"
     table.loc[percent, "TEST"] += "LE"
     table.loc[percent, "PARAMCD"] += "LE"
     return table

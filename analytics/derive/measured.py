@@ -43,7 +43,7 @@ INJECTION_SITES = Measured(
     "fa",
     "injection-site measurement",
     injection_site_results,
-    lambda study: SeriesSettings(scale=study.injection_sites.scale),
+    lambda study: study.injection_sites,
 )
 
 

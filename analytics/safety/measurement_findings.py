@@ -31,7 +31,7 @@ _QTCF_SEVERITY = {
 
 def measurement_findings(data: StudyData, participants: Collection[str]) -> tuple[Finding, ...]:
     """The gravest first."""
-    graded = (LABS, VITALS, ECG, *([INJECTION_SITES] if data.study.injection_sites.scale else []))
+    graded = [measured for measured in (LABS, VITALS, ECG, INJECTION_SITES) if data.has(measured.domain)]
     found = [
         *_hys_law(data, participants),
         *_qtcf(data, participants),

@@ -36,7 +36,7 @@ class TimePoint(Settings):
 
 
 class SeriesSettings(Settings):
-    """What labs, vital signs and ECGs have in common."""
+    """What all graded results have in common."""
 
     scale: NamedOrOwnScale
     baseline: tuple[TimePoint, ...] = Field(
@@ -113,13 +113,11 @@ class EcgSettings(SeriesSettings):
         return limits
 
 
-class InjectionSiteSettings(Settings):
-    scale: Scale | None = Field(
-        default=None,
-        description="The study's own scale for measured reactions. Its tests are the reactions' names (FAOBJ).",
-    )
-    test: str = Field(
-        default="DIAMETER", description="The code of the measurement that is graded (FATESTCD)."
+class InjectionSiteSettings(SeriesSettings):
+    scale: NamedOrOwnScale = _scale("injection-sites", '"injection-sites"')
+    tests: tuple[str, ...] = Field(
+        default=("LDIAM", "DIAMETER", "DIAM"),
+        description="The codes (FATESTCD) of the measurement that is graded. The scale names the reaction (FAOBJ).",
     )
 
 
@@ -165,8 +163,17 @@ class MeasurementKeys(Settings):
     vitals: VitalSignSettings = Field(default_factory=VitalSignSettings, description="Vital signs.")
     ecg: EcgSettings = Field(default_factory=EcgSettings, description="ECGs.")
     injection_sites: InjectionSiteSettings = Field(
-        default=InjectionSiteSettings(), description="Measured injection-site reactions."
+        default_factory=InjectionSiteSettings, description="Measured injection-site reactions."
     )
     measurements: SummarySettings = Field(
         default=SummarySettings(), description="By-visit summaries of labs, vital signs and ECGs."
     )
+
+    @model_validator(mode="after")
+    def _scales_fit_their_subjects(self) -> Self:
+        """A scale meant for other tests would grade nothing, and so find nothing."""
+        for key, domain in (("labs", "lb"), ("vitals", "vs"), ("ecg", "eg"), ("injection_sites", "fa")):
+            name = getattr(self, key).scale.extends
+            if name and not all(test in analytes(domain) for test, _ in shipped_scale(name).by_test):
+                raise ValueError(f'The scale "{name}" is not one for [{key}].')
+        return self

@@ -9,6 +9,7 @@ import pandas as pd
 from analytics.sdtm import KEY
 from reports.results import Cell, Column, Row, Table, Tone, count_cell
 from reports.scope import Scope
+from reports.summaries import heading_of, heading_row, summarised
 
 NOT_ASSESSED = "Not assessed"
 UNKNOWN = Cell(NOT_ASSESSED, tone=Tone.UNKNOWN)
@@ -21,20 +22,6 @@ class Shift:
     before: str
     after: str
     records: tuple[str, ...]
-
-
-def everyone(scope: Scope) -> frozenset[str]:
-    """The participants of all columns, who may be more than those of the cohort."""
-    return frozenset(participant for group in scope.groups for participant in group.participants)
-
-
-def group_columns(scope: Scope, first: str) -> tuple[Column, ...]:
-    groups = (Column(f"{group.label} (N={len(group.participants)})", numeric=True) for group in scope.groups)
-    return (Column(first), *groups)
-
-
-def heading(text: str) -> Row:
-    return Row((Cell(text),), heading=True)
 
 
 def records_by_participant(rows: pd.DataFrame) -> Records:
@@ -68,7 +55,7 @@ def count_row(
 
 def unassessed_rows(scope: Scope, assessed: Collection[str], label: str = NOT_ASSESSED) -> list[Row]:
     """A row for those who could not be assessed, if there are any."""
-    missing: Records = {participant: [] for participant in everyone(scope) if participant not in assessed}
+    missing: Records = {participant: [] for participant in summarised(scope) if participant not in assessed}
     return [count_row(scope, label, missing, tone=Tone.UNKNOWN)] if missing else []
 
 
@@ -88,7 +75,7 @@ def shift_table(
             own = [
                 known.get(name, Shift(name, NOT_ASSESSED, NOT_ASSESSED, ())) for name in group.participants
             ]
-            rows.append(heading(f"{title}: {group.label} (N={len(own)})"))
+            rows.append(heading_row(f"{title}: {heading_of(group)}"))
             rows += [
                 _shift_row(own, before, order) for before in order if any(s.before == before for s in own)
             ]

@@ -18,9 +18,6 @@ from reports.outputs.measurements.counts import (
     NOT_ASSESSED,
     Shift,
     count_row,
-    everyone,
-    group_columns,
-    heading,
     records_by_participant,
     shift_table,
     unassessed_rows,
@@ -29,6 +26,7 @@ from reports.outputs.measurements.listings import all_results, selected_results
 from reports.outputs.measurements.statistics import statistics_by_visit
 from reports.results import NotAssessed, Row, Table, Tone
 from reports.scope import Scope
+from reports.summaries import group_columns, heading_row, summarised
 
 _output = partial(output, section=Section.ECG, needs=("eg",))
 _detail = partial(_output, detail=True)
@@ -107,12 +105,12 @@ def notable_results(scope: Scope) -> Result:
 
 def _after_dose(scope: Scope, code: str) -> pd.DataFrame:
     results = ECG.results(scope.data)
-    return results[(code == results.PARAMCD) & results.POSTFL & results.USUBJID.isin(everyone(scope))]
+    return results[(code == results.PARAMCD) & results.POSTFL & results.USUBJID.isin(summarised(scope))]
 
 
 def _qtc_rows(scope: Scope, name: str, results: pd.DataFrame) -> Iterator[Row]:
     for title, rise in ((name, False), (f"Change in {name} from baseline", True)):
-        yield heading(title)
+        yield heading_row(title)
         for category in (category for category in CATEGORIES if category.rise == rise):
             assessed = set(results.USUBJID[category.assessed(results)].unique())
             found = records_by_participant(results[category.met(results)])
@@ -128,7 +126,7 @@ def _limit_rows(
     scope: Scope, title: str, results: pd.DataFrame, categories: dict[str, pd.Series]
 ) -> Iterator[Row]:
     assessed = set(results.USUBJID[results.LEAST.notna()].unique())
-    yield heading(title)
+    yield heading_row(title)
     for label, met in categories.items():
         yield count_row(scope, label, records_by_participant(results[met]), assessed, tone=Tone.WATCH)
     yield from unassessed_rows(scope, assessed)

@@ -16,15 +16,13 @@ from reports.outputs.measurements.counts import (
     Records,
     Shift,
     count_row,
-    everyone,
-    group_columns,
-    heading,
     records_by_participant,
     shift_table,
     unassessed_rows,
 )
 from reports.results import NotAssessed, Row, Table, Tone
 from reports.scope import Scope
+from reports.summaries import group_columns, heading_row, summarised
 
 _GRADES = range(5)
 
@@ -45,8 +43,8 @@ def new_grades(scope: Scope, measured: Measured, lowest: int = 1) -> Table | Not
     gaps = list(_gaps(scope, measured, worst))
     which = "a grade" if lowest == 1 else f"grade {lowest} or more that is"
     if gaps:
-        none = [] if rows else [heading(f"No graded result has {which} worse than at baseline")]
-        rows += [*none, heading("Not assessed: a result is missing or could not be graded"), *gaps]
+        none = [] if rows else [heading_row(f"No graded result has {which} worse than at baseline")]
+        rows += [*none, heading_row("Not assessed: a result is missing or could not be graded"), *gaps]
     quiet = worst[worst.GRADE.notna() & ~worst.PARAMCD.isin(new.PARAMCD)].PARAMCD.unique()
     names = [short_name(name) for code, name in names_of_tests(scope.data, measured).items() if code in quiet]
     return Table(
@@ -81,10 +79,10 @@ def grade_shifts(scope: Scope, chosen: Chosen) -> Table | NotAssessed:
 
 
 def grades_by_visit(scope: Scope, chosen: Chosen) -> Table:
-    visits = chosen.visits[chosen.visits.USUBJID.isin(everyone(scope))]
+    visits = chosen.visits[chosen.visits.USUBJID.isin(summarised(scope))]
     rows = []
     for point, results in visits.groupby("POINT", sort=False):
-        rows.append(heading(point))
+        rows.append(heading_row(point))
         for (grade, term), own in results.groupby(["ATOXGR", "ATOXDSC"]):
             label = f"{term}, grade {grade:.0f}" if grade else "Grade 0"
             rows.append(_graded(count_row(scope, label, records_by_participant(own)), int(grade)))
@@ -110,7 +108,7 @@ def scale_notes(scope: Scope, measured: Measured, shown: pd.DataFrame) -> tuple[
 
 def _worst(scope: Scope, measured: Measured) -> pd.DataFrame:
     worst = worst_after_baseline(scope.data, measured)
-    return worst[worst.USUBJID.isin(everyone(scope))]
+    return worst[worst.USUBJID.isin(summarised(scope))]
 
 
 def _term_rows(scope: Scope, term: str, results: pd.DataFrame, assessed: set[str]) -> list[Row]:

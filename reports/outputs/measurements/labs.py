@@ -15,9 +15,6 @@ from reports.outputs.measurements.counts import (
     NOT_ASSESSED,
     Shift,
     count_row,
-    everyone,
-    group_columns,
-    heading,
     records_by_participant,
     shift_table,
     unassessed_rows,
@@ -27,6 +24,7 @@ from reports.outputs.measurements.listings import all_results, selected_results
 from reports.outputs.measurements.statistics import statistics_by_visit
 from reports.results import NotAssessed, Table
 from reports.scope import Scope
+from reports.summaries import group_columns, heading_row, summarised
 
 _output = partial(output, section=Section.LABS, needs=("lb",))
 _detail = partial(_output, detail=True)
@@ -47,7 +45,7 @@ def new_grade_3(scope: Scope) -> Result:
 
 
 def lab_range_shifts(scope: Scope, chosen: Chosen) -> Result:
-    results = chosen.results[chosen.results.USUBJID.isin(everyone(scope))]
+    results = chosen.results[chosen.results.USUBJID.isin(summarised(scope))]
     shifts = [
         Shift(shift.USUBJID, _category(shift.FROM), _category(shift.TO), shift.RECORDS)
         for shift in range_shifts(results).itertuples()
@@ -62,9 +60,9 @@ def lab_range_shifts(scope: Scope, chosen: Chosen) -> Result:
 def lab_consecutive_shifts(scope: Scope, chosen: Chosen) -> Result:
     steps = consecutive_shifts(chosen.visits).rename(columns={"RECORDS": "KEYS"})
     rows = []
-    for point, own in steps[steps.USUBJID.isin(everyone(scope))].groupby("POINT", sort=False):
+    for point, own in steps[steps.USUBJID.isin(summarised(scope))].groupby("POINT", sort=False):
         known = own[(own.FROM != "") & (own.TO != "")]
-        rows.append(heading(point))
+        rows.append(heading_row(point))
         rows += [
             count_row(scope, f"{_category(before)} to {after.lower()}", records_by_participant(same))
             for (before, after), same in known.groupby(["FROM", "TO"])
@@ -94,7 +92,7 @@ def significant_results(scope: Scope) -> Result:
 
 def significance_shifts(scope: Scope, chosen: Chosen) -> Result:
     words = {False: "Not significant", True: "Clinically significant"}
-    visits = chosen.visits[chosen.visits.USUBJID.isin(everyone(scope))]
+    visits = chosen.visits[chosen.visits.USUBJID.isin(summarised(scope))]
     before = dict(zip(visits.USUBJID[~visits.POSTFL], visits.CLSIG[~visits.POSTFL].map(words), strict=True))
     blocks = [
         (
@@ -119,11 +117,11 @@ def _word_tests(measured: Measured, scope: Scope) -> dict[str, str]:
 
 
 def qualitative_results(scope: Scope, chosen: Chosen) -> Result:
-    visits = chosen.visits[chosen.visits.USUBJID.isin(everyone(scope))]
+    visits = chosen.visits[chosen.visits.USUBJID.isin(summarised(scope))]
     answers = visits.AVALC.str.upper().map(term).where(visits.AVALC != "", visits.AVAL.map(number))
     rows = []
     for point, own in visits.assign(ANSWER=answers).groupby("POINT", sort=False):
-        rows.append(heading(point))
+        rows.append(heading_row(point))
         rows += [
             count_row(scope, answer, records_by_participant(same)) for answer, same in own.groupby("ANSWER")
         ]

@@ -12,16 +12,10 @@ from analytics.safety.liver import hys_law_cases, liver_results
 from analytics.safety.liver_signals import SYMPTOM_DAYS, liver_categories, liver_peaks, monitoring_triggers
 from analytics.wording import counted, listed, number
 from reports.catalogue import Result, Section, output
-from reports.outputs.measurements.counts import (
-    UNKNOWN,
-    count_row,
-    group_columns,
-    heading,
-    records_by_participant,
-    unassessed_rows,
-)
+from reports.outputs.measurements.counts import UNKNOWN, count_row, records_by_participant, unassessed_rows
 from reports.results import Cell, Column, NotAssessed, Row, Table, Tone, participant_cell
 from reports.scope import Scope
+from reports.summaries import group_columns, heading_row
 
 liver_output = partial(output, section=Section.LIVER, needs=("lb",))
 NO_LIVER_TESTS = NotAssessed(
@@ -76,7 +70,7 @@ def categories(scope: Scope) -> Result:
     rows = []
     for title, members in groupby(liver_categories(scope.data), lambda category: category.group):
         own = list(members)
-        rows.append(heading(title))
+        rows.append(heading_row(title))
         rows += [
             count_row(
                 scope,

@@ -15,10 +15,10 @@ from analytics.safety.descriptives import Descriptives, descriptives
 from analytics.wording import counted
 from reports.charts import Axis, Boxes, Chart, ErrorBars, Line, Mark, Panel, Points, Reference
 from reports.outputs.measurements.choices import Chosen
-from reports.outputs.measurements.counts import everyone
 from reports.outputs.measurements.statistics import confidence_for, visit_notes, writer
 from reports.results import Tone
 from reports.scope import Scope
+from reports.summaries import summarised
 
 _NAMED_LINES = 8
 _SIDE_BY_SIDE = 0.6
@@ -138,7 +138,7 @@ def mean_values(scope: Scope, chosen: Chosen) -> Chart:
 
 
 def shift_scatter(scope: Scope, chosen: Chosen) -> Chart:
-    results = chosen.results[chosen.results.USUBJID.isin(everyone(scope)) & chosen.results.CHG.notna()]
+    results = chosen.results[chosen.results.USUBJID.isin(summarised(scope)) & chosen.results.CHG.notna()]
     if results.empty:
         return _nothing(chosen)
     ends = (float(results[["AVAL", "BASE"]].min(axis=None)), float(results[["AVAL", "BASE"]].max(axis=None)))
@@ -180,7 +180,7 @@ def _by_point(
     scope: Scope, chosen: Chosen, column: str
 ) -> tuple[list[str], list[tuple[str, dict[float, Descriptives]]]]:
     """The time points, and each group's statistics by position on the axis, set a little apart from the others'."""
-    visits = chosen.visits[chosen.visits.USUBJID.isin(everyone(scope)) & chosen.visits[column].notna()]
+    visits = chosen.visits[chosen.visits.USUBJID.isin(summarised(scope)) & chosen.visits[column].notna()]
     points, groups = list(visits.POINT.unique()), _distinct_groups(scope)
     found = []
     for index, (label, members) in enumerate(groups):

@@ -12,9 +12,9 @@ from analytics.safety.by_visit import last_results
 from analytics.safety.descriptives import descriptives
 from analytics.wording import MISSING, counted, fixed
 from reports.outputs.measurements.choices import Chosen
-from reports.outputs.measurements.counts import everyone, heading
 from reports.results import Cell, Column, Row, Table
 from reports.scope import Group, Scope
+from reports.summaries import heading_of, heading_row, summarised
 
 _MOST_COLLECTED, _MOST_SHOWN, _SIGNIFICANT = 3, 4, 3
 _STATISTICS = ("n", "Mean (SD)", "Median (Q1, Q3)", "Min, max")
@@ -29,11 +29,11 @@ def confidence_for(chosen: Chosen) -> float:
 
 def statistics_by_visit(scope: Scope, chosen: Chosen) -> Table:
     points = pd.concat([chosen.visits, last_results(scope.data, chosen.results[chosen.results.AVAL.notna()])])
-    points = points[points.USUBJID.isin(everyone(scope)) & points.AVAL.notna()]
+    points = points[points.USUBJID.isin(summarised(scope)) & points.AVAL.notna()]
     write, confidence = writer(chosen), confidence_for(chosen)
     rows = []
     for group in scope.groups:
-        rows.append(heading(f"{group.label} (N={len(group.participants)})"))
+        rows.append(heading_row(heading_of(group)))
         for point, own in at_each_point(points, group):
             change = descriptives(own.CHG)
             low, high = change.mean_interval(confidence)
@@ -57,7 +57,7 @@ def at_each_point(points: pd.DataFrame, group: Group) -> Iterator[tuple[str, pd.
 
 def visit_notes(scope: Scope, chosen: Chosen) -> tuple[str, ...]:
     settings = scope.data.study.measurements
-    results = chosen.results[chosen.results.USUBJID.isin(everyone(scope))]
+    results = chosen.results[chosen.results.USUBJID.isin(summarised(scope))]
     notes = [f"Time points leave out unscheduled visits, and use the {settings.repeats} of repeated results."]
     if bounds := int((results.LEAST < results.MOST).sum()):
         fate = "counted at the bound" if settings.bounded_results == "use_bound" else "left out"

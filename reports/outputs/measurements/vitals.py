@@ -34,8 +34,7 @@ def graded_readings(scope: Scope) -> Result:
 _site_output = partial(
     output,
     section=Section.OTHER,
-    needs=("fa",),
-    applies=lambda scope: scope.data.study.injection_sites.scale is not None,
+    applies=lambda scope: scope.data.has("fa") and len(INJECTION_SITES.results(scope.data)) > 0,
 )
 
 

@@ -1,0 +1,106 @@
+"""Which results follow the first dose, and which is baseline."""
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from analytics.derive.vitals import vital_signs
+from tests.measurements import results_data
+
+DAY, TIMED = "2026-01-10", "2026-01-10T08:00"
+
+
+@pytest.mark.parametrize(
+    ("dosed", "taken", "planned", "reading"),
+    [
+        (TIMED, "2026-01-10T07:59", "", "baseline"),
+        (TIMED, "2026-01-10T08:00", "", "baseline"),
+        (TIMED, "2026-01-10T08:01", "", "after"),
+        (TIMED, "2026-01-10T08:30", "PRE-DOSE", "after"),
+        (TIMED, "2026-01-10T08:00", "END OF INFUSION", "after"),
+        (TIMED, "2026-01-10T09", "", "after"),
+        (TIMED, DAY, "Predose", "baseline"),
+        (TIMED, DAY, "", "untimed"),
+        (DAY, "2026-01-10T23:00", "", "untimed"),
+        (DAY, DAY, "AFTER STANDING FOR 1 MINUTE", "untimed"),
+        (DAY, DAY, "-90 min", "baseline"),
+        (DAY, DAY, "1 h pre-dose", "baseline"),
+        (DAY, DAY, "2H POSTDOSE", "after"),
+        (DAY, DAY, "0.5 h", "after"),
+        (DAY, DAY, "30 minutes after the start of infusion", "after"),
+        (DAY, "2026-01-09", "2 h post-dose", "neither"),
+        (DAY, "2026-01-17", "Pre-dose", "after"),
+        (DAY, "2025-12", "", "baseline"),
+        (DAY, "2026-01", "", "after"),
+        (DAY, "", "", "after"),
+        (DAY, "", "Pre-dose", "after"),
+        ("", "2026-01-17", "Pre-dose", "after"),
+    ],
+)
+def test_side_of_the_first_dose(dosed, taken, planned, reading):
+    data = results_data(dosed=dosed, vs=[{"TEST": "PULSE", "VALUE": "70", "DTC": taken, "TPT": planned}])
+    row = vital_signs(data).iloc[0]
+    assert (reading == "after", reading in ("baseline", "untimed"), reading == "untimed") == (
+        row.POSTFL,
+        row.ABLFL,
+        row.UNTIMED,
+    )
+
+
+def test_without_a_name_the_offset_from_the_dose_or_the_visit_decides():
+    rows = f"""
+        TEST  | VALUE | DTC   | ELTM   | TPTREF         | VISIT
+        PULSE | 1     | {DAY} | PT2H   | Dose           | Day 1
+        PULSE | 2     | {DAY} | -PT15M | Dose           | Day 1
+        PULSE | 3     | {DAY} | PT5M   | Patient supine | Day 1
+        PULSE | 4     | {DAY} |        |                | Day 1 post-dose
+        PULSE | 5     |       |        |                | Screening
+    """
+    assert set(vital_signs(results_data(dosed=DAY, vs=rows)).query("POSTFL").AVAL) == {1, 4}
+
+
+READINGS = """
+    TEST  | VALUE | DTC              | VISIT     | TPT     | POS
+    PULSE | 60    | 2026-01-01       | Screening |         | SUPINE
+    PULSE | 62    | 2026-01-09       | Day -1    |         | STANDING
+    PULSE | 64    | 2026-01-10T06:30 | Day 0     | -90 min | SUPINE
+    PULSE | 66    | 2026-01-10T07:45 | Day 0     | -15 min | SUPINE
+    PULSE |       | 2026-01-10T07:55 | Day 0     | -5 min  | SUPINE
+    PULSE | 80    | 2026-01-10T09:00 | Day 0     | 1 h     | STANDING
+"""
+
+
+@pytest.mark.parametrize(
+    ("vitals", "baselines", "change"),
+    [
+        pytest.param({}, [66], 14, id="the last value"),
+        pytest.param(
+            {"baseline": [{"visit": "DAY 0", "time_point": "-90 MIN"}, {"visit": "Day -1"}]},
+            [64],
+            16,
+            id="named",
+        ),
+        pytest.param(
+            {"baseline": [{"time_point": "-5 min"}, {"visit": "Day -1"}]}, [62], 18, id="its fallback"
+        ),
+        pytest.param({"baseline": [{"time_point": "1 h"}]}, [], None, id="never after the dose"),
+        pytest.param({"baseline_by": ["position"]}, [62, 66], 18, id="by position"),
+    ],
+)
+def test_baseline(vitals, baselines, change):
+    found = vital_signs(results_data(vs=READINGS, settings={"vitals": vitals}))
+    assert list(found.AVAL[found.ABLFL]) == baselines
+    assert list(found.CHG.dropna()) == ([] if change is None else [change])
+
+
+def test_someone_never_dosed_has_no_baseline_and_nothing_after_a_dose():
+    found = vital_signs(results_data(vs=READINGS, ex="USUBJID|EXSTDTC"))
+    assert len(found) == 6 and not (found.ABLFL | found.POSTFL).any()
+
+
+@settings(max_examples=5)
+@given(st.permutations(READINGS.strip().splitlines()[1:]))
+def test_the_order_of_the_rows_changes_nothing(rows):
+    shuffled = "\n".join([READINGS.strip().splitlines()[0], *rows])
+    found = vital_signs(results_data(vs=shuffled))
+    assert list(found.AVAL.dropna()) == [60, 62, 64, 66, 80] and set(found.BASE) == {66}
