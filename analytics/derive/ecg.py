@@ -35,7 +35,8 @@ _REPLICATE = re.compile(r"[\s,(-]*\b(?:TRIPLICATE|REPLICATE|READING|REP)\s*#?\s*
 def ecg_readings(data: StudyData) -> pd.DataFrame:
     """One row per EG record, and one for each QTcF and QTcB that was not collected, under its QT's KEY.
 
-    POINT numbers the time points. RR_DISAGREES marks an RR over 10% away from 60 000 / heart rate.
+    TURN is its place in order of participant and time, and POINT numbers the time points.
+    RR_DISAGREES marks an RR over 10% away from 60 000 / heart rate.
     """
     settings = data.study.ecg
     table = identified(collected_results(data, "eg", "REPNUM"), "eg", {})
@@ -49,11 +50,12 @@ def ecg_readings(data: StudyData) -> pd.DataFrame:
     table["RR_DISAGREES"] = (table.PARAMCD == "RR") & above((recorded / from_rate - 1).abs(), _RR_TOLERANCE)
     # One heart rate may be given for all the replicates.
     rr = rr.fillna(rr.groupby(table.POINT).transform("mean"))
+    table = table.drop(columns=["ORRES", "ORRESU", "REPNUM", "VISIT", "TPT"])
     corrected = [
         _corrected(table, rr, code, exponent)
         for code, exponent in (("QTCF", settings.qtcf_exponent), ("QTCB", _BAZETT))
     ]
-    return pd.concat([table, *corrected]).sort_index(kind="stable").reset_index(drop=True)
+    return pd.concat([table, *corrected]).rename_axis("TURN").reset_index()
 
 
 @derived
@@ -64,8 +66,9 @@ def ecg_results(data: StudyData) -> pd.DataFrame:
     An interpretation's AVALC is one of INTERPRETATIONS where it can be read, and the worst of the replicates.
     """
     readings = ecg_readings(data)
-    group = readings.groupby(["POINT", "PARAMCD"], sort=False).ngroup()
-    first = np.unique(group, return_index=True)[1]
+    in_turn = readings[["TURN", "POINT", "PARAMCD"]].sort_values("TURN", kind="stable")
+    group = in_turn.groupby(["POINT", "PARAMCD"], sort=False).ngroup()
+    first, group = group.drop_duplicates().index, group.sort_index()
     means = readings[["AVAL", "LEAST", "MOST"]].groupby(group).mean()
     flags = readings[["DONE", "CLSIG"]].groupby(group).any()
     worst = _interpretation(readings).groupby(group).max()

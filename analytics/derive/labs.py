@@ -74,7 +74,7 @@ def _told_apart(table: pd.DataFrame) -> pd.DataFrame:
     table.loc[percent, "PARAM"] += ", share of white cells"
     table.loc[percent, "TEST"] += "LE"
     table.loc[percent, "PARAMCD"] += "LE"
-    return table
+    return table.drop(columns=["CAT", "SPEC", "ORRES", "ORRESU"])
 
 
 def _mentions(texts: pd.Series, words: re.Pattern[str]) -> pd.Series:

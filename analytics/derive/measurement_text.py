@@ -8,12 +8,38 @@ import pandas as pd
 
 from analytics.wording import as_collected, fixed, number, term
 
+_DESCRIBED = [
+    "PARAM",
+    "TEST",
+    "DONE",
+    "AVAL",
+    "AVALC",
+    "AVALU",
+    "LEAST",
+    "MOST",
+    "ANRLO",
+    "ANRHI",
+    "ANRIND",
+    "BASE",
+    "BNRIND",
+    "CHG",
+    "GRADABLE",
+    "ATOXGR",
+    "GRADE_OPEN",
+    "ASSUMED",
+    "DTC",
+    "ADY",
+    "ATPT",
+    "POS",
+]
 _CODE = re.compile(r"[A-Z]\d|\b(ECG|EO[IST]|PK|FU)\b")
 
 
 def describe_results(rows: pd.DataFrame) -> pd.Series:
     """`Alanine aminotransferase (ALT) 212 U/L, 5.3 × ULN, grade 3, day 8` for each row of a results table."""
-    return pd.Series([_sentence(row) for row in rows.itertuples()], index=rows.index, dtype="str")
+    return pd.Series(
+        [describe_result(row) for row in rows[_DESCRIBED].itertuples()], index=rows.index, dtype="str"
+    )
 
 
 def result_text(row: Any) -> str:
@@ -87,7 +113,7 @@ def when_text(row: Any) -> str:
     return ", ".join(filter(None, (f"day {row.ADY:.0f}", visit_text(row.ATPT))))
 
 
-def _sentence(row: Any) -> str:
+def describe_result(row: Any) -> str:
     parts = (
         f"{row.PARAM} {result_text(row)}"
         if row.DONE and not isnan(row.LEAST)

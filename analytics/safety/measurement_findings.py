@@ -1,14 +1,22 @@
 """What in labs, vital signs and ECGs the committee should look at, each with the reason why."""
 
-from collections.abc import Collection, Iterator
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator
+from typing import Any
 
 import pandas as pd
 
 from analytics.derive.ecg import ecg_readings
 from analytics.derive.measured import ECG, INJECTION_SITES, LABS, VITALS, Measured
-from analytics.derive.measurement_text import describe_results, multiple_text, short_name, unit_text
+from analytics.derive.measurement_text import (
+    describe_result,
+    describe_results,
+    multiple_text,
+    short_name,
+    unit_text,
+)
 from analytics.derive.participants import dosed
-from analytics.derive.results.values import record_keys
+from analytics.derive.results.values import keys_of, record_keys
 from analytics.findings import Finding, Severity
 from analytics.safety.dose_trends import DoseTrend, dose_trends
 from analytics.safety.liver import hys_law_cases, liver_results
@@ -33,17 +41,17 @@ def measurement_findings(data: StudyData, participants: Collection[str]) -> tupl
     """The gravest first."""
     graded = [measured for measured in (LABS, VITALS, ECG, INJECTION_SITES) if data.has(measured.domain)]
     found = [
-        *_hys_law(data, participants),
-        *_qtcf(data, participants),
+        *(_hys_law(data, participants) if LABS in graded else ()),
+        *(_qtcf(data, participants) if ECG in graded else ()),
         *(finding for measured in graded for finding in _new_grades(data, measured, participants)),
-        *_unrepeated_liver_tests(data, participants),
         *(
             _trend(measured, trend)
             for measured in graded
             for trend in trends_up_to(data, measured, participants)
         ),
         *(finding for measured in graded for finding in _doubts(data, measured, participants)),
-        *_rr_disagrees(data, participants),
+        *(_liver_monitoring(data, participants) if LABS in graded else ()),
+        *(_rr_disagrees(data, participants) if ECG in graded else ()),
     ]
     return tuple(sorted(found, key=lambda finding: -finding.severity))
 
@@ -75,22 +83,18 @@ def _qtcf(data: StudyData, participants: Collection[str]) -> Iterator[Finding]:
     """Each participant is named once for the value and once for the rise, in their highest category."""
     results = post_dose_qtcf(data)
     results = results[results.USUBJID.isin(participants)]
-    named: dict[bool, set[str]] = {True: set(), False: set()}
-    for category in reversed(CATEGORIES):
-        met = results[category.met(results) & ~results.USUBJID.isin(named[category.rise])]
-        named[category.rise] |= set(met.USUBJID)
-        if len(met):
-            worst = met.sort_values("CHG" if category.rise else "LEAST", ascending=False).drop_duplicates(
-                "USUBJID"
-            )
+    for rise in (False, True):
+        categories = [category for category in CATEGORIES if category.rise == rise]
+        values = categories[0].values(results)[categories[0].met(results)]
+        worst = results.loc[values.groupby(results.USUBJID).idxmax()]
+        worst = worst.loc[values[worst.index].sort_values(ascending=False, kind="stable").index]
+        reached = sum(category.met(worst).to_numpy(dtype=int) for category in categories)
+        for count, rows in _grouped(zip(reached, worst.itertuples(), strict=True)):
+            category, *higher = categories[count - 1 :]
             title = f"QTcF {category.label.lower()}"
-            if higher := [
-                other.limit
-                for other in CATEGORIES
-                if other.rise == category.rise and other.limit > category.limit
-            ]:
-                title = f"{title.removesuffix(' ms')} and up to {min(higher)} ms"
-            yield _finding(f"qtcf|{category.id}", _QTCF_SEVERITY[category.id], title, "", worst)
+            if higher:
+                title = f"{title.removesuffix(' ms')} and up to {higher[0].limit} ms"
+            yield _finding(f"qtcf|{category.id}", _QTCF_SEVERITY[category.id], title, "", rows)
 
 
 def _new_grades(data: StudyData, measured: Measured, participants: Collection[str]) -> Iterator[Finding]:
@@ -99,31 +103,37 @@ def _new_grades(data: StudyData, measured: Measured, participants: Collection[st
     worst = worst[
         worst.USUBJID.isin(participants) & (worst.NEWGR >= _MODERATE_GRADE) & (worst.TEST != "QTCF")
     ]
+    if worst.empty:
+        return
     worst = worst.sort_values("NEWGR", ascending=False, kind="stable")
-    results = measured.results(data).loc[worst.NEWROW]
-    for (code, direction), positions in worst.groupby(["PARAMCD", "DIRECTION"], sort=False).indices.items():
-        own, rows = worst.take(positions), results.take(positions)
-        grades = " to ".join(dict.fromkeys(f"{grade:.0f}" for grade in (own.NEWGR.min(), own.NEWGR.max())))
-        is_high = ((own.NEWGR.to_numpy() >= _HIGH_GRADE) & ~rows.ASSUMED).any()
+    about = {name: worst[name].to_numpy() for name in ("DIRECTION", "TERM", "NEWGR", "BASEGR")}
+    results = measured.results(data).loc[worst.NEWROW].assign(**about).itertuples()
+    for (code, direction), rows in _grouped(((row.PARAMCD, row.DIRECTION), row) for row in results):
+        grades = " to ".join(dict.fromkeys(f"{row.NEWGR:.0f}" for row in (rows[-1], rows[0])))
+        is_high = any(row.NEWGR >= _HIGH_GRADE and not row.ASSUMED for row in rows)
+        unsure = ", or without a baseline to compare" * any(pd.isna(row.BASEGR) for row in rows)
         yield _finding(
             f"grade|{measured.domain}|{code}|{direction}",
             Severity.ALERT if is_high else Severity.WATCH,
-            f"{own.TERM.iloc[0]}, grade {grades},",
-            "Worse than at baseline."
-            if own.BASEGR.notna().all()
-            else "Worse than at baseline, or without a baseline to compare.",
+            f"{rows[0].TERM}, grade {grades},",
+            f"Worse than at baseline{unsure}.",
             rows,
         )
 
 
-def _unrepeated_liver_tests(data: StudyData, participants: Collection[str]) -> Iterator[Finding]:
-    triggers = monitoring_triggers(data)
-    waiting = triggers[triggers.USUBJID.isin(participants) & (triggers.REPEAT < 0)]
-    if len(waiting):
+def _liver_monitoring(data: StudyData, participants: Collection[str]) -> Iterator[Finding]:
+    triggers = [row for row in monitoring_triggers(data).itertuples() if row.USUBJID in participants]
+    if waiting := [row for row in triggers if row.REPEAT < 0]:
         why = "The result calls for a repeat, and this cut has none."
         yield _finding(
             "liver-not-repeated", Severity.WATCH, "Raised liver test not yet repeated", why, waiting
         )
+    limits: dict[Any, float] = dict(data.study.liver.monitor_at)
+    if mild := [
+        row for row in triggers if row.ATOXGR < _MODERATE_GRADE and not limits[row.TEST] <= row.BASEULN
+    ]:
+        why = "The grade is low, but the result newly calls for liver monitoring."
+        yield _finding("liver-trigger", Severity.WATCH, "Liver test at the monitoring trigger", why, mild)
 
 
 def _trend(measured: Measured, trend: DoseTrend) -> Finding:
@@ -144,21 +154,25 @@ def _trend(measured: Measured, trend: DoseTrend) -> Finding:
 
 def _doubts(data: StudyData, measured: Measured, participants: Collection[str]) -> Iterator[Finding]:
     results = measured.results(data)
-    ungraded = results.POSTFL & results.DONE & results.GRADABLE & results.ATOXGR.isna()
-    untimed = results.UNTIMED & (results.ATOXGR >= _HIGH_GRADE)
-    doubtful = results[(ungraded | untimed) & results.USUBJID.isin(participants)]
-    if len(rows := doubtful[doubtful.POSTFL]):
-        why = f"This hides the grade of {listed(map(short_name, rows.PARAM.unique()), most=4)}. {rows.NOTE.iloc[0]}"
+    chosen = results.USUBJID.isin(participants)
+    ungraded = chosen & results.POSTFL & results.DONE & results.GRADABLE & results.ATOXGR.isna()
+    untimed = chosen & results.UNTIMED & (results.ATOXGR >= _HIGH_GRADE)
+    if ungraded.any():
+        rows = results[ungraded]
+        tests = listed(map(short_name, rows.PARAM.unique()), most=4)
         title = f"{counted(len(rows), measured.noun)} could not be graded"
+        why = f"They are of {tests}, and do not count as normal. The first has this note: {rows.NOTE.iloc[0]}"
         yield Finding(
             f"ungraded|{measured.domain}", Severity.WATCH, title, why, _who(rows), record_keys(rows)
         )
-    if len(rows := doubtful[doubtful.UNTIMED]):
+    if untimed.any():
         title = (
             f"{measured.noun[0].upper()}{measured.noun[1:]} of grade 3 or more on the day of the first dose"
         )
         why = "No time says whether it was before or after the dose. It is read as before."
-        yield _finding(f"untimed|{measured.domain}", Severity.WATCH, title, why, rows)
+        yield _finding(
+            f"untimed|{measured.domain}", Severity.WATCH, title, why, list(results[untimed].itertuples())
+        )
 
 
 def _rr_disagrees(data: StudyData, participants: Collection[str]) -> Iterator[Finding]:
@@ -175,18 +189,26 @@ def _rr_disagrees(data: StudyData, participants: Collection[str]) -> Iterator[Fi
         )
 
 
-def _finding(key: str, severity: Severity, title: str, why: str, rows: pd.DataFrame) -> Finding:
+def _finding(key: str, severity: Severity, title: str, why: str, rows: list[Any]) -> Finding:
     """A finding about these results, the worst first."""
-    who = _who(rows)
-    shown = rows.drop_duplicates("USUBJID").head(_EXAMPLES)
-    sentences = [
-        f"{name}: {text}." for name, text in zip(shown.USUBJID, describe_results(shown), strict=True)
-    ]
-    more = [f"And {len(who) - len(shown)} more."] if len(who) > len(shown) else []
-    reason = " ".join(filter(None, (why, *sentences, *more)))
+    worst = [own[0] for _, own in _grouped((row.USUBJID, row) for row in rows)]
+    sentences = [f"{row.USUBJID}: {describe_result(row)}." for row in worst[:_EXAMPLES]]
+    more = f"And {len(worst) - _EXAMPLES} more." * (len(worst) > _EXAMPLES)
     return Finding(
-        key, severity, f"{title} in {counted(len(who), 'participant')}", reason, who, record_keys(rows)
+        key,
+        severity,
+        f"{title} in {counted(len(worst), 'participant')}",
+        " ".join(filter(None, (why, *sentences, more))),
+        tuple(sorted(row.USUBJID for row in worst)),
+        tuple(key for row in rows for key in keys_of(row)),
     )
+
+
+def _grouped(labelled: Iterable[tuple[Any, Any]]) -> Iterable[tuple[Any, list[Any]]]:
+    groups = defaultdict(list)
+    for label, row in labelled:
+        groups[label].append(row)
+    return groups.items()
 
 
 def _who(rows: pd.DataFrame) -> tuple[str, ...]:

@@ -26,12 +26,12 @@ class QtcCategory:
         return f"{'Rise of over' if self.rise else 'Over'} {self.limit} ms"
 
     def assessed(self, results: pd.DataFrame) -> pd.Series:
-        return self._values(results).notna()
+        return self.values(results).notna()
 
     def met(self, results: pd.DataFrame) -> pd.Series:
-        return above(self._values(results), self.limit)
+        return above(self.values(results), self.limit)
 
-    def _values(self, results: pd.DataFrame) -> pd.Series:
+    def values(self, results: pd.DataFrame) -> pd.Series:
         return results.CHG if self.rise else results.LEAST
 
 

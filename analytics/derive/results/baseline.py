@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 
-from analytics.derive.notes import notes
 from analytics.derive.results.distinct import per_value
 from analytics.derive.results.values import in_units
 from analytics.sdtm import KEY
@@ -53,8 +52,11 @@ def at_baseline(table: pd.DataFrame, column: pd.Series) -> pd.Series:
 
 def noted(table: pd.DataFrame, *cases: tuple[pd.Series, str]) -> pd.Series:
     """The NOTE column with the sentences whose condition holds."""
-    found = [(condition, sentence) for condition, sentence in cases if condition.any()]
-    return (table.NOTE + " " + notes(*found)).str.strip() if found else table.NOTE
+    text = table.NOTE
+    for condition, sentence in cases:
+        if condition.any():
+            text = text.mask(condition, (text[condition] + " " + sentence).str.lstrip())
+    return text
 
 
 def _preference(table: pd.DataFrame, named: tuple[TimePoint, ...]) -> pd.Series:

@@ -11,10 +11,12 @@ from analytics.derive.results.distinct import per_value
 from analytics.study_data import StudyData
 
 _BEFORE, _UNSAID, _AFTER = -1, 0, 1
+_CONSUMED = ["TPTNUM", "TPTREF", "ELTM", "SAFFL", "TRTSDT", "TRTSDTM", "NAME"]
 _DOSING = r"(DOS|INFUS|INJECT|ADMIN|TREAT|DRUG)"
 _SAYS_BEFORE = re.compile(
     rf"\bPRE\b|\bPRE.?{_DOSING}|\b(BEFORE|PRIOR TO)\b.*{_DOSING}|^-\s*\d|SCREEN|BASELINE"
 )
+_BEFORE_TREATMENT = re.compile("SCREEN|BASELINE", re.IGNORECASE)
 _SAYS_AFTER = re.compile(
     rf"\bPOST\b|\bPOST.?{_DOSING}|\b(AFTER|DURING|END OF|INTO|MID)\b.*{_DOSING}|\bEOI\b"
     r"|^\+?\s*(?=[\d.]*[1-9])[\d.]+\s*(H|HRS?|HOURS?|MINS?|MINUTES?)$|^(H|HR|HOUR)\s*(?=[\d.]*[1-9])[\d.]+$"
@@ -33,10 +35,11 @@ def timed(data: StudyData, table: pd.DataFrame) -> pd.DataFrame:
     surely_after = earliest > dose_until
     surely_before = dose_from >= when.LATEST
     on_dose_day = when.DATE == table.TRTSDT
-    in_doubt = table.SAFFL & ~surely_after & ~surely_before & (planned == _UNSAID)
-    is_post = table.SAFFL & (
-        surely_after | (planned == _AFTER) & (on_dose_day | ~surely_before) | in_doubt & ~on_dose_day
-    )
+    # Away from the day of the first dose, "pre-dose" may be of a later one.
+    screening = per_value(table.VISIT, lambda visit: bool(_BEFORE_TREATMENT.search(visit)), "bool")
+    named = (planned != _UNSAID) & on_dose_day | screening
+    in_doubt = table.SAFFL & ~surely_after & ~surely_before & ~named
+    is_post = table.SAFFL & (surely_after | (planned == _AFTER) & on_dose_day | in_doubt & ~on_dose_day)
     settings = data.study.measurements
     unscheduled, repeated = _any_of(settings.unscheduled, ""), _any_of(settings.repeated, r"\b")
     note = pd.Series("", index=table.index, dtype="str")
@@ -61,7 +64,7 @@ def timed(data: StudyData, table: pd.DataFrame) -> pd.DataFrame:
             "An incomplete date: it could be after the first dose, and counts as such.",
         ),
     )
-    return table.take(order).reset_index(drop=True)
+    return table.drop(columns=_CONSUMED).take(order).reset_index(drop=True)
 
 
 def _planned_side(table: pd.DataFrame) -> pd.Series:

@@ -2,13 +2,14 @@
 
 import re
 from math import inf, nan
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from analytics.boundaries import above, at_least, at_most, below
 from analytics.derive.answers import first_given
-from analytics.derive.participants import with_participant
+from analytics.derive.participants import participants
 from analytics.derive.results.distinct import per_value
 from analytics.grading.analytes import analytes, convert, unit_name
 from analytics.sdtm import KEY
@@ -33,7 +34,7 @@ def collected_results(data: StudyData, domain: str, *further: str) -> pd.DataFra
     prefix = domain.upper()
     names = {prefix + name: name for name in (*_COLLECTED, *further)}
     source = data.table(domain, "VISIT", "VISITNUM", *names).rename(columns=names)
-    source = with_participant(data, source, "COHORT", "LEVEL", "SEX", "SAFFL", "TRTSDT", "TRTSDTM")
+    source = _of_known_participants(data, source)
     standardised = source.STRESN.notna() | (source.STRESC != "")
     text = first_given(source.STRESC, source.ORRES.mask(standardised, ""))
     least, most = _interval(text)
@@ -61,7 +62,16 @@ def collected_results(data: StudyData, domain: str, *further: str) -> pd.DataFra
         standard, original = source[f"STNR{side}"], numbers(source[f"ORNR{side}"])
         same_unit = (source.STRESU == "") | (source.STRESU == source.ORRESU)
         table[limit] = original.fillna(standard.where(same_unit)).where(as_collected, standard)
-    return table
+    return table.drop(columns=["TESTCD", "STRESC", "STRESN", "STRESU", "STNRLO", "STNRHI"])
+
+
+def _of_known_participants(data: StudyData, source: pd.DataFrame) -> pd.DataFrame:
+    """Looked up by position: a merge would copy every column of a large table."""
+    known = participants(data)
+    codes, names = pd.factorize(source.USUBJID)
+    rows = pd.Index(known.USUBJID).get_indexer(names)[codes]
+    theirs = known[["COHORT", "LEVEL", "SEX", "SAFFL", "TRTSDT", "TRTSDTM"]].take(rows[rows >= 0])
+    return source[rows >= 0].reset_index(drop=True).assign(**theirs.reset_index(drop=True))
 
 
 def identified(table: pd.DataFrame, domain: str, codes: dict[str, str]) -> pd.DataFrame:
@@ -76,10 +86,12 @@ def identified(table: pd.DataFrame, domain: str, codes: dict[str, str]) -> pd.Da
     name = per_value(test, lambda code: known[code].name if code in known else "", "str")
     table = table.assign(TEST=test, PARAM=first_given(name, table.PARAM), NAME=table.PARAM)
     for limit, original in (("ANRLO", table.ORNRLO), ("ANRHI", table.ORNRHI)):
-        rows = table[table[limit].isna() & (original != "")]
+        rows = table.loc[table[limit].isna() & (original != ""), ["TEST", "ORRESU", "AVALU"]]
+        if rows.empty:
+            continue
         borrowed = in_units(numbers(original[rows.index]), domain, rows.TEST, rows.ORRESU, rows.AVALU)
         table[limit] = table[limit].fillna(borrowed)
-    return table
+    return table.drop(columns=["ORNRLO", "ORNRHI"])
 
 
 def range_indicator(table: pd.DataFrame) -> pd.Series:
@@ -124,6 +136,11 @@ def record_keys(rows: pd.DataFrame) -> tuple[str, ...]:
     if "KEYS" not in rows:
         return tuple(rows[KEY].tolist())
     return tuple(dict.fromkeys(key for keys in rows.KEYS for key in keys))
+
+
+def keys_of(row: Any) -> tuple[str, ...]:
+    """The same for one row."""
+    return getattr(row, "KEYS", (row.KEY,))
 
 
 def _interval(texts: pd.Series) -> tuple[pd.Series, pd.Series]:

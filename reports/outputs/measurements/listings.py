@@ -8,6 +8,7 @@ import pandas as pd
 
 from analytics.derive.measured import LABS, Measured, comparable
 from analytics.derive.measurement_text import grade_text, point_text, range_text, result_text
+from analytics.derive.results.values import keys_of
 from analytics.wording import MISSING, as_collected, number
 from reports.outputs.measurements.choices import Chosen
 from reports.results import Cell, Column, NotAssessed, Row, Table, Tone, participant_cell
@@ -71,9 +72,7 @@ def _grade(record: Any) -> Cell:
 
 
 _COLUMNS: dict[Column, Callable[[Any], Cell]] = {
-    Column("Participant"): lambda record: participant_cell(
-        record.USUBJID, getattr(record, "KEYS", [record.KEY])
-    ),
+    Column("Participant"): lambda record: participant_cell(record.USUBJID, keys_of(record)),
     Column("Test"): lambda record: Cell(record.PARAM),
     Column("Visit"): _visit,
     Column("Date"): lambda record: Cell(as_collected(record.DTC) if record.DTC else MISSING),

@@ -1,3 +1,5 @@
+from functools import cache
+
 import pytest
 
 from analytics.derive.calculated_labs import calculated_labs
@@ -14,38 +16,46 @@ def one(test, value, unit="", lln="", uln="", **settings):
     return labs([{"TEST": test, "VALUE": value, "UNIT": unit, "LLN": lln, "ULN": uln}], **settings)
 
 
-@pytest.mark.parametrize(
-    ("result", "grade", "note"),
-    [
-        pytest.param(("ALT", "3.6", "ukat/L", "", "1.2"), 1, "", id="3.6 is exactly 3 x 1.2"),
-        pytest.param(("PLT", "49000", "cells/uL", "150000", ""), 3, "", id="another code and unit"),
-        pytest.param(("PLAT", "49", "G/L", "150", ""), 3, "", id="giga per litre"),
-        pytest.param(("MG", "0.7", "mEq/L", "1.3", "2.1"), 3, "", id="0.35 mmol/L"),
-        pytest.param(("HGB", "12.5", "mmol/L", "8", "11"), 2, "", id="24 g/L over the limit"),
-        pytest.param(("PLAT", "20", "10^9/L", "", ""), 4, "", id="a grade that needs no range"),
-        pytest.param(("PLAT", "200", "10^9/L", "", ""), None, "range is missing", id="no range"),
-        pytest.param(
-            ("K", "4", "mmol/L", "3.5", ""), None, "range is missing", id="one side unknown is not 0"
-        ),
-        pytest.param(("ALT", "30", "U/L", "0", "0"), None, "range is missing", id="a limit of zero"),
-        pytest.param(("PLAT", "20", "", "150", ""), None, "unit is missing", id="no unit"),
-        pytest.param(("NEUT", "20", "%", "40", ""), None, "unit is not known", id="percent is no count"),
-        pytest.param(("K", "HEMOLYZED", "mmol/L", "3.5", "5"), None, "not a number", id="a word"),
-        pytest.param(("K", "", "", "", ""), None, "no result", id="not done"),
-        pytest.param(("ALT", "<7", "U/L", "", "40"), 0, "", id="a bound under the limit"),
-        pytest.param(("PLAT", "<25", "10^9/L", "150", ""), 4, "", id="a bound at the last threshold"),
-        pytest.param(
-            ("PLAT", "<=25", "10^9/L", "150", ""), 3, "may be higher", id="a bound that includes it"
-        ),
-        pytest.param(("ALT", ">500", "U/L", "", "40"), 3, "may be higher", id="at least 12.5 x ULN"),
-        pytest.param(("ALT", "<50", "U/L", "", "40"), None, "does not settle", id="a bound across the limit"),
-        pytest.param(("K", "3.2", "mmol/L", "3.5", "5"), 2, "assumes symptoms", id="the higher grade"),
-    ],
-)
+@cache
+def each_alone(results, **settings):
+    """Each result as the only one of a participant."""
+    names = [f"{number:02}" for number in range(len(results))]
+    columns = ("USUBJID", "TEST", "VALUE", "UNIT", "LLN", "ULN")
+    rows = [
+        dict(zip(columns, (name, *result), strict=True)) for name, result in zip(names, results, strict=True)
+    ]
+    data = results_data(dict.fromkeys(names, "1"), lb=rows, settings={"labs": settings})
+    return dict(zip(results, lab_results(data).itertuples(), strict=True))
+
+
+GRADING = [
+    pytest.param(("ALT", "3.6", "ukat/L", "", "1.2"), 1, "", id="3.6 is exactly 3 x 1.2"),
+    pytest.param(("PLT", "49000", "cells/uL", "150000", ""), 3, "", id="another code and unit"),
+    pytest.param(("PLAT", "49", "G/L", "150", ""), 3, "", id="giga per litre"),
+    pytest.param(("MG", "0.7", "mEq/L", "1.3", "2.1"), 3, "", id="0.35 mmol/L"),
+    pytest.param(("HGB", "12.5", "mmol/L", "8", "11"), 2, "", id="24 g/L over the limit"),
+    pytest.param(("PLAT", "20", "10^9/L", "", ""), 4, "", id="a grade that needs no range"),
+    pytest.param(("PLAT", "200", "10^9/L", "", ""), None, "range is missing", id="no range"),
+    pytest.param(("K", "4", "mmol/L", "3.5", ""), None, "range is missing", id="one side unknown is not 0"),
+    pytest.param(("ALT", "30", "U/L", "0", "0"), None, "range is missing", id="a limit of zero"),
+    pytest.param(("PLAT", "20", "", "150", ""), None, "unit is missing", id="no unit"),
+    pytest.param(("LYM", "20", "%", "40", ""), None, "unit is not known", id="percent is no count"),
+    pytest.param(("K", "HEMOLYZED", "mmol/L", "3.5", "5"), None, "not a number", id="a word"),
+    pytest.param(("K", "", "", "", ""), None, "no result", id="not done"),
+    pytest.param(("ALT", "<7", "U/L", "", "40"), 0, "", id="a bound under the limit"),
+    pytest.param(("PLAT", "<25", "10^9/L", "150", ""), 4, "", id="a bound at the last threshold"),
+    pytest.param(("PLAT", "<=25", "10^9/L", "150", ""), 3, "may be higher", id="a bound that includes it"),
+    pytest.param(("ALT", ">500", "U/L", "", "40"), 3, "may be higher", id="at least 12.5 x ULN"),
+    pytest.param(("ALT", "<50", "U/L", "", "40"), None, "does not settle", id="a bound across the limit"),
+    pytest.param(("K", "3.2", "mmol/L", "3.5", "5"), 2, "assumes symptoms", id="the higher grade"),
+]
+
+
+@pytest.mark.parametrize(("result", "grade", "note"), GRADING)
 def test_grade_and_its_reason(result, grade, note):
-    found = one(*result)
-    assert grades(found.ATOXGR) == [grade]
-    told = found.NOTE[0].replace("There is no baseline.", "").strip()
+    found = each_alone(tuple(case.values[0] for case in GRADING))[result]
+    told = found.NOTE.replace("There is no baseline.", "").strip()
+    assert grades([found.ATOXGR]) == [grade]
     assert note in told and bool(note) == bool(told)
 
 
@@ -153,26 +163,26 @@ def test_egfr_of_a_woman_of_fifty():
     assert found.CHG[1] == pytest.approx(-59.47, abs=0.05)
 
 
-@pytest.mark.parametrize(
-    ("result", "v5", "v6", "hpn424"),
-    [
-        (("PLAT", "20", "10^9/L", "150", "400"), 4, 3, 4),
-        (("NEUT", "1.6", "10^9/L", "1.8", "8"), 1, 0, 1),
-        (("GLUC", "10", "mmol/L", "3.9", "5.8"), 0, 2, 0),
-        (("K", "3.2", "mmol/L", "3.5", "5"), 1, 1, 2),
-        (("SODIUM", "127", "mmol/L", "136", "145"), 2, 2, 3),
-        (("URATE", "480", "umol/L", "150", "470"), 1, 1, 3),
-        (("LIPASE", "501", "U/L", "0", "100"), 3, 3, 4),
-        (("GGT", "200", "U/L", "0", "50"), 2, 2, None),
-    ],
-)
+DIFFERENCES = [
+    (("PLAT", "20", "10^9/L", "150", "400"), 4, 3, 4),
+    (("NEUT", "1.6", "10^9/L", "1.8", "8"), 1, 0, 1),
+    (("GLUC", "10", "mmol/L", "3.9", "5.8"), 0, 2, 0),
+    (("K", "3.2", "mmol/L", "3.5", "5"), 1, 1, 2),
+    (("SODIUM", "127", "mmol/L", "136", "145"), 2, 2, 3),
+    (("URATE", "480", "umol/L", "150", "470"), 1, 1, 3),
+    (("LIPASE", "501", "U/L", "0", "100"), 3, 3, 4),
+    (("GGT", "200", "U/L", "0", "50"), 2, 2, None),
+]
+
+
+@pytest.mark.parametrize(("result", "v5", "v6", "hpn424"), DIFFERENCES)
 def test_where_the_shipped_scales_differ_without_symptoms(result, v5, v6, hpn424):
-    scales = ("ctcae-5", "ctcae-6", "ctcae-5-hpn424")
-    assert [grades(one(*result, scale=scale, assume=["fasting"]).ATOXGR)[0] for scale in scales] == [
-        v5,
-        v6,
-        hpn424,
+    results = tuple(case[0] for case in DIFFERENCES)
+    found = [
+        each_alone(results, scale=scale, assume=("fasting",))[result]
+        for scale in ("ctcae-5", "ctcae-6", "ctcae-5-hpn424")
     ]
+    assert grades(row.ATOXGR for row in found) == [v5, v6, hpn424]
 
 
 def test_the_hpn424_variant_measures_hemoglobin_from_a_high_baseline():

@@ -38,7 +38,8 @@ def explained(rows, column, **reasons):
     """How many differences each reason accounts for, the first that fits; the rest are `unexplained`."""
     left, counts = differs(rows, column), {}
     for name, fits in reasons.items():
-        counts[name] = (left & fits).sum()
+        if (left & fits).any():
+            counts[name] = int((left & fits).sum())
         left &= ~fits
     return counts | ({"unexplained": left.sum()} if left.any() else {})
 
@@ -65,16 +66,19 @@ def test_lab_baselines_and_changes():
     rows = labs()
     # The reference takes these baselines from derived rows: white cells times an invented fraction.
     invented = rows.USUBJID.isin(INVENTED_BASELINES) & rows.PARAMCD.isin(("BASO", "LYM"))
-    assert explained(rows, "BASE", invented=invented) == {"invented": 0}
-    # It also has a change at unscheduled visits before the dose, and none at a baseline visit after it.
-    assert explained(rows, "CHG", invented=invented, before_dose=~rows.POSTFL) == {}
+    assert explained(rows, "BASE", invented=invented) == {"invented": 56}
+    # It also has a change at unscheduled visits before the dose.
+    assert explained(rows, "CHG", invented=invented, before_dose=~rows.POSTFL) == {
+        "invented": 56,
+        "before_dose": 983,
+    }
 
 
 def test_lab_range_indicators():
     rows = labs()
     # Without a number and a range the reference has nothing; we keep the laboratory's own flag.
     flagged = rows.ANRIND_X.isna() & (rows.AVAL.isna() | rows.ANRLO.isna() & rows.ANRHI.isna())
-    assert explained(rows, "ANRIND", flagged=flagged) == {}
+    assert explained(rows, "ANRIND", flagged=flagged) == {"flagged": 2916}
 
 
 def test_ctcae_5_grades():
@@ -87,13 +91,12 @@ def test_ctcae_5_grades():
         "bound": rows.AVAL.isna(),
         # It compares results before the dose with a high baseline, so that one is grade 0; we use the range.
         "high_baseline": ~rows.POSTFL & (rows.BNRIND == "HIGH"),
-        # Likewise it measures a screening result from a baseline that came later.
-        "before_baseline": ~rows.POSTFL & ~rows.ABLFL,
-        # Its table of tests has no eosinophils.
-        "eosinophils": rows.PARAMCD == "EOS",
     }
-    assert explained(rows, "ATOXGRL", **reasons) == {}
-    assert explained(rows, "ATOXGRH", **reasons) == {}
+    assert explained(rows, "ATOXGRL", **reasons) == {"hemoglobin": 13}
+    assert explained(rows, "ATOXGRH", **reasons) == {"hemoglobin": 1, "bound": 5, "high_baseline": 68}
+    # It leaves eosinophils out, but its README counts those that are high and above baseline.
+    eosinophils = lab_results(pilot_data()).query("TEST == 'EOS'")
+    assert ((eosinophils.ATOXGRH == 1) & (eosinophils.AVAL > eosinophils.BASE)).sum() == 50
 
 
 def test_hys_law():
@@ -110,7 +113,7 @@ def test_vital_signs_with_a_baseline_for_each_time_point_as_the_reference_has():
     for column in ("AVAL", "ADY", "ABLFL", "BASE"):
         assert explained(rows, column) == {}, column
     # The reference has a change only at the visits named for a week.
-    assert explained(rows, "CHG", other_visit=~rows.AVISIT.str.startswith("WEEK")) == {}
+    assert explained(rows, "CHG", other_visit=~rows.AVISIT.str.startswith("WEEK")) == {"other_visit": 4320}
 
 
 def test_vital_signs_by_default_have_the_last_of_those_baselines():
@@ -130,7 +133,11 @@ def test_qtcf_of_each_reading():
 def test_ecg_averaged_over_a_visit_as_the_reference_has():
     ours = ecg_results(with_settings(ecg={"average_over": "visit"}))
     named = ours.AVISIT.str.match("WEEK|BASELINE")
-    ours = ours.assign(ADT=ours.ADT.dt.strftime("%Y-%m-%d"), AVISIT=ours.AVISIT.str.title().where(named))
+    ours = ours.assign(
+        PARAMCD=ours.PARAMCD.replace("QTCF", "QTCFR"),
+        ADT=ours.ADT.dt.strftime("%Y-%m-%d"),
+        AVISIT=ours.AVISIT.str.title().where(named),
+    )
     key = ["PARAMCD", "ADT", "AVISIT"]
     # It has no name for the other visits, and so averages two that share a date.
     merged = ours.duplicated(["USUBJID", *key], keep=False)

@@ -10,40 +10,55 @@ from tests.measurements import results_data
 DAY, TIMED = "2026-01-10", "2026-01-10T08:00"
 
 
-@pytest.mark.parametrize(
-    ("dosed", "taken", "planned", "reading"),
-    [
-        (TIMED, "2026-01-10T07:59", "", "baseline"),
-        (TIMED, "2026-01-10T08:00", "", "baseline"),
-        (TIMED, "2026-01-10T08:01", "", "after"),
-        (TIMED, "2026-01-10T08:30", "PRE-DOSE", "after"),
-        (TIMED, "2026-01-10T08:00", "END OF INFUSION", "after"),
-        (TIMED, "2026-01-10T09", "", "after"),
-        (TIMED, DAY, "Predose", "baseline"),
-        (TIMED, DAY, "", "untimed"),
-        (DAY, "2026-01-10T23:00", "", "untimed"),
-        (DAY, DAY, "AFTER STANDING FOR 1 MINUTE", "untimed"),
-        (DAY, DAY, "-90 min", "baseline"),
-        (DAY, DAY, "1 h pre-dose", "baseline"),
-        (DAY, DAY, "2H POSTDOSE", "after"),
-        (DAY, DAY, "0.5 h", "after"),
-        (DAY, DAY, "30 minutes after the start of infusion", "after"),
-        (DAY, "2026-01-09", "2 h post-dose", "neither"),
-        (DAY, "2026-01-17", "Pre-dose", "after"),
-        (DAY, "2025-12", "", "baseline"),
-        (DAY, "2026-01", "", "after"),
-        (DAY, "", "", "after"),
-        (DAY, "", "Pre-dose", "after"),
-        ("", "2026-01-17", "Pre-dose", "after"),
-    ],
-)
-def test_side_of_the_first_dose(dosed, taken, planned, reading):
-    data = results_data(dosed=dosed, vs=[{"TEST": "PULSE", "VALUE": "70", "DTC": taken, "TPT": planned}])
-    row = vital_signs(data).iloc[0]
-    assert (reading == "after", reading in ("baseline", "untimed"), reading == "untimed") == (
-        row.POSTFL,
-        row.ABLFL,
-        row.UNTIMED,
+CASES = [
+    (TIMED, "2026-01-10T07:59", "", "baseline"),
+    (TIMED, "2026-01-10T08:00", "", "baseline"),
+    (TIMED, "2026-01-10T08:01", "", "after"),
+    (TIMED, "2026-01-10T08:30", "PRE-DOSE", "after"),
+    (TIMED, "2026-01-10T08:00", "END OF INFUSION", "after"),
+    (TIMED, "2026-01-10T09", "", "after"),
+    (TIMED, DAY, "Predose", "baseline"),
+    (TIMED, DAY, "", "untimed"),
+    (DAY, "2026-01-10T23:00", "", "untimed"),
+    (DAY, DAY, "AFTER STANDING FOR 1 MINUTE", "untimed"),
+    (DAY, DAY, "-90 min", "baseline"),
+    (DAY, DAY, "1 h pre-dose", "baseline"),
+    (DAY, DAY, "2H POSTDOSE", "after"),
+    (DAY, DAY, "0.5 h", "after"),
+    (DAY, DAY, "30 minutes after the start of infusion", "after"),
+    (DAY, "2026-01-09", "2 h post-dose", "neither"),
+    (DAY, "2026-01-17", "Pre-dose", "after"),
+    (DAY, "2025-12", "", "baseline"),
+    (DAY, "2026-01", "", "after"),
+    (DAY, "", "", "after"),
+    (DAY, "", "Pre-dose", "after"),
+    ("", "2026-01-17", "Pre-dose", "after"),
+]
+
+
+@pytest.fixture(scope="module")
+def readings():
+    """Each case as the only reading of a participant."""
+    cases = {f"{number:02}": case for number, case in enumerate(CASES)}
+    data = results_data(
+        dict.fromkeys(cases, "1"),
+        ex=[{"USUBJID": who, "EXSTDTC": case[0]} for who, case in cases.items()],
+        vs=[
+            {"USUBJID": who, "TEST": "PULSE", "VALUE": "70", "DTC": case[1], "TPT": case[2]}
+            for who, case in cases.items()
+        ],
+    )
+    return dict(zip(CASES, vital_signs(data).itertuples(), strict=True))
+
+
+@pytest.mark.parametrize("case", CASES, ids=str)
+def test_side_of_the_first_dose(case, readings):
+    found = {flag for flag in ("POSTFL", "ABLFL", "UNTIMED") if getattr(readings[case], flag)}
+    assert (
+        found
+        == {"after": {"POSTFL"}, "baseline": {"ABLFL"}, "untimed": {"ABLFL", "UNTIMED"}, "neither": set()}[
+            case[-1]
+        ]
     )
 
 

@@ -1,0 +1,123 @@
+import pytest
+
+from analytics.findings import Severity
+from analytics.safety.measurement_findings import measurement_findings
+from tests.measurements import AFTER, BEFORE, results_data
+
+
+@pytest.fixture(scope="module")
+def findings():
+    data = results_data(
+        {"A": "1", "B": "1", "C": "1", "OTHER": "2"},
+        lb=f"""
+            USUBJID | TEST  | VALUE | UNIT   | LLN | ULN | DTC
+            A       | PLAT  | 200   | 10^9/L | 150 | 400 | {BEFORE}
+            A       | PLAT  | 60    | 10^9/L | 150 | 400 | 2026-01-12
+            A       | PLAT  | 40    | 10^9/L | 150 | 400 | {AFTER}
+            B       | PLAT  | 45    | 10^9/L | 150 | 400 | {BEFORE}
+            B       | PLAT  | 40    | 10^9/L | 150 | 400 | {AFTER}
+            OTHER   | PLAT  | 10    | 10^9/L | 150 | 400 | {AFTER}
+            A       | URATE | 430   | umol/L | 150 | 420 | {AFTER}
+            B       | ALT   | 80    | U/L    | 0   | 40  | {BEFORE}
+            B       | ALT   | 140   | U/L    | 0   | 40  | {AFTER}
+            B       | BILI  | 42    | umol/L | 0   | 21  | {AFTER}
+            C       | CREAT | 90    | umol/L |     |     | {AFTER}
+        """,
+        vs="USUBJID|TEST|VALUE|DTC\nC|SYSBP|70|2026-01-10",
+        eg=f"""
+            USUBJID | TEST | VALUE | DTC
+            A       | QTCF | 440   | {BEFORE}
+            A       | QTCF | 460   | 2026-01-12
+            A       | QTCF | 505   | {AFTER}
+            B       | QTCF | 420   | {BEFORE}
+            B       | QTCF | 455   | {AFTER}
+            C       | RR   | 700   | {AFTER}
+            C       | HR   | 60    | {AFTER}
+        """,
+    )
+    return {finding.key: finding for finding in measurement_findings(data, ("A", "B", "C"))}
+
+
+def test_what_is_found_in_whom_and_how_grave(findings):
+    assert {key: (finding.severity, *finding.participants) for key, finding in findings.items()} == {
+        "hys-law|B": (Severity.ALERT, "B"),
+        "qtcf|over_500": (Severity.ALERT, "A"),
+        "qtcf|rise_over_60": (Severity.ALERT, "A"),
+        "grade|lb|PLAT|low": (Severity.ALERT, "A"),
+        "qtcf|rise_over_30": (Severity.WATCH, "B"),
+        "grade|lb|URATE|high": (Severity.WATCH, "A"),
+        "grade|lb|BILI|high": (Severity.WATCH, "B"),
+        "liver-not-repeated": (Severity.WATCH, "B"),
+        "liver-trigger": (Severity.WATCH, "B"),
+        "ungraded|lb": (Severity.WATCH, "C"),
+        "untimed|vs": (Severity.WATCH, "C"),
+        "qtcf|over_450": (Severity.NOTE, "B"),
+        "rr-disagrees": (Severity.NOTE, "C"),
+    }
+    severities = [finding.severity for finding in findings.values()]
+    assert severities == sorted(severities, reverse=True)
+    assert all(finding.records for finding in findings.values())
+
+
+def test_each_says_why(findings):
+    platelets = findings["grade|lb|PLAT|low"]
+    assert platelets.title == "Platelet count decreased, grade 3, in 1 participant"
+    assert (
+        platelets.reason
+        == "Worse than at baseline. A: Platelets 40 × 10⁹/L, below the lower limit of 150, grade 3, day 8."
+    )
+    assert findings["qtcf|over_450"].title == "QTcF over 450 and up to 480 ms in 1 participant"
+    assert "QTcF 505 ms, up 65 from baseline" in findings["qtcf|over_500"].reason
+    assert "grade 3 if symptomatic" in findings["grade|lb|URATE|high"].reason
+
+
+# The changes of three participants at each of three dose levels, from 15 U/L in a range 40 wide.
+CHANGES = {
+    "ALT": [0, 1, -1, 5, 6, 7, 11, 12, 13],
+    "LIPASE": [0, 1, -1, -4, -5, -6, -9, -10, -11],
+    "AST": [0, 0.1, -0.1, 2, 2.1, 2.2, 4, 4.1, 4.2],
+    "GGT": [10, 12, 11, 13, 10, 11, 12, 11, 13],
+    "CK": [0, 1, -1, 20, 21, 22, 60, 61, 62],
+    "LDH": [-21, -20, -19, -11, -10, -9, -1, 0, 1],
+}
+
+
+@pytest.fixture(scope="module")
+def escalation():
+    cohorts = {f"P{number}": str(number // 3 + 1) for number in range(9)}
+    rows = [
+        {
+            "USUBJID": who,
+            "TEST": test,
+            "VALUE": str(25 * (test == "LDH") + 15 + step),
+            "ULN": "40",
+            "LLN": "0",
+            "DTC": day,
+        }
+        for test, changes in CHANGES.items()
+        for who, change in zip(cohorts, changes, strict=True)
+        for day, step in [
+            (BEFORE, 0),
+            (AFTER, change),
+            *[("2026-03-01", 24)] * (cohorts[who] == "1" and test == "ALT"),
+        ]
+    ]
+    return results_data(cohorts, lb=rows)
+
+
+def trends(data, *participants):
+    return [
+        finding for finding in measurement_findings(data, participants) if finding.key.startswith("trend")
+    ]
+
+
+def test_a_trend_must_grow_with_dose_be_large_and_stay_normal(escalation):
+    rising, falling = trends(escalation, "P6", "P7", "P8")
+    assert (rising.title, falling.title) == ("ALT rises with dose", "Lipase falls with dose")
+    # The first cohort's later rise is past the day that the third has reached.
+    assert rising.reason.endswith("up to day 8 is 0 at 10 mg, +6 at 20 mg and +12 at 40 mg.")
+    assert rising.participants == ("P6", "P7", "P8")
+
+
+def test_two_levels_of_three_are_too_few_for_a_trend(escalation):
+    assert trends(escalation, "P3") == trends(escalation, "P0") == []
