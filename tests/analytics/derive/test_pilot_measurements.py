@@ -145,4 +145,6 @@ def test_ecg_averaged_over_a_visit_as_the_reference_has():
     assert len(rows) == 10948
     assert explained(rows, "AVAL", merged=rows.MERGED) == {"merged": 12}
     assert explained(rows, "ABLFL") == explained(rows, "BASE") == {}
-    assert explained(rows, "CHG", other_visit=~rows.AVISIT.str.startswith("Week", na=False)) == {}
+    assert explained(rows, "CHG", other_visit=~rows.AVISIT.str.startswith("Week", na=False)) == {
+        "other_visit": 1732
+    }

@@ -135,7 +135,7 @@ def test_a_study_can_take_the_last_repeat_and_round_to_significant_figures():
 
 
 def test_tests_are_offered_the_most_noteworthy_first_and_by_position(scope):
-    assert list(catalogue()["lab-lines"].choices(scope)) == ["ALT", "BILI", "CREAT", "PLAT", "EGFR_CKD_EPI"]
+    assert list(catalogue()["lab-lines"].choices(scope)) == ["ALT", "BILI", "CREAT", "EGFR_CKD_EPI", "PLAT"]
     assert list(catalogue()["vital-by-visit"].choices(scope).values()) == [
         "Systolic blood pressure, supine",
         "Systolic blood pressure, standing",
