@@ -88,7 +88,7 @@ def _qtcf(data: StudyData, participants: Collection[str]) -> Iterator[Finding]:
         values = categories[0].values(results)[categories[0].met(results)]
         worst = results.loc[values.groupby(results.USUBJID).idxmax()]
         worst = worst.loc[values[worst.index].sort_values(ascending=False, kind="stable").index]
-        reached = sum(category.met(worst).to_numpy(dtype=int) for category in categories)
+        reached = map(sum, zip(*(category.met(worst) for category in categories), strict=True))
         for count, rows in _grouped(zip(reached, worst.itertuples(), strict=True)):
             category, *higher = categories[count - 1 :]
             title = f"QTcF {category.label.lower()}"
