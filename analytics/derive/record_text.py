@@ -88,15 +88,10 @@ def regimen(amount: float, unit: str, frequency: str, route: str) -> str:
     )
 
 
-def dose_name(dose: Any) -> str:
-    """A blinded reader's records have no treatment."""
-    return term(dose.EXTRT) or (term(dose.EXCAT) if dose.BACKGROUND else "Study treatment")
-
-
 def dose_text(dose: Any) -> str:
     ended = dose.EXENDTC and dose.EXENDTC[:_WHOLE_DATE] != dose.EXSTDTC[:_WHOLE_DATE]
     return phrases(
-        dose_name(dose),
+        dose.TREATMENT,
         regimen(dose.EXDOSE, dose.EXDOSU, dose.EXDOSFRQ, dose.EXROUTE),
         "" if dose.GIVEN else "not given",
         dated(dose.EXSTDTC, dose.ASTDY) + (f" to {as_collected(dose.EXENDTC)}" if ended else ""),

@@ -1,10 +1,33 @@
 """Terms as they are shown and counted."""
 
+import re
+import unicodedata
+
 import pandas as pd
 
 from analytics.wording import term
 
 UNCODED = "Not coded"
+# Codes with a digit (COVID-19), single letters (vitamin E) and abbreviations that occur in coded terms.
+_KEEPS_CAPITALS = re.compile(
+    r"(?<![\w'’-])(?:[a-z]+-?\d[\w-]*|[b-z]|qt|st|pr|qrs|ecg|alt|ast|nos|hiv|crs|irr|icans|dlt|ecog|lvef|hads|c-ssrs)"
+    r"(?![\w'’])",
+    re.IGNORECASE,
+)
+
+
+def sentence_case(text: str) -> str:
+    """`ELECTROCARDIOGRAM QT PROLONGED` is `Electrocardiogram QT prolonged`."""
+    if not text.isupper():
+        return text[:1].upper() + text[1:]
+    return _KEEPS_CAPITALS.sub(lambda word: word[0].upper(), term(text))
+
+
+def plain(text: str) -> str:
+    """Without case, accents or punctuation, and with "haem" as "hem": MedDRA and CTCAE spell differently."""
+    letters = (c for c in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(c))
+    words = "".join(c if c.isalnum() or c == "-" else " " for c in letters).split()
+    return " ".join(words).replace("ae", "e").replace("oe", "e")
 
 
 def one_spelling(texts: pd.Series) -> pd.Series:
@@ -12,5 +35,5 @@ def one_spelling(texts: pd.Series) -> pd.Series:
     distinct = sorted(texts.unique(), key=lambda text: (not text.isupper(), text[:1].isupper(), text))
     tidy = {text: " ".join(text.split()) for text in distinct}
     # Later spellings win, and the sort puts mixed case last: it knows its abbreviations.
-    shown = {text.casefold(): term(text[:1].upper() + text[1:]) for text in tidy.values()}
+    shown = {text.casefold(): sentence_case(text) for text in tidy.values()}
     return texts.map({text: shown[tidy[text].casefold()] for text in distinct}).astype("str")

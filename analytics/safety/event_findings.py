@@ -8,7 +8,8 @@ from analytics.derive.adverse_events import adverse_events
 from analytics.derive.deaths import death_summary
 from analytics.derive.disposition import left_for_an_event
 from analytics.derive.participants import dosed
-from analytics.derive.record_text import dated, event_text
+from analytics.derive.record_text import dated, event_text, grade_text, relation_text
+from analytics.derive.terms import plain
 from analytics.findings import Finding, Severity
 from analytics.safety.special_interest import events_of_interest
 from analytics.study_data import StudyData
@@ -51,7 +52,7 @@ def term_findings(data: StudyData, participants: Collection[str]) -> tuple[list[
     events = adverse_events(data)
     of_interest = [key for found in events_of_interest(data).values() for key in found.KEY]
     events = events[events.TRTEMFL & ~events.FATAL]
-    events = events.assign(HIGH=events.RULEGR >= _HIGH_GRADE, INTEREST=events.KEY.isin(of_interest))
+    events = events.assign(HIGH=events.ATOXGR >= _HIGH_GRADE, INTEREST=events.KEY.isin(of_interest))
     own = events[events.USUBJID.isin(participants)].sort_values(
         ["RULESER", "DLTFL", "RULEGR"], ascending=False, kind="stable"
     )
@@ -63,7 +64,11 @@ def term_findings(data: StudyData, participants: Collection[str]) -> tuple[list[
     terms = terms[terms[[*_FLAGS, "SEVERAL"]].any(axis="columns")]
     lower = _at_lower_doses(data, participants)
     below = events[events.USUBJID.isin(lower)].groupby("TERM").USUBJID.nunique()
-    grave: list[Finding] = []
+    # What one participant alone had, and was serious, is one illness as often as not.
+    alone = terms.index[terms.RULESER & (terms.N == 1) & ~terms.DLTFL & ~terms.INTEREST]
+    illnesses = [same for _, same in own[own.TERM.isin(alone)].groupby("USUBJID") if same.TERM.nunique() > 1]
+    terms = terms.drop([term for same in illnesses for term in same.TERM])
+    grave = list(map(_illness_finding, illnesses))
     others: list[Finding] = []
     for term in terms.sort_values(["GRADE", "N"], ascending=False, kind="stable").itertuples():
         same = own[term.Index == own.TERM]
@@ -78,6 +83,8 @@ def doubts_about_events(data: StudyData, participants: Collection[str]) -> Itera
     events = adverse_events(data)
     events = events[events.USUBJID.isin(participants)]
     grave = (events.RULESER | (events.RULEGR >= _HIGH_GRADE)) & ~events.FATAL
+    present = ~events.TRTEMFL & ~(events.AENDT < events.TRTSDT)
+    first_record = events.groupby("EPISODE")[["ATOXGR", "AESTDTC"]].transform("first")
     doubts = {
         "unreported-serious": (
             events.RULESER & ~events.SERIOUS,
@@ -90,9 +97,14 @@ def doubts_about_events(data: StudyData, participants: Collection[str]) -> Itera
             "It could be of any grade.",
         ),
         "not-emergent": (
-            ~events.TRTEMFL & grave & ~(events.AENDT < events.TRTSDT),
+            present & grave,
             "Serious or severe event that is not treatment-emergent",
             "It was present after the first dose, yet no summary counts it.",
+        ),
+        "may-have-worsened": (
+            present & (events.ATOXGR > first_record.ATOXGR) & (events.AESTDTC == first_record.AESTDTC),
+            "Event that worsened at an unknown time",
+            "It is recorded twice with one onset. If it worsened on treatment, it is treatment-emergent.",
         ),
     }
     for key, (chosen, title, why) in doubts.items():
@@ -111,6 +123,15 @@ def doubts_about_events(data: StudyData, participants: Collection[str]) -> Itera
         yield _finding(
             "left-for-event", Severity.WATCH, f"Discontinuation for an event in {_how_many(left)}", why, left
         )
+
+
+def _illness_finding(events: pd.DataFrame) -> Finding:
+    who, worst = events.USUBJID.iloc[0], events.drop_duplicates("TERM")
+    told = (
+        f"{event.TERM} ({grade_text(event.ATOXGR)}, {relation_text(event)})" for event in worst.itertuples()
+    )
+    title = f"{counted(len(worst), 'serious event')} in {who}"
+    return _finding(f"serious|{who}", Severity.ALERT, title, f"{'; '.join(told)}.", events)
 
 
 def _term_finding(events: pd.DataFrame, dosed_count: int, several: bool, elsewhere: str) -> Finding:
@@ -133,7 +154,7 @@ def _term_finding(events: pd.DataFrame, dosed_count: int, several: bool, elsewhe
     graded = f"grade {grades}" if events.ATOXGR.notna().any() else "not graded"
     term = events.TERM.iloc[0]
     return _finding(
-        f"event|{term.casefold()}",
+        f"event|{plain(term)}",
         severity,
         f"{term}, {graded}, in {affected} of {counted(dosed_count, 'participant')}",
         " ".join(filter(None, (f"{why[0].upper()}{why[1:]}.", elsewhere, _examples(notable, term)))),

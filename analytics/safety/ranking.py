@@ -8,6 +8,7 @@ from analytics.derive.describe import describe
 from analytics.derive.domains import domain_name
 from analytics.derive.measured import CORE
 from analytics.derive.other_findings import other_domains
+from analytics.derive.terms import plain
 from analytics.findings import Finding, Severity
 from analytics.safety.event_findings import death_findings, doubts_about_events, term_findings
 from analytics.safety.measurement_findings import measurement_findings
@@ -45,7 +46,36 @@ def _ranked(data: StudyData, participants: tuple[str, ...]) -> tuple[Finding, ..
         *other_terms,
         *doubts_about_events(data, participants),
     ]
-    return tuple(sorted(found, key=lambda finding: -finding.severity))
+    return tuple(sorted(_one_per_term(found), key=lambda finding: -finding.severity))
+
+
+def _one_per_term(findings: list[Finding]) -> list[Finding]:
+    """An event and the graded results of the same name are one matter, which stands where the first stood."""
+    merged: dict[str, Finding] = {}
+    for finding in findings:
+        is_grade = finding.key.startswith("grade|")
+        key = f"event|{plain(finding.title.partition(', grade')[0])}" if is_grade else finding.key
+        if key not in merged:
+            merged[key] = finding
+        elif is_grade == merged[key].key.startswith("grade|"):
+            merged[finding.key] = finding
+        else:
+            merged[key] = _joined(*((finding, merged[key]) if is_grade else (merged[key], finding)))
+    return list(merged.values())
+
+
+def _joined(results: Finding, events: Finding) -> Finding:
+    """The graver of the two gives the title, and the other's follows in the reason."""
+    first, second = (events, results) if events.severity > results.severity else (results, events)
+    also = "In the results" if second is results else "Reported as an event"
+    return Finding(
+        results.key,
+        first.severity,
+        first.title,
+        f"{first.reason} {also}, {second.title.partition(', ')[2]}. {second.reason}",
+        tuple(sorted({*first.participants, *second.participants})),
+        first.records + second.records,
+    )
 
 
 def _absent_domains(data: StudyData) -> Iterator[Finding]:

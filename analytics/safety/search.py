@@ -1,6 +1,5 @@
 """Finding a participant, a term or a test by a few typed letters."""
 
-import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import StrEnum
@@ -15,6 +14,7 @@ from analytics.derive.other_findings import other_observations
 from analytics.derive.participants import participants
 from analytics.derive.record_text import grade_text, participant_text, phrases
 from analytics.derive.results.values import record_keys
+from analytics.derive.terms import plain
 from analytics.study_data import StudyData, derived
 from analytics.wording import counted
 
@@ -43,7 +43,7 @@ class Hit:
 
 def search(data: StudyData, text: str) -> tuple[Hit, ...]:
     """What holds every word of the text, in any case: whole names first, then whole words, then parts."""
-    words = _plain(text).split()
+    words = plain(text).split()
     if not words:
         return ()
     found = [(names, hit) for names, hit in _index(data) if all(word in " ".join(names) for word in words)]
@@ -60,7 +60,7 @@ def search(data: StudyData, text: str) -> tuple[Hit, ...]:
 @derived
 def _index(data: StudyData) -> list[tuple[tuple[str, ...], Hit]]:
     entries = [*_participants(data), *_events(data), *_tests(data), *_other_tests(data), *_medication(data)]
-    return [(tuple(map(_plain, (hit.title, hit.code, *names))), hit) for hit, names in entries]
+    return [(tuple(map(plain, (hit.title, hit.code, *names))), hit) for hit, names in entries]
 
 
 Entries = Iterator[tuple[Hit, list[str]]]
@@ -117,10 +117,3 @@ def _medication(data: StudyData) -> Entries:
 
 def _who(records: pd.DataFrame) -> tuple[str, ...]:
     return tuple(sorted(records.USUBJID.unique()))
-
-
-def _plain(text: str) -> str:
-    """Without case, accents or punctuation, and with "haem" as "hem": MedDRA and CTCAE spell differently."""
-    letters = (c for c in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(c))
-    words = "".join(c if c.isalnum() or c == "-" else " " for c in letters).split()
-    return " ".join(words).replace("ae", "e").replace("oe", "e")

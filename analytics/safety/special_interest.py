@@ -32,6 +32,7 @@ def episodes_of_interest(data: StudyData, name: str) -> pd.DataFrame:
     """One row per episode: its first record, with the worst ATOXGR, the last AEENDTC, and these columns.
 
     DELAY, LASTED   days from the dose before it to its onset, and to its end; see `_days`. NaN if unknown
+    TIMED           its onset and the dosing have times
     TREATMENTS      the medicines and procedures whose indication names it, begun during it
     """
     events = events_of_interest(data)[name]
@@ -51,6 +52,7 @@ def episodes_of_interest(data: StudyData, name: str) -> pd.DataFrame:
     return table.assign(
         DELAY=_since_dose(data, table).where(dated),
         LASTED=_days(table.ASTDT, table.ASTDTM, table.AENDT + _DAY, table.AENDTM).where(ended),
+        TIMED=table.AESTDTC.str.contains("T") & table.TRTSDTM.notna(),
         TREATMENTS=_treatments(data, table, name),
     )
 

@@ -8,25 +8,26 @@ from analytics.derive.occurrences import occurrences
 from analytics.derive.record_text import grade_text
 from analytics.derive.terms import one_spelling
 from analytics.rules.sentences import sentence
+from analytics.safety.descriptives import descriptives
 from analytics.safety.special_interest import episodes_of_interest, events_of_interest
-from analytics.wording import as_collected, listed
+from analytics.wording import MISSING, as_collected, listed, number
 from reports.catalogue import Section, output
-from reports.listings import Fields, end_date, grade_cell, listed_records, listing, number_cell, yes_or_no
+from reports.listings import Fields, end_date, grade_cell, listed_records, listing, yes_or_no
 from reports.outputs.other.general import delivered
-from reports.results import Row, Table
+from reports.results import Cell, Row, Table
 from reports.scope import Scope
 from reports.summaries import (
+    by_group,
     category_rows,
     class_and_term_rows,
     count_row,
     counts,
     group_columns,
-    heading_row,
     in_columns,
-    statistic_rows,
 )
 
 _HIGH_GRADE = 3
+_MOST_DAYS_IN_HOURS = 3
 _TIMING = (
     "Onset counts from the dose before it. Onset and duration go by the clock where times are known; "
     "otherwise the day of a dose is 0, and a duration includes its first and last day."
@@ -60,7 +61,7 @@ def special_interest(scope: Scope) -> Table:
                 *_details(scope, episodes),
             ]
         if rule in scope.data.study.special_interest:
-            footnotes.append(f"{rule.name}: {sentence(scope.data.study, rule.when)}.")
+            footnotes.append(f"{rule.name}: {sentence(scope.data.study, rule.when)}")
     if any(row.indent for row in rows):
         footnotes += [
             f"Onset is that of a participant's first episode, and duration the longest. {_TIMING}",
@@ -88,9 +89,9 @@ def episode_listing(scope: Scope) -> Table:
         "Worst grade": lambda episode: grade_cell(episode.ATOXGR),
         "Serious": lambda episode: yes_or_no(episode.RULESER),
         "Onset": lambda episode: as_collected(episode.AESTDTC),
-        "Days after a dose": lambda episode: number_cell(episode.DELAY, 1),
+        "After the dose": lambda episode: _elapsed(episode.DELAY, episode.TIMED),
         "End": lambda episode: end_date(episode.AEENDTC, episode.ONGOING),
-        "Duration (days)": lambda episode: number_cell(episode.LASTED, 1),
+        "Duration": lambda episode: _elapsed(episode.LASTED, episode.TIMED and pd.notna(episode.AENDTM)),
         "Treatment": lambda episode: listed(episode.TREATMENTS),
     }
     episodes = listed_records(scope, pd.concat(parts)).sort_values(["USUBJID", "ONSET"], kind="stable")
@@ -127,12 +128,32 @@ def _details(scope: Scope, episodes: pd.DataFrame) -> list[Row]:
     flags = {"Serious": episodes.RULESER, "Ongoing": episodes.ONGOING, "To be confirmed": ~episodes.SETTLED}
     rows = category_rows(scope, worst, grades, sorted(set(grades)))
     rows += [count_row(scope, label, episodes[flag], 1) for label, flag in flags.items() if flag.any()]
-    for label, records, column in (
-        ("Days from dose to onset", episodes.drop_duplicates("USUBJID"), "DELAY"),
-        ("Duration (days), if ended", longest, "LASTED"),
-    ):
-        if records[column].notna().any():
-            rows += [Row(heading_row(label).cells, 1, True), *statistic_rows(scope, records, column, 1, 2)]
+    onsets = episodes.drop_duplicates("USUBJID")
+    rows += _median_row(scope, "Onset after the dose", onsets, "DELAY", onsets.TIMED.all())
+    ended = longest[longest.LASTED.notna()]
+    rows += _median_row(scope, "Duration", ended, "LASTED", (ended.TIMED & ended.AENDTM.notna()).all())
     return rows + category_rows(
         scope, treated, treated.TREATMENTS.map(lambda name: f"Treated with {name.lower()}")
     )
+
+
+def _median_row(scope: Scope, label: str, episodes: pd.DataFrame, column: str, timed: bool) -> list[Row]:
+    known = episodes[episodes[column].notna()]
+    if known.empty:
+        return []
+    factor, unit = (24, "hours") if timed and known[column].max() < _MOST_DAYS_IN_HOURS else (1, "days")
+    cells = [Cell(f"{label} in {unit}, median (range)")]
+    for _, rows in by_group(scope, known, column):
+        found = descriptives([row[2] * factor for row in rows])
+        extremes = f" ({number(found.minimum, 2)} to {number(found.maximum, 2)})" if found.n > 1 else ""
+        who, keys = tuple(row[0] for row in rows), tuple(row[1] for row in rows)
+        cells.append(Cell(number(found.median, 2) + extremes, found.median if rows else None, who, keys))
+    return [Row(tuple(cells), 1)]
+
+
+def _elapsed(days: float, timed: bool) -> Cell:
+    if pd.isna(days):
+        return Cell(MISSING)
+    if timed and days < _MOST_DAYS_IN_HOURS:
+        return Cell(f"{number(days * 24, 2)} h", days)
+    return Cell(f"{number(days, 2)} {'day' if days == 1 else 'days'}", days)

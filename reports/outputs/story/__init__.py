@@ -1,0 +1,1 @@
+"""One participant at a time: the time axis, the records and the narrative."""
