@@ -9,7 +9,7 @@ from analytics.derive.measured import CORE
 from analytics.derive.measurement_text import grade_text, range_text, result_text, unit_text, when_text
 from analytics.derive.other_findings import other_domains, other_observations
 from analytics.wording import MISSING
-from reports.catalogue import Section, output
+from reports.catalogue import Result, Section, output
 from reports.listings import listed_records
 from reports.outputs.events.listing import event_listing
 from reports.outputs.exposure import dosing_listing
@@ -24,7 +24,7 @@ _ABNORMAL = "abnormal"
 
 
 @output("participant-events", "Events", Section.PARTICIPANT, 30, needs=("ae",))
-def events(scope: Scope) -> Table:
+def events(scope: Scope) -> Result:
     return _own(event_listing(replace(scope, choice=None)))
 
 
@@ -66,23 +66,23 @@ def results(scope: Scope) -> Table:
     detail=True,
     applies=lambda scope: bool(_domains(scope)),
 )
-def all_results(scope: Scope) -> Table:
+def all_results(scope: Scope) -> Result:
     own = CORE[scope.choice or next(iter(_domains(scope)))].of(scope.data, scope.participants[:1])
     return _own(result_listing(own, "There is no result."))
 
 
 @output("participant-doses", "Doses", Section.PARTICIPANT, 60, needs=("ex",), detail=True)
-def doses(scope: Scope) -> Table:
+def doses(scope: Scope) -> Result:
     return _own(dosing_listing(scope))
 
 
 @output("participant-medication", "Medication", Section.PARTICIPANT, 70, needs=("cm",), detail=True)
-def medication(scope: Scope) -> Table:
+def medication(scope: Scope) -> Result:
     return _own(medication_listing(replace(scope, choice="all")))
 
 
 @output("participant-history", "Medical history", Section.PARTICIPANT, 80, needs=("mh",), detail=True)
-def history(scope: Scope) -> Table:
+def history(scope: Scope) -> Result:
     return _own(history_listing(scope))
 
 
@@ -94,14 +94,16 @@ def history(scope: Scope) -> Table:
     applies=lambda scope: bool(other_domains(scope.data)),
     detail=True,
 )
-def other_findings(scope: Scope) -> Table:
+def other_findings(scope: Scope) -> Result:
     return _own(
         observation_listing(listed_records(scope, other_observations(scope.data)), "Nothing is recorded.")
     )
 
 
-def _own(table: Table) -> Table:
+def _own(table: Result) -> Result:
     """A listing without its first column, which would name the participant in every row."""
+    if not isinstance(table, Table):
+        return table
     return replace(table, columns=table.columns[1:], rows=tuple(Row(row.cells[1:]) for row in table.rows))
 
 
