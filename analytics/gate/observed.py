@@ -1,6 +1,6 @@
 """Everything recorded of a cohort's sentinels since their dose, in order of time."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -23,20 +23,25 @@ from analytics.wording import counted, fixed
 KINDS = {"ae": "Adverse events", "lb": "Laboratory tests", "vs": "Vital signs", "eg": "ECG"}
 _NOT_ABOUT_SAFETY = ("ex", "mh", "sv", "pc", "pp", "is")
 _ALWAYS_SHOWN = ("SYSBP", "DIABP", "PULSE", "HR", "TEMP", "RESP", "QTCF", "INTP")
+_NOTHING_FOUND = ("Normal", "None", "Absent")
 _HOURS_SHOWN = 96
+
+# Participant, kind, date, moment, text, whether it is notable, and records.
+Row = tuple[object, ...]
 
 
 @dataclass(frozen=True)
 class Observation:
     """An event, or one participant's results of one kind at one time. `hours` needs both times.
 
-    `when` is the hour since dosing in the first days, and else the study day.
+    `when` is the hour since dosing in the first days, and else the study `day`, which is NaN if unknown.
     """
 
     participant: str
     kind: str
     when: str
     hours: float | None
+    day: float
     text: str
     notable: bool
     records: tuple[str, ...]
@@ -61,6 +66,7 @@ def observed(data: StudyData, cohort_id: str) -> tuple[Observation, ...]:
             row.KIND,
             _when(row),
             None if pd.isna(row.HOURS) else row.HOURS,
+            row.DAY,
             row.TEXT,
             row.NOTABLE,
             row.RECORDS,
@@ -79,40 +85,43 @@ def _when(row: Any) -> str:
     return f"Day {row.DAY:.0f}"
 
 
-def _rows(data: StudyData, domain: str, who: list[str]) -> Iterator[tuple[object, ...]]:
+def _rows(data: StudyData, domain: str, who: list[str]) -> Iterable[Row]:
     if domain in RESULTS:
         results = RESULTS[domain](data)
         own = results[results.USUBJID.isin(who) & results.POSTFL & results.DONE]
-        for (participant, _), sample in own.assign(FLAGGED=_is_flagged(own)).groupby(["USUBJID", "DTC"]):
-            when = sample.ADT.iloc[0], sample.ADTM.iloc[0]
-            yield (
-                participant,
-                KINDS[domain],
-                *when,
-                _results_text(sample),
-                sample.FLAGGED.any(),
-                record_keys(sample),
-            )
-    elif domain not in _NOT_ABOUT_SAFETY and (records := _others(data, domain)) is not None:
-        own = records[records.USUBJID.isin(who)]
-        kind = KINDS.get(domain) or domain_name(domain)
-        for row, text in zip(own.itertuples(), describe(data, own.KEY), strict=True):
-            yield row.USUBJID, kind, row.DATE, row.MOMENT, text, row.NOTABLE, (row.KEY,)
-
-
-def _others(data: StudyData, domain: str) -> pd.DataFrame | None:
-    """Events, and the other domains' records from after the first dose, with DATE, MOMENT and NOTABLE."""
+        return _by_time(KINDS[domain], own.assign(FLAGGED=_is_flagged(own)), _results_text)
     if domain == "ae":
         events = records_of(data, domain)
-        return events.assign(DATE=events.ASTDT, MOMENT=events.ASTDTM, NOTABLE=True)
-    if is_findings(data, domain):
+        return _each(data, KINDS[domain], events[events.USUBJID.isin(who)], notable=True)
+    if domain not in _NOT_ABOUT_SAFETY and is_findings(data, domain):
         found = observations(data, domain)
-        return found.assign(DATE=found.ADT, MOMENT=found.ADTM, NOTABLE=found.SIGNIFICANT == "Y")[found.POSTFL]
-    if is_occurrences(data, domain):
+        own = found[found.USUBJID.isin(who) & found.POSTFL]
+        flagged = (own.SIGNIFICANT == "Y") | own.AVALC.str.startswith("Abnormal")
+        return _by_time(domain_name(domain), own.assign(FLAGGED=flagged), _findings_text)
+    if domain not in _NOT_ABOUT_SAFETY and is_occurrences(data, domain):
         found = occurrences(data, domain)
-        begun = found.assign(DATE=found.ASTDT, MOMENT=periods(found.STDTC).MOMENT, NOTABLE=False)
-        return begun[found.CONCOMITANT & ~found.PRIOR]
-    return None
+        own = found[found.USUBJID.isin(who) & found.CONCOMITANT & ~found.PRIOR]
+        return _each(data, domain_name(domain), own.assign(ASTDTM=periods(own.STDTC).MOMENT), notable=False)
+    return ()
+
+
+def _by_time(kind: str, results: pd.DataFrame, write: Callable[[pd.DataFrame], str]) -> Iterator[Row]:
+    for (who, _), sample in results.groupby(["USUBJID", "DTC"]):
+        first = sample.iloc[0]
+        yield who, kind, first.ADT, first.ADTM, write(sample), bool(sample.FLAGGED.any()), record_keys(sample)
+
+
+def _each(data: StudyData, kind: str, records: pd.DataFrame, *, notable: bool) -> Iterator[Row]:
+    for row, text in zip(records.itertuples(), describe(data, records.KEY), strict=True):
+        yield row.USUBJID, kind, row.ASTDT, row.ASTDTM, text, notable, (row.KEY,)
+
+
+def _findings_text(sample: pd.DataFrame) -> str:
+    shown = sample[sample.FLAGGED | ~sample.AVALC.isin(_NOTHING_FOUND)]
+    texts = [f"{row.PARAM}: {row.AVALC} {row.AVALU}".strip() for row in shown.itertuples()]
+    if len(shown) < len(sample):
+        texts.append(f"{counted(len(sample) - len(shown), 'other item' if texts else 'item')}, nothing found")
+    return "; ".join(texts)
 
 
 def _is_flagged(results: pd.DataFrame) -> pd.Series:
@@ -144,7 +153,9 @@ def _flag(row: Any) -> str:
     words = (
         row.ANRIND.lower() if row.ANRIND in ("LOW", "HIGH") else "",
         grade_text(row) if row.ATOXGR != 0 else "",
-        f"{row.CHG:+.0f} from baseline" if row.PARAMCD == "QTCF" and pd.notna(row.CHG) else "",
+        f"{'+' if row.CHG >= 0 else '−'}{fixed(abs(row.CHG))} from baseline"
+        if row.PARAMCD == "QTCF" and pd.notna(row.CHG)
+        else "",
         "clinically significant" if row.CLSIG and row.PARAMCD != "INTP" else "",
     )
     return f" ({', '.join(filter(None, words))})" if any(words) else ""

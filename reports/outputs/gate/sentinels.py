@@ -2,11 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from math import ceil
 
 from analytics.gate.observed import KINDS, Observation, observed
 from analytics.gate.results import Sentinel, SentinelReview, SentinelStatus
 from analytics.gate.sentinel import sentinel_review
-from analytics.wording import MISSING, counted, day, day_and_time, fixed, number
+from analytics.wording import MISSING, counted, day, day_and_time, number
 from reports.catalogue import Section, output
 from reports.charts import Axis, Chart, Mark, Panel, Points, Reference, Symbol
 from reports.outputs.gate.cells import checklist, columns
@@ -20,6 +21,7 @@ STATUS_TONES = {
     SentinelStatus.READY: Tone.ACCENT,
     SentinelStatus.RELEASED: Tone.CLEAR,
 }
+_DAYS_IN_HOURS = 7
 _NOBODY = "No sentinel has been dosed."
 _LANES = tuple(KINDS.values())
 
@@ -55,7 +57,7 @@ def sentinels(scope: Scope) -> Table:
                     if sentinel.timed
                     else f"{day(sentinel.dosed_at)}, no time"
                 ),
-                Cell(fixed(sentinel.hours, 1), sentinel.hours),
+                Cell(_elapsed(sentinel.hours), sentinel.hours),
                 *(
                     Cell("Present", tone=Tone.CLEAR) if check.done else Cell("Missing", tone=Tone.WATCH)
                     for check in sentinel.assessments
@@ -65,14 +67,22 @@ def sentinels(scope: Scope) -> Table:
         for sentinel in own
     )
     required = [check.title for sentinel in own[:1] for check in sentinel.assessments]
-    footnotes = [f"Hours run to the cut-off, {day_and_time(scope.data.cutoff)}."]
+    footnotes = [f"Times run to the cut-off, {day_and_time(scope.data.cutoff)}."]
     if required and (settings := scope.data.study.sentinel):
         footnotes.append(
             f"An assessment is present with a result from hour {number(settings.first_hour)} or later."
         )
     if not all(sentinel.timed for sentinel in own):
         footnotes.append("The clock of a dose without a time starts at the end of that day.")
-    return Table(columns("Participant", "Dosed", "Hours since", *required), rows, _NOBODY, tuple(footnotes))
+    return Table(columns("Participant", "Dosed", "Time since", *required), rows, _NOBODY, tuple(footnotes))
+
+
+def _elapsed(hours: float | None) -> str:
+    """Rounded down, so that the clock never seems to have run out before it has."""
+    if hours is None:
+        return "Unknown"
+    days, (whole, minutes) = int(hours // 24), divmod(int(hours * 60 + 1e-6), 60)
+    return counted(days, "day") if days >= _DAYS_IN_HOURS else f"{whole} h {minutes:02} min"
 
 
 @output("sentinel-checks", "Before the release", Section.SENTINEL, 30, applies=_has_sentinels)
@@ -92,9 +102,7 @@ def sentinel_timeline(scope: Scope) -> Chart:
         for sentinel in own
     )
     summary = f"{counted(len(shown), 'observation')} of the sentinels, {sum(e.notable for e in shown)} of them notable."
-    left_out = [
-        f"{counted(len(seen) - len(shown), 'later or untimed observation')} can be found in the table."
-    ]
+    left_out = [f"{counted(len(seen) - len(shown), 'later or untimed observation')} are not drawn."]
     return Chart(
         panels, summary, _NOBODY, shared_x=True, footnotes=tuple(left_out if len(shown) < len(seen) else ())
     )
@@ -138,13 +146,16 @@ def sentinel_observations(scope: Scope) -> Table:
     moments: dict[tuple[str, str], list[Observation]] = defaultdict(list)
     for entry in observed(scope.data, str(scope.cohort)):
         moments[entry.when, entry.kind].append(entry)
+    last_day = scope.data.study.first_day + ceil(_hours(scope) / 24) + 1
     rows = tuple(
         Row((Cell(when), Cell(kind), *(_cell([e for e in entries if e.participant == each]) for each in who)))
         for (when, kind), entries in moments.items()
+        if any(entry.notable or not entry.day > last_day for entry in entries)
     )
     empty = "Nothing has been recorded since dosing." if who else _NOBODY
     footnote = (
-        "A result is flagged if it is out of range, graded, clinically significant, or could not be graded."
+        "A result is flagged if it is out of range, graded, clinically significant, or could not be graded. "
+        f"After day {last_day}, only events and flagged results are listed."
     )
     return Table(columns("When", "What", *who), rows, empty, (footnote,))
 

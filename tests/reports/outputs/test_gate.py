@@ -73,8 +73,8 @@ def test_readiness_lists_what_is_open_first(data):
 
 def test_sentinels_side_by_side_hour_by_hour(data):
     assert [row[3:] for row in rows(data, "sentinels")] == [["Present", "Present"], ["Present", "Missing"]]
-    first, ecg, labs, vitals, last = rows(data, "sentinel-observations")
-    assert (first[:2], last[0]) == (["6 h", "Adverse events"], "Day 29")
+    first, ecg, labs, vitals = rows(data, "sentinel-observations")
+    assert first[:2] == ["6 h", "Adverse events"]
     assert ecg[2:] == ["QTcF 440 ms (+40 from baseline)", "–"]
     assert labs[3] == "Alanine aminotransferase (ALT) 130 U/L (high, grade 2); 1 other result, none flagged"
     assert vitals[2].endswith("120 beats/min (grade 2)")
