@@ -6,6 +6,8 @@ short where a part is unknown (`2026-03`), in the site's wall clock.
 """
 
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 KEY = "KEY"
 
@@ -38,11 +40,16 @@ def with_keys(domain: str, table: pd.DataFrame) -> pd.DataFrame:
 
     Rows with the same identity are numbered in the order they stand in.
     """
-    keys = pd.Series(domain, index=table.index, dtype="str")
-    for column in identity_columns(domain):
-        keys = keys + "|" + table.get(column, "")
-    repeat = keys.groupby(keys, sort=False).cumcount() + 1
-    return table.assign(**{KEY: keys + "|" + repeat.astype("str")})
+    text = pa.large_string()
+    parts = [
+        pa.array(table[name], text) if name in table else pa.scalar("", text)
+        for name in identity_columns(domain)
+    ]
+    bar = pa.scalar("|", text)
+    identities = pc.binary_join_element_wise(pa.repeat(pa.scalar(domain, text), len(table)), *parts, bar)
+    codes = pd.Series(pd.factorize(pd.array(identities, dtype="str"))[0])
+    repeats = pa.array(codes.groupby(codes, sort=False).cumcount() + 1).cast(text)
+    return table.assign(**{KEY: pd.array(pc.binary_join_element_wise(identities, repeats, bar), dtype="str")})
 
 
 def domain_of(key: str) -> str:

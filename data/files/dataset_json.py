@@ -4,11 +4,10 @@ import json
 from typing import Any
 
 import numpy as np
-import pandas as pd
-import pyarrow as pa
 
 from analytics.refusal import Refusal
 from data.files import limits
+from data.files.cells import Cells, Column
 from data.files.sheet import Sheet, cell_text, text_cells
 from data.files.sources import Source
 from data.files.text import decode
@@ -26,7 +25,7 @@ def read_dataset_json(source: Source) -> list[Sheet]:
             "clinicalData",
             "referenceData",
         }:
-            return [Sheet(source.name, (source.file_name.stem,), pd.DataFrame(), "typed")]
+            return [Sheet(source.name, (source.file_name.stem,), Cells.empty(), "typed")]
         return [_sheet(source, dataset, encoding) for dataset in _datasets(document)]
     except json.JSONDecodeError as error:
         raise Refusal(
@@ -71,7 +70,7 @@ def _sheet(source: Source, dataset: dict[str, Any], encoding: str) -> Sheet:
             raise Refusal(
                 f"{source.name}, row {number} does not have a value for each column. Export it again."
             )
-    columns = [pa.array([cell_text(row[n]) for row in rows], pa.large_string()) for n in range(len(headers))]
+    columns = [Column.of(cell_text(row[n]) for row in rows) for n in range(len(headers))]
     cells = text_cells(source.name, headers, columns, np.arange(len(rows)) + 1)
     return Sheet(
         source.name, (source.file_name.stem, str(dataset.get("name", "")).lower()), cells, "typed", encoding

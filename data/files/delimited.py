@@ -6,14 +6,21 @@ import re
 from itertools import islice
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
 from pyarrow import csv as arrow_csv
 
 from analytics.refusal import Refusal
 from data.files import limits
-from data.files.sheet import HEADER_SEARCH_ROWS, Origin, Sheet, header_position, known_names, text_cells
+from data.files.cells import Cells
+from data.files.sheet import (
+    HEADER_SEARCH_ROWS,
+    Origin,
+    Sheet,
+    arrow_column,
+    header_position,
+    known_names,
+    text_cells,
+)
 from data.files.sources import Source
 from data.files.text import decode
 
@@ -39,11 +46,11 @@ def read_delimited(source: Source) -> list[Sheet]:
     headers = rows[position] if rows else []
     is_prose = source.file_name.suffix == ".txt" and len({len(row) for row in rows[position:] if row}) > 1
     if len(headers) < 2 or (is_prose and not known_names(headers)):
-        return [Sheet(source.name, (source.file_name.stem,), pd.DataFrame(), "text")]
+        return [Sheet(source.name, (source.file_name.stem,), Cells.empty(), "text")]
     limits.check_shape(source.name, content.count(b"\n") - HEADER_SEARCH_ROWS, len(headers))
     table, numbers = _parse(source.name, content, delimiter, len(headers), position + 1)
-    cells = text_cells(source.name, headers, table.columns, numbers)
-    _check_quotes(source.name, content, table, numbers, delimiter)
+    cells = text_cells(source.name, headers, list(map(arrow_column, table.columns)), numbers)
+    _check_quotes(source.name, cells, delimiter)
     origin: Origin = "semicolons" if delimiter == ";" else "text"
     return [Sheet(source.name, (source.file_name.stem,), cells, origin, encoding)]
 
@@ -124,17 +131,12 @@ def _mended(name: str, uneven: dict[int, str], delimiter: str, width: int) -> di
     return mended
 
 
-def _check_quotes(name: str, content: bytes, table: pa.Table, numbers: np.ndarray, delimiter: str) -> None:
+def _check_quotes(name: str, cells: Cells, delimiter: str) -> None:
     """A quotation mark that is never closed swallows the rows after it without breaking the table's shape."""
-    if b'"' not in content:
-        return
-    swallowed = (
-        rf"\n(?:[^\n{re.escape(delimiter)}]*{re.escape(delimiter)}){{{min(table.num_columns - 1, 8)}}}"
-    )
-    for column in table.columns:
-        values = column.combine_chunks()
-        found = np.flatnonzero(pc.match_substring_regex(values.dictionary, swallowed).take(values.indices))
-        if len(found):
-            raise Refusal(
-                f"{name}, row {numbers[found[0]]}: a quotation mark is never closed. Correct the row."
-            )
+
+    def holds_rows(text: str) -> bool:
+        return any(line.count(delimiter) >= min(len(cells.columns) - 1, 8) for line in text.split("\n")[1:])
+
+    for column in cells.columns.values():
+        if "\n" in "".join(column.values) and len(rows := cells.index[column.where(holds_rows)]):
+            raise Refusal(f"{name}, row {rows[0]}: a quotation mark is never closed. Correct the row.")

@@ -4,7 +4,10 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
+import numpy as np
+
 from analytics.refusal import Refusal
+from data.files.cells import Column
 from data.files.dataset_json import read_dataset_json
 from data.files.delimited import read_delimited
 from data.files.excel import read_excel
@@ -14,6 +17,7 @@ from data.files.sas import read_sas7bdat, read_xpt
 from data.files.sheet import Sheet
 from data.files.sources import Allowance, Source, files_in, load
 
+_LONG_TEXT = 200
 _Reader = Callable[[Source], list[Sheet]]
 _READERS: dict[str, _Reader] = {
     **dict.fromkeys((".csv", ".tsv", ".txt"), read_delimited),
@@ -68,8 +72,15 @@ def _add(delivery: Delivery, source: Source, allowance: Allowance) -> None:
     except Refusal as refusal:
         delivery.errors.append(str(refusal))
         return
-    allowance.take(source.name, cells=sum(sheet.cells.size for sheet in sheets))
+    # Parquet and Excel hold a repeated text once, but the stored tables hold it for every row.
+    columns = [column for sheet in sheets for column in sheet.cells.columns.values()]
+    long_text = sum(np.nansum(column.numbers(len)) for column in columns if _has_long_text(column))
+    allowance.take(source.name, size=int(long_text), cells=sum(len(column.codes) for column in columns))
     delivery.sheets += sheets
+
+
+def _has_long_text(column: Column) -> bool:
+    return max(map(len, column.values), default=0) > _LONG_TEXT
 
 
 def _check_kind(source: Source, read: _Reader) -> None:

@@ -6,11 +6,11 @@ import zipfile
 from datetime import datetime, timedelta
 
 import numpy as np
-import pyarrow as pa
 from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetTypeEnum
 
 from analytics.refusal import Refusal
 from data.files import limits
+from data.files.cells import Column
 from data.files.sheet import HEADER_SEARCH_ROWS, Sheet, cell_text, header_position, text_cells
 from data.files.sources import ARCHIVE_FAULTS, Source
 
@@ -66,7 +66,7 @@ def _sheet(source: Source, book: CalamineWorkbook, title: str, is_alone: bool) -
     first_rows = [list(map(_text, row)) for row in rows[:HEADER_SEARCH_ROWS]]
     position = header_position(first_rows)
     headers, body = first_rows[position] if rows else [], rows[position + 1 :]
-    columns = [pa.array([_text(row[n]) for row in body], pa.large_string()) for n in range(len(headers))]
+    columns = [Column.of(_text(row[n]) for row in body) for n in range(len(headers))]
     numbers = np.arange(len(body)) + (worksheet.start or (0, 0))[0] + position + 2
     # A workbook of one worksheet goes by its file's name; one of several is named for the study.
     titles = (source.file_name.stem, title.strip().lower()) if is_alone else (title.strip().lower(),)
@@ -74,8 +74,6 @@ def _sheet(source: Source, book: CalamineWorkbook, title: str, is_alone: bool) -
 
 
 def _text(value: object) -> str:
-    if isinstance(value, str):
-        return value
     if isinstance(value, datetime):  # 08:00 may be stored a hair before it
         value = (value + timedelta(seconds=0.5)).replace(microsecond=0)
     return cell_text(value)

@@ -6,7 +6,7 @@ import pyarrow.parquet as pq
 
 from analytics.refusal import Refusal
 from data.files import limits
-from data.files.sheet import Sheet, text_cells
+from data.files.sheet import Sheet, arrow_column, text_cells
 from data.files.sources import Source
 
 
@@ -18,7 +18,8 @@ def read_parquet(source: Source) -> list[Sheet]:
         limits.check_unpacked(source.name, size)
         table = pq.ParquetFile(pa.BufferReader(source.content), read_dictionary=layout.schema.names).read()
         table = table.drop_columns([name for name in table.column_names if name.startswith("__index_level")])
-        cells = text_cells(source.name, table.column_names, table.columns, np.arange(len(table)) + 1)
+        columns = list(map(arrow_column, table.columns))
+        cells = text_cells(source.name, table.column_names, columns, np.arange(len(table)) + 1)
     except (pa.ArrowException, OSError, OverflowError, ValueError):
         raise Refusal(
             f"{source.name} is truncated, encrypted or not a flat Parquet table. Export it again."

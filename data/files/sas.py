@@ -5,12 +5,12 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-import pyarrow as pa
 import pyreadstat
 
 from analytics.refusal import Refusal
 from data.files import limits
-from data.files.sheet import Sheet, text_cells
+from data.files.cells import Column
+from data.files.sheet import Sheet, cell_text, text_cells
 from data.files.sources import Source
 
 _RECORD = 80
@@ -48,8 +48,8 @@ def _read(source: Source, read: Callable[..., Any]) -> tuple[Sheet, Any]:
             )
         except (UnicodeDecodeError, OverflowError, pyreadstat.ReadstatError, pyreadstat.PyreadstatError):
             continue
-        columns = [pa.array(column, from_pandas=True) for column in values.values()]
-        rows = np.arange(1, len(columns[0]) + 1 if columns else 1)
+        columns = [Column.of(map(cell_text, column)) for column in values.values()]
+        rows = np.arange(1, len(columns[0].codes) + 1 if columns else 1)
         titles = (source.file_name.stem, (layout.table_name or "").lower())
         cells = text_cells(source.name, list(values), columns, rows)
         return Sheet(source.name, titles, cells, "sas", encoding or "UTF-8"), layout

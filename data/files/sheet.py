@@ -4,16 +4,17 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime, time
+from functools import reduce
+from operator import or_
 from typing import Literal
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from analytics.refusal import Refusal
 from analytics.study.mapping import column_name
 from data.files import limits
+from data.files.cells import Cells, Column
 
 Origin = Literal["text", "semicolons", "excel", "sas", "typed"]
 HEADER_SEARCH_ROWS = 30
@@ -37,7 +38,7 @@ class Sheet:
 
     name: str
     titles: tuple[str, ...]
-    cells: pd.DataFrame
+    cells: Cells
     origin: Origin
     encoding: str = "UTF-8"
 
@@ -53,52 +54,52 @@ def header_position(rows: Sequence[Sequence[str]]) -> int:
     return max(wide[:3], key=lambda position: known_names(rows[position]), default=0)
 
 
-def text_cells(
-    name: str, headers: Sequence[str], columns: Sequence[pa.ChunkedArray | pa.Array], rows: np.ndarray
-) -> pd.DataFrame:
-    """The columns as text under tidy names, without what is no data: empty rows and columns, labels, a footer."""
+def text_cells(name: str, headers: Sequence[str], columns: Sequence[Column], rows: np.ndarray) -> Cells:
+    """The columns trimmed and under tidy names, without what is no data: empty rows and columns, labels, a footer."""
     limits.check_shape(name, len(rows), len(headers))
-    table: dict[str, pa.Array] = {}
-    filled = np.zeros(len(rows), dtype="int16")
-    size = 0
-    for position, (header, column) in enumerate(zip(headers, columns, strict=True), 1):
-        values, codes = _distinct_texts(column)
-        lengths = pc.utf8_length(values).to_numpy().take(codes)
-        if lengths.max(initial=0) > limits.CELL_LENGTH:
+    table: dict[str, Column] = {}
+    for position, (header, raw) in enumerate(zip(headers, columns, strict=True), 1):
+        column, label = raw.mapped(_trimmed), column_name(header) or f"COLUMN_{position}"
+        if max(map(len, column.values), default=0) > limits.CELL_LENGTH:
+            row = rows[column.numbers(len) > limits.CELL_LENGTH][0]
             raise Refusal(
-                f"{name}, row {rows[lengths.argmax()]}: a cell is longer than the limit of "
-                f"{limits.CELL_LENGTH:,} characters."
+                f"{name}, row {row}: a cell is longer than the limit of {limits.CELL_LENGTH:,} characters."
             )
-        limits.check_unpacked(name, size := size + int(lengths.sum()))
-        text, label = values.take(codes), column_name(header) or f"COLUMN_{position}"
-        if label in table and lengths.any() and not table[label].equals(text):
+        if label in table and column.given and table[label].texts() != column.texts():
             raise Refusal(f"{name} has two columns named {label}. Rename or remove one.")
-        if label not in table and (header.strip() or lengths.any()):
-            table[label] = text
-        filled += lengths > 0
-    cells = pd.DataFrame(
-        {label: pd.array(text, dtype="str") for label, text in table.items()}, rows, copy=False
-    )
-    return _without_trimmings(cells if filled.all() else cells[filled > 0])
+        if label not in table and (header.strip() or column.given):
+            table[label] = column
+    cells = Cells(table, rows)
+    if all("" in column.values for column in table.values()):
+        cells = cells.take(
+            reduce(or_, (column.where() for column in table.values()), np.zeros(len(rows), bool))
+        )
+    return cells.take(_are_records(cells)) if len(cells) else cells
 
 
-def _without_trimmings(cells: pd.DataFrame) -> pd.DataFrame:
-    if cells.empty:
-        return cells
-    first = cells.iloc[0].tolist()
-    if any(map(_LABEL.fullmatch, first)) and not any(re.fullmatch(r"[\d\W]+", cell) for cell in first):
-        cells = cells.iloc[1:]
+def _trimmed(text: str) -> str:
+    return text.strip(_BLANKS)
+
+
+def _are_records(cells: Cells) -> np.ndarray:
     # Files that were pasted together repeat their header.
-    is_header = cells.iloc[:, 0] == cells.columns[0]
-    if is_header.any() and cells.shape[1] > 1:
-        cells = cells[~(is_header & (cells.iloc[:, 1] == cells.columns[1]))]
-    while len(cells) and _FOOTER.match(cells.iat[-1, 0]) and not any(cells.iloc[-1].tolist()[2:]):
-        cells = cells.iloc[:-1]
-    return cells
+    repeats = [cells[name].among([name]) for name in list(cells.columns)[:2]]
+    is_record = ~(repeats[0] & repeats[-1])
+    first = cells.row(0)
+    if any(map(_LABEL.fullmatch, first)) and not any(re.fullmatch(r"[\d\W]+", cell) for cell in first):
+        is_record[0] = False
+    for position in reversed(range(len(cells))):
+        row = cells.row(position)
+        if not _FOOTER.match(row[0]) or any(row[2:]):
+            break
+        is_record[position] = False
+    return is_record
 
 
 def cell_text(value: object) -> str:
     """A typed cell as a text file would have held it. Midnight is how spreadsheets store a date without a time."""
+    if isinstance(value, str):
+        return value
     if value is None or value != value:
         return ""
     if isinstance(value, float):
@@ -111,19 +112,11 @@ def cell_text(value: object) -> str:
     return str(value)
 
 
-def _distinct_texts(column: pa.ChunkedArray | pa.Array) -> tuple[pa.Array, np.ndarray]:
-    """A column's distinct values as trimmed text, and each row's position among them."""
-    if pa.types.is_null(column.type):
-        column = column.cast(pa.string())
-    encoded = column.dictionary_encode()
-    encoded = encoded.combine_chunks() if isinstance(encoded, pa.ChunkedArray) else encoded
-    values, codes = encoded.dictionary, encoded.indices
+def arrow_column(column: pa.ChunkedArray) -> Column:
+    encoded = column.dictionary_encode().combine_chunks()
+    values = encoded.dictionary
     if pa.types.is_float32(values.type):
         values = values.cast(pa.string()).cast(pa.float64())
-    if not pa.types.is_string(values.type) and not pa.types.is_large_string(values.type):
-        values = pa.array(map(cell_text, values.to_pylist()), pa.string())
-    values = pc.utf8_trim(values.cast(pa.large_string()), _BLANKS)
-    if codes.null_count or values.null_count:
-        codes = codes.cast(pa.int32()).fill_null(len(values))
-        values = pa.concat_arrays([values.fill_null(""), pa.array([""], pa.large_string())])
-    return values, codes.to_numpy()
+    texts = [*map(cell_text, values.to_pylist()), ""]
+    codes = encoded.indices.cast(pa.int32()).fill_null(len(values)) if encoded.null_count else encoded.indices
+    return Column.coded(texts, codes.to_numpy().astype("int32", copy=False)).take(slice(None))

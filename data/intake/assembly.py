@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-import pandas as pd
+import numpy as np
 
-from analytics.sdtm import is_numeric
 from analytics.study.definition import Study
+from data.files.cells import Cells
 from data.intake.cleaning import clean, with_standard_terms
 from data.intake.codes import with_test_codes
 from data.intake.cohorts import with_cohorts
@@ -14,23 +14,23 @@ from data.intake.identities import identified
 from data.intake.part import Part
 from data.intake.problems import Problems
 from data.intake.repeats import without_repeats
-from data.intake.supplements import qualifiers_of, with_qualifiers
+from data.intake.supplements import with_qualifiers
 
 
-def assemble(parts: Sequence[Part], study: Study, problems: Problems) -> dict[str, pd.DataFrame]:
+def assemble(parts: Sequence[Part], study: Study, problems: Problems) -> dict[str, Cells]:
     """The tables are complete only if `problems` has no errors afterwards."""
     any_file_failed = bool(problems.errors)
     parts = identified(parts, problems)
-    qualifiers = qualifiers_of([part for part in parts if part.domain == SUPPLEMENT])
+    supplements = [part for part in parts if part.domain == SUPPLEMENT]
     records = [part for part in parts if part.domain not in (SUPPLEMENT, COHORT_SHEET)]
-    records = with_qualifiers(records, qualifiers, study, problems)
+    records = with_qualifiers(records, supplements, study, problems)
     tables = {}
     for domain in sorted({part.domain for part in records}):
-        table = _joined([clean(part, study, problems) for part in records if part.domain == domain])
+        table = Cells.stacked([clean(part, study, problems) for part in records if part.domain == domain])
         tables[domain] = with_standard_terms(with_test_codes(domain, table))
     absent = [domain for domain in ("dm", "ex") if domain not in tables]
     if not absent:
-        sheets = [part for part in parts if part.domain == COHORT_SHEET]
+        sheets = [part.cells for part in parts if part.domain == COHORT_SHEET]
         tables["dm"] = with_cohorts(tables, sheets, study, problems)
     elif not any_file_failed:
         problems.errors += [
@@ -39,15 +39,7 @@ def assemble(parts: Sequence[Part], study: Study, problems: Problems) -> dict[st
     return {domain: _ordered(without_repeats(domain, table, problems)) for domain, table in tables.items()}
 
 
-def _joined(frames: list[pd.DataFrame]) -> pd.DataFrame:
-    if len(frames) == 1:
-        return frames[0]
-    table = pd.concat(frames)
-    return table.fillna({name: "" for name in table if not is_numeric(name)})
-
-
-def _ordered(table: pd.DataFrame) -> pd.DataFrame:
+def _ordered(table: Cells) -> Cells:
     """A file's own order may be by arm."""
-    if "USUBJID" not in table or table.USUBJID.is_monotonic_increasing:
-        return table
-    return table.sort_values("USUBJID", kind="stable")
+    ranks = table["USUBJID"].ranks()
+    return table if (np.diff(ranks) >= 0).all() else table.take(np.argsort(ranks, kind="stable"))

@@ -1,11 +1,12 @@
 """What a blinded study's file may not say, at first or in any revision."""
 
-import pandas as pd
+import re
 
 from analytics.refusal import Refusal
 from analytics.study.definition import Study
 from analytics.study.intake import shows_allocation
 from analytics.wording import listed
+from data.files.cells import Cells
 from data.intake.allow_list import open_columns, standard_columns
 
 # These decide which rows are withheld and which words are masked.
@@ -32,14 +33,21 @@ def check_mapping(study: Study) -> None:
             )
 
 
-def check_cohorts(study: Study, dm: pd.DataFrame, ex: pd.DataFrame) -> None:
+def check_cohorts(study: Study, dm: Cells, ex: Cells) -> None:
     """Under whatever name, a cohort column is an arm column if it keeps placebo and active drug apart."""
-    if not study.blinded or "EXTRT" not in ex:
+    if not study.blinded:
         return
-    had_placebo = ex.EXTRT.str.contains(r"(?i)^(?:matching )?(?:placebo|pbo)\b").groupby(ex.USUBJID).all()
-    cohorts = had_placebo.groupby(dm.set_index("USUBJID").COHORT).agg(["all", "any", "size"])
-    only_placebo, is_mixed = cohorts["all"], cohorts["any"] & ~cohorts["all"]
-    if (only_placebo & (cohorts["size"] > 1)).any() and not only_placebo.all() and not is_mixed.any():
+    is_placebo = ex["EXTRT"].where(re.compile(r"(?i)(?:matching )?(?:placebo|pbo)\b").match)
+    active = set(ex["USUBJID"].take(~is_placebo & ex["EXTRT"].where()).values)
+    placebo = set(ex["USUBJID"].take(is_placebo).values) - active
+    with_active = dm["COHORT"].take(dm["USUBJID"].among(active)).values
+    with_placebo = dm["COHORT"].take(dm["USUBJID"].among(placebo))
+    # One participant alone in a cohort may be its first sentinel.
+    if (
+        with_active
+        and len(with_placebo.values) < len(placebo)
+        and set(with_active).isdisjoint(with_placebo.values)
+    ):
         raise Refusal(
             f"A blinded study cannot take its cohorts from {study.cohort_column}, or from such a list: they would "
             "show the allocation. Each cohort must hold its participants on active drug and on placebo together."

@@ -3,12 +3,9 @@
 import re
 from functools import cache
 
-import pandas as pd
-
-from analytics.derive.answers import first_given
 from analytics.grading.analytes import analytes
 from analytics.study.mapping import column_name
-from data.intake.distinct import converted, distinct, replaced
+from data.files.cells import Cells
 
 _OTHER_NAMES = {
     "lb": {
@@ -61,20 +58,16 @@ def standard_code(domain: str, name: str) -> str:
     return codes.pop() if len(codes) == 1 and all(codes) else column_name(name)
 
 
-def with_test_codes(domain: str, table: pd.DataFrame) -> pd.DataFrame:
+def with_test_codes(domain: str, table: Cells) -> Cells:
     """With a code for each test that came with a name instead, and SDTM's code for a laboratory's own (SGPT)."""
-    code, name = f"{domain.upper()}TESTCD", f"{domain.upper()}TEST"
     if domain not in _OTHER_NAMES:
         return table
-    codes = table.get(code, pd.Series("", index=table.index, dtype="str"))
-    known = analytes(domain)
+    code, name = f"{domain.upper()}TESTCD", f"{domain.upper()}TEST"
     named = {
-        text: standard_code(domain, text) for text in distinct(codes) if not _stays(domain, text.upper())
+        text: standard_code(domain, text) for text in table[code].given if not _stays(domain, text.upper())
     }
-    codes = replaced(codes, {text: found for text, found in named.items() if found in known})
-    if name in table and (codes == "").any():
-        codes = first_given(codes, converted(table[name], lambda text: standard_code(domain, text)))
-    return table.assign(**{code: codes})
+    codes = table[code].replaced({text: found for text, found in named.items() if found in analytes(domain)})
+    return table.assign({code: codes.otherwise(table[name].mapped(lambda text: standard_code(domain, text)))})
 
 
 def _stays(domain: str, code: str) -> bool:

@@ -4,15 +4,17 @@ from collections.abc import Iterable
 from datetime import datetime, time
 from zoneinfo import ZoneInfo
 
-import pandas as pd
+import numpy as np
 
 from analytics.refusal import Refusal
 from analytics.study.definition import Study
 from analytics.wording import day_and_time
+from data.files.cells import Cells, Column
 from data.intake.dates import read_date
 
 _END_OF_DAY = time(23, 59, 59)
 _DAY = len("yyyy-mm-dd")
+_CONSEQUENCES = {"DTHDTC": {"DTHFL": ""}, "AEENDTC": {"AEOUT": "NOT RECOVERED/NOT RESOLVED"}}
 
 
 def parse_cutoff(text: str) -> datetime:
@@ -43,50 +45,46 @@ def stated_cutoff(cutoff: datetime, now: datetime) -> datetime:
     return min(cutoff, now)
 
 
-def default_cutoff(tables: Iterable[pd.DataFrame], now: datetime) -> datetime:
+def default_cutoff(tables: Iterable[Cells], now: datetime) -> datetime:
     """The end of the latest collection date that is not in the future.
 
     If that is today, the latest record's own time: the same files must give the same cut an hour later.
     """
-    dates = (table[name] for table in tables for name in table if name.endswith("DTC") and name[:2] != "RF")
-    latest = max(
-        (column[~is_later(column, now)].max() for column in dates if (~is_later(column, now)).any()),
-        default="",
-    )
+    columns = (table[name] for table in tables for name in table.columns if _is_collected(name))
+    present = now.isoformat()
+    latest = max((date for column in columns for date in column.values if date <= present), default="")
     if not latest:
         return datetime.combine(now, time())
     moment = datetime.fromisoformat(latest + "-01-01"[len(latest) - len("yyyy") :])
     return moment if moment.date() == now.date() else datetime.combine(moment, _END_OF_DAY)
 
 
-def is_later(dates: pd.Series, moment: datetime) -> pd.Series:
+def _is_collected(column: str) -> bool:
+    """DM's reference dates are worked out from other domains, or planned."""
+    return column.endswith("DTC") and not column.startswith("RF")
+
+
+def is_later(dates: Column, moment: datetime) -> np.ndarray:
     """ISO 8601 sorts as text, and a partial date sorts where the period it could mean begins."""
-    return dates > moment.isoformat(timespec="seconds")
+    text = moment.isoformat(timespec="seconds")
+    return (
+        dates.where(text.__lt__) if max(dates.values, default="") > text else np.zeros(len(dates.codes), bool)
+    )
 
 
-def record_date(domain: str, table: pd.DataFrame) -> str | None:
+def record_date(domain: str, table: Cells) -> str:
     """The column that says when a record began. A participant's DM record has none."""
     names = (f"{domain.upper()}STDTC", f"{domain.upper()}DTC") if domain != "dm" else ()
-    return next((name for name in names if name in table), None)
+    return next((name for name in names if name in table), "")
 
 
-def as_of(domain: str, table: pd.DataFrame, cutoff: datetime) -> pd.DataFrame:
-    prefix, begins = domain.upper(), record_date(domain, table)
-    if begins:
-        dates = table[begins]
-        if domain == "ds" and "DSDTC" in table:
-            dates = dates.where(dates != "", table.DSDTC)
-        if (later := is_later(dates, cutoff)).any():
-            table = table[~later]
-    consequences: dict[str, dict[str, object]] = {
-        "DTHDTC": {"DTHFL": ""},
-        "AEENDTC": {"AEOUT": "NOT RECOVERED/NOT RESOLVED", "AEENDY": float("nan")},
-        **({f"{prefix}ENDTC": {f"{prefix}ENDY": float("nan")}} if domain != "ae" else {}),
-    }
-    for name in [name for name in table if name.endswith("DTC") and name != begins]:
+def as_of(domain: str, table: Cells, cutoff: datetime) -> Cells:
+    begins = table[record_date(domain, table)]
+    table = table.take(~is_later(begins.otherwise(table["DSDTC"]) if domain == "ds" else begins, cutoff))
+    for name in [name for name in table.columns if name.endswith("DTC")]:
         if (later := is_later(table[name], cutoff)).any():
-            undone = {name: "", **consequences.get(name, {})}
+            undone = {name: "", name.replace("DTC", "DY"): "", **_CONSEQUENCES.get(name, {})}
             table = table.assign(
-                **{c: table[c].mask(later, value) for c, value in undone.items() if c in table}
+                {c: table[c].overwritten(later, text) for c, text in undone.items() if c in table}
             )
     return table

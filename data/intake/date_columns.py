@@ -1,18 +1,17 @@
 """A part's date columns as ISO 8601, joined with their time columns."""
 
 import re
+from collections.abc import Sequence
 from datetime import timedelta
 from zoneinfo import ZoneInfo
-
-import pandas as pd
 
 from analytics.findings import Severity
 from analytics.study.definition import Study
 from analytics.study.mapping import DateFormat
 from analytics.wording import listed
+from data.files.cells import Cells, Column
 from data.intake.dates import possible_formats, read_date, read_time
-from data.intake.distinct import converted, distinct, replaced
-from data.intake.part import Part, shown
+from data.intake.part import Part, quoted_dates
 from data.intake.problems import Check, Problems
 
 _UNREAD = Check(
@@ -27,81 +26,88 @@ _NO_DATE = re.compile(r"(?i)unknown|not (?:done|known|applicable)|n/?[ad]|ongoin
 _BEFORE_THE_TRIAL = ("BRTH", "MH", "CM", "PR", "SU")
 
 
-def with_iso_dates(part: Part, study: Study, problems: Problems) -> pd.DataFrame:
+def with_iso_dates(part: Part, study: Study, problems: Problems) -> Cells:
     """--DAT columns, as CDASH names dates, become --DTC, and --TIM columns go into them."""
-    names = {name: name[:-3] + "DTC" for name in part.cells if name.endswith("DAT")}
-    cells = part.cells.rename(columns={old: new for old, new in names.items() if new not in part.cells})
+    cells = part.cells
     zone = ZoneInfo(study.timezone) if "timezone" in study.model_fields_set else None
-    values = {name: distinct(cells[name]) for name in cells if name.endswith("DTC")}
-    for name, form in _formats(part, cells, values, problems).items():
-        dates = {
-            text: "" if _NO_DATE.fullmatch(text) else read_date(text, form, zone) for text in values[name]
-        }
-        unread = [text for text, date in dates.items() if date is None]
-        if unread:
-            _report(part, study, problems, cells[name][cells[name].isin(unread)], "date")
-        cells[name] = replaced(cells[name], {text: date or "" for text, date in dates.items()})
+    for source in (name for name in part.cells.columns if name.endswith(("DTC", "DAT"))):
+        name = source[:-3] + "DTC"
+        if source != name and name in part.cells:
+            continue
+        dates = _dates(part, study, problems, name, cells[source], zone)
         for time_name in (name[:-3] + "TIM", name[:-3] + "TM"):
             if time_name in cells:
-                times = _times(part, study, problems, cells.pop(time_name).rename(name))
-                has_both = (cells[name].str.len() == len("yyyy-mm-dd")) & (times != "")
-                joined = converted(cells[name] + "T" + times, lambda text: read_date(text, None, zone))
-                cells[name] = joined.where(has_both, cells[name])
+                times = _times(part, study, problems, name, cells[time_name])
+                dates = dates.paired(times, lambda date, time: _joined(date, time, zone))
+                cells = cells.without(time_name)
+        cells = cells.assign({name: dates}).without(*{source} - {name})
     return cells
 
 
-def _formats(
-    part: Part, cells: pd.DataFrame, values: dict[str, list[str]], problems: Problems
-) -> dict[str, DateFormat | None]:
-    """Each column's format, leaving out columns that are refused because it stays open."""
-    formats: dict[str, DateFormat | None] = {}
-    for name, texts in values.items():
-        possible = possible_formats(texts, of_visits=not name.startswith(_BEFORE_THE_TRIAL))
-        by_origin = [form for form in possible if form == part.origin]
-        stated = part.date_formats.get(name) or part.date_format
-        if stated and (not possible or _is_numbered(stated) == _is_numbered(possible[0])):
-            formats[name] = stated
-        elif len(possible) < 2 or by_origin:
-            formats[name] = next(iter(by_origin or possible), None)
-        else:
-            open_to_doubt = [text for text in texts if len({read_date(text, form) for form in possible}) > 1]
-            choices = listed((f'"{form}"' for form in possible), "or")
-            doubt = (
-                "whether they count from Excel's or SAS's first day"
-                if _is_numbered(possible[0])
-                else ("whether day or month comes first")
-            )
-            problems.refuse(
-                cells.index[cells[name].isin(open_to_doubt)],
-                f"the dates in {name} are ambiguous: they do not settle {doubt}. "
-                f"In the study file, set date_format under [mapping] to {choices}.",
-            )
-    return formats
+def _joined(date: str, time: str, zone: ZoneInfo | None) -> str:
+    return (
+        read_date(f"{date}T{time}", None, zone) or date if time and len(date) == len("yyyy-mm-dd") else date
+    )
+
+
+def _dates(
+    part: Part, study: Study, problems: Problems, name: str, column: Column, zone: ZoneInfo | None
+) -> Column:
+    possible = _formats(part, name, column.given)
+    if len(possible) > 1:
+        doubt = (
+            "which day they count from" if _is_numbered(possible[0]) else "whether day or month comes first"
+        )
+        choices = listed((f'"{form}"' for form in possible), "or")
+        problems.refuse(
+            part.cells.index[column.where(lambda text: text and read_date(text) is None)],
+            f"the dates in {name} are ambiguous: they do not settle {doubt}. "
+            f"In the study file, set date_format under [mapping] to {choices}.",
+        )
+        return column
+    form = possible[0] if possible else None
+    dates = {text: read_date(text, form, zone) for text in column.given}
+    return _checked(part, study, problems, name, column, dates, "date")
+
+
+def _formats(part: Part, name: str, texts: list[str]) -> Sequence[DateFormat]:
+    """The column's format, or the several that it could have. A stated one yields only to another kind of date."""
+    possible = possible_formats(texts, of_visits=not name.startswith(_BEFORE_THE_TRIAL))
+    stated = part.date_formats.get(name) or part.date_format
+    if stated and (not possible or _is_numbered(stated) == _is_numbered(possible[0])):
+        return [stated]
+    return [form for form in possible if form == part.origin] or possible
 
 
 def _is_numbered(form: DateFormat) -> bool:
     return form in ("excel", "sas")
 
 
-def _times(part: Part, study: Study, problems: Problems, column: pd.Series) -> pd.Series:
+def _times(part: Part, study: Study, problems: Problems, name: str, column: Column) -> Column:
     def read(text: str) -> str | None:
-        if part.origin == "sas" and text.isdecimal():  # seconds since midnight
-            text = str(timedelta(seconds=int(text[:6])))
-        return "" if _NO_DATE.fullmatch(text) else read_time(text)
+        is_seconds = part.origin == "sas" and text.isdecimal()
+        return read_time(str(timedelta(seconds=int(text[:6]))) if is_seconds else text)
 
-    times = converted(column, read)
-    if times.isna().any():
-        _report(part, study, problems, column[times.isna()], "time of day")
-    return times.fillna("")
+    times = {text: read(text) for text in column.given}
+    return _checked(part, study, problems, name, column, times, "time of day")
 
 
-def _report(part: Part, study: Study, problems: Problems, unread: pd.Series, noun: str) -> None:
-    name = str(unread.name)
-    if name in _DECISIVE:
+def _checked(
+    part: Part,
+    study: Study,
+    problems: Problems,
+    name: str,
+    column: Column,
+    read: dict[str, str | None],
+    noun: str,
+) -> Column:
+    unread = [text for text, iso in read.items() if iso is None and not _NO_DATE.fullmatch(text)]
+    if unread and name in _DECISIVE:
         problems.refuse(
-            unread.index,
-            f"{name} holds no valid {noun}{shown(study, part.domain, unread)}. "
+            part.cells.index[column.among(unread)],
+            f"{name} holds no valid {noun}{quoted_dates(study, part.domain, name, unread)}. "
             "Write it like 2026-03-05T08:30 or 05-Mar-2026 08:30, and leave out what is unknown.",
         )
-    else:
-        problems.note(_UNREAD, part.domain, name, unread.index)
+    elif unread:
+        problems.note(_UNREAD, part.domain, name, part.cells.index[column.among(unread)])
+    return column.replaced({text: iso or "" for text, iso in read.items() if iso != text})

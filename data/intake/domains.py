@@ -5,7 +5,6 @@ from collections import Counter
 from collections.abc import Collection
 
 from data.files.sheet import Sheet
-from data.intake.distinct import distinct
 
 SUPPLEMENT = "supp"
 COHORT_SHEET = "cohorts"
@@ -85,8 +84,10 @@ def evident_domain(sheet: Sheet, domains: Collection[str]) -> str | None:
     if _ANALYSIS_DATA.match(title):
         return None
     for domain in domains:
-        own = [name for name in sheet.cells if _TOPIC.fullmatch(name) and name.startswith(domain.upper())]
-        has_records = len(own) > 1 and any(name.endswith("DTC") for name in sheet.cells)
+        own = [
+            name for name in sheet.cells.columns if _TOPIC.fullmatch(name) and name.startswith(domain.upper())
+        ]
+        has_records = len(own) > 1 and any(name.endswith("DTC") for name in sheet.cells.columns)
         if has_records or re.fullmatch(f"{domain}|{_OTHER_NAMES.get(domain)}", title):
             return domain
     return None
@@ -105,7 +106,7 @@ def recognise(sheet: Sheet, cohort_column: str = "COHORT") -> str | None:
     named = domain_by_name(sheet)
     prefixes = Counter(match[1].lower() for match in map(_TOPIC.fullmatch, sorted(columns)) if match)
     del prefixes["rf"]
-    stated = [value.lower() for value in distinct(sheet.cells.DOMAIN)] if "DOMAIN" in columns else []
+    stated = [value.lower() for value in sheet.cells["DOMAIN"].given]
     for candidate in (*stated[:1], named):
         if (candidate == "dm" and (stated or not prefixes)) or candidate in prefixes:
             return candidate

@@ -4,14 +4,16 @@ from difflib import get_close_matches
 from fnmatch import fnmatchcase
 from pathlib import PurePosixPath
 
-import pandas as pd
+import numpy as np
 
 from analytics.refusal import Refusal
 from analytics.study.mapping import PLACEHOLDER, TableMapping, column_name
+from data.files.cells import Cells, Column, folded
 from data.files.sheet import Sheet
-from data.intake.distinct import converted, folded
 
 _NO_RESULT = ("", ".")
+# These are often parts of a built identifier, and still wanted under their own names.
+_SHARED = frozenset({"STUDYID", "SITEID", "SUBJID", "VISIT"})
 
 
 def is_for(mapping: TableMapping, sheet: Sheet) -> bool:
@@ -20,23 +22,21 @@ def is_for(mapping: TableMapping, sheet: Sheet) -> bool:
     return any(fnmatchcase(name, mapping.file.casefold().replace("[", "[[]")) for name in names)
 
 
-def mapped(mapping: TableMapping, sheet: Sheet) -> pd.DataFrame:
-    """The sheet under SDTM names, still as text and on its row numbers. Other columns come along unchanged."""
+def mapped(mapping: TableMapping, sheet: Sheet) -> Cells:
+    """The sheet under SDTM names, still on its row numbers. Columns that are not mapped come along unchanged."""
     raw, prefix = sheet.cells, mapping.domain.upper()
     _check_columns(mapping, sheet)
-    cells = raw.drop(columns=list(set().union(*mapping.sources.values()))).assign(
-        **{target: raw[source] for target, source in mapping.columns.items()},
-        **{target: _built(text, raw) for target, text in mapping.build.items()},
+    cells = raw.without(*set().union(*mapping.sources.values()) - _SHARED).assign(
+        {target: raw[source] for target, source in mapping.columns.items()}
+        | {target: _built(text, raw) for target, text in mapping.build.items()}
     )
     if mapping.tests:
         cells = _stacked(mapping, raw, cells)
-    for target, meanings in mapping.recode.items():
-        cells[target] = _recoded(cells[target], meanings)
+    cells = cells.assign({name: _recoded(cells[name], meanings) for name, meanings in mapping.recode.items()})
     if mapping.units:
-        tests = cells.get(f"{prefix}TESTCD", cells.get(f"{prefix}TEST", _built("", cells)))
-        units = converted(tests, lambda code: mapping.units.get(column_name(code), ""))
-        given = cells.get(f"{prefix}ORRESU", units)
-        cells[f"{prefix}ORRESU"] = given.where(given != "", units.array)
+        tests = cells[f"{prefix}TESTCD"].otherwise(cells[f"{prefix}TEST"])
+        units = tests.mapped(lambda code: mapping.units.get(column_name(code), ""))
+        cells = cells.assign({f"{prefix}ORRESU": cells[f"{prefix}ORRESU"].otherwise(units)})
     return cells
 
 
@@ -55,28 +55,29 @@ def _check_columns(mapping: TableMapping, sheet: Sheet) -> None:
         )
 
 
-def _built(template: str, raw: pd.DataFrame) -> pd.Series:
+def _built(template: str, raw: Cells) -> Column:
     """Empty where one of its columns is: half an identifier is worse than none."""
-    text = pd.Series("", index=raw.index, dtype="str")
-    is_whole = pd.Series(True, index=raw.index)
+    text, is_whole = Column.constant("", len(raw)), np.ones(len(raw), dtype=bool)
     for position, piece in enumerate(PLACEHOLDER.split(template)):
+        addition = raw[column_name(piece)] if position % 2 else Column.constant(piece, len(raw))
         if position % 2:
-            is_whole &= raw[column_name(piece)] != ""
-        text = text + (raw[column_name(piece)] if position % 2 else piece)
-    return text.where(is_whole, "")
+            is_whole &= addition.where()
+        text = text.paired(addition, str.__add__)
+    return text.overwritten(~is_whole, "")
 
 
-def _recoded(column: pd.Series, meanings: dict[str, str]) -> pd.Series:
+def _recoded(column: Column, meanings: dict[str, str]) -> Column:
     lookup = {folded(value): meaning for value, meaning in meanings.items()}
-    return converted(column, lambda value: lookup.get(folded(value), value))
+    return column.mapped(lambda value: lookup.get(folded(value), value))
 
 
-def _stacked(mapping: TableMapping, raw: pd.DataFrame, cells: pd.DataFrame) -> pd.DataFrame:
+def _stacked(mapping: TableMapping, raw: Cells, cells: Cells) -> Cells:
     """One row for each result, in the order of the sheet's rows."""
-    frames = []
+    tables = []
     for test in mapping.tests:
         described = {"TESTCD": test.code, "ORRESU": test.unit, "ORNRLO": test.low, "ORNRHI": test.high}
         columns = {name: _built(text, raw) for name, text in described.items()} | {"ORRES": raw[test.column]}
-        frame = cells.assign(**{mapping.domain.upper() + name: column for name, column in columns.items()})
-        frames.append(frame[~raw[test.column].isin(_NO_RESULT)])
-    return pd.concat(frames).sort_index(kind="stable")
+        table = cells.assign({mapping.domain.upper() + name: column for name, column in columns.items()})
+        tables.append(table.take(~raw[test.column].among(_NO_RESULT)))
+    stacked = Cells.stacked(tables)
+    return stacked.take(np.argsort(stacked.index, kind="stable"))

@@ -1,11 +1,11 @@
-"""A part's numbers as numbers, and its results with a decimal point."""
+"""A part's numbers and results in one spelling, with a decimal point."""
 
-import pandas as pd
+from itertools import filterfalse
 
 from analytics.findings import Severity
 from analytics.sdtm import is_numeric
-from data.intake.distinct import converted, distinct, replaced
-from data.intake.numbers import is_ambiguous, marks_shown, plain_number, read_number
+from data.files.cells import Cells, Column
+from data.intake.numbers import is_ambiguous, is_plain, marks_shown, plain_number, read_number
 from data.intake.part import Part
 from data.intake.problems import Check, Problems
 
@@ -16,29 +16,37 @@ _UNREAD = Check(
     "The number counts as missing. Correct it, or leave the cell empty.",
 )
 _RESULTS = ("ORRES", "ORNRLO", "ORNRHI", "STRESC")
-_NO_NUMBER = frozenset({"", "-", "–", "n/a", "nd", "not done", "unk", "unknown"})
+_NO_NUMBER = frozenset({"-", "–", "n/a", "nd", "not done", "unk", "unknown"})
 
 
-def with_numbers(part: Part, cells: pd.DataFrame, problems: Problems) -> pd.DataFrame:
-    values = {name: distinct(cells[name]) for name in cells if is_numeric(name) or name[2:] in _RESULTS}
-    marks = {name: marks_shown(texts) for name, texts in values.items()}
-    in_file = set().union(*marks.values())
-    cells = cells.copy(deep=False)
-    for name, texts in values.items():
-        mark = _decimal_mark(part, marks[name] or in_file, texts)
+def with_numbers(part: Part, cells: Cells, problems: Problems) -> Cells:
+    """Numeric columns are left with nothing but Python's spelling of each number."""
+    names = [name for name in cells.columns if is_numeric(name) or name[2:] in _RESULTS]
+    marks = _decimal_marks(part, {name: cells[name].given for name in names})
+    for name, mark in marks.items():
+        column = cells[name]
         if mark is None:
             problems.refuse(
-                cells.index[cells[name].isin(list(filter(is_ambiguous, texts)))],
+                cells.index[column.where(is_ambiguous)],
                 f"the numbers in {name} are ambiguous: they do not settle whether a comma or a point is the "
                 'decimal mark. In the study file, set decimal under [mapping] to "," or ".".',
             )
-        elif mark == "," or not all(
-            text.replace(".", "", 1).isdecimal() and text[0] != "." for text in texts
-        ):
-            cells[name] = replaced(cells[name], {text: _plain(text, mark) for text in texts})
-    for name in filter(is_numeric, values):
-        _make_numeric(part.domain, cells, name, problems)
+            continue
+        unusual = column.given if mark == "," else filterfalse(is_plain, column.given)
+        cells = cells.assign({name: column.replaced({text: _plain(text, mark) for text in unusual})})
+    for name in filter(is_numeric, names):
+        cells = cells.assign(_as_numbers(part.domain, cells, name, problems))
     return cells
+
+
+def _decimal_marks(part: Part, values: dict[str, list[str]]) -> dict[str, str | None]:
+    """A column's own values settle its mark, and failing that the rest of the file's."""
+    has_commas = any("," in "".join(texts) for texts in values.values())
+    if not has_commas and part.origin != "semicolons" and part.decimal != ",":
+        return dict.fromkeys(values, ".")
+    shown = {name: marks_shown(texts) for name, texts in values.items()}
+    in_file = set().union(*shown.values())
+    return {name: _decimal_mark(part, shown[name] or in_file, texts) for name, texts in values.items()}
 
 
 def _decimal_mark(part: Part, shown: set[str], texts: list[str]) -> str | None:
@@ -58,15 +66,16 @@ def _plain(text: str, mark: str) -> str:
     return plain_number(text, mark) or plain_number(text, "," if mark == "." else ".") or text
 
 
-def _make_numeric(domain: str, cells: pd.DataFrame, name: str, problems: Problems) -> None:
-    texts = cells[name]
-    cells[name] = converted(texts, read_number, "float64")
-    unread = texts[cells[name].isna() & (texts != "")]
-    unread = unread[~unread.str.lower().isin(_NO_NUMBER)]
-    if len(unread) and name[2:] == "STRESN":
+def _as_numbers(domain: str, cells: Cells, name: str, problems: Problems) -> dict[str, Column]:
+    column = cells[name]
+    numbers = {text: read_number(text) for text in column.given}
+    columns = {name: column.replaced({text: repr(n) if n == n else "" for text, n in numbers.items()})}
+    unread = {text for text, n in numbers.items() if n != n and text.lower() not in _NO_NUMBER}
+    if unread and name[2:] == "STRESN":
         # A bound or a word is a result all the same, and SDTM keeps it as text.
         worded = name[:2] + "STRESC"
-        given = cells.get(worded, pd.Series("", index=cells.index, dtype="str"))
-        cells[worded] = given.mask((given == "") & given.index.isin(unread.index), texts)
-        unread = unread[~unread.str.match("[<>]")]
-    problems.note(_UNREAD, domain, name, unread.index)
+        columns[worded] = cells[worded].otherwise(column.mapped(lambda text: text if text in unread else ""))
+        unread = {text for text in unread if text[0] not in "<>"}
+    if unread:
+        problems.note(_UNREAD, domain, name, cells.index[column.among(unread)])
+    return columns

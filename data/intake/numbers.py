@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from math import isfinite
+from math import isfinite, nan
 
 _BOUND = r"(?P<bound>[<>]=?|[≤≥])? ?(?P<sign>[-+−])?"
 _SPACERS = " \u00a0\u202f\u2009'’"
@@ -14,6 +14,7 @@ _FORMS = {
     )
     for mark, other in (".,", ",.")
 }
+is_plain = re.compile(r"-?\d+(?:\.\d+)?(?:[eE][-+]?\d{1,3})?", re.ASCII).fullmatch
 _PLAIN_SIGNS = str.maketrans({"≤": "<=", "≥": ">=", "−": "-", "+": ""})
 
 
@@ -29,9 +30,7 @@ def plain_number(text: str, mark: str) -> str | None:
 
 def read_number(plain: str) -> float:
     """The value of a `plain_number`; NaN for a bound and for any other text."""
-    if "," in plain or plain_number(plain, ".") != plain or plain[0] in "<>":
-        return float("nan")
-    return float(plain) if isfinite(float(plain)) else float("nan")
+    return float(plain) if is_plain(plain) and isfinite(float(plain)) else nan
 
 
 def marks_shown(values: Iterable[str]) -> set[str]:

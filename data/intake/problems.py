@@ -3,11 +3,12 @@
 from bisect import bisect_right
 from dataclasses import dataclass, field
 
-import pandas as pd
+import numpy as np
 
 from analytics.findings import Severity
 from analytics.refusal import Refusal
 from analytics.wording import counted, listed
+from data.files.cells import Cells
 
 _ROWS_NAMED = 8
 
@@ -29,7 +30,7 @@ class Oddity:
     check: Check
     domain: str
     column: str
-    rows: pd.Index
+    rows: np.ndarray
     detail: str = ""
 
 
@@ -40,37 +41,37 @@ class Problems:
     errors: list[str] = field(default_factory=list)
     oddities: list[Oddity] = field(default_factory=list)
     _starts: list[int] = field(default_factory=lambda: [0])
-    _files: list[tuple[str, pd.Index]] = field(default_factory=list)
+    _files: list[tuple[str, np.ndarray]] = field(default_factory=list)
 
-    def label(self, name: str, cells: pd.DataFrame) -> pd.DataFrame:
+    def label(self, name: str, cells: Cells) -> Cells:
         """The cells on an index that is unique in the transfer, and that leads back to file and row."""
         start = self._starts[-1]
         self._starts.append(start + len(cells))
         self._files.append((name, cells.index))
-        return cells.set_axis(pd.RangeIndex(start, start + len(cells)))
+        return Cells(cells.columns, np.arange(start, start + len(cells)))
 
-    def places(self, rows: pd.Index, most: int = _ROWS_NAMED) -> list[str]:
+    def places(self, rows: np.ndarray, most: int = _ROWS_NAMED) -> list[str]:
         """For each file, `ae.csv, rows 3 and 7`."""
         places = []
-        labels = rows.unique().sort_values()
+        labels = np.unique(rows)
         for start, (name, numbers) in zip(self._starts, self._files, strict=False):
             own = labels[labels.searchsorted(start) : labels.searchsorted(start + len(numbers))]
-            if own.empty:
+            if not len(own):
                 continue
-            found = numbers[own - start].unique().tolist()
+            found = np.unique(numbers[own - start]).tolist()
             places.append(
                 f"{name}, {'row' if len(found) == 1 else 'rows'} {listed(map(str, found), most=most)}"
             )
         return places
 
-    def file_of(self, table: pd.DataFrame) -> str:
+    def file_of(self, table: Cells) -> str:
         """The file that a table's first row came from; empty if it has no rows."""
         return self._files[bisect_right(self._starts, table.index[0]) - 1][0] if len(table) else ""
 
-    def refuse(self, rows: pd.Index, cause: str) -> None:
+    def refuse(self, rows: np.ndarray, cause: str) -> None:
         self.errors += [f"{place}: {cause}" for place in self.places(rows)]
 
-    def note(self, check: Check, domain: str, column: str, rows: pd.Index, detail: str = "") -> None:
+    def note(self, check: Check, domain: str, column: str, rows: np.ndarray, detail: str = "") -> None:
         if len(rows):
             self.oddities.append(Oddity(check, domain, column, rows, detail))
 

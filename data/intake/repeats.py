@@ -1,8 +1,7 @@
 """Rows that were delivered twice, as when last week's file is still in the folder."""
 
-import pandas as pd
-
 from analytics.findings import Severity
+from data.files.cells import Cells, Column, are_shared, turns
 from data.intake.problems import Check, Problems
 
 _REPEATED = Check(
@@ -19,25 +18,27 @@ _CONFLICTING = Check(
 )
 
 
-def without_repeats(domain: str, table: pd.DataFrame, problems: Problems) -> pd.DataFrame:
+def without_repeats(domain: str, table: Cells, problems: Problems) -> Cells:
     """Only a sequence number shows that equal rows are one record, and not two readings or two events."""
-    identity = ["USUBJID"] if domain == "dm" else ["USUBJID", f"{domain.upper()}SEQ"]
-    if not set(identity) <= set(table):
+    number = "USUBJID" if domain == "dm" else f"{domain.upper()}SEQ"
+    if number not in table or not are_shared(table.groups("USUBJID", number)).any():
         return table
-    suspects = table[table.duplicated(identity, keep=False)].dropna(subset=identity)
-    if suspects.empty:
-        return table
-    is_repeat = suspects.duplicated()
-    originals = suspects.index[suspects.duplicated(keep=False) & ~is_repeat]
-    problems.note(_REPEATED, domain, identity[-1], originals)
-    table = table.drop(suspects.index[is_repeat])
+    copies = table.groups(*table.columns)
+    is_copied, is_first = are_shared(copies) & table[number].where(), turns(copies) == 0
+    problems.note(_REPEATED, domain, number, table.index[is_copied & is_first])
+    table = table.take(is_first | ~is_copied)
     return _one_row_each(table, problems) if domain == "dm" else table
 
 
-def _one_row_each(dm: pd.DataFrame, problems: Problems) -> pd.DataFrame:
-    texts = dm.select_dtypes("str").columns
-    rows = dm.mask(dm == "").groupby(dm.USUBJID.array, sort=False)
-    first = dm.index[~dm.USUBJID.duplicated()]
-    for name, counts in rows.nunique().items():
-        problems.note(_CONFLICTING, "dm", str(name), first[counts > 1])
-    return rows.first().set_axis(first).fillna(dict.fromkeys(texts, ""))
+def _one_row_each(dm: Cells, problems: Problems) -> Cells:
+    participants = dm["USUBJID"].texts()
+    merged = dm.take(turns(dm.groups("USUBJID")) == 0)
+    for name, column in dm.columns.items():
+        given: dict[str, list[str]] = {participant: [] for participant in participants}
+        for participant, text in zip(participants, column.texts(), strict=True):
+            given[participant] += [text] if text else []
+        problems.note(
+            _CONFLICTING, "dm", name, merged.index[[len(set(texts)) > 1 for texts in given.values()]]
+        )
+        merged = merged.assign({name: Column.of(texts[0] if texts else "" for texts in given.values())})
+    return merged

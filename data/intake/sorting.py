@@ -3,14 +3,11 @@
 import re
 from collections.abc import Sequence
 
-import pandas as pd
-
 from analytics.refusal import Refusal
 from analytics.study.definition import Study
 from analytics.study.mapping import TableMapping
 from analytics.wording import listed
 from data.files.sheet import Sheet
-from data.intake.distinct import distinct
 from data.intake.domains import IDENTIFIERS, domain_by_name, domain_name, evident_domain, recognise
 from data.intake.mapping import is_for, mapped
 from data.intake.part import Part, quoted
@@ -89,26 +86,27 @@ def _recognised_parts(sheet: Sheet, study: Study, problems: Problems) -> list[Pa
 
 
 def _check_columns(part: Part) -> None:
-    if part.cells.columns.empty:
+    if not part.cells.columns:
         raise Refusal(f"{part.name} has no table. A domain without records still needs its header row.")
     groups = (IDENTIFIERS, *NEEDED.get(part.domain, ())) if part.domain != "ts" else ()
     # A file without rows needs no more than to be recognised.
     absent = [
-        group[0] for group in groups[: None if len(part.cells) else 1] if not set(group) & set(part.cells)
+        group[0]
+        for group in groups[: None if len(part.cells) else 1]
+        if not set(group) & set(part.cells.columns)
     ]
     if absent:
         raise Refusal(f"{part.name} has no column {listed(absent, 'or')}. {_TO_MAP}")
 
 
 def _check_study(part: Part, study: Study, problems: Problems) -> None:
-    ids = part.cells.get("STUDYID", pd.Series(dtype="str"))
-    own = {_gist(name) for name in (study.id, *study.mapping.study_ids, "")}
-    others = [name for name in distinct(ids) if _gist(name) not in own]
+    ids = part.cells["STUDYID"]
+    own = {_gist(name) for name in (study.id, *study.mapping.study_ids, ".", "NA")}
+    others = [name for name in ids.given if _gist(name) not in own]
     if others:
-        foreign = ids[ids.isin(others)]
         problems.refuse(
-            foreign.index,
-            f"STUDYID is {quoted(foreign)}, but this study is {study.id}. Leave out what belongs to another "
+            part.cells.index[ids.among(others)],
+            f"STUDYID is {quoted(others)}, but this study is {study.id}. Leave out what belongs to another "
             "study. If it is this study's other name, list it as study_ids under [mapping].",
         )
 

@@ -1,19 +1,20 @@
 """Supplemental qualifiers (SUPP--) as further columns of the records they belong to."""
 
 import re
+from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
-import pandas as pd
+import numpy as np
 
-from analytics.derive.answers import is_yes
 from analytics.findings import Severity
 from analytics.study.definition import Study
 from analytics.study.mapping import column_name
+from data.files.cells import Cells, Column
 from data.intake.allow_list import open_columns
-from data.intake.distinct import converted
 from data.intake.part import Part
 from data.intake.problems import Check, Problems
+from data.intake.terms import answer
 
 _ORPHAN = Check(
     "orphan-qualifier",
@@ -27,79 +28,95 @@ _CONFLICT = Check(
     "Supplemental qualifiers that contradict their record or each other",
     "A yes was preferred to any other answer, and otherwise the first. Keep one value for each record.",
 )
-_LINK = ["USUBJID", "IDVAR", "IDVARVAL"]
 
 
-def qualifiers_of(supplements: Sequence[Part]) -> pd.DataFrame:
-    """All SUPP-- rows: RDOMAIN (lower case), USUBJID, IDVAR, IDVARVAL, QNAM, QVAL."""
-    columns = ["RDOMAIN", *_LINK, "QNAM", "QVAL"]
-    frames = [
-        part.cells.assign(RDOMAIN=part.cells.get("RDOMAIN", _parent_by_name(part))).reindex(columns=columns)
-        for part in supplements
-    ]
-    table = pd.concat(frames or [pd.DataFrame(columns=columns)]).astype("str").fillna("")
-    return table[(table.QVAL != "") & (table.QNAM != "")].assign(
-        RDOMAIN=lambda rows: rows.RDOMAIN.str.lower(),
-        IDVAR=lambda rows: converted(rows.IDVAR, column_name),
-        IDVARVAL=lambda rows: converted(rows.IDVARVAL, _comparable),
-        QNAM=lambda rows: converted(rows.QNAM, column_name),
-    )
+@dataclass(frozen=True)
+class _Qualifier:
+    """Without a `variable` it holds for all of the participant's records."""
+
+    row: int
+    domain: str
+    participant: str
+    variable: str
+    record: str
+    name: str
+    value: str
 
 
 def with_qualifiers(
-    parts: Sequence[Part], qualifiers: pd.DataFrame, study: Study, problems: Problems
+    parts: Sequence[Part], supplements: Sequence[Part], study: Study, problems: Problems
 ) -> list[Part]:
-    merged, used = [], pd.Index([], dtype="int64")
-    for part in parts:
-        cells = part.cells.copy(deep=False)
-        for variable, rows in qualifiers[part.domain == qualifiers.RDOMAIN].groupby("IDVAR"):
-            pairs = _pairs(cells, str(variable), rows)
-            used = used.union(pairs.QUALIFIER.unique())
-            for name, answers in pairs.groupby("QNAM"):
-                cells[name] = _filled(part.domain, cells, str(name), answers, problems)
-        merged.append(replace(part, cells=cells))
-    _report_orphans(
-        qualifiers.drop(used), [part.cells for part in parts if part.domain == "dm"], study, problems
-    )
+    qualifiers = [qualifier for part in supplements for qualifier in _qualifiers_in(part)]
+    used: set[int] = set()
+    merged = [
+        replace(part, cells=_merged(part, [q for q in qualifiers if q.domain == part.domain], used, problems))
+        for part in parts
+    ]
+    dm = Cells.stacked([part.cells.only("USUBJID") for part in parts if part.domain == "dm"])
+    _report_orphans([qualifier for qualifier in qualifiers if qualifier.row not in used], dm, study, problems)
     return merged
 
 
-def _report_orphans(orphans: pd.DataFrame, dms: list[pd.DataFrame], study: Study, problems: Problems) -> None:
+def _qualifiers_in(part: Part) -> list[_Qualifier]:
+    cells = part.cells.take(part.cells["QNAM"].where() & ~part.cells["QVAL"].among(("", ".")))
+    parent = _parent_by_name(part)
+    columns = (
+        cells["RDOMAIN"].mapped(lambda domain: domain.lower() or parent),
+        cells["USUBJID"],
+        cells["IDVAR"].mapped(lambda name: "" if name in (".", "NA") else column_name(name)),
+        cells["IDVARVAL"].mapped(_comparable),
+        cells["QNAM"].mapped(column_name),
+        cells["QVAL"],
+    )
+    return list(map(_Qualifier, cells.index.tolist(), *(column.texts() for column in columns)))
+
+
+def _merged(part: Part, qualifiers: list[_Qualifier], used: set[int], problems: Problems) -> Cells:
+    cells = part.cells
+    positions = {variable: _positions(cells, variable) for variable in {q.variable for q in qualifiers}}
+    texts = {name: cells[name].texts() for name in sorted({qualifier.name for qualifier in qualifiers})}
+    conflicts = defaultdict(list)
+    for qualifier in qualifiers:
+        link = (qualifier.participant, qualifier.record if qualifier.variable else "")
+        column, meaning = texts[qualifier.name], answer(qualifier.value)
+        for position in positions[qualifier.variable].get(link, ()):
+            used.add(qualifier.row)
+            if column[position] and answer(column[position]) != meaning:
+                conflicts[qualifier.name].append(position)
+            if not column[position] or meaning == "Y":
+                column[position] = qualifier.value
+    for name, rows in conflicts.items():
+        problems.note(_CONFLICT, part.domain, name, cells.index[rows])
+    return cells.assign({name: Column.of(column) for name, column in texts.items()})
+
+
+def _positions(cells: Cells, variable: str) -> dict[tuple[str, str], list[int]]:
+    records = cells[variable].mapped(_comparable)
+    positions = defaultdict(list)
+    for position, link in enumerate(zip(cells["USUBJID"].texts(), records.texts(), strict=True)):
+        positions[link].append(position)
+    return positions
+
+
+def _report_orphans(orphans: list[_Qualifier], dm: Cells, study: Study, problems: Problems) -> None:
     """They have no record of their own, so they are told of under their participant's."""
-    if orphans.empty or not dms:
-        return
-    participants = pd.concat([dm.USUBJID for dm in dms])
-    for (domain, name), rows in orphans.groupby(["RDOMAIN", "QNAM"]):
-        column = "USUBJID" if open_columns(study, str(domain), [str(name)]) else f"{name} in SUPP--"
-        owners = participants.index[participants.isin(rows.USUBJID)]
-        problems.note(_ORPHAN, "dm", column, owners, f"The qualifier is {name}.")
-    lost = orphans[(orphans.QNAM == "AEDLT") & is_yes(orphans.QVAL) & ~orphans.USUBJID.isin(participants)]
-    problems.refuse(lost.index, "this DLT flag matches no event and no participant. Correct its USUBJID.")
-
-
-def _pairs(cells: pd.DataFrame, variable: str, qualifiers: pd.DataFrame) -> pd.DataFrame:
-    records = pd.DataFrame({"ROW": cells.index, "USUBJID": cells.USUBJID.array})
-    link = ["USUBJID"]
-    if variable:
-        values = cells.get(variable, pd.Series("", index=cells.index, dtype="str"))
-        records["IDVARVAL"] = converted(values, _comparable).array
-        link.append("IDVARVAL")
-    return records.merge(qualifiers.assign(QUALIFIER=qualifiers.index), on=link)
-
-
-def _filled(
-    domain: str, cells: pd.DataFrame, name: str, answers: pd.DataFrame, problems: Problems
-) -> pd.Series:
-    given = answers.set_index("ROW").QVAL
-    if name in cells:
-        given = pd.concat([cells[name][cells[name] != ""], given])
-    capitals = given.str.upper()
-    is_affirmed = is_yes(given)
-    if given.index.has_duplicates:
-        kinds = capitals.mask(is_affirmed, "Y").replace({"NO": "N", "FALSE": "N"}).groupby(level=0).nunique()
-        problems.note(_CONFLICT, domain, name, kinds.index[kinds > 1])
-    given = pd.concat([given[is_affirmed], given[~is_affirmed]])
-    return given[~given.index.duplicated()].reindex(cells.index, fill_value="")
+    owners = defaultdict(set)
+    for orphan in orphans:
+        owners[orphan.domain, orphan.name].add(orphan.participant)
+    for (domain, name), participants in sorted(owners.items()):
+        column = "USUBJID" if open_columns(study, domain, [name]) else f"{name} in SUPP--"
+        problems.note(
+            _ORPHAN, "dm", column, dm.index[dm["USUBJID"].among(participants)], f"The qualifier is {name}."
+        )
+    known = set(dm["USUBJID"].values)
+    lost = [
+        q.row
+        for q in orphans
+        if (q.name, answer(q.value)) == ("AEDLT", "Y") and known and q.participant not in known
+    ]
+    problems.refuse(
+        np.array(lost, dtype=int), "this DLT flag matches no event and no participant. Correct its USUBJID."
+    )
 
 
 def _comparable(value: str) -> str:

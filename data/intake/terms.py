@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from data.intake.distinct import folded
+from data.files.cells import folded
 
 _FLAGS = frozenset(
     [
@@ -65,11 +65,16 @@ def is_flag(column: str) -> bool:
     return column == "DTHFL" or column[2:] in _FLAGS
 
 
+def answer(text: str) -> str:
+    """Y or N; any other answer in capitals."""
+    return _ANSWERS.get(text.upper(), text.upper())
+
+
 def spellings(column: str, values: Iterable[str]) -> dict[str, str]:
     """For each of a column's values, its standard spelling. One that is not understood stays as it is."""
     capitals = {value: " ".join(value.upper().split()) for value in values}
     if is_flag(column):
-        return {value: _ANSWERS.get(text, text) for value, text in capitals.items()}
+        return {value: answer(text) for value, text in capitals.items()}
     if column == "SEX":
         return {value: _SEXES.get(text, text) for value, text in capitals.items()}
     if column[2:] == "TOXGR":

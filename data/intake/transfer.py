@@ -6,12 +6,14 @@ from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from analytics.findings import Finding
+from analytics.sdtm import KEY, identity_columns, with_keys
 from analytics.study.definition import Study
-from analytics.study_data import StudyData
 from analytics.wording import counted, listed
+from data.files.cells import Cells
 from data.files.delivery import Delivery, read_files
 from data.intake.allow_list import open_columns
 from data.intake.assembly import assemble
@@ -67,40 +69,48 @@ def read_transfer(
 
     sides = split(study, tables)
     cutoff = cutoff or default_cutoff(sides.open.values(), now)
-    shown, restricted = (
-        {domain: as_of(domain, table, cutoff) for domain, table in side.items()}
-        for side in (sides.open, sides.restricted)
-    )
+    shown, restricted = (_as_of(side, cutoff) for side in (sides.open, sides.restricted))
+    whole = sides.open | sides.restricted
 
     def oddities(of_reading: list[Oddity], delivered: Tables, kept: Tables) -> list[Oddity]:
-        data = StudyData(study, cutoff, kept, blinded=False)
-        return [*within(kept, of_reading), *beyond_the_cut(delivered, cutoff, now), *oddities_in(data)]
+        return [*within(kept, of_reading), *beyond_the_cut(delivered, cutoff, now), *oddities_in(study, kept)]
 
     in_open_columns = [
         found for found in problems.oddities if open_columns(study, found.domain, [found.column])
     ]
     told = oddities(in_open_columns, sides.open, shown)
-    whole = sides.open | sides.restricted
     untold = beyond(oddities(problems.oddities, whole, shown | restricted), told) if restricted else []
+    untold += within(restricted, sides.oddities)
+    keys = {
+        domain: _keys(domain, sides.identities.get(domain, whole[domain])).reindex(table.index)
+        for domain, table in (shown | restricted).items()
+    }
+    frames = _frames(shown, keys)
     return Transfer(
         cutoff,
-        _renumbered(shown),
-        _renumbered(restricted),
-        as_findings(told, sides.open, problems, prefix="data", placed=_placeable(study, parts, sides)),
-        as_findings(
-            [*untold, *within(restricted, sides.oddities)],
-            whole,
-            problems,
-            prefix="restricted-data",
-            placed=whole,
-        ),
+        frames,
+        _frames(restricted, keys),
+        as_findings(told, sides.open, keys, problems, prefix="data", placed=_placeable(study, parts, sides)),
+        as_findings(untold, whole, keys, problems, prefix="restricted-data", placed=whole),
         (*_as_read(parts, delivery), *unused, *delivery.unused, *_left_out(sides.open, shown)),
-        shrinkage(previous or {}, shown),
+        shrinkage(previous or {}, frames),
     )
 
 
-def _renumbered(tables: Tables) -> Tables:
-    return {domain: table.reset_index(drop=True) for domain, table in tables.items()}
+def _as_of(tables: Tables, cutoff: datetime) -> Tables:
+    return {domain: as_of(domain, table, cutoff) for domain, table in tables.items()}
+
+
+def _keys(domain: str, table: Cells) -> pd.Series:
+    identity = table.only(*(name for name in identity_columns(domain) if name in table))
+    return with_keys(domain, identity.frame())[KEY].set_axis(table.index)
+
+
+def _frames(tables: Tables, keys: Mapping[str, pd.Series]) -> dict[str, pd.DataFrame]:
+    return {
+        domain: table.frame().assign(**{KEY: keys[domain].reindex(table.index).array})
+        for domain, table in tables.items()
+    }
 
 
 def _placeable(study: Study, parts: Sequence[Part], sides: Sides) -> list[str]:
@@ -113,7 +123,7 @@ def _placeable(study: Study, parts: Sequence[Part], sides: Sides) -> list[str]:
         or (
             domain != "ex"
             and files[domain] == 1
-            and table.index.is_monotonic_increasing
+            and (np.diff(table.index) > 0).all()
             and len(table) == len(sides.restricted.get(domain, table))
         )
     ]

@@ -3,10 +3,8 @@
 import re
 from collections.abc import Mapping
 
-import pandas as pd
-
 from analytics.study.definition import Study
-from data.intake.distinct import distinct
+from data.files.cells import Cells
 
 MASK = "[treatment]"
 _DOSE = r"\d+(?:[.,]\d+)? ?(?:[mnuµ]?g|mcg|ml|iu|units?|%)(?: ?/ ?(?:kg|m2|m²|ml|day))?(?![a-z])"
@@ -21,7 +19,7 @@ _NO_TREATMENT = re.compile(
 _ALWAYS = ("placebo", "pbo", "verum", "active (?:drug|treatment|arm|group)")
 
 
-def treatment_pattern(study: Study, tables: Mapping[str, pd.DataFrame]) -> re.Pattern[str]:
+def treatment_pattern(study: Study, tables: Mapping[str, Cells]) -> re.Pattern[str]:
     """Finds a treatment's name together with any dose beside it, since a placebo has none."""
     names = sorted(
         {name for text in _named(study, tables) for name in _names_in(text)}, key=len, reverse=True
@@ -38,22 +36,17 @@ def masked(text: str, pattern: re.Pattern[str]) -> str:
     return pattern.sub(MASK.upper() if pattern.sub("", text).isupper() else MASK, text)
 
 
-def background_word(study: Study, categories: pd.Series) -> pd.Series:
-    """For each dosing record, the word that marks its category as background treatment, or ""."""
-    words = "|".join(re.escape(word.upper()) for word in study.exposure.background)
-    return categories.str.upper().str.extract(f"({words})")[0].astype("str").fillna("")
+def background_word(study: Study, category: str) -> str:
+    """The word that marks a dosing record's category as background treatment, or ""."""
+    return next((word.upper() for word in study.exposure.background if word.upper() in category.upper()), "")
 
 
-def _named(study: Study, tables: Mapping[str, pd.DataFrame]) -> list[str]:
-    texts = [
-        text for name in ("ARM", "ACTARM") if name in tables["dm"] for text in distinct(tables["dm"][name])
-    ]
+def _named(study: Study, tables: Mapping[str, Cells]) -> list[str]:
+    texts = tables["dm"]["ARM"].given + tables["dm"]["ACTARM"].given
     for prefix in ("EX", "EC"):
-        table = tables.get(prefix.lower(), pd.DataFrame())
-        if f"{prefix}CAT" in table:
-            table = table[background_word(study, table[f"{prefix}CAT"]) == ""]
-        if f"{prefix}TRT" in table:
-            texts += distinct(table[f"{prefix}TRT"])
+        table = tables.get(prefix.lower(), Cells.empty())
+        is_background = table[f"{prefix}CAT"].where(lambda category: background_word(study, category))
+        texts += table[f"{prefix}TRT"].take(~is_background).given
     return texts
 
 

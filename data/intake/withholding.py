@@ -2,23 +2,23 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-import pandas as pd
+import numpy as np
 
 from analytics.findings import Severity
 from analytics.grading.analytes import analytes
-from analytics.sdtm import KEY, with_keys
+from analytics.sdtm import is_numeric
 from analytics.study.definition import Study
 from analytics.study.intake import shows_allocation
 from analytics.study.mapping import column_name
+from data.files.cells import Cells, Column, turns
 from data.intake.allow_list import open_columns
 from data.intake.codes import standard_code
-from data.intake.distinct import converted, distinct, replaced
 from data.intake.problems import Check, Oddity
 from data.intake.treatments import MASK, background_word, masked, treatment_pattern
 
-Tables = dict[str, pd.DataFrame]
+Tables = dict[str, Cells]
 
 _NAMES_TREATMENT = Check(
     "names-treatment",
@@ -31,95 +31,85 @@ _DRUG_ASSAY = re.compile(
     r"\bP[KD]\b|PHARMACO(?:KINETIC|DYNAMIC)|IMMUNOGENICITY|ANTI[- ]?DRUG|\b(?:ADA|NAB)(?![A-Z])|NEUTRALI[SZ]ING|"
     r"DRUG (?:CONC|LEVEL)|RECEPTOR OCCUPANCY|^(?:PK|DRUG)?CONC$|RANDOMI[SZ]ATION|TREATMENT (?:ARM|GROUP)"
 )
-_NO_FREE_TEXT = ("STUDYID", "DOMAIN", "SUBJID", "SITEID", "COHORT", "DTC", "TESTCD", "TEST")
+_NO_FREE_TEXT = ("STUDYID", "DOMAIN", "SUBJID", "SITEID", "COHORT", "EXCAT", "DTC", "TESTCD", "TEST")
 
 
 @dataclass(frozen=True, eq=False)
 class Sides:
-    """All tables have their KEY. `restricted` has the whole of those from which `open` withholds anything."""
+    """`restricted` has the whole of each table from which `open` withholds anything.
 
-    open: Tables
-    restricted: Tables
-    oddities: tuple[Oddity, ...] = ()
+    `identities` has the rows of such a table in the words and the order that give them their keys: first the open
+    rows as the open table has them, so that a record has one key for every reader and no key counts a withheld row.
+    """
+
+    open: Tables = field(default_factory=dict)
+    restricted: Tables = field(default_factory=dict)
+    identities: Tables = field(default_factory=dict)
+    oddities: list[Oddity] = field(default_factory=list)
 
 
-def split(study: Study, tables: Mapping[str, pd.DataFrame]) -> Sides:
+def split(study: Study, tables: Mapping[str, Cells]) -> Sides:
     if not study.blinded:
-        return Sides(
-            {domain: _numbered(domain, with_keys(domain, table)) for domain, table in tables.items()}, {}
-        )
-    treatments = treatment_pattern(study, tables)
-    shown: Tables = {}
-    restricted: Tables = {}
-    oddities = []
+        return Sides({domain: _numbered(domain, table) for domain, table in tables.items()})
+    sides, treatments = Sides(), treatment_pattern(study, tables)
     for domain, table in tables.items():
         columns = open_columns(study, domain, table.columns)
         if not columns:
-            restricted[domain] = _numbered(domain, with_keys(domain, table))
+            sides.restricted[domain] = _numbered(domain, table)
             continue
-        view = _without_treatments(table[columns], treatments)
+        naming = {
+            name: rows
+            for name in filter(_is_free_text, columns)
+            if (rows := table[name].where(treatments.search)).any()
+        }
+        view = table.only(*columns).assign(
+            {name: table[name].mapped(lambda text: masked(text, treatments)) for name in naming}
+        )
+        sides.oddities.extend(
+            Oddity(_NAMES_TREATMENT, domain, name, table.index[rows]) for name, rows in naming.items()
+        )
         if domain == "ex":
-            view = _as_given_to_anyone(study, view.assign(**table.filter(["EXCAT"])))
-            withheld = view.duplicated()
+            view = _as_given_to_anyone(study, view, table["EXCAT"])
+            withheld = turns(view.groups(*view.columns)) > 0
         else:
             withheld = _are_unblinding(study, domain, table, treatments)
-        # Withheld rows take their keys last, so that the keys of the others do not count them.
-        keys = with_keys(domain, pd.concat([view[~withheld], view[withheld]]))[KEY]
-        visible = view[~withheld].assign(**{KEY: keys}) if len(view) else view.assign(**{KEY: ""})
-        shown[domain] = _numbered(domain, visible, anew=withheld.any())
-        altered = {name: table.index[table[name] != view[name].reindex(table.index)] for name in _texts(view)}
-        oddities += [
-            Oddity(_NAMES_TREATMENT, domain, name, rows)
-            for name, rows in altered.items()
-            if len(rows) and name != "EXCAT"
-        ]
-        if len(columns) < table.shape[1] or withheld.any() or any(map(len, altered.values())):
-            restricted[domain] = _numbered(domain, table.assign(**{KEY: keys}))
-    return Sides(shown, restricted, tuple(oddities))
+        sides.open[domain] = _numbered(domain, view.take(~withheld), anew=bool(withheld.any()))
+        if domain == "ex" or len(columns) < len(table.columns) or withheld.any() or naming:
+            sides.restricted[domain] = _numbered(domain, table)
+            sides.identities[domain] = view.take(np.argsort(withheld, kind="stable"))
+    return sides
 
 
-def _texts(table: pd.DataFrame) -> list[str]:
-    return [name for name in table.select_dtypes("str") if not name.endswith(_NO_FREE_TEXT)]
+def _is_free_text(column: str) -> bool:
+    return not is_numeric(column) and not column.endswith(_NO_FREE_TEXT)
 
 
-def _without_treatments(table: pd.DataFrame, treatments: re.Pattern[str]) -> pd.DataFrame:
-    return table.assign(
-        **{
-            name: replaced(table[name], {text: masked(text, treatments) for text in distinct(table[name])})
-            for name in _texts(table)
-        }
-    )
-
-
-def _as_given_to_anyone(study: Study, ex: pd.DataFrame) -> pd.DataFrame:
+def _as_given_to_anyone(study: Study, ex: Cells, categories: Column) -> Cells:
     """A category says only whether the record is background. Records of one moment stand in a neutral order.
 
     How many vials or tablets make up a dose may differ by arm, so records that look alike will count as one.
     """
     if "EXCAT" in ex:
-        ex = ex.assign(EXCAT=background_word(study, ex.EXCAT))
-    return ex.sort_values(list(dict.fromkeys(["USUBJID", "EXSTDTC", *sorted(ex.columns)])))
+        ex = ex.assign({"EXCAT": categories.mapped(lambda category: background_word(study, category))})
+    names = ("USUBJID", "EXSTDTC", *sorted(ex.columns))
+    return ex.take(np.lexsort([ex[name].ranks() for name in reversed(names)]))
 
 
-def _are_unblinding(study: Study, domain: str, table: pd.DataFrame, treatments: re.Pattern[str]) -> pd.Series:
+def _are_unblinding(study: Study, domain: str, table: Cells, treatments: re.Pattern[str]) -> np.ndarray:
     """The rows of tests that the study restricts, or that measure the drug or antibodies to it."""
-    prefix = domain.upper()
-    listed = {standard_code(domain, name) for name in study.blind.restricted_tests}
-    tests = [table[name] for name in (f"{prefix}TESTCD", f"{prefix}TEST") if name in table]
-    is_listed = is_assay = pd.Series(False, index=table.index)
-    if not tests:
-        return is_listed
+    code, name, *categories = (table[domain.upper() + end] for end in ("TESTCD", "TEST", "CAT", "SCAT"))
+    listed = {standard_code(domain, test) for test in study.blind.restricted_tests}
+
+    def is_listed(test: str) -> bool:
+        return standard_code(domain, test) in listed
 
     def names_drug(text: str) -> bool:
         return bool(_DRUG_ASSAY.search(text.upper()) or treatments.search(text))
 
-    for column in tests:
-        is_listed = is_listed | converted(column, lambda name: standard_code(domain, name) in listed, "bool")
-    for column in (*tests, *(table[name] for name in (f"{prefix}CAT", f"{prefix}SCAT") if name in table)):
-        is_assay = is_assay | converted(column, names_drug, "bool")
-    is_assay = is_assay | converted(tests[0], lambda code: _is_allocation(domain, code), "bool")
-    is_safety_test = converted(tests[0], lambda code: code in analytes(domain), "bool")
-    return is_listed | (is_assay & ~is_safety_test)
+    is_assay = np.any([column.where(names_drug) for column in (code, name, *categories)], axis=0)
+    is_assay |= code.where(lambda test: _is_allocation(domain, test))
+    is_other_test = (code.where() | name.where()) & ~code.among(analytes(domain))
+    return code.where(is_listed) | name.where(is_listed) | (is_assay & is_other_test)
 
 
 def _is_allocation(domain: str, code: str) -> bool:
@@ -127,9 +117,10 @@ def _is_allocation(domain: str, code: str) -> bool:
     return domain != "lb" and shows_allocation(column_name(code))
 
 
-def _numbered(domain: str, table: pd.DataFrame, anew: bool = False) -> pd.DataFrame:
+def _numbered(domain: str, table: Cells, anew: bool = False) -> Cells:
     """With sequence numbers where none came. They are given `anew` where gaps would show withheld rows."""
     name = f"{domain.upper()}SEQ"
     if domain in ("dm", "ex", "sv", "ts") or (name in table and not anew):
         return table
-    return table.assign(**{name: table.groupby("USUBJID").cumcount() + 1.0})
+    counts = turns(table["USUBJID"].codes)
+    return table.assign({name: Column([str(n + 1.0) for n in range(counts.max(initial=-1) + 1)], counts)})

@@ -1,11 +1,13 @@
 """Doses that are not their cohort's. In a blinded study only the unblinded side has the columns to tell."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+
+import numpy as np
 
 from analytics.findings import Severity
-from analytics.study_data import StudyData
+from analytics.study.definition import Study
 from analytics.wording import listed, quantity
-from data.intake.distinct import folded
+from data.files.cells import Cells, folded
 from data.intake.problems import Check, Oddity
 from data.intake.treatments import background_word
 
@@ -20,19 +22,24 @@ _OTHER_DOSE = Check(
 _TOLERANCE = 0.1
 
 
-def doses_against_cohorts(data: StudyData) -> Iterator[Oddity]:
+def doses_against_cohorts(study: Study, tables: Mapping[str, Cells]) -> Iterator[Oddity]:
     """A dose in another unit than the level's, such as mg against mg/kg, is not compared."""
-    ex = data.table("ex", "EXTRT", "EXCAT", "EXDOSE", "EXDOSU", "EXADJ")
-    is_background = background_word(data.study, ex.EXCAT + " " + ex.EXTRT) != ""
-    ex = ex[(ex.EXDOSE > 0) & ~is_background & ~ex.EXTRT.str.contains("(?i)placebo")]
-    adjusted = ex.USUBJID[ex.EXADJ != ""].unique()
-    cohorts = ex.USUBJID.map(data.table("dm", "COHORT").set_index("USUBJID").COHORT)
-    for cohort in data.study.cohorts:
-        level = data.study.level(cohort.dose_level)
-        given = ex[(cohorts == cohort.id) & ex.EXDOSU.str.lower().isin(("", folded(level.unit)))]
-        odd = given[~given.USUBJID.isin(adjusted) | (level.dose < given.EXDOSE)]
+    dm, ex = tables["dm"], tables["ex"]
+    doses = ex["EXDOSE"].numbers()
+    described = ex["EXCAT"].paired(ex["EXTRT"], "{} {}".format)
+    is_drug = (doses > 0) & ~described.where(
+        lambda text: background_word(study, text) or "placebo" in text.lower()
+    )
+    is_adjusted = ex["USUBJID"].among(ex["USUBJID"].take(ex["EXADJ"].where()).values)
+    cohorts = ex["USUBJID"].replaced(dict(zip(dm["USUBJID"].texts(), dm["COHORT"].texts(), strict=True)))
+    for cohort in study.cohorts:
+        level = study.level(cohort.dose_level)
+        is_odd = (
+            is_drug & cohorts.among([cohort.id]) & ex["EXDOSU"].mapped(folded).among(["", folded(level.unit)])
+        )
+        is_odd &= ~is_adjusted | (doses > level.dose)
         for planned in (level.dose, *level.steps):
-            odd = odd[(odd.EXDOSE - planned).abs() > _TOLERANCE * planned]
-        amounts = listed((quantity(dose, level.unit) for dose in sorted(set(odd.EXDOSE))), most=3)
+            is_odd &= np.abs(doses - planned) > _TOLERANCE * planned
+        amounts = listed((quantity(dose, level.unit) for dose in np.unique(doses[is_odd]).tolist()), most=3)
         detail = f"{cohort.label} is planned at {level.amount}, and these records say {amounts}."
-        yield Oddity(_OTHER_DOSE, "ex", "EXDOSE", odd.index, detail)
+        yield Oddity(_OTHER_DOSE, "ex", "EXDOSE", ex.index[is_odd], detail)

@@ -4,12 +4,13 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from itertools import groupby
 
+import numpy as np
 import pandas as pd
 
 from analytics.findings import Finding
-from analytics.sdtm import KEY
-from analytics.study_data import StudyData
+from analytics.study.definition import Study
 from analytics.wording import counted, listed
+from data.files.cells import Cells
 from data.intake.checks.dosing import doses_against_cohorts
 from data.intake.checks.measurements import measurements
 from data.intake.checks.records import duplicates, seriousness, unclear_answers, unknown_participants
@@ -17,22 +18,21 @@ from data.intake.checks.timing import after_death, order_of_dates
 from data.intake.domains import domain_name
 from data.intake.problems import Oddity, Problems
 
-_CHECKS = (
-    *(unknown_participants, duplicates, seriousness, unclear_answers),
-    *(order_of_dates, after_death, doses_against_cohorts, measurements),
-)
+_CHECKS = (unknown_participants, duplicates, seriousness, unclear_answers, order_of_dates, after_death)
 _MOST_RECORDS = 500
 _NAMED = 3
 
 
-def oddities_in(data: StudyData) -> list[Oddity]:
-    return [oddity for check in _CHECKS for oddity in check(data) if len(oddity.rows)]
+def oddities_in(study: Study, tables: Mapping[str, Cells]) -> list[Oddity]:
+    found = [oddity for check in _CHECKS for oddity in check(tables)]
+    found += [*doses_against_cohorts(study, tables), *measurements(study, tables)]
+    return [oddity for oddity in found if len(oddity.rows)]
 
 
-def within(tables: Mapping[str, pd.DataFrame], oddities: Iterable[Oddity]) -> list[Oddity]:
+def within(tables: Mapping[str, Cells], oddities: Iterable[Oddity]) -> list[Oddity]:
     """The oddities as far as these tables have their rows."""
     return [
-        replace(oddity, rows=oddity.rows[oddity.rows.isin(tables[oddity.domain].index)])
+        replace(oddity, rows=oddity.rows[np.isin(oddity.rows, tables[oddity.domain].index)])
         for oddity in oddities
         if oddity.domain in tables
     ]
@@ -43,7 +43,7 @@ def beyond(oddities: Iterable[Oddity], told: Iterable[Oddity]) -> list[Oddity]:
     remaining = list(oddities)
     for known in told:
         remaining = [
-            replace(oddity, rows=oddity.rows.difference(known.rows))
+            replace(oddity, rows=np.setdiff1d(oddity.rows, known.rows))
             if (oddity.check, oddity.domain, oddity.column) == (known.check, known.domain, known.column)
             else oddity
             for oddity in remaining
@@ -53,13 +53,17 @@ def beyond(oddities: Iterable[Oddity], told: Iterable[Oddity]) -> list[Oddity]:
 
 def as_findings(
     oddities: Iterable[Oddity],
-    tables: Mapping[str, pd.DataFrame],
+    tables: Mapping[str, Cells],
+    keys: Mapping[str, pd.Series],
     problems: Problems,
     *,
     prefix: str,
     placed: Iterable[str],
 ) -> tuple[Finding, ...]:
-    """One finding for each check and domain, gravest first. File and row are given for the `placed` domains."""
+    """One finding for each check and domain, gravest first. File and row are given for the `placed` domains.
+
+    `keys` has the KEY of each stored row by its label.
+    """
 
     def kind(oddity: Oddity) -> tuple[int, str, str]:
         return -oddity.check.severity, oddity.check.name, oddity.domain
@@ -68,9 +72,9 @@ def as_findings(
     for _, group in groupby(sorted((oddity for oddity in oddities if len(oddity.rows)), key=kind), kind):
         found = list(group)
         check, domain = found[0].check, found[0].domain
-        table = tables[domain].filter([KEY, "USUBJID"])
-        records = table[table.index.isin([row for oddity in found for row in oddity.rows])]
-        participants = tuple(sorted(records.USUBJID.unique())) if "USUBJID" in records else ()
+        is_odd = np.isin(tables[domain].index, np.concatenate([oddity.rows for oddity in found]))
+        records = tables[domain].only("USUBJID").take(is_odd)
+        participants = tuple(sorted(records["USUBJID"].given))
         places = problems.places(records.index, _NAMED) if domain in placed else []
         reason = (
             _extent(len(records), participants, [oddity.column for oddity in found], places),
@@ -84,7 +88,7 @@ def as_findings(
                 f"{check.title}: {domain_name(domain)}",
                 " ".join(filter(None, reason)),
                 participants,
-                tuple(records[KEY].iloc[:_MOST_RECORDS]),
+                tuple(keys[domain].reindex(records.index[:_MOST_RECORDS]).dropna()),
             )
         )
     return tuple(findings)
@@ -92,9 +96,7 @@ def as_findings(
 
 def _extent(records: int, participants: tuple[str, ...], columns: list[str], places: list[str]) -> str:
     """`2 records of 001 and 004 (ae.csv, rows 3 and 9; column AEENDTC).`"""
-    names = sorted(
-        name for name in set(columns) if name not in (KEY, "USUBJID") and not name.endswith("TESTCD")
-    )
+    names = sorted(set(columns) - {"", "USUBJID"})
     where = [*places, *([f"column{'s' * (len(names) > 1)} {listed(names)}"] if names else [])]
     whose = f" of {listed(participants, most=_NAMED)}" if participants else ""
     return counted(records, "record") + whose + (f" ({'; '.join(where)})." if where else ".")

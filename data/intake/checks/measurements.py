@@ -1,16 +1,16 @@
 """Laboratory results, vital signs and ECGs that cannot be taken at their word."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
 
 import numpy as np
-import pandas as pd
 
 from analytics.boundaries import above
 from analytics.findings import Severity
 from analytics.grading.analytes import Analyte, analytes, convert, unit_name
-from analytics.study_data import StudyData
+from analytics.study.definition import Study
 from analytics.wording import listed
-from data.intake.distinct import converted
+from data.files.cells import Cells, turns
 from data.intake.numbers import read_number
 from data.intake.problems import Check, Oddity
 
@@ -84,68 +84,63 @@ _MS_PER_MINUTE = 60_000
 _LONGEST_IN_SECONDS = 10
 
 
-def measurements(data: StudyData) -> Iterator[Oddity]:
-    for domain in filter(data.has, _PLAUSIBLE):
-        results = _results(data, domain)
-        yield from _by_test(data, domain, results)
-        is_reversed = results.LOW > results.HIGH
-        yield Oddity(_REVERSED, domain, f"{domain.upper()}TESTCD", results.index[is_reversed])
-        if domain == "eg":
-            yield _rr_against_rate(data, results)
-
-
-def _results(data: StudyData, domain: str) -> pd.DataFrame:
-    """TEST, VALUE, UNIT, LOW and HIGH: the standardised result where there is one, else the collected one."""
-    names = (
-        "TESTCD",
-        "ORRES",
-        "ORRESU",
-        "ORNRLO",
-        "ORNRHI",
-        "STRESN",
-        "STRESU",
-        "STNRLO",
-        "STNRHI",
-        "SPEC",
-        "CAT",
-    )
-    table = data.table(domain, *(domain.upper() + name for name in names)).iloc[:, 2:].set_axis(names, axis=1)
-    results = table[["TESTCD", "STRESN", "STRESU", "STNRLO", "STNRHI"]].set_axis(
-        ["TEST", "VALUE", "UNIT", "LOW", "HIGH"], axis=1
-    )
-    for name, collected in (("VALUE", "ORRES"), ("LOW", "ORNRLO"), ("HIGH", "ORNRHI")):
-        gaps = table[collected][results[name].isna()]
-        results[name] = results[name].fillna(converted(gaps, read_number, "float64"))
-    results["UNIT"] = results.UNIT.where(table.STRESN.notna() & (results.UNIT != ""), table.ORRESU)
-    if domain != "lb":
-        return results
-    is_urine = converted(table.CAT, lambda name: "URIN" in name.upper(), "bool")
-    is_blood = converted(
-        table.SPEC, lambda name: not name or name.endswith(("BLOOD", "SERUM", "PLASMA")), "bool"
-    )
-    return results[is_blood & ~is_urine]
-
-
-def _by_test(data: StudyData, domain: str, results: pd.DataFrame) -> Iterator[Oddity]:
-    known, own_codes = analytes(domain), data.study.labs.codes if domain == "lb" else {}
-    values, has_range = results.VALUE.to_numpy(), (results.LOW.notna() | results.HIGH.notna()).to_numpy()
-    found: dict[Check, dict[str, list[int]]] = {}
-    for (code, unit), rows in results.groupby(["TEST", "UNIT"]).indices.items():
-        analyte = known.get(own_codes.get(code, code))
-        numbers = rows[values[rows] == values[rows]]
-        odd = (
-            {_UNKNOWN_TEST: rows} if analyte is None else _odd_values(domain, analyte, unit, values, numbers)
+def measurements(study: Study, tables: Mapping[str, Cells]) -> Iterator[Oddity]:
+    for domain in _PLAUSIBLE.keys() & tables.keys():
+        table, prefix = tables[domain], domain.upper()
+        values, low, high = (
+            _first_number(table, prefix + standardised, prefix + collected)
+            for standardised, collected in (("STRESN", "ORRES"), ("STNRLO", "ORNRLO"), ("STNRHI", "ORNRHI"))
         )
-        if analyte and domain == "lb" and analyte.units and not data.study.labs.textbook_ranges:
+        yield from _by_test(study, domain, table, values, has_range=~(np.isnan(low) & np.isnan(high)))
+        yield Oddity(_REVERSED, domain, "", table.index[low > high])
+        if domain == "eg":
+            yield _rr_against_rate(table, values)
+
+
+def _first_number(table: Cells, standardised: str, collected: str) -> np.ndarray:
+    numbers = table[standardised].numbers()
+    gaps = np.isnan(numbers)
+    numbers[gaps] = table[collected].take(gaps).numbers(read_number)
+    return numbers
+
+
+def _by_test(
+    study: Study, domain: str, table: Cells, values: np.ndarray, has_range: np.ndarray
+) -> Iterator[Oddity]:
+    known, own_codes = analytes(domain), study.labs.codes if domain == "lb" else {}
+    found: dict[Check, dict[str, list[np.ndarray]]] = defaultdict(lambda: defaultdict(list))
+    for code, unit, rows in _tests(domain, table):
+        analyte = known.get(own_codes.get(code, code))
+        numbers = rows[~np.isnan(values[rows])]
+        odd = _odd_values(domain, analyte, unit, values, numbers) if analyte else {_UNKNOWN_TEST: rows}
+        if analyte and domain == "lb" and analyte.units and not study.labs.textbook_ranges:
             odd[_NO_RANGE] = numbers[~has_range[numbers]]
         for check, positions in odd.items():
             name = analyte.name if analyte else code or "a test without a name"
-            name += f' in "{unit}"' if check is _UNKNOWN_UNIT and unit else ""
             if len(positions):
-                found.setdefault(check, {}).setdefault(name, []).extend(positions.tolist())
+                found[check][f'{name} in "{unit}"' if check is _UNKNOWN_UNIT and unit else name].append(
+                    positions
+                )
     for check, tests in found.items():
-        labels = results.index[sorted(position for positions in tests.values() for position in positions)]
-        yield Oddity(check, domain, f"{domain.upper()}TESTCD", labels, f"Tests: {listed(tests, most=12)}.")
+        rows = np.concatenate([positions for pieces in tests.values() for positions in pieces])
+        yield Oddity(check, domain, "", table.index[rows], f"Tests: {listed(sorted(tests), most=12)}.")
+
+
+def _tests(domain: str, table: Cells) -> Iterator[tuple[str, str, np.ndarray]]:
+    """Code, unit and rows of each test, but for those of urine and other specimens."""
+    prefix = domain.upper()
+    standardised = table[f"{prefix}STRESU"].overwritten(~table[f"{prefix}STRESN"].where(), "")
+    tests = Cells(
+        {"CODE": table[f"{prefix}TESTCD"], "UNIT": standardised.otherwise(table[f"{prefix}ORRESU"])},
+        table.index,
+    )
+    is_blood = table["LBSPEC"].where(lambda name: not name or name.endswith(("BLOOD", "SERUM", "PLASMA")))
+    rows = np.flatnonzero(is_blood & ~table["LBCAT"].where(lambda name: "URIN" in name.upper()))
+    groups = tests.groups("CODE", "UNIT")[rows]
+    for group in np.split(rows[np.argsort(groups, kind="stable")], np.bincount(groups).cumsum()):
+        if len(group):
+            code, unit = tests.row(group[0])
+            yield code, unit, group
 
 
 def _odd_values(
@@ -168,16 +163,16 @@ def _milliseconds(intervals: np.ndarray) -> np.ndarray:
     return np.where(intervals < _LONGEST_IN_SECONDS, intervals * 1000, intervals)
 
 
-def _rr_against_rate(data: StudyData, results: pd.DataFrame) -> Oddity:
+def _rr_against_rate(eg: Cells, values: np.ndarray) -> Oddity:
     known = analytes("eg")
-    reading = ["USUBJID", "EGDTC", "VISIT", "EGTPT", "EGREPNUM"]
-    table = data.table("eg", *reading[1:])[reading].assign(VALUE=results.VALUE, ROW=results.index)
-
-    def readings_of(code: str) -> pd.DataFrame:
-        rows = table[results.TEST.isin([name for name in known if known[name].code == code])]
-        return rows.assign(TURN=rows.groupby(reading).cumcount())
-
-    pairs = readings_of("RR").merge(readings_of("HR"), on=[*reading, "TURN"], suffixes=("", "_RATE"))
-    ratio = _milliseconds(pairs.VALUE.to_numpy()) * pairs.VALUE_RATE / _MS_PER_MINUTE
-    disagrees = (ratio > 0) & above((ratio - 1).abs(), _RR_TOLERANCE)
-    return Oddity(_RR_AGAINST_RATE, "eg", "EGTESTCD", pd.Index(pairs.ROW[disagrees]))
+    readings = eg.groups("USUBJID", "EGDTC", "VISIT", "EGTPT", "EGREPNUM")
+    rr, rate = (
+        np.flatnonzero(eg["EGTESTCD"].among([name for name in known if known[name].code == code]))
+        for code in ("RR", "HR")
+    )
+    # Replicates without a number of their own are paired in the order they stand in.
+    rr_ids, rate_ids = (readings[rows] * len(eg) + turns(readings[rows]) for rows in (rr, rate))
+    _, of_rr, of_rate = np.intersect1d(rr_ids, rate_ids, assume_unique=True, return_indices=True)
+    ratio = _milliseconds(values[rr[of_rr]]) * values[rate[of_rate]] / _MS_PER_MINUTE
+    disagrees = (ratio > 0) & above(np.abs(ratio - 1), _RR_TOLERANCE)
+    return Oddity(_RR_AGAINST_RATE, "eg", "", eg.index[rr[of_rr][disagrees]])

@@ -1,13 +1,13 @@
 """Records that contradict each other, or that belong to nobody."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
-import pandas as pd
+import numpy as np
 
-from analytics.derive.answers import is_fatal, is_yes, toxicity_grade
+from analytics.derive.answers import is_fatal
 from analytics.findings import Severity
-from analytics.sdtm import KEY
-from analytics.study_data import StudyData
+from analytics.sdtm import identity_columns
+from data.files.cells import Cells, are_shared, turns
 from data.intake.problems import Check, Oddity
 from data.intake.terms import is_flag
 
@@ -56,54 +56,57 @@ _UNCLEAR = Check(
 _CRITERIA = ("AESHOSP", "AESLIFE", "AESDISAB", "AESCONG", "AESMIE")
 _NO_ANSWER = ("", "U", "UNK", "UNKNOWN", "N/A", "NOT APPLICABLE")
 # Replicate readings may well be equal, and dosing may be recorded by the vial.
-_MAY_REPEAT = ("dm", "eg", "ex", "ts", "vs")
+_MAY_REPEAT = ("eg", "ex", "vs")
+_RESULT = ("LBORRES", "LBSTRESC", "LBSTRESN")
 
 
-def unknown_participants(data: StudyData) -> Iterator[Oddity]:
-    dm = data.table("dm", "RFXSTDTC")
-    for domain, table in data.domains.items():
-        if "USUBJID" in table and (unknown := set(table.USUBJID.unique()).difference(dm.USUBJID)):
-            yield Oddity(_NOT_IN_DM, domain, "USUBJID", table.index[table.USUBJID.isin(unknown)])
-    undosed = (dm.RFXSTDTC != "") & ~dm.USUBJID.isin(data.table("ex").USUBJID.unique())
-    yield Oddity(_NO_DOSING, "dm", "RFXSTDTC", dm.index[undosed])
+def unknown_participants(tables: Mapping[str, Cells]) -> Iterator[Oddity]:
+    dm = tables["dm"]
+    for domain, table in tables.items():
+        is_unknown = ~table["USUBJID"].among(["", *dm["USUBJID"].values])
+        yield Oddity(_NOT_IN_DM, domain, "USUBJID", table.index[is_unknown])
+    is_undosed = dm["RFXSTDTC"].where() & ~dm["USUBJID"].among(tables["ex"]["USUBJID"].values)
+    yield Oddity(_NO_DOSING, "dm", "RFXSTDTC", dm.index[is_undosed])
 
 
-def duplicates(data: StudyData) -> Iterator[Oddity]:
-    for domain, table in data.domains.items():
-        number = f"{domain.upper()}SEQ"
-        if domain in _MAY_REPEAT or number not in table:
+def duplicates(tables: Mapping[str, Cells]) -> Iterator[Oddity]:
+    for domain, table in tables.items():
+        number, identity = f"{domain.upper()}SEQ", identity_columns(domain)
+        if domain == "ts" or not (shared := are_shared(table.groups(*identity))).any():
             continue
-        is_repeat = ~table[KEY].str.endswith("|1")
-        if not is_repeat.any():
-            continue
-        identity = table[KEY].str.replace(r"\d+$", "", regex=True)
-        alike = table[identity.isin(identity[is_repeat].unique())].assign(**{KEY: identity})
-        yield Oddity(_SAME_NUMBER, domain, number, alike.index[_differ(alike, [KEY, number], alike.columns)])
-        is_copy = alike.drop(columns=number).duplicated(keep=False)
-        yield Oddity(_LOOK_ALIKE, domain, KEY, alike.index[is_copy])
+        alike = table.take(shared)
+        if number in alike:
+            is_version = alike[number].where() & _differ(alike, (*identity, number), tuple(alike.columns))
+            yield Oddity(_SAME_NUMBER, domain, number, alike.index[is_version])
+        if domain not in _MAY_REPEAT:
+            is_copy = are_shared(alike.groups(*alike.without(number).columns))
+            yield Oddity(_LOOK_ALIKE, domain, "", alike.index[is_copy])
         if domain == "lb":
-            sample = [KEY, *alike.columns.intersection(["VISIT", "LBCAT", "LBORRESU", "LBSTRESU"])]
-            results = alike.columns.intersection(["LBORRES", "LBSTRESC", "LBSTRESN"])
-            yield Oddity(_TWO_RESULTS, domain, KEY, alike.index[_differ(alike, sample, results)])
+            sample = (*identity, "VISIT", "LBCAT", "LBORRESU", "LBSTRESU")
+            yield Oddity(_TWO_RESULTS, domain, "", alike.index[_differ(alike, sample, _RESULT)])
 
 
-def seriousness(data: StudyData) -> Iterator[Oddity]:
-    ae = data.table("ae", "AESER", "AEOUT", "AESDTH", "AETOXGR", *_CRITERIA)
-    meets = is_fatal(ae) | (ae[list(_CRITERIA)] == "Y").any(axis="columns")
-    yield Oddity(_NOT_SERIOUS, "ae", "AESER", ae.index[meets & ~is_yes(ae.AESER)])
+def seriousness(tables: Mapping[str, Cells]) -> Iterator[Oddity]:
+    ae = tables.get("ae", Cells.empty())
+    meets = np.any([are_fatal(ae), *(ae[name].among(["Y"]) for name in _CRITERIA)], axis=0)
+    yield Oddity(_NOT_SERIOUS, "ae", "AESER", ae.index[meets & ~ae["AESER"].among(["Y"])])
 
 
-def unclear_answers(data: StudyData) -> Iterator[Oddity]:
+def are_fatal(ae: Cells) -> np.ndarray:
+    return is_fatal(ae.only("AEOUT", "AESDTH", "AETOXGR").frame()).to_numpy()
+
+
+def unclear_answers(tables: Mapping[str, Cells]) -> Iterator[Oddity]:
     for domain in ("dm", "ex", "ae"):
-        table = data.domains.get(domain, pd.DataFrame())
-        for name in filter(is_flag, table.columns):
-            yield Oddity(_UNCLEAR, domain, name, table.index[~table[name].isin(("Y", "N", *_NO_ANSWER))])
-    grades = data.table("ae", "AETOXGR").AETOXGR
-    is_unclear = toxicity_grade(grades).isna() & ~grades.str.upper().isin(_NO_ANSWER)
-    yield Oddity(_UNCLEAR, "ae", "AETOXGR", grades.index[is_unclear])
+        table = tables.get(domain, Cells.empty())
+        expected = dict.fromkeys(filter(is_flag, table.columns), "YN") | {"AETOXGR": "12345"}
+        for name, answers in expected.items():
+            is_unclear = ~table[name].mapped(str.upper).among([*answers, *_NO_ANSWER])
+            yield Oddity(_UNCLEAR, domain, name, table.index[is_unclear])
 
 
-def _differ(table: pd.DataFrame, group: list[str], columns: pd.Index) -> pd.Series:
+def _differ(table: Cells, group: tuple[str, ...], columns: tuple[str, ...]) -> np.ndarray:
     """Whether each row's group holds more than one version of these columns."""
-    is_version = ~table.duplicated(list({*group, *columns}))
-    return is_version.groupby([table[name] for name in group]).transform("sum") > 1
+    groups = table.groups(*group)
+    versions = np.bincount(groups, weights=turns(table.groups(*group, *columns)) == 0)
+    return versions.take(groups) > 1

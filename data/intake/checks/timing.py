@@ -3,13 +3,11 @@
 from collections.abc import Iterator, Mapping
 from datetime import datetime
 
-import pandas as pd
+import numpy as np
 
-from analytics.dates import periods
-from analytics.derive.answers import is_fatal
-from analytics.derive.disposition import deaths
 from analytics.findings import Severity
-from analytics.study_data import StudyData
+from data.files.cells import Cells
+from data.intake.checks.records import are_fatal
 from data.intake.cutoff import is_later, record_date
 from data.intake.problems import Check, Oddity
 
@@ -45,41 +43,53 @@ _OUTLIVE = ("dd", "dm", "ds", "dv", "ts")
 _DAY = len("yyyy-mm-dd")
 
 
-def order_of_dates(data: StudyData) -> Iterator[Oddity]:
-    for domain, table in data.domains.items():
+def order_of_dates(tables: Mapping[str, Cells]) -> Iterator[Oddity]:
+    for domain, table in tables.items():
         start, end = f"{domain.upper()}STDTC", f"{domain.upper()}ENDTC"
-        if start in table and end in table:
-            suspects = table.loc[(table[end] != "") & (table[end] < table[start]), [start, end]]
-            if len(suspects):
-                is_reversed = periods(suspects[end]).LATEST < periods(suspects[start]).EARLIEST
-                yield Oddity(_ENDS_FIRST, domain, end, suspects.index[is_reversed])
-    ex = data.table("ex", "EXSTDTC", "EXOCCUR")
-    yield Oddity(_UNDATED, "ex", "EXSTDTC", ex.index[(ex.EXSTDTC == "") & (ex.EXOCCUR != "N")])
+        if end in table:
+            is_reversed = table[end].paired(table[start], _if_earlier).where()
+            yield Oddity(_ENDS_FIRST, domain, end, table.index[is_reversed])
+    ex = tables["ex"]
+    yield Oddity(_UNDATED, "ex", "EXSTDTC", ex.index[~ex["EXSTDTC"].where() & ~ex["EXOCCUR"].among(["N"])])
 
 
-def after_death(data: StudyData) -> Iterator[Oddity]:
-    reports = deaths(data)
-    died = reports[reports.DTC.str.len() >= _DAY].groupby("USUBJID").DTC.first().str[:_DAY]
-    for domain, table in data.domains.items():
-        if len(died) and domain not in _OUTLIVE and (name := record_date(domain, table)):
-            theirs = table.loc[table.USUBJID.isin(died.index), ["USUBJID", name]]
-            is_after = theirs[name].str[:_DAY] > theirs.USUBJID.map(died).astype("str")
+def after_death(tables: Mapping[str, Cells]) -> Iterator[Oddity]:
+    died: dict[str, str] = {}
+    for domain, name, reports in _death_reports(tables):
+        dead = tables[domain].only("USUBJID", name).take(reports)
+        died = {
+            one: date[:_DAY]
+            for one, date in zip(dead["USUBJID"].texts(), dead[name].texts(), strict=True)
+            if date
+        } | died
+    for domain, table in tables.items():
+        if died and domain not in _OUTLIVE and (name := record_date(domain, table)):
+            theirs = table.only("USUBJID", name).take(table["USUBJID"].among(died))
+            is_after = theirs["USUBJID"].replaced(died).paired(theirs[name], _if_earlier).where()
             yield Oddity(_AFTER_DEATH, domain, name, theirs.index[is_after])
 
 
-def beyond_the_cut(tables: Mapping[str, pd.DataFrame], cutoff: datetime, now: datetime) -> Iterator[Oddity]:
+def beyond_the_cut(tables: Mapping[str, Cells], cutoff: datetime, now: datetime) -> Iterator[Oddity]:
     """`tables` still hold what is later than the cut-off."""
     end_of_today = now.replace(hour=23, minute=59, second=59)
     for domain, table in tables.items():
-        for name in (name for name in table if name.endswith("DTC")):
+        for name in (name for name in table.columns if name.endswith("DTC")):
             yield Oddity(_IN_FUTURE, domain, name, table.index[is_later(table[name], end_of_today)])
-    for domain, name in (("dm", "DTHDTC"), ("ae", "AEENDTC"), ("ds", "DSSTDTC")):
-        table = tables.get(domain, pd.DataFrame())
-        if name in table:
-            later = table[is_later(table[name], cutoff)]
-            yield Oddity(_LATER_DEATH, domain, name, later.index[_report_death(domain, later)])
+    for domain, name, reports in _death_reports(tables):
+        table = tables[domain]
+        yield Oddity(_LATER_DEATH, domain, name, table.index[reports & is_later(table[name], cutoff)])
 
 
-def _report_death(domain: str, table: pd.DataFrame) -> pd.Series:
-    answers = table.reindex(columns=["AEOUT", "AESDTH", "AETOXGR", "DSDECOD"], fill_value="").astype("str")
-    return is_fatal(answers) | (answers.DSDECOD == "DEATH") | (domain == "dm")
+def _death_reports(tables: Mapping[str, Cells]) -> Iterator[tuple[str, str, np.ndarray]]:
+    """Domain, date column and rows, the most direct report first."""
+    yield "dm", "DTHDTC", tables["dm"]["DTHDTC"].where()
+    if "ds" in tables:
+        yield "ds", "DSSTDTC", tables["ds"]["DSDECOD"].among(["DEATH"])
+    if "ae" in tables:
+        yield "ae", "AEENDTC", are_fatal(tables["ae"])
+
+
+def _if_earlier(date: str, other: str) -> str:
+    """The date, if it is before the other one as far as both are known."""
+    known = min(len(date), len(other))
+    return date if date[:known] < other[:known] else ""
