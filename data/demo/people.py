@@ -20,11 +20,11 @@ def roster(demo: Demo, last_day: date) -> pd.DataFrame:
     """
     people = pd.DataFrame(
         [
-            (who, group.cohort, day, who not in group.placebo, group.race)
+            (who, group.cohort, day, who not in group.placebo, who in group.women, group.race)
             for group in demo.enrolment
             for who, day in enumerate(group.days, group.first)
         ],
-        columns=["WHO", "COHORT", "DAY", "ACTIVE", "RACE"],
+        columns=["WHO", "COHORT", "DAY", "ACTIVE", "WOMAN", "RACE"],
     ).set_index("WHO")
     random, size, study = demo.random("people"), len(people), demo.study
     level = people.COHORT.map({cohort.id: cohort.dose_level for cohort in study.cohorts})
@@ -37,7 +37,7 @@ def roster(demo: Demo, last_day: date) -> pd.DataFrame:
         DOSE=level.map({each.id: each.dose for each in study.dose_levels}) * people.ACTIVE,
         DOSED=pd.Timestamp(last_day) + pd.to_timedelta(minutes, unit="min"),
         AGE=random.integers(*demo.population.ages, size=size, endpoint=True),
-        SEX=np.where(random.random(size) < demo.population.women, "F", "M"),
+        SEX=np.where(people.WOMAN | (random.random(size) < demo.population.women), "F", "M"),
         RACE=people.RACE.where(people.RACE != "", random.choice([*_RACES], size, p=[*_RACES.values()])),
         ETHNIC=np.where(
             (random.random(size) < 0.15) & (people.RACE == ""), "HISPANIC OR LATINO", "NOT HISPANIC OR LATINO"

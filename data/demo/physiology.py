@@ -27,6 +27,7 @@ _CALCULATED: dict[str, Callable[[Values], np.ndarray]] = {
     "SDIAM.ERYTHEMA": lambda values: np.ceil(np.round(values["LDIAM.ERYTHEMA"]) * 0.7),
     "SDIAM.SWELLING": lambda values: np.ceil(np.round(values["LDIAM.SWELLING"]) * 0.8),
     "HEIGHT.SWELLING": lambda values: np.ceil(np.round(values["LDIAM.SWELLING"]) * 0.1),
+    "VAS.PAIN": lambda values: np.minimum(values["VAS.PAIN"], values["VASLEN.PAIN"]),
     "HADSA": lambda values: _subscale(values, "HADSA"),
     "HADSD": lambda values: _subscale(values, "HADSD"),
 }

@@ -33,12 +33,16 @@ class Population:
 
 @dataclass(frozen=True)
 class Enrolment:
-    """A cohort's participants, numbered from `first`, by their day of dosing. `placebo` lists numbers."""
+    """A cohort's participants, numbered from `first`, by their day of dosing. `placebo` lists numbers.
+
+    So does `women`, for those whom the story needs to be; the sex of the others is drawn.
+    """
 
     cohort: str
     first: int
     days: tuple[int, ...]
     placebo: tuple[int, ...] = ()
+    women: tuple[int, ...] = ()
     race: str = ""
 
     @property

@@ -66,8 +66,8 @@ DEMO = Demo(
     enrolment=(
         Enrolment("1", 101, (-178,)),
         Enrolment("2", 201, (-140,)),
-        Enrolment("3", 301, (-102, -95)),
-        Enrolment("4", 401, (-56, -44, -31)),
+        Enrolment("3", 301, (-102, -95), women=(302,)),
+        Enrolment("4", 401, (-56, -44, -31), women=(401, 402)),
     ),
     schedule=(
         Point(-42 * DAY, "height weight vitals ecg blood urine exam ecog echo", "Screening"),

@@ -58,14 +58,14 @@ DEMO = Demo(
     responses=(
         Response(
             (0, _MINUTE, 10 * _MINUTE, 30 * _MINUTE, 1, 4),
-            {"VAS.PAIN": (1, 75, 25, 9, 5, 1)},
+            {"VAS.PAIN": (1, 65, 28, 11, 5, 1)},
             dose_power=0,
             by_level={"Test 1": 0.7, "Test 2": 0.8},
         ),
         Response(
             (0, 0.5, 4, 2 * DAY, 4 * DAY),
             {
-                "SEV.ERYTHEMA": (1, 4.5, 3.5, 2, 1),
+                "SEV.ERYTHEMA": (1, 3.6, 3, 2, 1),
                 "SEV.SWELLING": (1, 3, 2.5, 1, 1),
                 "SEV.PRURITUS": (1, 2.5, 2, 1, 1),
             },

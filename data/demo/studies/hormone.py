@@ -87,7 +87,7 @@ DEMO = Demo(
             "dv",
             103,
             18,
-            {"DVTERM": "The 18-hour PK sample was drawn late", "DVDECOD": "PROCEDURE", "DVCAT": "MINOR"},
+            {"DVTERM": "Left the unit without leave", "DVDECOD": "PROCEDURE", "DVCAT": "MINOR"},
         ),
         Event(301, "Nausea", 20, 7),
     ),
