@@ -83,6 +83,16 @@ class Trial:
     def name(self, dose: int) -> str:
         return self.level(dose).id
 
+    def in_short(self, advice: Advice) -> str:
+        """`Escalate to DL3`"""
+        level = self.name(advice.dose) if advice.dose else ""
+        return {
+            Action.ESCALATE: f"Escalate to {level}",
+            Action.STAY: f"Stay at {level}",
+            Action.DEESCALATE: f"De-escalate to {level}",
+            Action.COMPLETE: f"End with {level} as the MTD",
+        }.get(advice.action, advice.action.capitalize())
+
     def at(self, dose: int) -> CohortResult:
         """All the cohorts at a dose, as one."""
         cohorts = [cohort for cohort in self.cohorts if cohort.dose == dose]

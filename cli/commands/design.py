@@ -12,7 +12,7 @@ from analytics.designs.simulation.run import calculate, simulate
 from analytics.designs.simulation.scenario import Scenario
 from analytics.designs.trial import MOST_PARTICIPANTS, CohortResult, Trial, parse_history
 from analytics.refusal import Refusal
-from analytics.wording import MISSING, fixed, percent
+from analytics.wording import MISSING, counted, fixed, percent
 from cli.design_options import add_design_options, add_options, chosen_design, option_name, whole_numbers
 
 Answer = tuple[dict[str, object], list[str]]
@@ -95,10 +95,8 @@ def _next(arguments: Namespace) -> Answer:
     if not design.time_to_event and any(cohort.pending and not cohort.backfill for cohort in trial.cohorts):
         raise BadEntry("history", f"{design.name} decides only when a cohort has no participant pending.")
     advice = design.advise(trial)
-    level = f": {trial.name(advice.dose)}" if advice.dose else ""
-    size = f", for {advice.size} more" if advice.size else ""
-    action = advice.action.replace("dee", "de-e").capitalize()
-    return asdict(advice), [f"{action}{level}{size}", *(f"- {reason}" for reason in advice.reasons)]
+    size = f", with {counted(advice.size, 'participant')}" if advice.size else ""
+    return asdict(advice), [f"{trial.in_short(advice)}{size}.", *(f"- {reason}" for reason in advice.reasons)]
 
 
 def _mtd(arguments: Namespace) -> Answer:

@@ -35,7 +35,9 @@ def test_next(ask):
     advice = ask(f'next {BOIN} --doses 4 --history "1NNN 2NTT" --json')
     assert (advice["action"], advice["dose"]) == ("deescalate", 1)
     assert advice["reasons"][0] == "2 of 3 evaluable participants at DL2 had a DLT."
-    assert ask('next --method 3+3 --doses 4 --history "1NNN 2NTT"').startswith("De-escalate: DL1, for 3 more")
+    assert ask('next --method 3+3 --doses 4 --history "1NNN 2NTT"').startswith(
+        "De-escalate to DL1, with 3 participants."
+    )
 
 
 def test_next_under_a_study_files_design(ask, tmp_path):

@@ -25,7 +25,7 @@ def simulate(
 ) -> Characteristics:
     start = _start(design, levels, scenario)
     timed = design.time_to_event or design.backfills
-    budget = MOST_SIMULATED_WHEN_COSTLY if timed or design.fits_a_model else MOST_SIMULATED
+    budget = MOST_SIMULATED_WHEN_COSTLY if is_costly(design) else MOST_SIMULATED
     most = budget // _size(design, levels)
     if not 1 <= trials <= most:
         raise Refusal(
@@ -54,6 +54,10 @@ def calculate(design: Design, levels: tuple[DoseLevel, ...], scenario: Scenario)
         )
     totals = [ended.totals() for ended in run_by_state(design, start, scenario, 1, None)]
     return Characteristics.of(np.sum(totals, axis=0), None)
+
+
+def is_costly(design: Design) -> bool:
+    return design.time_to_event or design.backfills or design.fits_a_model
 
 
 def _size(design: Design, levels: tuple[DoseLevel, ...]) -> int:

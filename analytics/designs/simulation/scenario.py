@@ -1,10 +1,10 @@
 """What a simulation assumes, and what it finds."""
 
 from dataclasses import dataclass
-from typing import Annotated, Self
+from typing import Annotated
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationInfo, field_validator
 
 from analytics.designs.tally import Floats, Ints, Tally
 from analytics.study.settings import Settings
@@ -18,26 +18,29 @@ class Scenario(Settings):
     rates: Rates = Field(min_length=1, max_length=MOST_LEVELS, description="The true DLT rate at each level.")
     grade_2_rates: Rates | None = Field(
         default=None,
+        title="Grade 2 rates",
         description="Each level's chance of a grade 2 toxicity in a participant without a DLT, which can end "
         "titration; 0 by default.",
     )
     response_rates: Rates | None = Field(
         default=None,
+        title="Response rates",
         description="Each level's chance of a response, which opens it for backfill; 1 by default.",
     )
     accrual: float = Field(
         default=3,
         ge=0.1,
         le=20,
+        title="Accrual",
         description="Participants who arrive during one DLT window, for time-to-event and backfill designs.",
     )
 
-    @model_validator(mode="after")
-    def _one_rate_per_level(self) -> Self:
-        for rates in (self.grade_2_rates, self.response_rates):
-            if rates is not None and len(rates) != len(self.rates):
-                raise ValueError("Give as many grade 2 or response rates as DLT rates: one for each level.")
-        return self
+    @field_validator("grade_2_rates", "response_rates")
+    @classmethod
+    def _one_per_level(cls, rates: Rates | None, info: ValidationInfo) -> Rates | None:
+        if rates is not None and len(rates) != len(info.data.get("rates", rates)):
+            raise ValueError("Give as many rates as there are dose levels.")
+        return rates
 
 
 @dataclass(frozen=True)

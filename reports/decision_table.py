@@ -1,0 +1,68 @@
+"""A design's decision table as a result: for a study's pages, and for a protocol."""
+
+from analytics.designs.boin import Boin
+from analytics.designs.decision_table import DecisionTable, Move
+from analytics.designs.design import Design
+from analytics.wording import MISSING, percent
+from reports.results import Cell, Column, Row, Table, Tone
+
+_MOST_COLUMNS = 15
+
+
+def decision_table(
+    design: Design,
+    table: DecisionTable,
+    columns: range,
+    now: tuple[int, int] | None = None,
+    footnotes: tuple[str, ...] = (),
+) -> Table:
+    """`columns` are numbers of evaluable participants, and `now` the evaluable and DLTs to mark."""
+    departures = {cell: text for cell, text in design.departures().items() if cell[0] in columns}
+
+    def cell(move: Move, evaluable: int) -> Cell:
+        dlts = [count for count in range(evaluable + 1) if table.cell(evaluable, count) is move]
+        text = "–".join(map(str, dict.fromkeys(dlts[:1] + dlts[-1:]))) or MISSING
+        text += "†" * any((evaluable, count) in departures for count in dlts)
+        if now and now[0] == evaluable and now[1] in dlts:
+            return Cell(f"{text} (now)", tone=Tone.ACCENT)
+        return Cell(text)
+
+    rows = (Row((Cell(move.capitalize()), *(cell(move, n) for n in columns))) for move in Move)
+    return Table(
+        (Column("Decision"), *(Column(str(n), "Evaluable participants at the level", True) for n in columns)),
+        tuple(row for row in rows if any(cell.text != MISSING for cell in row.cells[1:])),
+        "The table has no columns.",
+        (*footnotes, *(f"† {text}" for text in departures.values()), *_notes(design, columns)),
+    )
+
+
+def columns_around(design: Design, evaluable: int) -> range:
+    """Few enough for a page, and with this number of evaluable among them."""
+    usual = min(design.parameters.max_participants or 12, 12) if "target" in design.reads else 6
+    last = max(usual, evaluable)
+    return range(max(last - _MOST_COLUMNS, 0) + 1, last + 1)
+
+
+def _notes(design: Design, columns: range) -> list[str]:
+    notes = [
+        "Each entry is the number of participants with a DLT. To eliminate is to go down, and never to use "
+        "that level or a higher one again."
+    ]
+    if isinstance(design, Boin):
+        notes.append(
+            f"For a target of {percent(design.target)}, the parameters escalate at a DLT rate up to "
+            f"{percent(design.lambda_e, 1)} and de-escalate above {percent(design.lambda_d, 1)}."
+        )
+    printed = design.parameters.table
+    if printed and len(printed.escalate_if_le) < columns[-1]:
+        notes.append(
+            f"The protocol's table ends at {len(printed.escalate_if_le)} participants; the later columns follow "
+            "from the parameters."
+        )
+    if design.parameters.extra_safe:
+        notes.append("At the lowest level, the extra-safe rule can stop the trial with fewer DLTs.")
+    if design.time_to_event:
+        notes.append("The table applies when nobody at the level is still in the DLT window.")
+    if design.backfills:
+        notes.append("A lower level in conflict is pooled with this one, which can lower the dose.")
+    return notes

@@ -1,0 +1,212 @@
+"""Where the trial stands: its cell of the decision table, toxicity by dose, and its path."""
+
+from collections.abc import Iterator
+
+from analytics.designs.design import Design
+from analytics.designs.registry import design_for
+from analytics.designs.trial import Trial
+from analytics.gate.cohorts import escalates, started
+from analytics.gate.results import Standing, Window
+from analytics.gate.windows import dlt_review
+from analytics.wording import MISSING, counted, percent, share
+from reports.catalogue import Section, output
+from reports.charts import Axis, Chart, ErrorBars, Line, Mark, Panel, Points, Reference, Symbol
+from reports.decision_table import columns_around, decision_table
+from reports.outputs.dose_finding.view import arm_of, arms, blinded_note, trial_of, uses_rates
+from reports.results import Cell, Column, NotAssessed, Row, Table, Tone
+from reports.scope import Scope
+
+_STYLES = {
+    Standing.NO_DLT: (Symbol.CIRCLE, Tone.ACCENT),
+    Standing.DLT: (Symbol.DIAMOND, Tone.ALERT),
+    Standing.PENDING: (Symbol.OPEN_CIRCLE, Tone.ACCENT),
+    Standing.NOT_EVALUABLE: (Symbol.CROSS, Tone.UNKNOWN),
+}
+
+
+def _has_table(scope: Scope) -> bool:
+    return design_for(scope.data.study).decision_table() is not None
+
+
+@output(
+    "decision-table",
+    "Decision table",
+    Section.ESCALATION,
+    10,
+    needs=("ae",),
+    applies=_has_table,
+    choices=arms,
+)
+def marked_decision_table(scope: Scope) -> Table | NotAssessed:
+    design, trial = design_for(scope.data.study), trial_of(scope)
+    table, level = design.decision_table(), trial.at(trial.current)
+    if table is None:
+        return NotAssessed(f"{design.name} has no decision table.")
+    now = f"Now: {trial.observed(trial.current)}"
+    now += f", and {len(level.pending)} more may yet have one." if level.pending else "."
+    titrating = design.step(design.tally(trial)).titrating[0]
+    if titrating:
+        now += " The table does not apply during titration, while participants are treated one at a time."
+    marked = None if titrating or (design.time_to_event and level.pending) else (level.evaluable, level.dlts)
+    columns = columns_around(design, level.evaluable)
+    return decision_table(
+        design, table, columns, marked, (now, f"{design.name}. {design.summary}", *blinded_note(scope))
+    )
+
+
+@output(
+    "toxicity-chart",
+    "Toxicity by dose",
+    Section.ESCALATION,
+    30,
+    needs=("ae",),
+    applies=uses_rates,
+    choices=arms,
+)
+def toxicity_chart(scope: Scope) -> Chart:
+    design, trial = design_for(scope.data.study), trial_of(scope)
+    tried = [trial.at(dose) for dose in trial.doses if trial.at(dose).evaluable]
+    summary = "The estimated DLT rate at each dose level with its 95% interval, beside the rate seen and the target."
+    if not tried:
+        return Chart((), summary, "Nobody is evaluable yet.")
+    fitted = {dose: fit for dose, fit in enumerate(design.estimates(design.tally(trial)), 1) if fit}
+    estimates = ErrorBars(
+        tuple(dose - 1 for dose in fitted),
+        *(tuple(100 * getattr(fit, name) for fit in fitted.values()) for name in ("rate", "low", "high")),
+        label="Estimate and 95% interval",
+        notes=tuple(
+            f"{trial.name(dose)}: {percent(fit.rate)} ({percent(fit.low)} to {percent(fit.high)}); "
+            f"probability of overdose {percent(fit.overdose)}"
+            for dose, fit in fitted.items()
+        ),
+    )
+    seen = Points(
+        tuple(level.dose - 0.8 for level in tried),
+        tuple(100 * level.dlts / level.evaluable for level in tried),
+        Symbol.SQUARE,
+        tuple(f"{level.dlts}/{level.evaluable}" for level in tried),
+        label="Seen: DLTs / evaluable",
+        tone=Tone.MUTED,
+    )
+    x = Axis("Dose level", tuple(level.label for level in trial.levels))
+    target = Reference(100 * design.target, text=f"{_target_name(design)} {percent(design.target)}")
+    panel = Panel(x, Axis("DLT rate, %", limits=(-4, 110)), (estimates, seen), (target,))
+    return Chart(
+        (panel,), summary, footnotes=("The 95% interval is where the true DLT rate most likely lies.",)
+    )
+
+
+@output(
+    "toxicity-table",
+    "Estimates and probability of overdose",
+    Section.ESCALATION,
+    31,
+    needs=("ae",),
+    applies=uses_rates,
+    choices=arms,
+)
+def toxicity_table(scope: Scope) -> Table:
+    design, trial = design_for(scope.data.study), trial_of(scope)
+    windows, rows = list(_windows(scope)), []
+    for dose, fit in enumerate(design.estimates(design.tally(trial)), 1):
+        level = trial.at(dose)
+        here = [window for at, window in windows if at == dose]
+        with_dlt, pending = (
+            tuple(window.participant for window in here if window.standing is standing)
+            for standing in (Standing.DLT, Standing.PENDING)
+        )
+        figures = ["Not assessed", MISSING, MISSING]
+        if fit:
+            figures = [percent(fit.rate), f"{percent(fit.low)} to {percent(fit.high)}", percent(fit.overdose)]
+        seen = Cell(share(level.dlts, level.evaluable, 0) if here else MISSING, level.dlts, with_dlt)
+        waiting = Cell(str(len(pending)) if here else MISSING, len(pending), pending)
+        rows.append(
+            Row(
+                (
+                    Cell(trial.level(dose).label),
+                    seen,
+                    waiting,
+                    *map(Cell, figures),
+                    _state(design, trial, dose),
+                )
+            )
+        )
+    numeric = ("DLTs / evaluable", "Pending", "Estimated DLT rate", "95% interval", "Probability of overdose")
+    columns = (Column("Dose level"), *(Column(title, numeric=True) for title in numeric), Column("State"))
+    return Table(
+        columns, tuple(rows), "The arm has no dose levels.", (*_estimate_notes(design), *blinded_note(scope))
+    )
+
+
+def _target_name(design: Design) -> str:
+    return "Target" if design.parameters.target else "Limit"
+
+
+def _state(design: Design, trial: Trial, dose: int) -> Cell:
+    if trial.barred_from and dose >= trial.barred_from:
+        return Cell("Barred by a stopping rule", tone=Tone.ALERT)
+    if dose > design.elimination(trial)[0]:
+        return Cell("Eliminated" if design.eliminates_for_good else "Ruled out for now", tone=Tone.WATCH)
+    level = trial.at(dose)
+    if not (level.evaluable or level.pending):
+        return Cell("No results", tone=Tone.MUTED)
+    return Cell("This level", tone=Tone.ACCENT) if dose == trial.current else Cell("Tried")
+
+
+def _estimate_notes(design: Design) -> Iterator[str]:
+    yield f"The estimates come from {design.estimated_by}."
+    yield (
+        "The probability of overdose is the chance, given the results so far, that the level's true DLT rate is "
+        f"above {percent(design.overdose_above)}."
+    )
+    if not design.fits_a_model:
+        yield (
+            "Where few have been treated and none had a DLT, these figures are optimistic: no DLT in three does "
+            "not rule out a true rate of 60%. They describe the results, and do not decide the next dose."
+        )
+
+
+@output(
+    "dose-path",
+    "The path so far",
+    Section.ESCALATION,
+    40,
+    needs=("ae",),
+    applies=lambda scope: escalates(scope.data.study),
+    choices=arms,
+)
+def dose_path(scope: Scope) -> Chart:
+    study, levels = scope.data.study, scope.data.study.levels_in(arm_of(scope))
+    windows, cohorts = list(_windows(scope)), started(scope.data, arm_of(scope))
+    summary = (
+        "Each cohort's participants at their dose level, in the order dosed, with those who had a DLT marked."
+    )
+    if not windows:
+        return Chart((), summary, "Nobody has been dosed.")
+    spots = {}
+    for position, cohort in enumerate(cohorts):
+        members = [(dose, window) for dose, window in windows if window.cohort == cohort.id]
+        spacing = min(0.14, 0.8 / len(members))
+        for index, (dose, window) in enumerate(members):
+            spots[window] = (position + spacing * (index - (len(members) - 1) / 2), len(levels) - dose)
+    path = [spot for window, spot in spots.items() if not study.cohort(window.cohort).backfill]
+    marks: list[Mark] = [Line(tuple(x for x, _ in path), tuple(y for _, y in path), tone=Tone.MUTED)]
+    for standing, (symbol, tone) in _STYLES.items():
+        if shown := [window for window in spots if window.standing is standing]:
+            x, y = zip(*(spots[window] for window in shown), strict=True)
+            who = tuple(window.participant for window in shown)
+            notes = tuple(f"{window.participant}: {window.reason}" for window in shown)
+            marks.append(Points(x, y, symbol, label=standing.value, tone=tone, participants=who, notes=notes))
+    names = tuple(cohort.label + " (backfill)" * cohort.backfill for cohort in cohorts)
+    y_axis = Axis(categories=tuple(level.label for level in reversed(levels)))
+    panel = Panel(Axis(categories=names), y_axis, tuple(marks), height=max(0.7, len(levels) / 9))
+    note = f"Each mark is one of {counted(len(spots), 'participant')}, at the level of their original cohort."
+    return Chart((panel,), summary, footnotes=(note,))
+
+
+def _windows(scope: Scope) -> Iterator[tuple[int, Window]]:
+    """Everyone dosed in the arm, with their dose level counted from 1."""
+    doses = [level.id for level in scope.data.study.levels_in(arm_of(scope))]
+    for cohort in started(scope.data, arm_of(scope)):
+        for window in dlt_review(scope.data, scope.record, cohort.id).windows:
+            yield doses.index(cohort.dose_level) + 1, window
