@@ -191,22 +191,37 @@ class Design(ABC):
 
     def advise(self, trial: Trial) -> Advice:
         safe, stage = self.elimination(trial)
-        tally = tally_of(trial)
-        tally = replace(tally, ceiling=np.minimum(tally.ceiling, safe))
+        tally = self._deciding_counts(trial, safe)
         step = self.step(tally)
         action, dose, conclusion = self._conclusion(trial, tally, step)
         reasons = self._rule_reasons(trial, tally, step)
         if safe < tally.top and safe <= max(step.preferred[0], trial.current):
             reasons.append(self.explain_unsafe(stage, safe + 1))
         first_untried = below_first((tally.evaluable == 0) & (tally.doses >= trial.current))[0] + 1
+        sized = self.uses_rates and not (step.ends[0] or step.waits[0] or trial.moved_on)
         return Advice(
             action,
             dose,
             reasons=(*reasons, *_limit_reasons(trial, step), *conclusion),
             allowed=tuple(range(1, min(step.ceiling[0], first_untried) + 1)),
             eliminated=tuple(trial.doses[safe:]) if self.eliminates_for_good else (),
-            size=int(step.size[0]) if self.uses_rates and not (step.ends[0] or step.waits[0]) else None,
+            size=int(step.size[0]) if sized else None,
         )
+
+    def _deciding_counts(self, trial: Trial, safe: int) -> Tally:
+        """Looking back at a level that titration passed, what ended titration higher up is left out."""
+        tally = tally_of(trial)
+        tally = replace(tally, ceiling=np.minimum(tally.ceiling, safe))
+        if trial.moved_on:
+            passed = tuple(
+                cohort
+                for cohort in trial.cohorts
+                if cohort.dose <= trial.current and (not cohort.backfill or cohort.dlts or cohort.grade_2)
+            )
+            then = replace(tally_of(replace(trial, cohorts=passed)), ceiling=tally.ceiling)
+            if self._titration(then)[1][0]:
+                return then
+        return tally
 
     def _rule_reasons(self, trial: Trial, tally: Tally, step: Step) -> list[str]:
         if not trial.at(trial.current).evaluable:

@@ -35,7 +35,7 @@ def pathways(advise: Advise, trial: Trial, to_dose: int, cohorts: int) -> tuple[
 def _resolved(trial: Trial, to_dose: int, dlts: int) -> Trial:
     """The trial once nobody is pending, with these further DLTs at the current level, latest cohort first."""
     cohorts = list(trial.cohorts)
-    if to_dose and not any(cohort.dose == trial.current for cohort in cohorts):
+    if to_dose and (trial.moved_on or not any(cohort.dose == trial.current for cohort in cohorts)):
         cohorts.append(CohortResult(trial.current, 0, 0))
     for index, cohort in reversed(list(enumerate(cohorts))):
         added, new_dlts = len(cohort.pending), 0

@@ -77,6 +77,12 @@ class Trial:
     def doses(self) -> range:
         return range(1, len(self.levels) + 1)
 
+    @property
+    def moved_on(self) -> bool:
+        """Whether escalation has since left the current level, so that the advice is a look back."""
+        doses = [cohort.dose for cohort in self.cohorts if not cohort.backfill]
+        return self.current in doses and doses[-1] != self.current
+
     def level(self, dose: int) -> DoseLevel:
         return self.levels[dose - 1]
 

@@ -72,7 +72,9 @@ def toxicity_chart(scope: Scope) -> Chart:
     fitted = {dose: fit for dose, fit in enumerate(design.estimates(design.tally(trial)), 1) if fit}
     estimates = ErrorBars(
         tuple(dose - 1 for dose in fitted),
-        *(tuple(100 * getattr(fit, name) for fit in fitted.values()) for name in ("rate", "low", "high")),
+        tuple(100 * fit.rate for fit in fitted.values()),
+        tuple(100 * fit.low for fit in fitted.values()),
+        tuple(100 * fit.high for fit in fitted.values()),
         label="Estimate and 95% interval",
         notes=tuple(
             f"{trial.name(dose)}: {percent(fit.rate)} ({percent(fit.low)} to {percent(fit.high)}); "

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 
 from analytics.designs.trial import Action
@@ -46,3 +48,16 @@ def test_irregular_cohorts(text, action, dose, size):
 def test_the_run_in_of_hpn424(text, action, dose, size):
     advice = design("3+3", titration=True, titration_grade_2=1).advise(history(text))
     assert (advice.action, advice.dose, advice.size) == (action, dose, size)
+
+
+@pytest.mark.parametrize(
+    ("text", "action", "dose"),
+    [
+        pytest.param("1N 2G 2NN 3NNN", Action.ESCALATE, 2, id="the run-in ended higher up"),
+        pytest.param("1G 2N", Action.STAY, 1, id="a toxicity here has come to light"),
+        pytest.param("1N 2T 2TN", Action.STAY, 1, id="the next level has been eliminated"),
+    ],
+)
+def test_looking_back_at_the_first_level_of_the_run_in(text, action, dose):
+    advice = design("3+3", titration=True, titration_grade_2=1).advise(replace(history(text), current=1))
+    assert (advice.action, advice.dose, advice.size) == (action, dose, None)
