@@ -1,12 +1,15 @@
 """The simulated studies as test data. Their last cut-off is always on `LAST_DAY`."""
 
 import shutil
+from contextlib import closing
 from datetime import UTC, date, datetime
 from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from analytics.study_data import StudyData
+from cli.demo.home import build_aside, edition
+from cli.demo.playback import play, set_up
 from data.demo.simulation import simulate
 from data.demo.studies import DEMOS
 from data.demo.transfers import write_transfer
@@ -14,6 +17,8 @@ from data.intake.transfer import read_transfer
 from review.site import site_in
 
 LAST_DAY = date(2026, 6, 17)
+# Playing a history takes seconds, so test processes and runs share the result until the code changes.
+_PLAYED = Path(__file__).parents[1] / ".pytest_cache" / "demo-sites"
 
 
 def write_demo(study_id, folder, permutation=0, cut=-1):
@@ -54,19 +59,19 @@ def demo_site(folder, *study_ids, permutation=0):
 
     Its accounts are named as `Role` names them, with `administrator`; their password is `DEMO_PASSWORD`.
     """
-    shutil.copytree(_played(study_ids or tuple(DEMOS), permutation).name, folder, dirs_exist_ok=True)
+    study_ids = study_ids or tuple(DEMOS)
+    played = _PLAYED / edition() / f"{'_'.join(study_ids)}_{permutation}"
+    if not played.exists():
+        for outdated in set(_PLAYED.glob("*")) - {played.parent}:
+            shutil.rmtree(outdated, ignore_errors=True)
+        build_aside(played, lambda draft: _play(draft, study_ids, permutation))
+    shutil.copytree(played, folder, dirs_exist_ok=True)
     return site_in(folder, demo=True)
 
 
-@cache
-def _played(study_ids, permutation):
-    from cli.demo.playback import play, set_up  # most tests need only the data, and none of what this imports
-
-    kept = TemporaryDirectory()
-    site = site_in(Path(kept.name), demo=True)
-    demos = [DEMOS[study_id] for study_id in study_ids]
-    set_up(site, demos, LAST_DAY)
-    for demo in demos:
-        play(site, demo, LAST_DAY, permutation)
-    site.database.close()
-    return kept
+def _play(folder, study_ids, permutation):
+    site, demos = site_in(folder, demo=True), [DEMOS[study_id] for study_id in study_ids]
+    with closing(site.database):
+        set_up(site, demos, LAST_DAY)
+        for demo in demos:
+            play(site, demo, LAST_DAY, permutation)

@@ -2,6 +2,7 @@
 
 import argparse
 import logging
+import signal
 import socket
 import sys
 import webbrowser
@@ -33,6 +34,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     # The port comes first: nobody should wait for the studies only to learn that it is taken.
     with _listening(arguments.port) as listener:
+        signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that the workers are ended too
         folder = demo_folder(home_folder() / "demo", utc_now(), fill, reset=arguments.reset)
         site = site_in(folder, demo=True)
         port = listener.getsockname()[1]

@@ -3,6 +3,7 @@
 import shutil
 from collections.abc import Callable
 from datetime import date, datetime, timedelta
+from functools import cache
 from hashlib import sha256
 from importlib.resources import files
 from pathlib import Path
@@ -17,21 +18,22 @@ def demo_folder(
     home: Path, now: datetime, fill: Callable[[Path, date], None], *, reset: bool = False
 ) -> Path:
     """Last time's store, with whatever was signed in it, unless it is a week old or from other code."""
-    last_day, edition = (now - _SINCE_LAST_DAY).date(), _edition()
-    recent = [home / f"{last_day - timedelta(days=age)}-{edition}" for age in range(_KEPT_FOR.days)]
+    last_day = (now - _SINCE_LAST_DAY).date()
+    recent = [home / f"{last_day - timedelta(days=age)}-{edition()}" for age in range(_KEPT_FOR.days)]
     kept = next((folder for folder in recent if folder.exists()), None)
     if kept and not reset:
         return kept
     for outdated in home.glob("????-??-??-*"):
-        shutil.rmtree(outdated, ignore_errors=True)
-    _build(recent[0], lambda draft: fill(draft, last_day))
+        if not outdated.name.startswith(f"{recent[0].name}-draft-"):  # another demo may be building it
+            shutil.rmtree(outdated, ignore_errors=True)
+    build_aside(recent[0], lambda draft: fill(draft, last_day))
     return recent[0]
 
 
-def _build(folder: Path, fill: Callable[[Path], None]) -> None:
+def build_aside(folder: Path, fill: Callable[[Path], None]) -> None:
     """Built aside and then renamed, so that an interrupted build is never served."""
     folder.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-    draft = Path(mkdtemp(prefix="building-", dir=folder.parent))
+    draft = Path(mkdtemp(prefix=f"{folder.name}-draft-", dir=folder.parent))
     try:
         fill(draft)
         draft.rename(folder)
@@ -42,7 +44,8 @@ def _build(folder: Path, fill: Callable[[Path], None]) -> None:
         shutil.rmtree(draft, ignore_errors=True)
 
 
-def _edition() -> str:
+@cache
+def edition() -> str:
     """A hash of the code and scripts that the store's content depends on."""
     digest = sha256()
     for package in ("analytics", "cli.demo", "data", "review"):

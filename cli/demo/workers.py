@@ -29,7 +29,8 @@ def fill(folder: Path, last_day: date) -> None:
         _processes.Pool(min(len(DEMOS), os.cpu_count() or 1), _ignore_ctrl_c) as pool,
     ):
         set_up(site, [*DEMOS.values()], last_day)
-        for study_id in pool.imap_unordered(partial(_play, folder, last_day), DEMOS):
+        longest_first = sorted(DEMOS, key=lambda study_id: -len(DEMOS[study_id].history))
+        for study_id in pool.imap_unordered(partial(_play, folder, last_day), longest_first):
             print(f"{study_id} is ready.", file=sys.stderr)
 
 

@@ -102,9 +102,5 @@ DEMO = Demo(
             121, "Ankle fracture", 50 * DAY, None, 3, "NOT RELATED", serious=True, treatments=("Paracetamol",)
         ),
     ),
-    history=(
-        Transfer(-30),
-        Acknowledgement("R", "A fall while skating, seven weeks after the dose."),
-        Transfer(0),
-    ),
+    history=(Transfer(0), Acknowledgement("R", "A fall while skating, seven weeks after the dose.")),
 )
