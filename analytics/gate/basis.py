@@ -12,7 +12,7 @@ from analytics.gate.record import CommitteeRecord, Decision
 from analytics.gate.results import RuleState
 from analytics.gate.stopping import counts, why_met
 from analytics.gate.windows import windows
-from analytics.rules.records import RESULTS, identity, records_of
+from analytics.rules.records import RESULTS, identity, is_test, records_of
 from analytics.study_data import StudyData, derived
 from analytics.wording import day
 
@@ -112,11 +112,15 @@ def _facts(data: StudyData, record: CommitteeRecord, cohort_id: str) -> dict[str
 def _notable(data: StudyData) -> dict[str, _Fact]:
     """Events that are serious, ungraded or of grade 2 or more, and results of grade 2 or more."""
     found: dict[str, list[_Fact]] = defaultdict(list)
+    restricted = [test.upper() for test in data.study.blind.restricted_tests]
     for source in filter(data.has, ("ae", *RESULTS)):
         records = records_of(data, source)
         is_notable = records.GRADE >= _NOTABLE_GRADE
         if source == "ae":
             is_notable |= records.GRADE.isna() | records.RULESER
+        else:
+            # The signers never saw these, so to an unblinded reader they would look like news.
+            is_notable &= ~is_test(records, restricted) & ~records.PARAM.str.upper().isin(restricted)
         for row in records[is_notable].itertuples():
             words = ["not graded" if isnan(row.GRADE) else f"grade {row.GRADE:.0f}"]
             if source == "ae":

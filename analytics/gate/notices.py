@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from analytics.boundaries import below
 from analytics.derive.describe import describe
 from analytics.findings import Finding, Severity
@@ -14,7 +16,7 @@ from analytics.gate.results import Notice, RuleState
 from analytics.gate.signed import in_effect
 from analytics.gate.stopping import Count, counts, why_met
 from analytics.rules.matching import as_matches, grouped
-from analytics.rules.records import identity, records_of
+from analytics.rules.records import identity, is_read, records_of
 from analytics.safety.liver import (
     AMINOTRANSFERASES,
     HYS_LAW_AMINOTRANSFERASE,
@@ -77,7 +79,8 @@ def _grave(data: StudyData) -> tuple[Finding, ...]:
     for series, own in serious.items():
         # With the grade in its key, an event that worsens is raised again.
         grade = max(match.grade or 0 for match in own)
-        found.append((f"serious|{series}|{grade}", "Serious event", own[0].participant, [m.key for m in own]))
+        title = f"Serious event ({own[0].term})"
+        found.append((f"serious|{series}|{grade}", title, own[0].participant, [match.key for match in own]))
     found += _liver(data) if data.has("lb") else ()
     keys = [key for *_, records in found for key in records]
     texts = dict(zip(keys, describe(data, keys), strict=True))
@@ -85,8 +88,8 @@ def _grave(data: StudyData) -> tuple[Finding, ...]:
         Finding(
             key,
             Severity.ALERT,
-            f"{title}: {who} ({data.study.cohort(cohort_of(data)[who]).label})",
-            "; ".join(texts[record] for record in records[:_MOST_RECORDS]) + ".",
+            f"{title} in {who}, {data.study.cohort(cohort_of(data)[who]).label}",
+            "; ".join(dict.fromkeys(texts[record] for record in records[:_MOST_RECORDS])) + ".",
             (who,),
             tuple(records),
         )
@@ -100,13 +103,14 @@ def _liver(data: StudyData) -> Iterator[tuple[str, str, str, list[str]]]:
     for who, records in zip(cases.USUBJID, cases.RECORDS, strict=True):
         yield f"hys-law|{who}", "Potential Hy's law case", who, list(records)
     results = liver_results(data)
-    results = results[results.KEY.isin(records_of(data, "lb").KEY) & ~results.USUBJID.isin(cases.USUBJID)]
-    most = results.MOST / results.ANRHI.where(results.ANRHI > 0)
-    pairs = with_raised_bilirubin(
-        data,
-        results[results.TEST.isin(AMINOTRANSFERASES) & ~below(most, HYS_LAW_AMINOTRANSFERASE)],
-        results[(results.TEST == "BILI") & ~below(most, HYS_LAW_BILIRUBIN)],
-    )
+    limit = np.where(results.TEST == "BILI", HYS_LAW_BILIRUBIN, HYS_LAW_AMINOTRANSFERASE)
+    may_be_raised = ~below(results.MOST / results.ANRHI.where(results.ANRHI > 0), limit)
+    results = results[may_be_raised & ~results.USUBJID.isin(cases.USUBJID)]
+    results = results[is_read(data, "lb", results)]
+    enzymes, bilirubins = results[results.TEST.isin(AMINOTRANSFERASES)], results[results.TEST == "BILI"]
+    if enzymes.empty or bilirubins.empty:
+        return
+    pairs = with_raised_bilirubin(data, enzymes, bilirubins)
     for who, own in pairs.groupby("USUBJID"):
         keys = sorted(results.KEY[list({*own.ENZYME, *own.BILIRUBIN})])
         yield (

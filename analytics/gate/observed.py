@@ -22,7 +22,17 @@ from analytics.wording import counted, fixed
 
 KINDS = {"ae": "Adverse events", "lb": "Laboratory tests", "vs": "Vital signs", "eg": "ECG"}
 _NOT_ABOUT_SAFETY = ("ex", "mh", "sv", "pc", "pp", "is")
-_ALWAYS_SHOWN = ("SYSBP", "DIABP", "PULSE", "HR", "TEMP", "RESP", "QTCF", "INTP")
+# Results that are shown even when normal, in this order and under these names.
+_ALWAYS_SHOWN = {
+    "INTP": "Reading:",
+    "QTCF": "QTcF",
+    "SYSBP": "Systolic",
+    "DIABP": "Diastolic",
+    "PULSE": "Pulse",
+    "HR": "Heart rate",
+    "RESP": "Breathing",
+    "TEMP": "Temperature",
+}
 _NOTHING_FOUND = ("Normal", "None", "Absent")
 _HOURS_SHOWN = 96
 
@@ -138,10 +148,12 @@ def _is_flagged(results: pd.DataFrame) -> pd.Series:
 
 
 def _results_text(sample: pd.DataFrame) -> str:
-    shown = sample[sample.FLAGGED | sample.TEST.isin(_ALWAYS_SHOWN)].sort_values(
-        ["FLAGGED", "PARAM"], ascending=[False, True]
-    )
-    texts = [f"{row.PARAM} {result_text(row)}{_flag(row)}" for row in shown.itertuples()]
+    order = sample.TEST.map({test: position for position, test in enumerate(_ALWAYS_SHOWN)})
+    shown = sample.assign(ORDER=order)[sample.FLAGGED | order.notna()].sort_values(["ORDER", "PARAM"])
+    texts = [
+        f"{_ALWAYS_SHOWN.get(row.TEST, row.PARAM)} {result_text(row)}{_flag(row)}"
+        for row in shown.itertuples()
+    ]
     if len(shown) < len(sample) and (sample.FLAGGED.any() or not texts):
         texts.append(
             f"{counted(len(sample) - len(shown), 'other result' if texts else 'result')}, none flagged"
@@ -156,6 +168,7 @@ def _flag(row: Any) -> str:
         f"{'+' if row.CHG >= 0 else '−'}{fixed(abs(row.CHG))} from baseline"
         if row.PARAMCD == "QTCF" and pd.notna(row.CHG)
         else "",
+        row.POS.lower() if row.TEST == "SYSBP" and row.POS.upper() == "STANDING" else "",
         "clinically significant" if row.CLSIG and row.PARAMCD != "INTP" else "",
     )
     return f" ({', '.join(filter(None, words))})" if any(words) else ""

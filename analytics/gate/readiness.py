@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import timedelta
+from functools import partial
 
 from analytics.designs.trial import Action
 from analytics.gate.cases import dlt_cases, dlt_matches, in_window
@@ -21,6 +22,15 @@ from analytics.rules.truth import Truth
 from analytics.study.gate import RequiredAssessment
 from analytics.study_data import StudyData, derived
 from analytics.wording import counted, listed
+
+_ADVICE_WORDS = {
+    Action.ESCALATE: "escalate to {}",
+    Action.STAY: "stay at {}",
+    Action.DEESCALATE: "de-escalate to {}",
+    Action.WAIT: "wait",
+    Action.STOP: "stop",
+    Action.COMPLETE: "end at {}",
+}
 
 
 @derived
@@ -127,10 +137,12 @@ def _dlt_rules(data: StudyData, record: CommitteeRecord, cohort_id: str) -> Iter
         yield _about("dlt-gaps", "Records that a DLT rule cannot read", gaps)
     holding = [case for case in candidates if case.participant in decisive]
     for case in holding:
-        text = " ".join((f"{case.title} awaits a verdict, which could change the advice.", *case.questions))
-        yield Check(
-            case.key, f"DLT candidate: {case.participant}", text, False, (case.participant,), case.records
-        )
+        now, then = (_answer(data, record, cohort_id, who) for who in (set(), {case.participant}))
+        effect = f"As a DLT it would turn the advice from {now} into {then}."
+        effect = "Together with others it could change the advice." if now == then else effect
+        text = " ".join((f"{case.title} awaits a verdict.", effect, *case.questions))
+        title = f"DLT candidate in {case.participant}"
+        yield Check(case.key, title, text, False, (case.participant,), case.records)
     if rules and not holding:
         others = f"{counted(len(candidates), 'candidate')} in the study; no verdict would change the advice."
         yield Check(
@@ -140,16 +152,19 @@ def _dlt_rules(data: StudyData, record: CommitteeRecord, cohort_id: str) -> Iter
 
 def _decisive(data: StudyData, record: CommitteeRecord, cohort_id: str, doubtful: set[str]) -> set[str]:
     """Those whose DLT would change the advice, alone or together with some of the others'."""
-
-    def answer(with_dlt: set[str]) -> tuple[Action, int | None]:
-        advice = advice_on(data, trial_after(data, record, cohort_id, frozenset(with_dlt)))
-        return advice.action, advice.dose
-
+    answer = partial(_answer, data, record, cohort_id)
     arm = in_arm(data.study, cohort_id)
     doubtful = {who for who in doubtful if cohort_of(data)[who] in arm}
     now, worst = answer(set()), answer(doubtful)
     decisive = {who for who in doubtful if answer({who}) != now or answer(doubtful - {who}) != worst}
     return decisive or (doubtful if worst != now else set())
+
+
+def _answer(data: StudyData, record: CommitteeRecord, cohort_id: str, with_dlt: set[str]) -> str:
+    """What the design would advise if these participants had a DLT: `stay at DL2`."""
+    trial = trial_after(data, record, cohort_id, frozenset(with_dlt))
+    advice = advice_on(data, trial)
+    return _ADVICE_WORDS[advice.action].format(trial.name(advice.dose) if advice.dose else "")
 
 
 def _stopping_rules(data: StudyData, record: CommitteeRecord, cohort_id: str) -> Iterator[Check]:

@@ -11,6 +11,7 @@ from analytics.gate.readiness import readiness
 from analytics.gate.record import CommitteeRecord
 from analytics.gate.results import Check, Recommendation, RuleReview, RuleState
 from analytics.gate.rule_reviews import rule_reviews
+from analytics.gate.signed import decision_on, halts
 from analytics.gate.stopping import bars, why_met
 from analytics.gate.trial import advice_on, trial_after
 from analytics.gate.windows import dlt_review
@@ -64,14 +65,11 @@ def _by_readiness(data: StudyData, record: CommitteeRecord, cohort_id: str, advi
     dates = [check.until for check in waiting if check.until and check.until > data.cutoff.date()]
     # No date can be given for participants who are still to be dosed.
     dates = [] if dlt_review(data, record, cohort_id).to_enrol else dates
-    until = f", until {day(max(dates))} at the earliest" if dates else ""
-    items = f"{counted(len(waiting), 'item')} {'is' if len(waiting) == 1 else 'are'} open"
+    until = f" until {day(max(dates))} at the earliest" if dates else ""
+    named = f" ({waiting[0].title})" if len(waiting) == 1 else ""
+    headline = f"Wait{until}: {cohort.label} has {counted(len(waiting), 'open item')}{named}."
     trend = [f"So far: {' '.join(advice.reasons)}"] if advice.action is Action.DEESCALATE else []
-    return (
-        Action.WAIT,
-        f"Wait{until}: {items} before {cohort.label} can be decided on.",
-        [*_worded(waiting), *trend],
-    )
+    return Action.WAIT, headline, [*_worded(waiting), *trend]
 
 
 def _would_vanish(data: StudyData, record: CommitteeRecord, cohort_id: str) -> bool:
@@ -124,6 +122,9 @@ def _outlook(data: StudyData, record: CommitteeRecord, cohort_id: str, advice: A
     study = data.study
     if study.blinded and design_for(study).uses_rates:
         yield "Each cohort's planned placebos are left out of the participants counted."
+    decision = decision_on(record, cohort_id)
+    if decision and decision in halts(record):
+        yield f"The committee has decided to {decision.proposal.choice}. That holds until it decides again."
     if pending := dlt_review(data, record, cohort_id).pending:
         yield f"{counted(pending, 'participant')} of the cohort {'is' if pending == 1 else 'are'} not evaluable yet."
     doses, gap = first_doses(data)[cohort_id], study.dosing.cohort_gap_days

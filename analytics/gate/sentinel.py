@@ -66,7 +66,14 @@ def _assessment(data: StudyData, settings: SentinelSettings, dose: FirstDose, do
     done = due is not None and last is not None and last >= due
     since = f"from hour {number(settings.first_hour)} ({day_and_time(due)}) or later"
     text = f"{who} has {'a' if done else 'no'} result {since}."
-    return Check(f"sentinel|{who}|{domain}", KINDS[domain], text, done, (who,))
+    return Check(
+        f"sentinel|{who}|{domain}",
+        KINDS[domain],
+        text,
+        done,
+        (who,),
+        until=due.date() if due and due > data.cutoff else None,
+    )
 
 
 def _blocks(data: StudyData, record: CommitteeRecord, cohort_id: str) -> list[Check]:
@@ -105,8 +112,11 @@ def _checks(
     if not sentinels:
         return
     yield _clock(data, settings, clock_ends(data, cohort_id), who)
-    for sentinel in sentinels:
-        yield from sentinel.assessments
+    for same in zip(*(sentinel.assessments for sentinel in sentinels), strict=True):
+        without = tuple(check.participants[0] for check in same if not check.done)
+        whom = f"{'Needed for' if without else 'Present for'} {listed(without or who)}"
+        text = f"{whom}, from hour {number(settings.first_hour)} or later."
+        yield Check(f"assessment|{same[0].title}", same[0].title, text, not without, without)
     if not data.has("ae"):
         yield Check("events", KINDS["ae"], "Not assessed. This cut has no adverse event data.")
     yield from unsettled_rules(rule_reviews(data, record, cohort_id, who))

@@ -22,6 +22,7 @@ def windows(data: StudyData, record: CommitteeRecord) -> tuple[Window, ...]:
     toxicity = {
         case.participant: case.title for case in reversed(dlt_cases(data, record.verdicts)) if case.counts
     }
+    candidates = {case.participant for case in dlt_cases(data, record.verdicts) if case.is_candidate}
     rulings = {ruling.participant: ruling for ruling in record.exclusions}
     length = data.study.dlt.window_days
     found = []
@@ -35,6 +36,8 @@ def windows(data: StudyData, record: CommitteeRecord) -> tuple[Window, ...]:
             reason = f"Ruled not evaluable by {rulings[who].by.name}: {rulings[who].reason}"
         else:
             standing, reason = _follow_up(data, who, last)
+        if who in candidates and who not in toxicity:
+            reason += " A DLT candidate awaits its verdict."
         until = min(data.cutoff.date(), _departures(data).get(who, (None, ""))[0] or date.max)
         days = min(max((until - first).days, 0), length) if first else 0
         found.append(Window(who, cohort_of(data)[who], first, last, days, standing, reason, excluded))

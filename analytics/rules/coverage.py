@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
-from analytics.rules.records import RESULTS, is_test, records_of
+from analytics.rules.records import RESULTS, is_test
 from analytics.study.rules import When
 from analytics.study_data import StudyData, derived
 from analytics.wording import listed
@@ -47,9 +47,10 @@ def last_results(data: StudyData, domain: str, test: str = "") -> dict[str, pd.T
     """When each participant's last result after the first dose was taken: of one test, or of any."""
     if not data.has(domain):
         return {}
-    records = records_of(data, domain)
-    usable = records.loc[records.USABLE & (is_test(records, [test]) if test else True), ["USUBJID", "BEGINS"]]
-    return dict(usable.groupby("USUBJID").BEGINS.max().items())
+    results = RESULTS[domain](data)
+    usable = results.POSTFL & results.DONE & (is_test(results, [test]) if test else True)
+    taken = results.ADTM.fillna(results.ADT).where(usable)
+    return dict(taken.groupby(results.USUBJID).max().dropna().items())
 
 
 def result_name(data: StudyData, domain: str, test: str = "") -> str:

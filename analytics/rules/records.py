@@ -71,23 +71,27 @@ def _events(data: StudyData) -> pd.DataFrame:
     )
 
 
-def _results(data: StudyData, source: str) -> pd.DataFrame:
-    """A result that is blank without being marked as not done is kept: it is unknown."""
-    results = RESULTS[source](data)
+def is_read(data: StudyData, source: str, results: pd.DataFrame) -> pd.Series:
+    """Results after the first dose. One that is blank without being marked as not done is read, as unknown."""
     status = data.table(source, f"{source.upper()}STAT")
-    skipped = status.KEY[status.iloc[:, -1] != ""]
-    results = results.loc[results.POSTFL & (results.DONE | ~results.KEY.isin(skipped)), list(_OF_RESULTS)]
+    skipped = results.KEY[~results.DONE].isin(status.KEY[status.iloc[:, -1] != ""])
+    return results.POSTFL & ~skipped.reindex(results.index, fill_value=False)
+
+
+def _results(data: StudyData, source: str) -> pd.DataFrame:
+    results = RESULTS[source](data)
+    results = results.loc[is_read(data, source, results), list(_OF_RESULTS)]
     taken, cutoff = periods(results.DTC), pd.Timestamp(data.cutoff)
     first_dose = dosed(data).set_index("USUBJID").TRTSDT.reindex(results.USUBJID).set_axis(results.index)
-    dated = first_dose <= taken.EARLIEST
     results = results.assign(
         SOURCE=source,
         TERM=results.PARAM,
         SERIES=f"{source}|" + results.USUBJID + "|" + results.PARAMCD,
         GRADE=results.ATOXGR,
         GRADE_MOST=results.ATOXGR.mask(results.GRADE_OPEN, _HIGHEST_RESULT_GRADE),
-        USABLE=results.DONE & dated,
-        BEGINS=taken.EARLIEST.where(dated, first_dose).fillna(cutoff),
+        BEGINS=taken.EARLIEST.where(first_dose <= taken.EARLIEST, first_dose.fillna(taken.EARLIEST)).fillna(
+            cutoff
+        ),
         BEGINS_BY=taken.LATEST.fillna(cutoff),
     )
     ends = _next_result(results).fillna(NEVER)

@@ -13,13 +13,14 @@ from reports.outputs.gate.cells import case_table, columns
 from reports.results import Cell, Column, Row, Table, Tone, count_cell, participant_cell
 from reports.scope import Scope
 
-STANDING_TONES = {
+STANDING_TONES: dict[str, Tone] = {
     Standing.DLT: Tone.ALERT,
     Standing.NO_DLT: Tone.CLEAR,
     Standing.PENDING: Tone.ACCENT,
     Standing.NOT_EVALUABLE: Tone.MUTED,
 }
 _LANES_PER_PANEL = 14
+_UNDECIDED = "Awaits a verdict"
 
 
 @output("dlt-counts", "DLTs by dose level and cohort", Section.DLT, 10, needs=("ae",))
@@ -77,13 +78,13 @@ def cases_of_dlt(scope: Scope) -> Table:
 @output("dlt-windows", "DLT windows", Section.DLT, 30, needs=("ae",))
 def dlt_windows(scope: Scope) -> Chart:
     own, length = _windows(scope), scope.data.study.dlt.window_days
-    marks = (*_lanes(own), *_onsets(own, _cases(scope)))
+    marks = (*_lanes(own, _cases(scope)), *_onsets(own, _cases(scope)))
     latest = max([length, *(x for mark in marks if isinstance(mark, Points) for x in mark.x)])
     panel = Panel(
-        Axis("Days after the first dose", limits=(-0.5, latest * 1.05 + 0.5)),
+        Axis("Days after the first dose", limits=(-0.5, latest * 1.08 + 0.5)),
         Axis(categories=tuple(window.participant for window in own)),
         marks,
-        (Reference(length, text="End of the window", vertical=True),),
+        (Reference(length, text="End", vertical=True),),
         height=max(len(own) / _LANES_PER_PANEL, 0.55),
     )
     tally = ", ".join(f"{standing}: {sum(w.standing is standing for w in own)}" for standing in Standing)
@@ -91,15 +92,23 @@ def dlt_windows(scope: Scope) -> Chart:
     return Chart((panel,) if own else (), summary, "Nobody has been dosed.", footnotes=_outlook(scope))
 
 
-def _lanes(own: Sequence[Window]) -> Iterator[Mark]:
-    for standing, tone in STANDING_TONES.items():
-        if lanes := {lane: window for lane, window in enumerate(own) if window.standing is standing}:
+def _lanes(own: Sequence[Window], cases: Sequence[Case]) -> Iterator[Mark]:
+    undecided = {case.participant for case in cases if case.is_candidate}
+    labels = [
+        _UNDECIDED
+        if window.participant in undecided and window.standing is Standing.NO_DLT
+        else window.standing
+        for window in own
+    ]
+    # The cross at a DLT's onset has to stand out from its lane.
+    for label, tone in {**STANDING_TONES, Standing.DLT: Tone.WATCH, _UNDECIDED: Tone.UNKNOWN}.items():
+        if lanes := {lane: window for lane, window in enumerate(own) if labels[lane] == label}:
             yield Spans(
                 tuple(lanes),
                 (0,) * len(lanes),
                 tuple(window.followed for window in lanes.values()),
-                label="Had a DLT" if standing is Standing.DLT else standing.value,
-                tone=Tone.WATCH if standing is Standing.DLT else tone,
+                label=str(label),
+                tone=tone,
                 notes=tuple(f"{window.participant}: {window.reason}" for window in lanes.values()),
                 participants=tuple(window.participant for window in lanes.values()),
             )
@@ -109,7 +118,7 @@ def _onsets(own: Sequence[Window], cases: Sequence[Case]) -> Iterator[Mark]:
     lane_of = {window.participant: lane for lane, window in enumerate(own)}
     for label, symbol, tone, chosen in (
         ("Onset of a DLT", Symbol.CROSS, Tone.ALERT, [case for case in cases if case.counts]),
-        ("Onset of a candidate", Symbol.DIAMOND, Tone.WATCH, [case for case in cases if case.is_candidate]),
+        ("Onset of a candidate", Symbol.DIAMOND, Tone.PLAIN, [case for case in cases if case.is_candidate]),
     ):
         days = {
             case: (case.onset - first).days

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from math import ceil
 
 from analytics.gate.observed import KINDS, Observation, observed
-from analytics.gate.results import Sentinel, SentinelReview, SentinelStatus
+from analytics.gate.results import Check, Sentinel, SentinelReview, SentinelStatus
 from analytics.gate.sentinel import sentinel_review
 from analytics.wording import MISSING, counted, day, day_and_time, number
 from reports.catalogue import Section, output
@@ -58,10 +58,7 @@ def sentinels(scope: Scope) -> Table:
                     else f"{day(sentinel.dosed_at)}, no time"
                 ),
                 Cell(_elapsed(sentinel.hours), sentinel.hours),
-                *(
-                    Cell("Present", tone=Tone.CLEAR) if check.done else Cell("Missing", tone=Tone.WATCH)
-                    for check in sentinel.assessments
-                ),
+                *map(_assessment, sentinel.assessments),
             )
         )
         for sentinel in own
@@ -77,6 +74,12 @@ def sentinels(scope: Scope) -> Table:
     return Table(columns("Participant", "Dosed", "Time since", *required), rows, _NOBODY, tuple(footnotes))
 
 
+def _assessment(check: Check) -> Cell:
+    if check.done:
+        return Cell("Present", tone=Tone.CLEAR)
+    return Cell("Not due yet") if check.until else Cell("Missing", tone=Tone.WATCH)
+
+
 def _elapsed(hours: float | None) -> str:
     """Rounded down, so that the clock never seems to have run out before it has."""
     if hours is None:
@@ -87,9 +90,7 @@ def _elapsed(hours: float | None) -> str:
 
 @output("sentinel-checks", "Before the release", Section.SENTINEL, 30, applies=_has_sentinels)
 def sentinel_checks(scope: Scope) -> Table:
-    review = _review(scope)
-    present = {check for sentinel in review.sentinels for check in sentinel.assessments if check.done}
-    return checklist(check for check in review.checks if check not in present)
+    return checklist(_review(scope).checks)
 
 
 @output("sentinel-timeline", "The first hours", Section.SENTINEL, 40, applies=_has_sentinels)
@@ -102,9 +103,9 @@ def sentinel_timeline(scope: Scope) -> Chart:
         for sentinel in own
     )
     summary = f"{counted(len(shown), 'observation')} of the sentinels, {sum(e.notable for e in shown)} of them notable."
-    left_out = [f"{counted(len(seen) - len(shown), 'later or untimed observation')} are not drawn."]
+    left_out = ("Later observations, and any without a time, are not drawn.",)
     return Chart(
-        panels, summary, _NOBODY, shared_x=True, footnotes=tuple(left_out if len(shown) < len(seen) else ())
+        panels, summary, _NOBODY, shared_x=True, footnotes=left_out if len(shown) < len(seen) else ()
     )
 
 

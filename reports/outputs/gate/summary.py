@@ -68,7 +68,7 @@ def _row(rule: RuleReview, count: RuleCount) -> Row:
     return Row(
         (
             Cell(rule.name),
-            Cell(count.place),
+            Cell(count.place[0].upper() + count.place[1:] if rule.scope == "study" else count.place),
             Cell(text, known, who, count.records + count.unsettled_records, tone=tone),
             Cell(status, tone=_STATE_TONES[count.state]),
         )

@@ -57,7 +57,7 @@ def test_a_cohort_that_has_not_started_waits():
 def test_waiting_says_for_whom_and_until_when():
     data = trial(pending=people(3), cutoff="2026-01-20T23:59:59")
     advised = review_cohort(data, NOTHING, "1").recommendation
-    assert advised.headline.startswith("Wait, until 2 Feb 2026 at the earliest")
+    assert advised.headline.startswith("Wait until 2 Feb 2026 at the earliest")
     assert "101, 102 and 103: In the window until 2 Feb 2026." in advised.reasons[0]
 
 
@@ -156,8 +156,8 @@ def test_required_assessments_name_who_lacks_what():
 @pytest.mark.parametrize(
     ("given", "title"),
     [
-        ({"ae": [event("101", 2, AESER="Y", AEREL="NOT RELATED")]}, "Serious event"),
-        ({"ae": [event("101", 2, AESHOSP="Y")]}, "Serious event"),
+        ({"ae": [event("101", 2, AESER="Y", AEREL="NOT RELATED")]}, "Serious event (Rash)"),
+        ({"ae": [event("101", 2, AESHOSP="Y")]}, "Serious event (Rash)"),
         ({"ds": [left("101", 60, "DEATH")]}, "Death"),
         ({"lb": [lab("101", "ALT", 120), lab("101", "BILI", 40)]}, "Potential Hy's law case"),
         ({"lb": [lab("101", "ALT", 120), lab("101", "BILI", LBSTNRHI=None)]}, "Hy's law cannot be ruled out"),
@@ -165,7 +165,7 @@ def test_required_assessments_name_who_lacks_what():
 )
 def test_grave_findings_in_any_cohort_hold_until_acknowledged(given, title):
     data = trial((3, 3), **given)
-    assert open_items(data, cohort="2") == [f"{title}: 101 (Cohort 1)"]
+    assert open_items(data, cohort="2") == [f"{title} in 101, Cohort 1"]
     record = acknowledge(NOTHING, review_cohort(data, NOTHING, "2").to_acknowledge)
     assert answer(data, record, "2") == "escalate DL3"
 
@@ -187,7 +187,11 @@ def test_newer_safety_information_holds_until_acknowledged():
 def test_a_candidate_holds_until_its_verdict():
     data = trial(ae=[event("101")], study=dlt_rule() | {"design": BOIN})
     (case,) = review_cohort(data, NOTHING, "1").dlt.cases
-    assert open_items(data) == ["DLT candidate: 101"]
+    (item,) = review_cohort(data, NOTHING, "1").open_items
+    assert (
+        item.text
+        == "Rash awaits a verdict. As a DLT it would turn the advice from escalate to DL2 into stay at DL1."
+    )
     assert answer(data, judge(NOTHING, case, confirmed=True)) == "stay DL1"
     assert answer(data, judge(NOTHING, case, confirmed=False)) == "escalate DL2"
 
