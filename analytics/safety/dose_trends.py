@@ -15,10 +15,10 @@ from analytics.study_data import StudyData, derived
 
 _Z = 2.576  # two-sided 1%
 _SHARE_OF_RANGE = 0.2
-_RANGE_IN_SD = 4
 _FEWEST_AT_TOP = 2
 _MOSTLY = 0.5
-_FOLLOWS_ANOTHER = ("RR", "QT", "QTCB", "HEIGHT")
+# For the tests that come without a range: 10 ms, 10 mmHg or 10 beats/min.
+_NOTABLE_CHANGE = dict.fromkeys(("QTCF", "PR", "QRS", "HR", "PULSE", "SYSBP", "DIABP"), 10.0)
 
 
 @dataclass(frozen=True)
@@ -46,12 +46,11 @@ def dose_trends(data: StudyData, measured: Measured, top_level: str) -> tuple[Do
     people = changes.groupby(["PARAMCD", "USUBJID"], as_index=False).agg(
         RANK=("RANK", "first"),
         CHG=("CHG", "mean"),
-        BASE=("BASE", "first"),
-        WIDTH=("WIDTH", "median"),
+        NOTABLE=("NOTABLE", "median"),
         NORMAL=("NORMAL", "mean"),
     )
     steepness = {code: _steepness(own, len(levels) - 1) for code, own in people.groupby("PARAMCD")}
-    found = sorted((code for code in steepness if steepness[code]), key=lambda code: -abs(steepness[code]))
+    found = sorted((code for code in steepness if steepness[code]), key=lambda code: -steepness[code])
     results = measured.results(data)
     return tuple(
         _trend(results, changes[code == changes.PARAMCD], people[code == people.PARAMCD], levels)
@@ -63,12 +62,7 @@ def _changes(data: StudyData, measured: Measured, levels: tuple[DoseLevel, ...])
     """Changes in one unit per test, up to the day that the top level has reached: lower ones are followed longer."""
     results = measured.results(data)
     ids = [level.id for level in levels]
-    chosen = (
-        results.CHG.notna()
-        & results.SCHEDULED
-        & results.LEVEL.isin(ids)
-        & ~results.TEST.isin(_FOLLOWS_ANOTHER)
-    )
+    chosen = results.CHG.notna() & results.SCHEDULED & results.LEVEL.isin(ids)
     rows = results.loc[
         chosen,
         [
@@ -97,16 +91,15 @@ def _changes(data: StudyData, measured: Measured, levels: tuple[DoseLevel, ...])
     changes = rows[["USUBJID", "PARAMCD", "ADY"]].assign(
         RANK=rank,
         UNIT=unit,
-        BASE=base,
         CHG=value - base,
-        WIDTH=high - low.fillna(0),
+        NOTABLE=(_SHARE_OF_RANGE * (high - low.fillna(0))).fillna(rows.TEST.map(_NOTABLE_CHANGE)),
         NORMAL=rows.ANRIND.isin(("", "NORMAL")) & ~(rows.ATOXGR > 0),
     )
-    return changes[(reached >= changes.ADY) & changes.CHG.notna()]
+    return changes[(reached >= changes.ADY) & changes.CHG.notna() & (changes.NOTABLE > 0)]
 
 
 def _steepness(people: pd.DataFrame, top: int) -> float:
-    """How far the top level's change is from the lowest's, as a share of the normal range; 0 if it is no trend."""
+    """How far the top level's change is from the lowest's, in notable changes; 0 if it is no trend."""
     ranks, changes = people.RANK.to_numpy(), people.CHG.to_numpy()
     at_top = ranks == top
     if at_top.sum() < _FEWEST_AT_TOP or at_top.all() or not np.ptp(changes):
@@ -115,10 +108,10 @@ def _steepness(people: pd.DataFrame, top: int) -> float:
     z = np.corrcoef(people.RANK.rank(), people.CHG.rank())[0, 1] * np.sqrt(len(people) - 1)
     if abs(z) < _Z or people.NORMAL[at_top].mean() < _MOSTLY:
         return 0
-    width = people.WIDTH.dropna().median() if people.WIDTH.notna().any() else _RANGE_IN_SD * people.BASE.std()
+    notable = people.NOTABLE.median()
     highest, lowest = np.median(changes[at_top]), np.median(changes[ranks == ranks.min()])
     moved = min(np.sign(z) * highest, np.sign(z) * (highest - lowest))
-    return float(np.sign(z) * moved / width) if width > 0 and moved >= _SHARE_OF_RANGE * width else 0
+    return float(moved / notable) if moved >= notable else 0
 
 
 def _trend(
