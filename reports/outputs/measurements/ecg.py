@@ -23,6 +23,7 @@ from reports.outputs.measurements.counts import (
     unassessed_rows,
 )
 from reports.outputs.measurements.listings import all_results, selected_results
+from reports.outputs.measurements.participant_lines import participant_lines
 from reports.outputs.measurements.statistics import statistics_by_visit
 from reports.results import NotAssessed, Row, Table, Tone
 from reports.scope import Scope
@@ -138,7 +139,7 @@ def _shifts(results: pd.DataFrame) -> Iterator[Shift]:
         yield Shift(row.USUBJID, before, row.AVALC, (*filter(None, [row.BASEKEY]), *row.KEYS))
 
 
-_per_test("ecg-lines", "Each participant over time", 20, plots.participant_lines)
+_per_test("ecg-lines", "Each participant over time", 20, participant_lines)
 _per_test("ecg-mean-change", "Mean change from baseline", 30, plots.mean_changes)
 _per_test("ecg-by-visit", "Values and changes by time point", 60, statistics_by_visit, detail=True)
 _per_test("ecg-mean", "Mean and SD over time", 70, plots.mean_values, detail=True)

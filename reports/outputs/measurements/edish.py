@@ -24,7 +24,7 @@ from reports.outputs.measurements.liver import (
     peaks_in,
     unassessed_note,
 )
-from reports.outputs.measurements.plots import days, paths
+from reports.outputs.measurements.participant_lines import days, paths
 from reports.results import Tone
 from reports.scope import Scope
 
@@ -67,7 +67,7 @@ def edish(scope: Scope) -> Result:
     how = (
         "The upper right quadrant is that of Hy's law. A participant's two peaks can be from different days."
     )
-    panel = _panel(marks, peaks.ENZYME_XULN.max(), peaks.BILIRUBIN_XULN.max(), "Peak: ")
+    panel = _panel(marks, peaks.ENZYME_XULN.max(), peaks.BILIRUBIN_XULN.max(), peak=True)
     return Chart((panel,), summary, footnotes=(how, *unassessed_note(scope)))
 
 
@@ -106,13 +106,20 @@ def liver_course(scope: Scope) -> Result:
         Points(
             tuple(samples.X),
             tuple(samples.Y),
-            texts=tuple(f"{day:.0f}" for day in samples.ADY),
+            texts=tuple(f"{row.ADY:.0f}" * (max(row.X, row.Y) > 1) for row in samples.itertuples()),
             notes=tuple(samples.TEXT),
         ),
     )
-    panels = (course, _panel(walk, samples.X.max(), samples.Y.max(), "")) if len(samples) else (course,)
+    panels = (
+        (course, _panel(walk, samples.X.max(), samples.Y.max(), peak=False)) if len(samples) else (course,)
+    )
     summary = f"ALT, AST, bilirubin and ALP of {scope.choice} as multiples of the upper limit of normal."
-    return Chart(panels, summary, columns=len(panels), footnotes=("The path is labelled with study days.",))
+    return Chart(
+        panels,
+        summary,
+        columns=len(panels),
+        footnotes=("Raised samples on the path are labelled with their study day.",),
+    )
 
 
 def _samples(scope: Scope, participants: list[str]) -> pd.DataFrame:
@@ -156,12 +163,16 @@ def _multiples(enzyme: float, bilirubin: float) -> str:
     return f"ALT or AST {multiple_text(enzyme)}, bilirubin {multiple_text(bilirubin)}"
 
 
-def _panel(marks: tuple[Mark, ...], widest: float, tallest: float, which: str) -> Panel:
+def _panel(marks: tuple[Mark, ...], widest: float, tallest: float, peak: bool) -> Panel:
     """The axes always show all four quadrants."""
     return Panel(
-        Axis(f"{which}ALT or AST (× ULN)", log=True, limits=(0.9 * _FLOOR, max(20, 2 * widest))),
-        Axis(f"{which}Total bilirubin (× ULN)", log=True, limits=(0.9 * _FLOOR, max(10, 2 * tallest))),
+        Axis(f"{'Peak ' * peak}ALT or AST (× ULN)", log=True, limits=(0.9 * _FLOOR, max(20, 2 * widest))),
+        Axis(
+            f"{'Peak' if peak else 'Total'} bilirubin (× ULN)",
+            log=True,
+            limits=(0.9 * _FLOOR, max(10, 2 * tallest)),
+        ),
         marks,
         _QUADRANTS,
-        height=1.25,
+        height=1.25 if peak else 1,
     )

@@ -21,6 +21,7 @@ from reports.outputs.measurements.counts import (
 )
 from reports.outputs.measurements.grade_tables import grade_shifts, new_grades
 from reports.outputs.measurements.listings import all_results, selected_results
+from reports.outputs.measurements.participant_lines import participant_lines
 from reports.outputs.measurements.statistics import statistics_by_visit
 from reports.results import NotAssessed, Table
 from reports.scope import Scope
@@ -152,7 +153,7 @@ def _category(indicator: str) -> str:
     return indicator.capitalize() or NOT_ASSESSED
 
 
-_per_test("lab-lines", "Each participant over time", 20, plots.participant_lines)
+_per_test("lab-lines", "Each participant over time", 20, participant_lines)
 _per_test("lab-grade-shifts", "Shift from baseline to worst grade", 30, grade_shifts, graded_tests)
 _per_test("lab-by-visit", "Values and changes by visit", 50, statistics_by_visit, detail=True)
 _per_test("lab-mean-change", "Mean change from baseline", 60, plots.mean_changes, detail=True)

@@ -1,16 +1,9 @@
-"""Charts of one test: each participant over time, groups by time point, and baseline against the extremes."""
-
-from collections.abc import Iterator
-from math import nan
-from typing import Any
+"""Charts that compare groups on one test: by time point, and baseline against the extremes."""
 
 import numpy as np
 import pandas as pd
 
 from analytics.derive.measurement_text import describe_results, short_name
-from analytics.derive.results.grades import terms_by_test
-from analytics.grading.analytes import analytes, convert, unit_name
-from analytics.grading.thresholds import Basis, Direction
 from analytics.safety.descriptives import Descriptives, descriptives
 from analytics.wording import counted
 from reports.charts import Axis, Boxes, Chart, ErrorBars, Line, Mark, Panel, Points, Reference
@@ -20,79 +13,7 @@ from reports.results import Tone
 from reports.scope import Scope
 from reports.summaries import summarised
 
-_NAMED_LINES = 8
 _SIDE_BY_SIDE = 0.6
-
-
-def participant_lines(scope: Scope, chosen: Chosen) -> Chart:
-    results = chosen.results[chosen.results.USUBJID.isin(scope.participants) & chosen.results.AVAL.notna()]
-    results = results.assign(X=days(scope, results), Y=results.AVAL).dropna(subset="X")
-    if results.empty:
-        return _nothing(chosen)
-    people = results.USUBJID.nunique()
-    worst = results.ATOXGR.where(results.NEWL | results.NEWH).groupby(results.USUBJID).max().dropna()
-    named = results.USUBJID.unique() if people <= _NAMED_LINES else worst.nlargest(_NAMED_LINES // 2).index
-    others = results[~results.USUBJID.isin(named)]
-    marks = (
-        *(
-            [paths(others, label="Other participants" if len(named) else "Participants")]
-            if len(others)
-            else []
-        ),
-        *(
-            paths(results[name == results.USUBJID], label=name, series=index)
-            for index, name in enumerate(named)
-        ),
-        *graded_points(results),
-    )
-    band, notes = _range_band(results)
-    first_dose = Reference(scope.data.study.first_day, text="First dose", vertical=True)
-    references = (*(band or _first_grades(chosen, results)), first_dose)
-    panel = Panel(
-        Axis("Study day"), Axis(chosen.with_unit(short_name(chosen.name))), marks, references, chosen.name
-    )
-    summary = f"{chosen.name} over time in {counted(people, 'participant')}, {len(worst)} with a new grade."
-    if people > _NAMED_LINES and len(worst):
-        notes += ("The participants with the highest new grades are named.",)
-    return Chart((panel,), summary, footnotes=notes)
-
-
-def days(scope: Scope, results: pd.DataFrame) -> pd.Series:
-    """The study day, with its hours where the time since dosing is known."""
-    return (scope.data.study.first_day + results.HOURS / 24).where(results.HOURS > 0, results.ADY)
-
-
-def paths(results: pd.DataFrame, label: str, series: int | None = None) -> Line:
-    """One mark through X and Y of each participant's results."""
-    results = results.reset_index(drop=True)
-    texts = results.USUBJID + ": " + (results.TEXT if "TEXT" in results else describe_results(results))
-    breaks = np.flatnonzero(results.USUBJID.ne(results.USUBJID.shift()))[1:]
-
-    def broken(values: pd.Series, gap: Any) -> tuple[Any, ...]:
-        return tuple(np.insert(values.to_numpy(dtype=object), breaks, gap))
-
-    return Line(
-        broken(results.X, nan),
-        broken(results.Y, nan),
-        markers=True,
-        label=label,
-        series=series,
-        tone=Tone.MUTED,
-        notes=broken(texts, ""),
-        participants=broken(results.USUBJID, ""),
-    )
-
-
-def graded_points(results: pd.DataFrame) -> Iterator[Points]:
-    for grade, own in results[results.ATOXGR > 0].groupby("ATOXGR"):
-        yield Points(
-            tuple(own.X),
-            tuple(own.Y),
-            label=f"Grade {grade:.0f}",
-            grade=int(grade),
-            notes=tuple(own.USUBJID + ": " + describe_results(own)),
-            participants=tuple(own.USUBJID),
-        )
 
 
 def box_plots(scope: Scope, chosen: Chosen) -> Chart:
@@ -111,7 +32,7 @@ def box_plots(scope: Scope, chosen: Chosen) -> Chart:
     ]
     how = "Boxes show the quartiles and median; whiskers reach the lowest and highest result."
     return _over_points(
-        scope, chosen, points, marks, short_name(chosen.name), _range_band(chosen.results)[0], how
+        scope, chosen, points, marks, short_name(chosen.name), range_band(chosen.results)[0], how
     )
 
 
@@ -140,8 +61,8 @@ def mean_values(scope: Scope, chosen: Chosen) -> Chart:
 def shift_scatter(scope: Scope, chosen: Chosen) -> Chart:
     results = chosen.results[chosen.results.USUBJID.isin(summarised(scope)) & chosen.results.CHG.notna()]
     if results.empty:
-        return _nothing(chosen)
-    ends = (float(results[["AVAL", "BASE"]].min(axis=None)), float(results[["AVAL", "BASE"]].max(axis=None)))
+        return nothing_to_draw(chosen)
+    ends = (float(results.BASE.min()), float(results.BASE.max()))
     panels = []
     for title, lowest in (("Highest", False), ("Lowest", True)):
         extremes = results.sort_values("AVAL", ascending=lowest, kind="stable").drop_duplicates("USUBJID")
@@ -161,10 +82,10 @@ def shift_scatter(scope: Scope, chosen: Chosen) -> Chart:
             )
         axes = Axis(chosen.with_unit("Baseline")), Axis(chosen.with_unit(f"{title} after the first dose"))
         panels.append(
-            Panel(*axes, tuple(marks), _range_band(results)[0], f"{title}: {short_name(chosen.name)}")
+            Panel(*axes, tuple(marks), range_band(results)[0], f"{title}: {short_name(chosen.name)}")
         )
     summary = f"{chosen.name}: each participant's baseline against their highest and lowest later result."
-    return Chart(tuple(panels), summary, columns=2, footnotes=_range_band(results)[1])
+    return Chart(tuple(panels), summary, columns=2, footnotes=range_band(results)[1])
 
 
 def _distinct_groups(scope: Scope) -> list[tuple[str, tuple[str, ...]]]:
@@ -215,7 +136,7 @@ def _over_points(
     how: str,
 ) -> Chart:
     if not points:
-        return _nothing(chosen)
+        return nothing_to_draw(chosen)
     drawn = tuple(mark for mark in marks if mark.x)
     panel = Panel(
         Axis(categories=tuple(points)), Axis(chosen.with_unit(quantity)), drawn, references, chosen.name
@@ -225,12 +146,12 @@ def _over_points(
     )
 
 
-def _nothing(chosen: Chosen) -> Chart:
+def nothing_to_draw(chosen: Chosen) -> Chart:
     text = f"There are too few dated results of {chosen.name} to draw."
     return Chart((), text, text)
 
 
-def _range_band(results: pd.DataFrame) -> tuple[tuple[Reference, ...], tuple[str, ...]]:
+def range_band(results: pd.DataFrame) -> tuple[tuple[Reference, ...], tuple[str, ...]]:
     """The part of the reference range that is normal for everyone."""
     low, high = results.ANRLO.max(), results.ANRHI.min()
     if not low < high:
@@ -242,18 +163,3 @@ def _range_band(results: pd.DataFrame) -> tuple[tuple[Reference, ...], tuple[str
     if "TEXTBOOK" in results and results.TEXTBOOK.any():
         notes.append("Some results came without a reference range and were given a textbook's.")
     return (Reference(float(low), float(high), "Reference range"),), tuple(notes)
-
-
-def _first_grades(chosen: Chosen, results: pd.DataFrame) -> tuple[Reference, ...]:
-    """For a test without a range, a line where its mildest grade starts."""
-    domain, test, unit = chosen.measured.domain, results.TEST.iloc[0], results.AVALU.iloc[0]
-    lines = []
-    for direction in Direction:
-        term = terms_by_test(domain, chosen.measured.scale(chosen.data.study), direction).get(test)
-        if term is not None:
-            criteria = term.criteria[0]
-            grade, threshold = min(criteria.thresholds(direction).items())
-            at = convert(threshold.offset, analytes(domain).get(test), unit_name(criteria.unit) or unit, unit)
-            if threshold.basis is Basis.ABSOLUTE and not np.isnan(at):
-                lines.append(Reference(at, text=f"{term.name}, grade {grade}"))
-    return tuple(lines)

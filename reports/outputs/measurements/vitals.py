@@ -8,6 +8,7 @@ from reports.outputs.measurements import plots
 from reports.outputs.measurements.choices import any_test, graded_tests, per_test_output
 from reports.outputs.measurements.grade_tables import grade_shifts, grades_by_visit, new_grades
 from reports.outputs.measurements.listings import all_results, selected_results
+from reports.outputs.measurements.participant_lines import participant_lines
 from reports.outputs.measurements.statistics import statistics_by_visit
 from reports.scope import Scope
 
@@ -48,7 +49,7 @@ def injection_site_measurements(scope: Scope) -> Result:
     return selected_results(scope, INJECTION_SITES, lambda results: results.DONE, "Nothing was measured.")
 
 
-_per_test("vital-lines", "Each participant over time", 20, plots.participant_lines)
+_per_test("vital-lines", "Each participant over time", 20, participant_lines)
 _per_test("vital-mean-change", "Mean change from baseline", 30, plots.mean_changes)
 _per_test("vital-by-visit", "Values and changes by time point", 40, statistics_by_visit, detail=True)
 _per_test(

@@ -21,10 +21,14 @@ from reports.scope import Scope
 
 _ORGANS = ("Liver", "Kidney")
 _SCROLLS_PAST = 20
-_NOTES = (
-    "The worst grade after the first dose, the gravest participant first. Labs leaves out the liver and kidney tests.",
-    "† No worse than at baseline. ‡ Some records could not be graded, so the grade may be higher.",
+_HOW = (
+    "The worst grade after the first dose, the gravest participant first. Labs leaves out liver and kidney."
 )
+_SIGNS = {
+    " +": "+1: one more term has that grade.",
+    "†": "† No worse than at baseline.",
+    "‡": "‡ Some records could not be graded, so the grade may be higher.",
+}
 
 
 @output("worst-grades", "Worst grade of each participant", Section.SUMMARY, 50)
@@ -43,8 +47,11 @@ def worst_grades(scope: Scope) -> Table:
         for participant in scope.participants
     ]
     rows.sort(key=lambda row: sorted(map(_gravity, row.cells), reverse=True), reverse=True)
+    written = " ".join(cell.text for row in rows for cell in row.cells)
+    signs = " ".join(meaning for sign, meaning in _SIGNS.items() if sign in written)
+    notes = (_HOW, signs) if signs else (_HOW,)
     titles = tuple(map(Column, ("Participant", *columns)))
-    return Table(titles, tuple(rows), "Nobody has been dosed yet.", _NOTES, listing=len(rows) > _SCROLLS_PAST)
+    return Table(titles, tuple(rows), "Nobody has been dosed yet.", notes, listing=len(rows) > _SCROLLS_PAST)
 
 
 def _event_cells(scope: Scope) -> dict[str, Cell]:

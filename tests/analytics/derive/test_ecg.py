@@ -1,3 +1,5 @@
+from functools import cache
+
 import pytest
 
 from analytics.derive.ecg import ecg_readings, ecg_results
@@ -9,25 +11,33 @@ def qtcf(rows, **settings):
     return ecg_results(results_data(eg=rows, settings={"ecg": settings})).query("PARAMCD == 'QTCF'")
 
 
-@pytest.mark.parametrize(
-    ("reading", "settings", "expected"),
-    [
-        pytest.param({"QT": 360, "RR": 729}, {}, 400, id="the cube root of 0.729 is 0.9"),
-        pytest.param({"QTAG": 0.36, "RRAG": 0.729}, {}, 400, id="in seconds"),
-        pytest.param({"QT": 400, "EGHRMN": 60}, {}, 400, id="from heart rate"),
-        pytest.param({"QT": 360, "RR": 729, "HR": 60}, {}, 400, id="RR before heart rate"),
-        pytest.param({"QT": 360, "RR": 0, "HR": 60}, {}, 360, id="zero is not measured"),
-        pytest.param({"QT": 360, "RR": 729, "HR": 60}, {"rr_from": "heart_rate"}, 360, id="heart rate first"),
-        pytest.param({"QT": 360, "RR": 729, "QTCF": 410}, {}, 410, id="as collected"),
-        pytest.param({"QT": 360, "RR": 729, "QTCF": ""}, {}, 400, id="collected blank"),
-        pytest.param({"QT": 360, "RR": 500}, {"qtcf_exponent": 0.33}, 452.525, id="360 x 2^0.33"),
-    ],
-)
+READINGS = [
+    pytest.param({"QT": 360, "RR": 729}, {}, 400, id="the cube root of 0.729 is 0.9"),
+    pytest.param({"QTAG": 0.36, "RRAG": 0.729}, {}, 400, id="in seconds"),
+    pytest.param({"QT": 400, "EGHRMN": 60}, {}, 400, id="from heart rate"),
+    pytest.param({"QT": 360, "RR": 729, "HR": 60}, {}, 400, id="RR before heart rate"),
+    pytest.param({"QT": 360, "RR": 0, "HR": 60}, {}, 360, id="zero is not measured"),
+    pytest.param({"QT": 360, "RR": 729, "HR": 60}, {"rr_from": "heart_rate"}, 360, id="heart rate first"),
+    pytest.param({"QT": 360, "RR": 729, "QTCF": 410}, {}, 410, id="as collected"),
+    pytest.param({"QT": 360, "RR": 729, "QTCF": ""}, {}, 400, id="collected blank"),
+    pytest.param({"QT": 360, "RR": 500}, {"qtcf_exponent": 0.33}, 452.525, id="360 x 2^0.33"),
+]
+
+
+@cache
+def each_reading(**settings):
+    rows = [
+        {"TEST": test, "VALUE": str(value), "DTC": f"2026-02-{day:02}"}
+        for day, case in enumerate(READINGS, 1)
+        for test, value in case.values[0].items()
+    ]
+    return list(qtcf(rows, **settings).itertuples())
+
+
+@pytest.mark.parametrize(("reading", "settings", "expected"), READINGS)
 def test_qtcf_of_one_reading(reading, settings, expected):
-    rows = [{"TEST": test, "VALUE": str(value)} for test, value in reading.items()]
-    found = qtcf(rows, **settings)
-    assert list(found.AVAL) == pytest.approx([expected], abs=1e-3)
-    assert found.ATOXGR.notna().all()
+    found = each_reading(**settings)[[case.values[0] for case in READINGS].index(reading)]
+    assert (pytest.approx(expected, abs=1e-3), int(expected > 450)) == (found.AVAL, found.ATOXGR)
 
 
 def test_qtcb_uses_the_square_root():
@@ -95,21 +105,24 @@ def test_categories_are_strict_and_only_after_the_dose():
     assert list(ecg_results(data).query("POSTFL").ATOXGR) == [0, 3, 0, 3]
 
 
-@pytest.mark.parametrize(("rr", "disagrees"), [(1100, False), (1101, True), (899, True)])
-def test_rr_that_disagrees_with_heart_rate(rr, disagrees):
-    assert ecg_readings(results_data(eg=f"TEST|VALUE\nRR|{rr}\nHR|60")).RR_DISAGREES.any() == disagrees
+def test_rr_that_is_over_a_tenth_from_heart_rate_disagrees():
+    readings = ecg_readings(results_data(eg="TEST|VALUE\nRR|1100\nHR|60\nRR|1101\nHR|60\nRR|899\nHR|60"))
+    assert list(readings.AVAL[readings.RR_DISAGREES]) == [1101, 899]
 
 
-@pytest.mark.parametrize(
-    ("answers", "reading"),
-    [
-        (["NORMAL"], "Normal"),
-        (["Abnormal, NCS", "NORMAL"], "Abnormal, not clinically significant"),
-        (["ABNORMAL, NOT CLINICALLY SIGNIFICANT"], "Abnormal, not clinically significant"),
-        (["Normal", "Abnormal CS", "ABNORMAL"], "Abnormal, clinically significant"),
-        (["UNEVALUABLE"], "UNEVALUABLE"),
-    ],
-)
-def test_the_worst_interpretation_stands_for_the_time_point(answers, reading):
-    results = ecg_results(results_data(eg=[{"TEST": "INTP", "VALUE": answer} for answer in answers]))
-    assert list(results.AVALC) == [reading]
+INTERPRETED = [
+    (["NORMAL"], "Normal"),
+    (["Abnormal, NCS", "NORMAL"], "Abnormal, not clinically significant"),
+    (["ABNORMAL, NOT CLINICALLY SIGNIFICANT"], "Abnormal, not clinically significant"),
+    (["Normal", "Abnormal CS", "ABNORMAL"], "Abnormal, clinically significant"),
+    (["UNEVALUABLE"], "UNEVALUABLE"),
+]
+
+
+def test_the_worst_interpretation_stands_for_the_time_point():
+    rows = [
+        {"TEST": "INTP", "VALUE": answer, "DTC": f"2026-02-0{day}"}
+        for day, (answers, _) in enumerate(INTERPRETED, 1)
+        for answer in answers
+    ]
+    assert list(ecg_results(results_data(eg=rows)).AVALC) == [reading for _, reading in INTERPRETED]

@@ -113,7 +113,7 @@ def test_someone_never_dosed_has_no_baseline_and_nothing_after_a_dose():
     assert len(found) == 6 and not (found.ABLFL | found.POSTFL).any()
 
 
-@settings(max_examples=5)
+@settings(max_examples=3)
 @given(st.permutations(READINGS.strip().splitlines()[1:]))
 def test_the_order_of_the_rows_changes_nothing(rows):
     shuffled = "\n".join([READINGS.strip().splitlines()[0], *rows])

@@ -1,49 +1,47 @@
-import pytest
-
 from analytics.derive.injection_sites import injection_site_results
 from analytics.derive.vitals import vital_signs
 from tests.measurements import grades, results_data
 
+TABLE_7 = [
+    ("TEMP", "C", {37.9: 0, 38: 1, 38.45: 1, 38.5: 2, 38.95: 2, 39: 3, 40: 3, 40.1: 4}),
+    ("TEMP", "F", {100.3: 0, 100.4: 1, 101.15: 1, 101.2: 2, 102.1: 3, 104: 3, 104.1: 4}),
+    ("TEMP", "", {39: None}),
+    (
+        "PULSE",
+        "bpm",
+        {
+            30: 3,
+            44: 3,
+            45: 2,
+            49: 2,
+            49.5: 1,
+            54: 1,
+            55: 0,
+            100: 0,
+            101: 1,
+            116: 2,
+            130: 2,
+            131: 3,
+            250: 3,
+        },
+    ),
+    (
+        "SYSBP",
+        "mmHg",
+        {79: 3, 80: 2, 84: 2, 85: 1, 89: 1, 90: 0, 140: 0, 141: 1, 150: 1, 151: 2, 155: 2, 156: 3},
+    ),
+    ("DIABP", "", {90: 0, 91: 1, 95: 1, 96: 2, 100: 2, 101: 3}),
+    ("RESP", "breaths/min", {16: 0, 17: 1, 20: 1, 21: 2, 25: 2, 26: 3}),
+]
 
-@pytest.mark.parametrize(
-    ("test", "unit", "expected"),
-    [
-        ("TEMP", "C", {37.9: 0, 38: 1, 38.45: 1, 38.5: 2, 38.95: 2, 39: 3, 40: 3, 40.1: 4}),
-        ("TEMP", "F", {100.3: 0, 100.4: 1, 101.15: 1, 101.2: 2, 102.1: 3, 104: 3, 104.1: 4}),
-        ("TEMP", "", {39: None}),
-        (
-            "PULSE",
-            "bpm",
-            {
-                30: 3,
-                44: 3,
-                45: 2,
-                49: 2,
-                49.5: 1,
-                54: 1,
-                55: 0,
-                100: 0,
-                101: 1,
-                116: 2,
-                130: 2,
-                131: 3,
-                250: 3,
-            },
-        ),
-        (
-            "SYSBP",
-            "mmHg",
-            {79: 3, 80: 2, 84: 2, 85: 1, 89: 1, 90: 0, 140: 0, 141: 1, 150: 1, 151: 2, 155: 2, 156: 3},
-        ),
-        ("DIABP", "", {90: 0, 91: 1, 95: 1, 96: 2, 100: 2, 101: 3}),
-        ("RESP", "breaths/min", {16: 0, 17: 1, 20: 1, 21: 2, 25: 2, 26: 3}),
-    ],
-)
-def test_table_7_of_the_xtmab_plan(test, unit, expected):
-    found = vital_signs(
-        results_data(vs=[{"TEST": test, "UNIT": unit, "VALUE": str(value)} for value in expected])
-    )
-    assert dict(zip(found.AVAL, grades(found.ATOXGR), strict=True)) == expected
+
+def test_table_7_of_the_xtmab_plan():
+    cases = [
+        (test, unit, value, grade) for test, unit, expected in TABLE_7 for value, grade in expected.items()
+    ]
+    rows = [{"TEST": test, "UNIT": unit, "VALUE": str(value)} for test, unit, value, _ in cases]
+    found = grades(vital_signs(results_data(vs=rows)).ATOXGR)
+    assert [(*case[:3], grade) for case, grade in zip(cases, found, strict=True)] == cases
 
 
 def test_a_temperature_is_graded_as_collected_and_reported_as_standardised():

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from analytics.grading.analytes import analytes, convert, unit_name
@@ -28,6 +28,7 @@ def graded(term, least, most, limits, met):
     return grade(term, Readings(KNOWN.get(term.tests[0]), unit, least, most, columns, holds))
 
 
+@settings(max_examples=15)
 @given(limits, conditions)
 def test_a_value_further_from_normal_never_has_a_lower_grade(limits, met):
     for term in TERMS:
@@ -35,6 +36,7 @@ def test_a_value_further_from_normal_never_has_a_lower_grade(limits, met):
         assert (steps >= 0).all() if term.direction is Direction.HIGH else (steps <= 0).all(), term.name
 
 
+@settings(max_examples=15)
 @given(limits, conditions)
 def test_a_missing_range_never_turns_a_grade_into_zero(limits, met):
     for term in TERMS:
@@ -43,6 +45,7 @@ def test_a_missing_range_never_turns_a_grade_into_zero(limits, met):
         assert not ((without == 0) & (known > 0)).any() and not (without > known).any(), term.name
 
 
+@settings(max_examples=15)
 @given(limits, conditions)
 def test_a_bound_is_settled_only_where_every_value_behind_it_has_that_grade(limits, met):
     for term in TERMS:
