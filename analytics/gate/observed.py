@@ -1,5 +1,6 @@
 """Everything recorded of a cohort's sentinels since their dose, in order of time."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -13,7 +14,6 @@ from analytics.derive.measurement_text import grade_text, result_text
 from analytics.derive.observations import observations
 from analytics.derive.occurrences import occurrences
 from analytics.derive.participants import study_day, with_participant
-from analytics.derive.results.values import record_keys
 from analytics.gate.cohorts import sentinel_doses
 from analytics.rules.records import RESULTS, records_of
 from analytics.safety.qtcf import CATEGORIES
@@ -115,10 +115,21 @@ def _rows(data: StudyData, domain: str, who: list[str]) -> Iterable[Row]:
     return ()
 
 
-def _by_time(kind: str, results: pd.DataFrame, write: Callable[[pd.DataFrame], str]) -> Iterator[Row]:
-    for (who, _), sample in results.groupby(["USUBJID", "DTC"]):
-        first = sample.iloc[0]
-        yield who, kind, first.ADT, first.ADTM, write(sample), bool(sample.FLAGGED.any()), record_keys(sample)
+def _by_time(kind: str, results: pd.DataFrame, write: Callable[[list[Any]], str]) -> Iterator[Row]:
+    samples = defaultdict(list)
+    for row in results.itertuples():
+        samples[row.USUBJID, row.DTC].append(row)
+    for (who, _), sample in samples.items():
+        keys = tuple(dict.fromkeys(key for row in sample for key in getattr(row, "KEYS", (row.KEY,))))
+        yield (
+            who,
+            kind,
+            sample[0].ADT,
+            sample[0].ADTM,
+            write(sample),
+            any(row.FLAGGED for row in sample),
+            keys,
+        )
 
 
 def _each(data: StudyData, kind: str, records: pd.DataFrame, *, notable: bool) -> Iterator[Row]:
@@ -126,9 +137,9 @@ def _each(data: StudyData, kind: str, records: pd.DataFrame, *, notable: bool) -
         yield row.USUBJID, kind, row.ASTDT, row.ASTDTM, text, notable, (row.KEY,)
 
 
-def _findings_text(sample: pd.DataFrame) -> str:
-    shown = sample[sample.FLAGGED | ~sample.AVALC.isin(_NOTHING_FOUND)]
-    texts = [f"{row.PARAM}: {row.AVALC} {row.AVALU}".strip() for row in shown.itertuples()]
+def _findings_text(sample: list[Any]) -> str:
+    shown = [row for row in sample if row.FLAGGED or row.AVALC not in _NOTHING_FOUND]
+    texts = [f"{row.PARAM}: {row.AVALC} {row.AVALU}".strip() for row in shown]
     if len(shown) < len(sample):
         texts.append(f"{counted(len(sample) - len(shown), 'other item' if texts else 'item')}, nothing found")
     return "; ".join(texts)
@@ -147,14 +158,13 @@ def _is_flagged(results: pd.DataFrame) -> pd.Series:
     )
 
 
-def _results_text(sample: pd.DataFrame) -> str:
-    order = sample.TEST.map({test: position for position, test in enumerate(_ALWAYS_SHOWN)})
-    shown = sample.assign(ORDER=order)[sample.FLAGGED | order.notna()].sort_values(["ORDER", "PARAM"])
-    texts = [
-        f"{_ALWAYS_SHOWN.get(row.TEST, row.PARAM)} {result_text(row)}{_flag(row)}"
-        for row in shown.itertuples()
-    ]
-    if len(shown) < len(sample) and (sample.FLAGGED.any() or not texts):
+def _results_text(sample: list[Any]) -> str:
+    flagged = sorted(
+        (row for row in sample if row.FLAGGED and row.TEST not in _ALWAYS_SHOWN), key=lambda row: row.PARAM
+    )
+    shown = [*(row for test in _ALWAYS_SHOWN for row in sample if test == row.TEST), *flagged]
+    texts = [f"{_ALWAYS_SHOWN.get(row.TEST, row.PARAM)} {result_text(row)}{_flag(row)}" for row in shown]
+    if len(shown) < len(sample) and (flagged or not texts):
         texts.append(
             f"{counted(len(sample) - len(shown), 'other result' if texts else 'result')}, none flagged"
         )

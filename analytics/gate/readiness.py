@@ -1,13 +1,14 @@
 """The checklist before a decision: for whom the cohort waits, for what, and until when."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import timedelta
 from functools import partial
 
 from analytics.designs.trial import Action
 from analytics.gate.cases import dlt_cases, dlt_matches, in_window
 from analytics.gate.checks import halted, unacknowledged, unsettled_rules
-from analytics.gate.cohorts import cohort_of, in_arm, up_to
+from analytics.gate.cohorts import cohort_of, escalates, in_arm, level_of, started, up_to
 from analytics.gate.notices import notices
 from analytics.gate.record import Choice, CommitteeRecord
 from analytics.gate.results import Check, DltReview, Standing
@@ -47,6 +48,7 @@ def readiness(data: StudyData, record: CommitteeRecord, cohort_id: str) -> tuple
         *_stopping_rules(data, record, cohort_id),
         *_acknowledged(data, record, cohort_id),
         *_held(data, record, cohort_id),
+        *_expansions(data, record, cohort_id),
     )
 
 
@@ -194,6 +196,21 @@ def _held(data: StudyData, record: CommitteeRecord, cohort_id: str) -> Iterator[
     decision = decision_on(record, cohort_id, sentinel=True)
     if decision and decision.proposal.choice is Choice.HOLD:
         yield Check("hold", "Sentinel hold", f"The investigator holds the cohort: {decision.proposal.reason}")
+
+
+def _expansions(data: StudyData, record: CommitteeRecord, cohort_id: str) -> Iterator[Check]:
+    """The design counts the whole level, so an earlier cohort must not be a way around a later one's wait."""
+    level = level_of(data.study, cohort_id)
+    cohorts = [cohort for cohort in started(data, level.arm) if cohort.dose_level == level.id]
+    for later in cohorts[cohorts.index(data.study.cohort(cohort_id)) + 1 :] if escalates(data.study) else ():
+        review = dlt_review(data, record, later.id)
+        own = (
+            _evaluable(review),
+            *(_assessment(data, review, each) for each in data.study.required_assessments),
+        )
+        if not later.backfill and (waiting := [check for check in own if not check.done]):
+            text = f"It is at the same dose level and not complete. {waiting[0].title}: {waiting[0].text}"
+            yield replace(waiting[0], key=f"expansion|{later.id}", title=later.label, text=text)
 
 
 def _about(key: str, title: str, found: list[Match]) -> Check:

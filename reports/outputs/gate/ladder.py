@@ -41,10 +41,8 @@ def dose_ladder(scope: Scope) -> Chart:
     panels = tuple(
         _panel(arm, [rung for rung in rungs if rung.level.arm == arm]) for arm in scope.data.study.arms
     )
-    summary = " ".join(
-        f"{rung.level.label}: {rung.state.label.lower()}, {len(rung.windows)} dosed, {rung.with_dlt} with a DLT."
-        for rung in rungs
-    )
+    states = {state: [rung.level.id for rung in rungs if rung.state is state] for state in _STATE_TONES}
+    summary = " ".join(f"{state.label}: {listed(ids)}." for state, ids in states.items() if ids)
     return Chart(panels, summary, footnotes=_caveats(scope))
 
 

@@ -23,6 +23,7 @@ from tests.analytics.gate.scenarios import (
     pulse,
     stopping,
     trial,
+    under,
 )
 
 LOW_PLATELETS = {"source": "lb", "tests": ["PLAT"], "min_grade": 4}
@@ -47,6 +48,13 @@ LOW_PLATELETS = {"source": "lb", "tests": ["PLAT"], "min_grade": 4}
 def test_design_then_readiness(sizes, dlts, pending, design, expected):
     data = trial(sizes, ae=[*map(dlt, dlts.split())], pending=pending.split(), study={"design": design})
     assert answer(data, cohort=str(len(sizes))) == expected
+
+
+def test_an_earlier_cohort_waits_for_the_expansion_of_its_level():
+    first, second = ({"id": n, "dose_level": "DL1", "size": 3} for n in "12")
+    data = trial((3, 3), ae=[dlt("101")], pending=["203"], study={"design": BOIN, "cohorts": [first, second]})
+    assert (answer(data), open_items(data)) == ("wait", ["Cohort 2"])
+    assert answer(under(data, design=BOIN, cohorts=[first, second | {"backfill": True}])) == "escalate DL2"
 
 
 def test_a_cohort_that_has_not_started_waits():
