@@ -1,7 +1,7 @@
 """Sorts sheets into domains, by the study file's mapping or else by what they look like."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from analytics.refusal import Refusal
 from analytics.study.definition import Study
@@ -85,15 +85,19 @@ def _recognised_parts(sheet: Sheet, study: Study, problems: Problems) -> list[Pa
     return [Part(sheet.name, domain, cells, sheet.origin, study.mapping.decimal, study.mapping.date_format)]
 
 
+def missing_columns(domain: str, columns: Collection[str]) -> list[str]:
+    groups = (IDENTIFIERS, *NEEDED.get(domain, ())) if domain != "ts" else ()
+    return [group[0] for group in groups if set(group).isdisjoint(columns)]
+
+
 def _check_columns(part: Part) -> None:
     if not part.cells.columns:
         raise Refusal(f"{part.name} has no table. A domain without records still needs its header row.")
-    groups = (IDENTIFIERS, *NEEDED.get(part.domain, ())) if part.domain != "ts" else ()
     # A file without rows needs no more than to be recognised.
     absent = [
-        group[0]
-        for group in groups[: None if len(part.cells) else 1]
-        if not set(group) & set(part.cells.columns)
+        name
+        for name in missing_columns(part.domain, part.cells.columns)
+        if len(part.cells) or name == "USUBJID"
     ]
     if absent:
         raise Refusal(f"{part.name} has no column {listed(absent, 'or')}. {_TO_MAP}")

@@ -81,6 +81,8 @@ def spellings(column: str, values: Iterable[str]) -> dict[str, str]:
         return {
             value: grade[1] if (grade := _GRADE.match(text)) else value for value, text in capitals.items()
         }
+    if column[2:] == "SEV":
+        return {value: text.removesuffix(" ADVERSE EVENT") for value, text in capitals.items()}
     if column[2:] in _CODED or column in _CODED_COLUMNS:
         return capitals
     # Of several spellings, mixed case is the one that keeps abbreviations legible.

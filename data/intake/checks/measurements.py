@@ -129,11 +129,11 @@ def _by_test(
 def _tests(domain: str, table: Cells) -> Iterator[tuple[str, str, np.ndarray]]:
     """Code, unit and rows of each test, but for those of urine and other specimens."""
     prefix = domain.upper()
-    standardised = table[f"{prefix}STRESU"].overwritten(~table[f"{prefix}STRESN"].where(), "")
-    tests = Cells(
-        {"CODE": table[f"{prefix}TESTCD"], "UNIT": standardised.otherwise(table[f"{prefix}ORRESU"])},
-        table.index,
-    )
+    standardised = table[f"{prefix}STRESN"].numbers()
+    is_converted = ~np.isnan(standardised) & (standardised != table[f"{prefix}ORRES"].numbers(read_number))
+    units = table[f"{prefix}STRESU"].overwritten(np.isnan(standardised), "")
+    units = units.otherwise(table[f"{prefix}ORRESU"].overwritten(is_converted, ""))
+    tests = Cells({"CODE": table[f"{prefix}TESTCD"], "UNIT": units}, table.index)
     is_blood = table["LBSPEC"].where(lambda name: not name or name.endswith(("BLOOD", "SERUM", "PLASMA")))
     rows = np.flatnonzero(is_blood & ~table["LBCAT"].where(lambda name: "URIN" in name.upper()))
     groups = tests.groups("CODE", "UNIT")[rows]

@@ -1,0 +1,160 @@
+"""Drafts a commented study file from the data and a template."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import tomlkit
+
+from analytics.refusal import Refusal
+from analytics.study.mapping import TableMapping
+from analytics.wording import listed
+from data.drafting.proposals import Proposal
+from data.drafting.study_templates import TEMPLATES, Template
+from data.drafting.survey import CohortFound, Survey, has_placebo, survey, tables_in
+from data.files.sheet import Sheet
+
+_HEADING = (
+    "# Drafted from the data and a template. The protocol, not this draft, says what the rules are:\n"
+    "# go through every line, above all those marked CHECK."
+)
+
+
+@dataclass(frozen=True)
+class Answers:
+    """What a person has said of the study. Whatever is left out is taken from the data."""
+
+    template: str | None = None
+    study_id: str = ""
+    title: str = ""
+    blinded: bool | None = None
+    timezone: str = ""
+
+
+@dataclass(frozen=True)
+class Draft:
+    """`doubts` has a sentence for each thing that the data could not settle."""
+
+    text: str
+    doubts: tuple[str, ...]
+
+
+def draft_study(sheets: Sequence[Sheet], proposals: Sequence[Proposal], answers: Answers) -> Draft:
+    """`proposals` are those of `propose`, as they are or as a person corrected them."""
+    mappings = list({found.file: found.mapping for found in proposals if found.mapping}.values())
+    tables = tables_in(sheets, mappings)
+    if "dm" not in tables:
+        raise Refusal(
+            "No file holds demographics (DM), with a row for each participant. A draft starts from it."
+        )
+    if answers.template and answers.template not in TEMPLATES:
+        raise Refusal(f'There is no template "{answers.template}". Choose {listed(TEMPLATES, "or")}.')
+    template = TEMPLATES[answers.template or ("healthy-volunteer" if has_placebo(tables) else "oncology-3+3")]
+    # Where there is placebo, a study that is wrongly open cannot be put right afterwards.
+    blinded = template.blinded or has_placebo(tables) if answers.blinded is None else answers.blinded
+    found = survey(tables, blinded)
+    sections = (
+        _HEADING,
+        _identity(found, answers, template, blinded),
+        _ladder(found.cohorts, template, blinded),
+        _members(found),
+        f"# CHECK: the rules below are those of the template ({template.title}).\n{template.rules}",
+        *map(_mapping, mappings),
+    )
+    text = "\n\n".join(section.strip() for section in sections if section) + "\n"
+    return Draft(text, (*_doubts(found, answers, template), *_doubts_of_files(proposals)))
+
+
+def _identity(found: Survey, answers: Answers, template: Template, blinded: bool) -> str:
+    zone = f"timezone = {_value(answers.timezone)}" if answers.timezone else '# timezone = "Europe/London"'
+    return (
+        "format = 1\n"
+        f"id = {_value(answers.study_id or found.study_id or 'NEW-STUDY')} # must match STUDYID in the files\n"
+        f"title = {_value(answers.title or template.title)}\n"
+        f"blinded = {_value(blinded)} # CHECK: this cannot be changed after the first import\n"
+        f"{zone} # of the site; UTC if it is left out\n"
+        f"cohort_column = {_value(found.cohort_column or 'COHORT')}"
+    )
+
+
+def _ladder(cohorts: Sequence[CohortFound], template: Template, blinded: bool) -> str:
+    """A cohort whose dose is unknown gets a level of its own, after the others and at the highest known dose."""
+    units = Counter(cohort.unit for cohort in cohorts if cohort.unit)
+    unit = _value(max(units, key=units.__getitem__, default="mg"))
+    doses = sorted({cohort.dose for cohort in cohorts if cohort.dose is not None})
+    levels = [f'  {{ id = "DL{n}", dose = {dose:.12g}, unit = {unit} }},' for n, dose in enumerate(doses, 1)]
+    placebo = f", placebo = {template.placebo or 0}" if blinded else ""
+    rows = []
+    for cohort in cohorts:
+        if cohort.dose is None:
+            level, highest = len(levels) + 1, max(doses, default=0)
+            levels.append(
+                f'  {{ id = "DL{level}", dose = {highest:.12g}, unit = {unit} }}, # CHECK: fill in the dose'
+            )
+        else:
+            level = doses.index(cohort.dose) + 1
+        rows.append(
+            f'  {{ id = {_value(cohort.id)}, dose_level = "DL{level}", size = {template.size}{placebo} }},'
+        )
+    return "\n".join(
+        (
+            "# CHECK: add the levels and cohorts that are planned but not yet dosed. Levels ascend.",
+            *("dose_levels = [", *levels, "]"),
+            "# CHECK: size is the number of evaluable participants needed before escalating.",
+            *("cohorts = [", *rows, "]"),
+        )
+    )
+
+
+def _members(found: Survey) -> str:
+    if found.cohort_column:
+        return ""
+    names = "".join(f"  {_value(name)},\n" for name in found.members)
+    return f'# CHECK: the data name no cohorts. List each cohort\'s participants.\n[cohort_members]\n"1" = [\n{names}]'
+
+
+def _mapping(mapping: TableMapping) -> str:
+    settings = mapping.model_dump(mode="json", exclude_defaults=True)
+    tables = {key: settings.pop(key) for key in list(settings) if isinstance(settings[key], dict)}
+    tests = settings.pop("tests", [])
+    lines = ["[[mapping.tables]] # CHECK", *(f"{key} = {_value(value)}" for key, value in settings.items())]
+    if tests:
+        lines += ["tests = [", *(f"  {_value(test)}," for test in tests), "]"]
+    for key, entries in tables.items():
+        lines += [
+            f"{key}.{tomlkit.key(name).as_string()} = {_value(value)}" for name, value in entries.items()
+        ]
+    return "\n".join(lines)
+
+
+def _value(value: object) -> str:
+    if isinstance(value, dict):
+        pairs = (f"{tomlkit.key(key).as_string()} = {_value(entry)}" for key, entry in value.items())
+        return f"{{ {', '.join(pairs)} }}"
+    return tomlkit.item(value).as_string()
+
+
+def _doubts(found: Survey, answers: Answers, template: Template) -> list[str]:
+    doubts = [
+        f'The rules and cohort sizes are those of the template "{template.title}". Hold them against the protocol.'
+    ]
+    if not (answers.study_id or found.study_id):
+        doubts.append("The files do not name the study. Fill in its id.")
+    if not found.cohort_column:
+        doubts.append("The files name no cohorts, so everyone is in cohort 1. Correct cohort_members.")
+    if unknown := [cohort.id for cohort in found.cohorts if cohort.dose is None]:
+        doubts.append(f"Fill in the dose of cohort {listed(unknown)}: it could not be taken from the data.")
+    return doubts
+
+
+def _doubts_of_files(proposals: Sequence[Proposal]) -> list[str]:
+    doubts: list[str] = []
+    for found in proposals:
+        doubts += found.doubts
+        if found.domain is None:
+            doubts.append(f"{found.name} was not recognised. If it is needed, add it to the mapping.")
+        if found.missing:
+            doubts.append(
+                f"No column of {found.name} was matched to {listed(found.missing, 'or')}. Add it to the mapping."
+            )
+    return doubts

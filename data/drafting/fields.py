@@ -1,0 +1,37 @@
+"""The columns that a data manager is asked for, from `fields.toml`."""
+
+import re
+import tomllib
+from dataclasses import dataclass
+from functools import cache
+from importlib.resources import files
+
+from data.intake.sorting import NEEDED
+
+
+@dataclass(frozen=True)
+class Field:
+    """`is_needed` marks a column without which, or without one that can stand for it, no import is possible."""
+
+    column: str
+    label: str
+    is_needed: bool
+    headers: re.Pattern[str]
+
+
+@cache
+def fields() -> dict[str, tuple[Field, ...]]:
+    """By domain, in the order in which they are asked for."""
+    source = tomllib.loads((files("data.drafting") / "fields.toml").read_text(encoding="utf-8"))
+    shared = source.pop("all")
+    return {
+        domain: tuple(
+            Field(column, label, _is_needed(domain, column), re.compile(pattern))
+            for column, (label, pattern) in (shared | columns).items()
+        )
+        for domain, columns in source.items()
+    }
+
+
+def _is_needed(domain: str, column: str) -> bool:
+    return column == "USUBJID" or any(column in group for group in NEEDED.get(domain, ()))

@@ -1,0 +1,150 @@
+"""Proposes a domain and column matches for each sheet. It shows names only, so a blinded reader may see it."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import PurePosixPath
+
+from analytics.grading.analytes import analytes, unit_name
+from analytics.study.mapping import DateFormat, TableMapping, WideTest
+from data.drafting.fields import fields
+from data.files.sheet import Sheet
+from data.intake.allow_list import standard_columns
+from data.intake.codes import standard_code
+from data.intake.dates import possible_formats
+from data.intake.domains import COHORT_SHEET, domain_by_name, recognise
+from data.intake.sorting import missing_columns
+
+_WITH_UNIT = re.compile(r"(.+?)_?[(\[](.+)[)\]]")
+_FEWEST_MATCHES = 4
+_USUAL_UNITS = {
+    "SYSBP": "mmHg",
+    "DIABP": "mmHg",
+    "PULSE": "beats/min",
+    "HR": "beats/min",
+    "RESP": "breaths/min",
+}
+
+
+@dataclass(frozen=True)
+class Proposal:
+    """What to confirm for one sheet. `domain` is None if the sheet would not be used.
+
+    `mapping` is None where the sheet needs none. `missing` has the needed SDTM columns that nothing matched, and
+    `doubts` a sentence on whatever else only a person can settle.
+    """
+
+    name: str
+    file: str
+    headers: tuple[str, ...]
+    domain: str | None
+    mapping: TableMapping | None = None
+    missing: tuple[str, ...] = ()
+    doubts: tuple[str, ...] = ()
+
+
+def propose(sheets: Sequence[Sheet]) -> list[Proposal]:
+    return [proposal_for(sheet) for sheet in sheets]
+
+
+def proposal_for(sheet: Sheet, domain: str | None = None) -> Proposal:
+    """With `domain`, the matches for the domain that a person chose in place of the proposed one."""
+    headers, file = tuple(sheet.cells.columns), sheet.titles[0] or PurePosixPath(sheet.name).name
+    recognised = recognise(sheet)
+    domain = (
+        domain
+        or (recognised if recognised != COHORT_SHEET else None)
+        or _likeliest_domain(sheet)
+        or recognised
+    )
+    if domain not in fields():
+        return Proposal(sheet.name, file, headers, domain)
+    columns = _matches(domain, headers)
+    has_results = not {"ORRES", "STRESN", "STRESC"}.isdisjoint(name[2:] for name in (*headers, *columns))
+    tests = (
+        () if has_results else _wide_tests(domain, [name for name in headers if name not in columns.values()])
+    )
+    date_format, doubts = _date_format(sheet, columns)
+    mapping = TableMapping(file=file, domain=domain, columns=columns, tests=tests, date_format=date_format)
+    doubts += [
+        f"{sheet.name} does not say in which unit {test.column} is. Give it in the mapping."
+        for test in tests
+        if not test.unit and domain != "eg"
+    ]
+    present = {*headers, *mapping.sources, *([f"{domain.upper()}TESTCD"] if tests else [])}
+    is_plain = domain == recognised and not columns and not tests and not date_format
+    missing = tuple(missing_columns(domain, present))
+    return Proposal(sheet.name, file, headers, domain, None if is_plain else mapping, missing, tuple(doubts))
+
+
+def _likeliest_domain(sheet: Sheet) -> str | None:
+    """By its name, or else by the most headers that match. Dosing as collected serves as dosing."""
+    headers = tuple(sheet.cells.columns)
+    if "USUBJID" not in (*headers, *_matches("dm", headers)) and "SUBJID" not in headers:
+        return None
+    if named := domain_by_name(sheet):
+        return "ex" if named == "ec" else named if named in fields() else None
+    scores = {
+        domain: len(_matches(domain, headers)) + len(_wide_tests(domain, headers)) for domain in fields()
+    }
+    best, second = sorted(scores, key=scores.__getitem__, reverse=True)[:2]
+    if scores[best] >= _FEWEST_MATCHES and scores[best] > scores[second]:
+        return best
+    return "dm" if "COHORT" in (*headers, *_matches("dm", headers)) else None
+
+
+def _matches(domain: str, headers: Sequence[str]) -> dict[str, str]:
+    """For each SDTM column that the sheet lacks, the first header that means it."""
+    standard = standard_columns(domain).union(field.column for field in fields()[domain])
+    free = [
+        name
+        for name in headers
+        if name not in standard and not re.fullmatch(rf"{domain.upper()}\w*DAT", name)
+    ]
+    taken = {*headers, *(name[:-3] + "DTC" for name in headers if name not in free and name.endswith("DAT"))}
+    taken |= {"USUBJID"} if "SUBJID" in headers else set()
+    # Exports put the name of the item group in front: IT.AETERM.
+    matches = {bare: name for name in free if (bare := name.rpartition(".")[2]) in standard - taken}
+    for field in fields()[domain]:
+        if field.column not in taken and field.column not in matches:
+            unused = (name for name in free if name not in matches.values())
+            if found := next((name for name in unused if _means(domain, name, field.headers)), None):
+                matches[field.column] = found
+    return matches
+
+
+def _means(domain: str, header: str, pattern: re.Pattern[str]) -> bool:
+    words = " ".join(re.findall(r"[^\W_]+", re.sub(r"^\w+\.(?=\w{4})", "", header).lower()))
+    return bool(pattern.fullmatch(words) or pattern.fullmatch(words.removeprefix(domain).strip()))
+
+
+def _wide_tests(domain: str, headers: Sequence[str]) -> tuple[WideTest, ...]:
+    tests = []
+    for header in headers:
+        name = re.sub(r"^\w+\.(?=\w{4})|_?[A-Z]{2}ORRES$", "", header)
+        code, unit = standard_code(domain, name), ""
+        if code not in analytes(domain) and (match := _WITH_UNIT.fullmatch(name)):
+            code, unit = standard_code(domain, match[1]), unit_name(match[2].replace("_", " "))
+        if code in analytes(domain) and domain != "fa":
+            tests.append(WideTest(column=header, code=code, unit=unit or _USUAL_UNITS.get(code, "")))
+    return tuple(tests)
+
+
+def _date_format(sheet: Sheet, columns: dict[str, str]) -> tuple[DateFormat | None, list[str]]:
+    """Where one column leaves the order of day and month open, the sheet's other columns may suggest it."""
+    sources = {name: name for name in sheet.cells.columns} | columns
+    possible = [
+        possible_formats(sheet.cells[source].given, of_visits=True)
+        for target, source in sources.items()
+        if target.endswith(("DTC", "DAT"))
+    ]
+    if all(len(forms) < 2 for forms in possible):
+        return None, []
+    settled = {forms[0] for forms in possible if len(forms) == 1}
+    if len(settled) == 1:
+        return min(settled), [
+            f"Some dates in {sheet.name} are ambiguous. Its other dates are {min(settled)}."
+        ]
+    return None, [
+        f"The dates in {sheet.name} do not settle whether day or month comes first. Set date_format."
+    ]
