@@ -134,7 +134,7 @@ def _medication(data: StudyData, who: Any) -> Iterator[Passage]:
     text = sentences(
         before
         and f"begun before the first dose or at an unknown time, and not known to have stopped by then: {before}",
-        begun and f"begun since: {begun}{more}",
+        begun and f"begun since the first dose: {begun}{more}",
     )
     yield Passage("Medication", text, tuple(taken.drop_duplicates(["TERM", "STDTC"]).KEY))
 
