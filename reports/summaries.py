@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from analytics.safety.descriptives import descriptives
-from analytics.wording import MISSING, fixed
+from analytics.wording import MISSING, fixed, number
 from reports.results import Cell, Column, Row, Tone, count_cell
 from reports.scope import Group, Scope
 
@@ -52,8 +52,8 @@ def count_row(scope: Scope, label: str, records: pd.DataFrame, indent: int = 0) 
     return Row((Cell(label), *counts(scope, records)), indent)
 
 
-def heading_row(label: str) -> Row:
-    return Row((Cell(label),), heading=True)
+def heading_row(label: str, indent: int = 0) -> Row:
+    return Row((Cell(label),), indent, heading=True)
 
 
 def unknown_row(scope: Scope, label: str, indent: int = 0) -> Row:
@@ -97,6 +97,18 @@ def statistic_rows(
         for label, (text, value) in _statistics([row[2] for row in rows], decimals).items():
             cells.setdefault(label, []).append(Cell(text, value if rows else None, who, keys))
     return [Row((Cell(label), *row), indent) for label, row in cells.items()]
+
+
+def median_row(scope: Scope, label: str, records: pd.DataFrame, column: str, indent: int = 1) -> Row:
+    """One value per participant as its median, with the range unless all are the same."""
+    cells = [Cell(label)]
+    for _, rows in by_group(scope, records[records[column].notna()], column):
+        found = descriptives([row[2] for row in rows])
+        spread = f" ({number(found.minimum, 3)} to {number(found.maximum, 3)})"
+        text = number(found.median, 3) + (spread if found.minimum < found.maximum else "")
+        who, keys = tuple(sorted({row[0] for row in rows})), tuple(row[1] for row in rows)
+        cells.append(Cell(text, found.median if rows else None, who, keys))
+    return Row(tuple(cells), indent)
 
 
 def decimals_of(values: pd.Series, most: int = 3) -> int:

@@ -64,7 +64,7 @@ def exposure(data: StudyData) -> pd.DataFrame:
     KEY (the first dose), USUBJID, COHORT, BACKGROUND, DOSES, CYCLES
     DAYS       from the first dose to the last, both included
     TOTAL      the amount received; PLANNED is that of the doses recorded, given or not
-    INTENSITY  the amount per week, the last dose's planned interval included
+    INTENSITY  the amount per week, up to when a further dose was due: after the planned interval, else the mean one
     RELATIVE   received as a percentage of what was due in that time
     """
     records = numbered_doses(data)
@@ -75,8 +75,8 @@ def exposure(data: StudyData) -> pd.DataFrame:
     days = ((given.LAST_DAY.max() - given.ASTDT.min()).dt.days + 1).astype("float64")
     total, planned = given.AMOUNT.sum(skipna=False), due.DUE.sum(skipna=False).reindex(table.index)
     interval = data.study.exposure.every_days
-    span = days if interval is None else (days - 1 + interval).mask(table.BACKGROUND, days)
     count = given.DOSES.sum(skipna=False)
+    span = days - 1 + (interval or ((days - 1) / (count - 1)).clip(lower=1))
     # Doses that a delay pushed out of the period were due too, at the target dose.
     recorded = count + due.GIVEN.size() - due.GIVEN.sum()
     lost = 0 if interval is None else (span / interval - recorded).clip(lower=0) * due.PLANNED.max()
@@ -86,7 +86,7 @@ def exposure(data: StudyData) -> pd.DataFrame:
         DAYS=days,
         TOTAL=total,
         PLANNED=planned.where(total != 0),
-        INTENSITY=(7 * total / span).where(count > 1),
+        INTENSITY=(7 * total / span).where((count > 1) & ~table.BACKGROUND),
         RELATIVE=(100 * total / (planned + lost)).where((planned > 0) & (total != 0)),
     ).reset_index()
 

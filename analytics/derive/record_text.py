@@ -1,5 +1,6 @@
 """Records as phrases. Each function takes one row of its analysis table, and shows dates as collected."""
 
+import re
 from typing import Any
 
 import pandas as pd
@@ -57,6 +58,11 @@ def seriousness_text(event: Any) -> str:
     if event.SERIOUS:
         return f"serious ({listed(met)})" if met else "serious"
     return f"not reported as serious despite {listed(met) or 'threat to life'}" if event.RULESER else ""
+
+
+def outcome_text(outcome: str) -> str:
+    """`RECOVERED/RESOLVED WITH SEQUELAE` is `recovered with sequelae`."""
+    return re.sub(r"\s*/\s*(?:not )?resolv(?:ed|ing)", "", outcome.lower())
 
 
 def end_text(event: Any) -> str:

@@ -21,6 +21,7 @@ _NONE = ("No", "None", "Absent", "0", "Grade 0")
 _MILLIMETRES_IN = {"MM": 1, "CM": 10, "IN": 25.4}
 _OCCASION = ["USUBJID", "POINT", "DTC"]
 _STANDARD_LINE = 100
+_LONGEST, _SHORTEST = ("LDIAM", "DIAMETER"), ("SDIAM", "LPERP")
 
 
 def is_site_assessment(results: pd.DataFrame) -> pd.Series:
@@ -56,8 +57,8 @@ def reaction_severities(data: StudyData) -> pd.DataFrame:
 def reaction_areas(data: StudyData) -> pd.DataFrame:
     """The ellipse on the longest and shortest diameter in mm², and 0 where the reaction is absent."""
     results, same = _assessments(data), [*_OCCASION, "REACTION"]
-    shortest = results[results.TESTCD.isin(("SDIAM", "LPERP"))].drop_duplicates(same)
-    longest = results[results.TESTCD.isin(("LDIAM", "DIAMETER"))]
+    shortest = results[results.TESTCD.isin(_SHORTEST)].drop_duplicates(same)
+    longest = results[results.TESTCD.isin(_LONGEST)]
     measured = longest.merge(shortest[[*same, "MM"]].rename(columns={"MM": "ACROSS"}), on=same)
     absent = _absent(data, measured, same)
     areas = pd.concat(
@@ -86,6 +87,14 @@ def pain_scores(data: StudyData) -> pd.DataFrame:
     return scores.assign(
         PARAM="Pain score", AVALU="mm", AVALC=pd.Series(band).map(dict(enumerate(PAIN_BANDS))).astype("str")
     )
+
+
+def signs_of_reaction(data: StudyData) -> pd.DataFrame:
+    """Every rating, diameter and pain score after the first dose that is above nothing."""
+    results = _assessments(data)
+    measured = results[results.TESTCD.isin((*_LONGEST, *_SHORTEST))]
+    signs = pd.concat([reaction_severities(data), measured, pain_scores(data)], ignore_index=True)
+    return signs[signs.POSTFL & (signs.AVAL > 0)]
 
 
 @derived

@@ -10,7 +10,14 @@ from analytics.derive.adverse_events import adverse_events
 from analytics.derive.exposure import numbered_doses
 from analytics.derive.occurrences import occurrences
 from analytics.derive.own_records import own_records
-from analytics.derive.record_text import dated, grade_text, phrases, relation_text, seriousness_text
+from analytics.derive.record_text import (
+    dated,
+    grade_text,
+    outcome_text,
+    phrases,
+    relation_text,
+    seriousness_text,
+)
 from analytics.narrative.passage import Passage, sentences, within_sentence
 from analytics.safety.special_interest import events_of_interest, names_event
 from analytics.study_data import StudyData
@@ -133,7 +140,7 @@ def _last(records: list[Any]) -> Any:
 
 def _ending(records: list[Any]) -> str:
     last = _last(records)
-    outcome = "fatal" if last.FATAL else last.AEOUT.lower().replace("/", " / ")
+    outcome = "fatal" if last.FATAL else outcome_text(last.AEOUT)
     if last.ONGOING:
         end = "no end is recorded by the cut-off"
     else:

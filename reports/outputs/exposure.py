@@ -1,23 +1,26 @@
 """Doses received, their changes, and background treatment apart from the study treatment."""
 
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
 from analytics.derive.exposure import exposure, numbered_doses
 from analytics.derive.terms import one_spelling
-from analytics.wording import MISSING, as_collected, fixed, quantity, term
+from analytics.wording import MISSING, as_collected, quantity, term
 from reports.catalogue import Section, output
 from reports.listings import Fields, day_cell, listed_records, listing, number_cell
-from reports.results import Row, Table
+from reports.results import Cell, Row, Table
 from reports.scope import Scope
 from reports.summaries import (
     category_rows,
     count_row,
+    counts,
     decimals_of,
     group_columns,
     heading_row,
     in_columns,
+    median_row,
     statistic_rows,
     unknown_row,
 )
@@ -25,7 +28,11 @@ from reports.summaries import (
 _BLINDED = "Blinded: treatments and amounts are withheld, and active treatment and placebo are pooled."
 
 
-@output("exposure", "Exposure to study treatment", Section.EXPOSURE, 10, needs=("ex",))
+def _depths(scope: Scope) -> dict[str, str]:
+    return {"median": "Median and range", "full": "All statistics"}
+
+
+@output("exposure", "Exposure to study treatment", Section.EXPOSURE, 10, needs=("ex",), choices=_depths)
 def study_treatment(scope: Scope) -> Table:
     return _summary(scope, background=False, empty="Nobody has received study treatment.")
 
@@ -34,7 +41,14 @@ def _has_background(scope: Scope) -> bool:
     return bool(in_columns(scope, numbered_doses(scope.data)).BACKGROUND.any())
 
 
-@output("exposure-background", "Background treatment", Section.EXPOSURE, 40, applies=_has_background)
+@output(
+    "exposure-background",
+    "Background treatment",
+    Section.EXPOSURE,
+    40,
+    applies=_has_background,
+    choices=_depths,
+)
 def background_treatment(scope: Scope) -> Table:
     return _summary(scope, background=True, empty="No background treatment was given.")
 
@@ -48,6 +62,7 @@ def modifications(scope: Scope) -> Table:
         rows += [
             count_row(scope, f"Any modification of {name}", changed),
             *category_rows(scope, changed, changed.CHANGE),
+            _number_row(scope, "Modified doses in all", changed),
             heading_row("Reason"),
             *category_rows(scope, changed, one_spelling(changed.EXADJ).replace("", "Not recorded")),
         ]
@@ -67,7 +82,10 @@ def modifications(scope: Scope) -> Table:
 
 
 def _has_steps(scope: Scope) -> bool:
-    return any(level.steps for level in scope.data.study.dose_levels) and not scope.data.blinded
+    stepped = [level.id for level in scope.data.study.dose_levels if level.steps]
+    return not scope.data.blinded and bool(
+        in_columns(scope, numbered_doses(scope.data)).LEVEL.isin(stepped).any()
+    )
 
 
 @output("step-doses", "Priming and target doses", Section.EXPOSURE, 30, needs=("ex",), applies=_has_steps)
@@ -85,8 +103,7 @@ def step_doses(scope: Scope) -> Table:
     days = at_target.assign(DAYS=(at_target.ASTDT - at_target.TRTSDT).dt.days.astype("float64"))
     rows += [
         count_row(scope, "Reached the target dose", at_target),
-        heading_row("Days from the first dose to the target dose"),
-        *statistic_rows(scope, days, "DAYS", 0),
+        median_row(scope, "Days after the first dose, median (range)", days, "DAYS"),
     ]
     return Table(group_columns(scope, "Participants"), tuple(rows), "")
 
@@ -131,6 +148,11 @@ def dosing_listing(scope: Scope) -> Table:
     return listing(records, fields, "No dose was given.", (_BLINDED,) if scope.data.blinded else ())
 
 
+def _number_row(scope: Scope, label: str, records: pd.DataFrame) -> Row:
+    cells = (replace(c, text=str(len(c.records)), value=len(c.records)) for c in counts(scope, records))
+    return Row((Cell(label), *cells))
+
+
 def _amount(value: float, record: Any) -> str:
     return MISSING if pd.isna(value) else quantity(value, record.EXDOSU)
 
@@ -142,17 +164,19 @@ def _summary(scope: Scope, background: bool, empty: str) -> Table:
     for (name, unit), same in received.groupby(["TREATMENT", "EXDOSU"]):
         rows.append(Row(count_row(scope, str(name), same).cells, heading=True))
         for column, label in _measures(same, str(unit)).items():
-            decimals = min(decimals_of(same[column]), 2 if column in ("TOTAL", "PLANNED") else 1)
+            if scope.choice == "full":
+                decimals = 0 if column == "RELATIVE" else decimals_of(same[column], 1)
+                rows += [heading_row(label, 1), *statistic_rows(scope, same, column, decimals, 2)]
+            else:
+                rows.append(median_row(scope, label, same, column))
+        if scope.choice == "full":
+            cycles = range(2, int(same.CYCLES.fillna(0).max()) + 1)
             rows += [
-                Row(heading_row(label).cells, 1, True),
-                *statistic_rows(scope, same, column, decimals, 2),
+                count_row(scope, f"Dosed in {n} or more cycles", same[n <= same.CYCLES], 1) for n in cycles
             ]
-        cycles = range(1, int(same.CYCLES.fillna(0).max()) + 1)
-        rows += [
-            count_row(scope, f"Dosed in {fixed(n)} or more cycles", same[n <= same.CYCLES], 1)
-            for n in cycles[1:]
-        ]
-    footnotes = []
+    footnotes = (
+        [] if scope.choice == "full" else ["Figures are medians, with the range where participants differ."]
+    )
     if scope.data.blinded:
         footnotes.append(_BLINDED)
     if received.RELATIVE.notna().any():

@@ -3,7 +3,7 @@
 from typing import Any
 
 from analytics.derive.adverse_events import adverse_events
-from analytics.derive.record_text import phrases
+from analytics.derive.record_text import outcome_text, phrases
 from analytics.wording import as_collected, term
 from reports.catalogue import Section, output
 from reports.listings import Fields, day_cell, end_date, grade_cell, listed_records, listing
@@ -62,6 +62,6 @@ _FIELDS: Fields = {
     "Day": lambda event: day_cell(event.AESTDTC, event.ASTDY),
     "End": lambda event: end_date(event.AEENDTC, event.ONGOING),
     "Action": lambda event: phrases(term(event.AEACN), term(event.AEACNOTH)),
-    "Outcome": lambda event: term(event.AEOUT).replace("/", " / "),
+    "Outcome": lambda event: outcome_text(event.AEOUT).capitalize(),
     "Remarks": _remarks,
 }

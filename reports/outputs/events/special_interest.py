@@ -8,7 +8,6 @@ from analytics.derive.occurrences import occurrences
 from analytics.derive.record_text import grade_text
 from analytics.derive.terms import one_spelling
 from analytics.rules.sentences import sentence
-from analytics.safety.descriptives import descriptives
 from analytics.safety.special_interest import episodes_of_interest, events_of_interest
 from analytics.wording import MISSING, as_collected, listed, number
 from reports.catalogue import Section, output
@@ -17,13 +16,13 @@ from reports.outputs.other.general import delivered
 from reports.results import Cell, Row, Table
 from reports.scope import Scope
 from reports.summaries import (
-    by_group,
     category_rows,
     class_and_term_rows,
     count_row,
     counts,
     group_columns,
     in_columns,
+    median_row,
 )
 
 _HIGH_GRADE = 3
@@ -129,26 +128,24 @@ def _details(scope: Scope, episodes: pd.DataFrame) -> list[Row]:
     rows = category_rows(scope, worst, grades, sorted(set(grades)))
     rows += [count_row(scope, label, episodes[flag], 1) for label, flag in flags.items() if flag.any()]
     onsets = episodes.drop_duplicates("USUBJID")
-    rows += _median_row(scope, "Onset after the dose", onsets, "DELAY", onsets.TIMED.all())
+    rows += _time_row(scope, "Onset after the dose", onsets, "DELAY", onsets.TIMED.all())
     ended = longest[longest.LASTED.notna()]
-    rows += _median_row(scope, "Duration", ended, "LASTED", (ended.TIMED & ended.AENDTM.notna()).all())
+    rows += _time_row(scope, "Duration", ended, "LASTED", (ended.TIMED & ended.AENDTM.notna()).all())
     return rows + category_rows(
         scope, treated, treated.TREATMENTS.map(lambda name: f"Treated with {name.lower()}")
     )
 
 
-def _median_row(scope: Scope, label: str, episodes: pd.DataFrame, column: str, timed: bool) -> list[Row]:
+def _time_row(scope: Scope, label: str, episodes: pd.DataFrame, column: str, timed: bool) -> list[Row]:
     known = episodes[episodes[column].notna()]
     if known.empty:
         return []
     factor, unit = (24, "hours") if timed and known[column].max() < _MOST_DAYS_IN_HOURS else (1, "days")
-    cells = [Cell(f"{label} in {unit}, median (range)")]
-    for _, rows in by_group(scope, known, column):
-        found = descriptives([row[2] * factor for row in rows])
-        extremes = f" ({number(found.minimum, 2)} to {number(found.maximum, 2)})" if found.n > 1 else ""
-        who, keys = tuple(row[0] for row in rows), tuple(row[1] for row in rows)
-        cells.append(Cell(number(found.median, 2) + extremes, found.median if rows else None, who, keys))
-    return [Row(tuple(cells), 1)]
+    return [
+        median_row(
+            scope, f"{label} in {unit}, median (range)", known.assign(TIME=known[column] * factor), "TIME"
+        )
+    ]
 
 
 def _elapsed(days: float, timed: bool) -> Cell:

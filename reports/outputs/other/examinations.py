@@ -51,7 +51,8 @@ def has(test: Callable[[pd.DataFrame], pd.Series]) -> Callable[[Scope], bool]:
 )
 def examination(scope: Scope) -> Table:
     shifts = in_columns(scope, examination_shifts(scope.data, last=scope.choice == "last"))
-    rows: list[Row] = []
+    worse = shifts[(shifts.AFTER > 0) & ~(shifts.AFTER <= shifts.BASE)]
+    rows = [count_row(scope, "Any new or worse abnormality", worse)] if shifts.AFTER.notna().any() else []
     for system, same in shifts.groupby("PARAM"):
         rows += [heading_row(str(system)), *_shift_rows(scope, same, lambda rank: EXAMINED[int(rank)])]
     return Table(group_columns(scope, "Body system and shift"), tuple(rows), "No examination is recorded.")

@@ -116,7 +116,7 @@ def by_time_point(scope: Scope, results: pd.DataFrame, *footnotes: str) -> Table
         rows.append(heading_row(f"{name} ({unit})" if unit else str(name)))
         in_order = same.sort_values(["POSTFL", "VISITNUM", "TPTNUM", "ADY", "ADTM"])
         for label, then in in_order.groupby("POINT", sort=False):
-            rows += [Row(heading_row(str(label)).cells, 1, True), *result_rows(scope, then, 2, same)]
+            rows += [heading_row(str(label), 1), *result_rows(scope, then, 2, same)]
     footnotes += ("Baseline is the last result before the first dose. Unscheduled visits are left out.",)
     return Table(group_columns(scope, "Test and time point"), tuple(rows), _NONE, footnotes)
 

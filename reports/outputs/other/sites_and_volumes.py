@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from analytics.derive.other_findings import other_observations
 from analytics.derive.site_reactions import (
     PAIN_BANDS,
     SEVERITIES,
@@ -9,12 +10,13 @@ from analytics.derive.site_reactions import (
     pain_scores,
     reaction_areas,
     reaction_severities,
+    signs_of_reaction,
 )
 from analytics.derive.urine import urine_flow
 from reports.catalogue import Section, output
 from reports.outputs.other.examinations import has
 from reports.outputs.other.general import by_time_point
-from reports.results import Row, Table
+from reports.results import NotAssessed, Table
 from reports.scope import Scope
 from reports.summaries import category_rows, count_row, group_columns, heading_row, in_columns
 
@@ -31,21 +33,21 @@ _PAIN_FOOTNOTE = (
     40,
     applies=has(is_site_assessment),
 )
-def site_reactions(scope: Scope) -> Table:
+def site_reactions(scope: Scope) -> Table | NotAssessed:
     severities, pain = reaction_severities(scope.data), pain_scores(scope.data)
-    rows: list[Row] = []
+    results = in_columns(scope, other_observations(scope.data))
+    if not (is_site_assessment(results) & results.POSTFL).any():
+        return NotAssessed("These participants have no injection-site assessment after dosing.")
+    found = in_columns(scope, signs_of_reaction(scope.data))
+    rows = [count_row(scope, "Any reaction: rated, measured or painful", found)]
     worst = _worst(scope, severities)
     for reaction, same in worst.groupby("PARAM"):
         rows += [heading_row(str(reaction)), *category_rows(scope, same, same.AVALC, SEVERITIES)]
-    if rows:
-        rows.insert(0, count_row(scope, "Any reaction", worst[worst.AVAL > 0]))
     worst = _worst(scope, pain)
     if not worst.empty:
         rows += [heading_row("Pain score"), *category_rows(scope, worst, worst.AVALC, PAIN_BANDS)]
     footnotes = ("Severity is as the investigator rated it.", *(() if worst.empty else (_PAIN_FOOTNOTE,)))
-    return Table(
-        group_columns(scope, "Reaction"), tuple(rows), "No severity is recorded after dosing.", footnotes
-    )
+    return Table(group_columns(scope, "Reaction"), tuple(rows), "", footnotes)
 
 
 def _measures(scope: Scope) -> dict[str, pd.DataFrame]:

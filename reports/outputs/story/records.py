@@ -8,7 +8,7 @@ from analytics.derive.domains import domain_name
 from analytics.derive.measured import CORE
 from analytics.derive.measurement_text import grade_text, range_text, result_text, unit_text, when_text
 from analytics.derive.other_findings import other_domains, other_observations
-from analytics.wording import MISSING
+from analytics.wording import MISSING, number
 from reports.catalogue import Result, Section, output
 from reports.listings import listed_records
 from reports.outputs.events.listing import event_listing
@@ -16,7 +16,7 @@ from reports.outputs.exposure import dosing_listing
 from reports.outputs.measurements.listings import listing as result_listing
 from reports.outputs.other.general import result_listing as observation_listing
 from reports.outputs.participants.history import history_listing, medication_listing
-from reports.results import Cell, Column, Row, Table, Tone
+from reports.results import Cell, Column, Row, Table
 from reports.scope import Scope
 
 _OUTSIDE = ("LOW", "HIGH", "ABNORMAL")
@@ -131,11 +131,11 @@ def _result_cell(result: Any) -> Cell:
         return Cell(MISSING)
     graded = result.ATOXGR > 0
     outside = result.ANRIND.lower() if result.ANRIND in _OUTSIDE else ""
+    when = when_text(result) if isnan(result.ADY) else f"day {number(result.ADY)}"
     flag = grade_text(result) if graded else outside
     return Cell(
-        f"{result_text(result)}{f', {flag}' if flag else ''} ({when_text(result)})",
+        f"{result_text(result)}{f', {flag}' if flag else ''} ({when})",
         participants=(result.USUBJID,),
         records=tuple(getattr(result, "KEYS", (result.KEY,))),
         grade=int(result.ATOXGR) if graded else None,
-        tone=Tone.WATCH if outside else Tone.PLAIN,
     )

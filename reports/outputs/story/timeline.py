@@ -24,6 +24,7 @@ from reports.scope import Scope
 _DAYS, _HOURS = "days", "hours"
 _BEFORE_DOSE, _AFTER_DOSE = pd.Timedelta(hours=6), pd.Timedelta(hours=76)
 _LONGEST_SCREENING = pd.Timedelta(days=35)
+_QTCF_LIMIT = Reference(450, text="450 ms")
 _MOST_TESTS, _FEWEST_TESTS = 8, 5
 _USUAL_TESTS = ("ALT", "QTCF", "SYSBP", "CREAT", "NEUT", "PULSE", "TEMP", "PLAT", "HGB")
 
@@ -57,7 +58,7 @@ def timeline(scope: Scope) -> Chart:
     dose = Reference(axis.at_origin, vertical=True)
     return Chart(
         tuple(replace(panel, references=(*panel.references, dose)) for panel in panels),
-        f"{listed((panel.title for panel in panels), most=5)} of {who.USUBJID} over time.",
+        f"The doses, events, medication and {counted(len(codes), 'test')} of {who.USUBJID} on one time axis.",
         shared_x=True,
         footnotes=tuple(_footnotes(scope, axis, results, chosen=unit == _DAYS and bool(detail))),
     )
@@ -137,7 +138,7 @@ def _result_panel(results: pd.DataFrame, axis: TimeAxis) -> Panel:
         Axis(axis.title, limits=axis.limits),
         Axis(unit),
         tuple(_result_marks(results)),
-        tuple(_range(last.ANRLO, last.ANRHI)),
+        (_QTCF_LIMIT,) if last.TEST == "QTCF" else tuple(_range(last.ANRLO, last.ANRHI)),
         title=f"{last.PARAM}{f', range {range_text(last)} {unit}'.rstrip() if range_text(last) else ''}",
         height=0.5,
     )
@@ -165,6 +166,7 @@ def _footnotes(scope: Scope, axis: TimeAxis, results: pd.DataFrame, chosen: bool
     ).strip()
     unplaced = results.AT.isna()
     if axis.in_hours:
+        yield "An event or medicine without a time is drawn over its whole day."
         unplaced &= results.ADT.between(axis.start.normalize(), axis.end)
     if unplaced.any():
         lack = "time" if axis.in_hours else "complete date"

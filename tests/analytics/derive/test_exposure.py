@@ -32,6 +32,11 @@ def test_step_doses_with_one_missed_and_one_reduced():
     assert pytest.approx((700 / 5, 100 * 700 / 1100)) == (drug.INTENSITY, drug.RELATIVE)
 
 
+def test_without_a_planned_interval_weekly_doses_of_4_are_still_4_a_week():
+    ex = [{"USUBJID": "A", "EXDOSE": 4, "EXDOSU": "mg", "EXSTDTC": f"2026-03-{day:02}"} for day in (2, 9, 16)]
+    assert exposure(make_data(dm=DM, ex=ex)).INTENSITY[0] == pytest.approx(4)
+
+
 def test_a_delay_lowers_the_relative_intensity():
     ex = (
         "USUBJID|EXDOSE|EXDOSU|EXSTDTC\nA|50|ng/kg|2026-03-02\nA|150|ng/kg|2026-03-09\nA|300|ng/kg|2026-03-23"

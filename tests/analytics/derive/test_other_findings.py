@@ -81,7 +81,12 @@ def test_examination_shifts_to_the_worst_or_the_last():
 
 
 def test_performance_status_and_ejection_fraction():
-    rs = "USUBJID|RSTESTCD|RSORRES|RSDTC\nA|ECOG101|0|2026-03-01\nA|ECOG101|2 - Ambulatory|2026-03-12\nA|ECOG101|1|2026-03-20"
+    rs = """
+        USUBJID | RSTESTCD | RSORRES        | RSDTC
+        A       | ECOG101  | 0              | 2026-03-01
+        A       | ECOG101  | 2 - Ambulatory | 2026-03-12
+        A       | ECOG101  | 1              | 2026-03-20
+    """
     cv = """
         USUBJID | CVTESTCD | CVSTRESN | CVDTC
         A       | LVEF     | 59       | 2026-03-01

@@ -75,7 +75,11 @@ def test_two_grades_under_one_onset_before_the_dose_are_questioned():
 
 
 def test_suicidality_is_an_alert_only_after_the_dose():
-    qs = "USUBJID|QSCAT|QSTEST|QSORRES|QSDTC\nB1|C-SSRS|Wish to be dead|Y|2026-03-01\nB2|C-SSRS|Wish to be dead|Y|2026-03-12"
+    qs = """
+        USUBJID | QSCAT  | QSTEST          | QSORRES | QSDTC
+        B1      | C-SSRS | Wish to be dead | Y       | 2026-03-01
+        B2      | C-SSRS | Wish to be dead | Y       | 2026-03-12
+    """
     first = ranked_findings(make_data(**DOSED, qs=qs), COHORT)[0]
     assert (first.key, first.severity, first.participants) == ("suicidality", Severity.ALERT, ("B2",))
 
