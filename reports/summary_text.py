@@ -1,11 +1,10 @@
 """A cohort's JSON summary in sentences: for the terminal, and for showing a decision as it was signed."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from datetime import datetime
 from typing import Any
 
 from analytics.wording import day_and_time, listed
-from reports.results import Paragraph, Prose
 
 _NOT_ASSESSED = "not assessed"
 _COUNTS = (
@@ -38,36 +37,36 @@ _COUNTS = (
 )
 
 
-def summary_prose(summary: Mapping[str, Any]) -> Prose:
-    """Reads every format of `review.summary` that a signature may hold."""
-    return Prose(tuple(Paragraph(text, lead) for lead, text in _lines(summary)))
-
-
-def _lines(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+def summary_lines(summary: Mapping[str, Any]) -> dict[str, list[str]]:
+    """Lines under each subject. Reads every format of `review.summary` that a signature may hold."""
     cut, cohort, recommendation = summary["cut"], summary["cohort"], summary["recommendation"]
-    yield "Data cut", f"{cut['number']}, cut-off {day_and_time(datetime.fromisoformat(cut['cutoff']))}."
-    yield "Cohort", f"{cohort['id']}, at {cohort['dose_level']}, with {cohort['dosed']} dosed."
-    yield "Recommendation", " ".join((recommendation["headline"], *recommendation["reasons"]))
-    if summary["sentinel"]:
-        yield "Sentinels", summary["sentinel"]["headline"]
-    for key, lead, labels in _COUNTS:
-        yield lead, _counts(summary[key], labels, cohort["dosed"])
     cases = summary["hys_law"]
-    yield "Potential Hy's law", f"{_NOT_ASSESSED if cases is None else listed(cases) or 'no case'}."
-    for rule in summary["stopping_rules"]:
-        yield "Stopping rule", f"{rule['name']}: {rule['state'].lower()}{_who(rule)}."
-    for check in summary["readiness"]:
-        yield "Ready" if check["done"] else "Not ready", f"{check['title']}. {check['text']}"
-    for key, lead in (("to_acknowledge", "To acknowledge"), ("findings", "Finding")):
-        for finding in summary.get(key, ()):
-            yield lead, f"{finding['title']}{_who(finding)}. {finding['reason']}"
+    lines = {
+        "Data cut": [f"{cut['number']}, cut-off {day_and_time(datetime.fromisoformat(cut['cutoff']))}"],
+        "Cohort": [f"{cohort['id']}, at {cohort['dose_level']}, with {cohort['dosed']} dosed"],
+        "Recommendation": [recommendation["headline"], *recommendation["reasons"]],
+        "Sentinels": [summary["sentinel"]["headline"]] if summary["sentinel"] else [],
+        **{subject: [_counts(summary[key], labels, cohort["dosed"])] for key, subject, labels in _COUNTS},
+        "Potential Hy's law": [_NOT_ASSESSED if cases is None else listed(cases) or "no case"],
+        "Stopping rules": [f"{rule['state']}: {rule['name']}{_who(rule)}" for rule in summary["stopping_rules"]],
+        "Readiness": [
+            f"{'Done' if check['done'] else 'Open'}: {check['title']}. {check['text']}" for check in summary["readiness"]
+        ],
+        "To acknowledge": [_finding(finding) for finding in summary["to_acknowledge"]],
+        "Findings": [_finding(finding) for finding in summary["findings"]],
+    }
+    return {subject: texts for subject, texts in lines.items() if texts}
+
+
+def _finding(finding: Mapping[str, Any]) -> str:
+    return f"{finding['title']}{_who(finding)}. {finding['reason']}"
 
 
 def _counts(counts: Mapping[str, int | None], labels: Mapping[str, str], dosed: int) -> str:
     if all(counts[key] is None for key in labels):
-        return f"{_NOT_ASSESSED}."
+        return _NOT_ASSESSED
     written = {key: _NOT_ASSESSED if counts[key] is None else f"{counts[key]}/{dosed}" for key in labels}
-    return "; ".join(f"{label} {written[key]}" for key, label in labels.items()) + "."
+    return "; ".join(f"{label} {written[key]}" for key, label in labels.items())
 
 
 def _who(item: Mapping[str, Any]) -> str:

@@ -52,6 +52,9 @@ class Client:
         hidden = {attrs["name"]: attrs["value"] for attrs in controls if attrs.get("type") == "hidden"}
         return self.post(forms[0]["props"]["action"], query_string={"page": href}, data=hidden | entries).json
 
+    def fields(self, href):
+        return [control["props"]["attrs"].get("name", "") for control in nodes(self.page(href), "Control")]
+
     def links(self, href):
         """Each link's address by its text. `self.http.get(address)` fetches a download."""
         return {text_of(link): link["props"]["href"] for link in nodes(self.page(href), "A")}

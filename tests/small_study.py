@@ -97,9 +97,9 @@ class SmallStudy:
         return sign(self.site, self.actors[role], STUDY, proposal, **given)
 
 
-def small_study(folder, settings="", **files):
-    """In the store that the environment names. Each account's username is its role."""
-    study = SmallStudy(open_site(), folder / "transfer", settings, {})
+def small_study(folder, settings="", site=None, **files):
+    """By default in the store that the environment names. Each account's username is its role."""
+    study = SmallStudy(site or open_site(), folder / "transfer", settings, {})
     study.transfer(**files)
     for role in Role:
         study.actors[role] = create_account(study.site, OPERATOR, role.value, role.label, PASSWORD)

@@ -3,7 +3,7 @@
 import json
 from argparse import ArgumentParser, Namespace
 
-from reports.summary_text import summary_prose
+from reports.summary_text import summary_lines
 from review.actor import OPERATOR
 from review.reading import open_study, record_view
 from review.site import open_site
@@ -24,6 +24,6 @@ def run(arguments: Namespace) -> int:
         print(json.dumps(summary_of(reading, arguments.cohort), indent=2, allow_nan=False))
         return 0
     print(f"{reading.study.id} ({reading.blinding.lower()}{', simulated data' * reading.study.simulated})")
-    for paragraph in summary_prose(full_summary_of(reading, arguments.cohort)).paragraphs:
-        print(f"{paragraph.lead}: {paragraph.text}")
+    for subject, lines in summary_lines(full_summary_of(reading, arguments.cohort)).items():
+        print(f"{subject}:", *lines, sep=" " if len(lines) == 1 else "\n  ")
     return 0

@@ -34,7 +34,7 @@ def signature_fields(visit: Visit, role: Role, sentinel: bool) -> list[Content]:
             tone=Tone.WATCH if age.days >= _STALE_DAYS else Tone.MUTED,
         ),
         fields.checkbox("nothing_newer", signing.meaning_of(role, sentinel), required=True),
-        fields.password(hint=f"Signs as {visit.actor.name}, {role.label.lower()}."),
+        fields.password(hint=f"Entering it is the signature of: {visit.actor.name}"),
     ]
 
 

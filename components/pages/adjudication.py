@@ -3,6 +3,7 @@
 from dash import html
 from dash.development.base_component import Component
 
+from analytics.derive.describe import describe
 from analytics.gate.results import Case, CohortReview
 from analytics.gate.review import review_cohort
 from analytics.refusal import Refusal
@@ -20,6 +21,8 @@ from reports.results import Tone
 from review import adjudication
 from review.access import Permission
 
+_RECORDS_SHOWN = 4
+
 
 @page("/studies/<study>/cohorts/<cohort>/adjudication", "Adjudication", nav=20)
 def adjudication_page(visit: Visit) -> Content:
@@ -34,6 +37,7 @@ def adjudication_page(visit: Visit) -> Content:
         heading(f"Adjudication for {visit.cohort.label}", review.level.label),
         output_card(visit, "recommendation"),
         card("DLTs and candidates", stack(*(_case(visit, case) for case in cases)) if cases else muted(none)),
+        output_card(visit, "verdict-effects"),
         _findings(visit, review),
         output_card(visit, "dose-determining-set"),
         _exclusions(visit, review),
@@ -81,6 +85,7 @@ def _case(visit: Visit, case: Case) -> Component:
         html.P(
             [participant_link(visit, case.participant), f", from {day(case.onset)}" if case.onset else ""]
         ),
+        html.Ul([html.Li(sentence) for sentence in describe(visit.reading.data, case.records[:_RECORDS_SHOWN])]),
         *(html.P([html.Strong("Rule: "), rule]) for rule in case.rules),
         *(html.P([html.Strong("To settle: "), question]) for question in case.questions),
         verdict

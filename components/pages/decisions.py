@@ -15,7 +15,7 @@ from components.outputs.results import result_view
 from components.routing import page
 from components.visit import Visit
 from components.widgets import Content, button_link, card, facts, heading, plain_table, stack
-from reports.summary_text import summary_prose
+from reports.summary_text import summary_lines
 from review.decisions import SignedDecision, decisions_of
 
 
@@ -57,6 +57,10 @@ def decision(visit: Visit) -> Content:
         [given.by.name, given.by.role, day_and_time(given.by.at), given.meaning]
         for given in signed.signatures
     ]
+    results = [
+        [html.Strong(subject), [html.P(line) for line in lines]]
+        for subject, lines in summary_lines(json.loads(motion.results)).items()
+    ]
     answers = card("Answers to what was still open", plain_table(("Open item", "Answer"), motion.answers, ""))
     return [
         heading(
@@ -68,7 +72,7 @@ def decision(visit: Visit) -> Content:
         card("Record", _facts(signed)),
         answers if motion.answers else None,
         card("Signatures", plain_table(("Name", "Role", "Date and time", "Meaning"), signatures, "")),
-        card("Results as signed", *result_view(visit, summary_prose(json.loads(motion.results)))),
+        card("Results as signed", plain_table(("Subject", "Result"), results, "")),
     ]
 
 

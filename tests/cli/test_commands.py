@@ -66,7 +66,7 @@ def test_an_absent_domain_is_null_and_an_empty_one_is_zero(load, run):
     found = review(run)
     assert (found["adverse_events"]["any_teae"], found["dlt"]["with_dlt"]) == (None, None)
     assert found["recommendation"]["action"] == "wait"
-    assert "Treatment-emergent events: not assessed." in run("review", STUDY, "--cohort", "1")
+    assert "Treatment-emergent events: not assessed" in run("review", STUDY, "--cohort", "1")
     assert "no AE data" in run("derive", STUDY, "adae", status=2)
 
     load(events=())

@@ -1,3 +1,5 @@
+import shutil
+
 import pytest
 from sqlalchemy import text
 
@@ -7,7 +9,7 @@ from data.store.schema import metadata
 from review import journal, snapshots
 from review.access import Role
 from review.actor import OPERATOR
-from review.site import Site
+from review.site import Site, site_in
 from review.verification import verify
 from tests.small_study import STUDY, small_study
 
@@ -53,17 +55,27 @@ TAMPERING = [
 ]
 
 
-@pytest.fixture
-def study(tmp_path):
-    """With a decision whose snapshot is stored, and another snapshot in the queue."""
-    study = small_study(tmp_path)
+def with_history(study):
+    """A decision whose snapshot is stored, and another snapshot in the queue."""
     study.sign()
     build = snapshots.claim(study.site)
     build.finish(SNAPSHOT)
     monitor = study.actors[Role.MONITOR]
     snapshots.request_snapshot(study.site, monitor, STUDY, snapshots.Order("1"))
     snapshots.download(study.site, monitor, STUDY, build.snapshot.id)
-    return study
+    return study.site
+
+
+@pytest.fixture(scope="module")
+def original(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("original")
+    with_history(small_study(folder, site=site_in(folder / "home"))).database.close()
+    return folder / "home"
+
+
+@pytest.fixture
+def site(original, tmp_path):
+    return site_in(shutil.copytree(original, tmp_path / "home"))
 
 
 def tamper(site, statement):
@@ -71,8 +83,8 @@ def tamper(site, statement):
         assert connection.execute(text(statement)).rowcount
 
 
-def test_an_untouched_store_verifies(each_database, study):
-    assert verify(study.site).faults == ()
+def test_an_untouched_store_verifies(each_database, tmp_path):
+    assert verify(with_history(small_study(tmp_path))).faults == ()
     assert main(["verify"]) == 0
 
 
@@ -81,35 +93,35 @@ def test_every_table_is_tampered_with():
 
 
 @pytest.mark.parametrize(("statement", "fault"), [case[1:] for case in TAMPERING])
-def test_tampering_is_named(study, capsys, statement, fault):
-    tamper(study.site, statement)
+def test_tampering_is_named(site, capsys, statement, fault):
+    tamper(site, statement)
     assert main(["verify"]) == 1
     pytest.LineMatcher(capsys.readouterr().out.splitlines()[1:2]).re_match_lines([f".*{fault}"])
 
 
-def test_later_entries_do_not_paper_over_a_shortened_trail(study):
-    number, _ = journal.head(study.site)
-    tamper(study.site, f"DELETE FROM journal WHERE number = {number}")
-    with journal.writing(study.site, OPERATOR) as writer:
+def test_later_entries_do_not_paper_over_a_shortened_trail(site):
+    number, _ = journal.head(site)
+    tamper(site, f"DELETE FROM journal WHERE number = {number}")
+    with journal.writing(site, OPERATOR) as writer:
         writer.note("note", None, "Carried on")
-    assert verify(study.site).faults == (f"Removed: audit entry {number}.",)
+    assert verify(site).faults == (f"Removed: audit entry {number}.",)
 
 
-def test_a_rolled_back_store_is_caught_against_a_printed_head(study):
-    number, seal = journal.head(study.site)
+def test_a_rolled_back_store_is_caught_against_a_printed_head(site):
+    number, seal = journal.head(site)
     assert main(["verify", "--head", f"{number}:{seal[:16]}"]) == 0
     assert main(["verify", "--head", f"{number + 1}:{seal[:16]}"]) == 1
 
 
-def test_a_wrong_key_neither_verifies_nor_writes(study):
-    other = Site(study.site.database, b"another key")
+def test_a_wrong_key_neither_verifies_nor_writes(site):
+    other = Site(site.database, b"another key")
     assert "secret key" in verify(other).faults[0]
     with pytest.raises(Refusal, match="secret key"), journal.writing(other, OPERATOR) as writer:
         writer.note("note", None, "Written with the wrong key")
-    assert verify(study.site).faults == ()
+    assert verify(site).faults == ()
 
 
 @pytest.mark.parametrize(("content", "status"), [(SNAPSHOT, 0), (SNAPSHOT + b" ", 1)])
-def test_a_file_is_a_stored_snapshot_only_byte_for_byte(study, tmp_path, content, status):
+def test_a_file_is_a_stored_snapshot_only_byte_for_byte(site, tmp_path, content, status):
     (tmp_path / "copy.pdf").write_bytes(content)
     assert main(["verify", str(tmp_path / "copy.pdf")]) == status

@@ -1,0 +1,107 @@
+"""Permute the allocation within cohorts, and nothing that a blinded reader gets may change but fingerprints."""
+
+import io
+import json
+import re
+from datetime import UTC, datetime
+
+import pytest
+from pypdf import PdfReader
+
+from analytics.derive.allocation import allocation
+from analytics.derive.participants import dosed
+from analytics.gate.record import CommitteeRecord
+from components.routing import pages
+from components.sections import TABS
+from data.demo.studies import DEMOS
+from reports.builder import build_waiting
+from reports.catalogue import Section, outputs_in
+from reports.scope import Group, Scope
+from reports.selection import result_of
+from review import snapshots
+from review.accounts import active_actor
+from review.decisions import decisions_of
+from review.reading import open_study
+from review.summary import full_summary_of
+from tests.client import Client
+from tests.demo import demo_data, demo_site
+
+STUDY, COHORT = "SIM-SAD", "2"
+BLINDED = [study_id for study_id, demo in DEMOS.items() if demo.study.blinded]
+NOW = datetime(2026, 6, 18, 12, tzinfo=UTC)
+
+
+@pytest.fixture(scope="module")
+def sites(tmp_path_factory):
+    both = [demo_site(tmp_path_factory.mktemp("site"), STUDY, permutation=n) for n in (0, 1)]
+    for site in both:
+        site.clock = lambda: NOW
+    return both
+
+
+def reading(site, username="monitor"):
+    return open_study(site, active_actor(site, username), STUDY)
+
+
+def without_fingerprints(text):
+    return re.sub(r"\b[0-9a-f]{12,}\b", "(fingerprint)", text)
+
+
+@pytest.mark.parametrize("study_id", BLINDED)
+def test_the_permutation_moves_the_allocation_and_no_open_table(study_id):
+    first, second = (demo_data(study_id, unblinded=True, permutation=n) for n in (0, 1))
+    assert not allocation(first).equals(allocation(second))
+    first, second = (demo_data(study_id, permutation=n).domains for n in (0, 1))
+    assert first.keys() == second.keys()
+    assert [domain for domain in first if not first[domain].equals(second[domain])] == []
+
+
+def test_no_output_of_the_catalogue_changes():
+    def results(data):
+        everyone = dosed(data)
+        cohort = tuple(everyone.USUBJID[everyone.COHORT == COHORT])
+        for section in Section:
+            who = cohort[:1] if section is Section.PARTICIPANT else cohort
+            scope = Scope(data, CommitteeRecord(), COHORT, who, (Group("Cohort", who),))
+            # As text, since a missing number is not equal to itself.
+            yield from ((output.id, repr(result_of(output, scope))) for output in outputs_in(section, scope))
+
+    first, second = (dict(results(demo_data(STUDY, permutation=n))) for n in (0, 1))
+    assert len(first) > 50
+    assert first == second
+
+
+def test_the_json_does_not_change(sites):
+    first, second = (json.dumps(full_summary_of(reading(site), COHORT)) for site in sites)
+    assert first != second
+    assert without_fingerprints(first) == without_fingerprints(second)
+
+
+def test_no_page_changes(sites, no_faults):
+    names = {
+        "<study>": STUDY,
+        "<cohort>": COHORT,
+        "<participant>": f"{STUDY}-205",
+        "<decision>": str(decisions_of(sites[0], reading(sites[0]))[0].id),
+    }
+    addresses = [
+        *("/" + "/".join(names.get(segment, segment) for segment in page.segments) for page in pages()),
+        *(f"/studies/{STUDY}/cohorts/{COHORT}?tab={tab}" for tab in TABS),
+    ]
+    clients = [Client(site, "monitor") for site in sites]
+    for address in addresses:
+        first, second = (without_fingerprints(json.dumps(client.page(address))) for client in clients)
+        assert first == second, address
+
+
+def test_the_pdf_does_not_change(sites):
+    def text(site):
+        monitor = active_actor(site, "monitor")
+        number = snapshots.request_snapshot(site, monitor, STUDY, snapshots.Order(COHORT))
+        build_waiting(site, number)
+        _, content = snapshots.download(site, monitor, STUDY, number)
+        return without_fingerprints("\n".join(page.extract_text() for page in PdfReader(io.BytesIO(content)).pages))
+
+    first, second = map(text, sites)
+    assert f"{STUDY}-205" in first
+    assert first == second
