@@ -48,9 +48,12 @@ def summary_lines(summary: Mapping[str, Any]) -> dict[str, list[str]]:
         "Sentinels": [summary["sentinel"]["headline"]] if summary["sentinel"] else [],
         **{subject: [_counts(summary[key], labels, cohort["dosed"])] for key, subject, labels in _COUNTS},
         "Potential Hy's law": [_NOT_ASSESSED if cases is None else listed(cases) or "no case"],
-        "Stopping rules": [f"{rule['state']}: {rule['name']}{_who(rule)}" for rule in summary["stopping_rules"]],
+        "Stopping rules": [
+            f"{rule['state']}: {rule['name']}{_who(rule)}" for rule in summary["stopping_rules"]
+        ],
         "Readiness": [
-            f"{'Done' if check['done'] else 'Open'}: {check['title']}. {check['text']}" for check in summary["readiness"]
+            f"{'Done' if check['done'] else 'Open'}: {check['title']}. {check['text']}"
+            for check in summary["readiness"]
         ],
         "To acknowledge": [_finding(finding) for finding in summary["to_acknowledge"]],
         "Findings": [_finding(finding) for finding in summary["findings"]],

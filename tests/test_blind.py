@@ -100,7 +100,9 @@ def test_the_pdf_does_not_change(sites):
         number = snapshots.request_snapshot(site, monitor, STUDY, snapshots.Order(COHORT))
         build_waiting(site, number)
         _, content = snapshots.download(site, monitor, STUDY, number)
-        return without_fingerprints("\n".join(page.extract_text() for page in PdfReader(io.BytesIO(content)).pages))
+        return without_fingerprints(
+            "\n".join(page.extract_text() for page in PdfReader(io.BytesIO(content)).pages)
+        )
 
     first, second = map(text, sites)
     assert f"{STUDY}-205" in first

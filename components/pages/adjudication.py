@@ -85,7 +85,9 @@ def _case(visit: Visit, case: Case) -> Component:
         html.P(
             [participant_link(visit, case.participant), f", from {day(case.onset)}" if case.onset else ""]
         ),
-        html.Ul([html.Li(sentence) for sentence in describe(visit.reading.data, case.records[:_RECORDS_SHOWN])]),
+        html.Ul(
+            [html.Li(sentence) for sentence in describe(visit.reading.data, case.records[:_RECORDS_SHOWN])]
+        ),
         *(html.P([html.Strong("Rule: "), rule]) for rule in case.rules),
         *(html.P([html.Strong("To settle: "), question]) for question in case.questions),
         verdict

@@ -11,7 +11,6 @@ from analytics.wording import day_and_time
 from components.decisions.findings import to_acknowledge
 from components.decisions.signing import cosigning
 from components.decisions.views import brief, record_href, signers_of, standing_badge
-from components.outputs.results import result_view
 from components.routing import page
 from components.visit import Visit
 from components.widgets import Content, button_link, card, facts, heading, plain_table, stack

@@ -31,7 +31,10 @@ def test_the_monitor_cosigns_from_the_list_of_decisions(tmp_path):
     answer = as_role(study, "investigator").submit(ESCALATION, "Sign", option="escalate:DL2", **SIGNED)
     assert "when the medical monitor co-signs" in answer["message"]
     assert "Co-sign" not in as_role(study, "member").text(DECISIONS)
-    assert "Decision 1 is in effect" in as_role(study, "monitor").submit(DECISIONS, "Co-sign", **SIGNED)["message"]
+    assert (
+        "Decision 1 is in effect"
+        in as_role(study, "monitor").submit(DECISIONS, "Co-sign", **SIGNED)["message"]
+    )
 
 
 def test_a_change_under_a_decision_shows_until_it_is_acknowledged(tmp_path):
@@ -50,5 +53,8 @@ def test_a_sentinel_pair_is_released_only_from_ready(tmp_path):
     assert investigator.submit(page, "Sign", option="release:", reason="In haste.", **SIGNED)["refusal"]
 
     study.transfer(settings="\n[sentinel]\nsize = 2\nhours = 48\n")
-    assert "in effect" in investigator.submit(page, "Sign", option="release:", reason="Clean.", **SIGNED)["message"]
+    assert (
+        "in effect"
+        in investigator.submit(page, "Sign", option="release:", reason="Clean.", **SIGNED)["message"]
+    )
     assert "Release the rest of Cohort 1" in investigator.text(page)
