@@ -79,11 +79,11 @@
   )
 }
 
-#let table-row(row, width) = if type(row) == array {
+#let table-row(row, width, repeat) = if type(row) == array {
   row.map(cell => if type(cell) == str { cell } else { table-cell(cell) })
 } else if row.cells.len() < width {
   // As a header it stays with the rows below, and is repeated where they run on to another page.
-  (table.header(level: 2 + row.indent, table-cell(row.cells.first(), bold: true, indent: row.indent, span: width)),)
+  (table.header(level: 2 + row.indent, repeat: repeat, table-cell(row.cells.first(), bold: true, indent: row.indent, span: width)),)
 } else {
   row.cells.enumerate().map(((x, cell)) => table-cell(cell, bold: row.heading, indent: if x == 0 { row.indent } else { 0 }))
 }
@@ -110,7 +110,7 @@
         align: bottom + if numeric { center } else { left }, stroke: (bottom: 0.6pt + colour.ink), strong(title),
       )),
     ),
-    ..for row in part.rows { table-row(row, part.widths.len()) },
+    ..for row in part.rows { table-row(row, part.widths.len(), part.repeat_headings) },
     rule,
   ))
 }

@@ -124,12 +124,24 @@ def _part(part: Part) -> Json:
         "caption": part.caption,
         "widths": part.widths,
         "short": part.height <= _KEPT_WHOLE,
+        "repeat_headings": _headings_govern_all(part.rows),
         "long_rows": part.has_long_rows,
         "numeric": [column.numeric for column in part.columns],
         "groups": groups if any(group for group, _ in groups) else [],
         "titles": [_fitted(column.title, room) for column, room in zip(part.columns, rooms, strict=True)],
         "rows": [_row(row, rooms) for row in part.rows],
     }
+
+
+def _headings_govern_all(rows: Iterable[Row]) -> bool:
+    """Whether a heading, repeated on the next page, would be true of every row up to the next heading."""
+    level = -1
+    for row in rows:
+        if spans_table(row):
+            level = row.indent
+        elif row.indent <= level:
+            return False
+    return True
 
 
 def _row(row: Row, rooms: list[float]) -> list[Any] | Json:
