@@ -5,14 +5,14 @@ from collections.abc import Callable, Sequence
 from analytics.gate.ladder import ladder
 from analytics.gate.review import review_cohort
 from analytics.wording import counted, day_and_time, listed
-from reports.catalogue import Section
+from reports.catalogue import Section, outputs_in
 from reports.paper.document import Block, Callout, Chapter, Document, Facts
 from reports.paper.summary import fit_summary
 from reports.results import Paragraph, Prose
 from reports.scope import Scope
 from reports.selection import cohort_scope, study_scope
 from reports.snapshot_decisions import NO_DECISION, advice, advice_as_signed, decision_block, decisions_table
-from reports.snapshot_sections import blocks_of, chosen_outputs, offered_sections, sections_named
+from reports.snapshot_sections import SECTIONS, blocks_of, chosen_outputs, sections_named
 from review.decisions import SignedDecision
 from review.reading import Reading
 from review.snapshots import Order, Snapshot
@@ -131,5 +131,5 @@ def _extent(order: Order, scope: Scope) -> str:
     if not chosen:
         return "The summary alone"
     depth = "Every table, listing and figure" if order.everything else "The main tables and figures"
-    left_out = [section.value for section in offered_sections(scope) if section not in chosen]
+    left_out = [section.value for section in SECTIONS if section not in chosen and outputs_in(section, scope)]
     return f"{depth}. Sections left out: {listed(left_out)}" if left_out else f"{depth} of all sections"

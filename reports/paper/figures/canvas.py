@@ -28,8 +28,10 @@ LINE_HEIGHT = 8.0
 _WIDER = 1.2
 _PNG_DPI = 200
 
-# Text stays text, and the same chart gives the same bytes.
-matplotlib.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "cohortgate", "text.usetex": False})
+# Text stays text, no point is dropped, and the same chart gives the same bytes.
+matplotlib.rcParams.update(
+    {"svg.fonttype": "none", "svg.hashsalt": "cohortgate", "text.usetex": False, "path.simplify": False}
+)
 
 
 @dataclass(frozen=True)
@@ -77,7 +79,7 @@ class Canvas:
     def segments(self, x0: ArrayLike, y0: ArrayLike, x1: ArrayLike, y1: ArrayLike, **style: Any) -> None:
         x0, y0, x1, y1, gap = np.broadcast_arrays(x0, y0, x1, y1, [np.nan])
         x, y = (np.column_stack(ends).ravel() for ends in ((x0, x1, gap), (y0, y1, gap)))
-        self.line(x, y, solid_capstyle="butt", **style)
+        self.line(x, y, **({"solid_capstyle": "butt"} | style))
 
     def rectangles(
         self, x0: ArrayLike, y0: ArrayLike, x1: ArrayLike, y1: ArrayLike, fill: str, edge: str = "none"

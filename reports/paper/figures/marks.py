@@ -52,7 +52,7 @@ class Plot:
             case Points():
                 self._markers(self.x(mark.x), self.y(mark.y), mark)
             case Line():
-                self.canvas.line(self.x(mark.x), self.y(mark.y), **_style(mark))
+                self._line(mark)
             case Bars():
                 self._bars(mark, alike)
             case Spans():
@@ -63,6 +63,14 @@ class Plot:
                 self._heat_cells(mark)
             case ErrorBars():
                 self._error_bars(mark)
+
+    def _line(self, mark: Line) -> None:
+        x, y, style = self.x(mark.x), self.y(mark.y), _style(mark)
+        if style["marker"] == "o":
+            # Hundreds of dots are drawn far faster as one path of strokes with round ends.
+            self.canvas.segments(x, y, x + 0.01, y, color=style["color"], linewidth=2.6, solid_capstyle="round")
+            style["marker"] = "none"
+        self.canvas.line(x, y, **style)
 
     def _markers(self, x: Floats, y: Floats, mark: Mark) -> None:
         """A marker on the frame is drawn whole."""
