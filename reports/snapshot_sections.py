@@ -7,6 +7,7 @@ from analytics.wording import listed
 from reports.catalogue import Output, Section, outputs_in
 from reports.paper.document import Block
 from reports.paper.variants import joined
+from reports.results import Table
 from reports.scope import Scope
 from reports.selection import result_of
 
@@ -45,9 +46,12 @@ def blocks_of(output: Output, scope: Scope, everything: bool) -> list[Block]:
     choices = list(output.choices(scope).items()) if output.choices and assessable else []
     if len(choices) < 2:
         return [Block(output.title, result_of(output, scope))]
-    shown = choices if everything else choices[:_VARIANTS]
+    first = result_of(output, scope, choices[0][0])
+    # A listing's further variants mostly repeat its rows.
+    usual = 1 if isinstance(first, Table) and first.listing else _VARIANTS
+    shown = choices if everything else choices[:usual]
     variants = [(label, result_of(output, scope, choice)) for choice, label in shown]
-    together = joined(variants)
+    together = joined(variants) if len(variants) > 1 else None
     apart = (Block(f"{output.title}: {label}", result) for label, result in variants)
     *blocks, last = [Block(output.title, together)] if together else apart
     if others := [label for _, label in choices[len(shown) :]]:

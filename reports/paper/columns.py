@@ -10,8 +10,8 @@ from reports.paper.page import CELL_PADDING, INDENT, LANDSCAPE, PORTRAIT, TABLE_
 from reports.results import Cell, Column, Row, Table
 
 _BOLD = 1.1
-# In ems: a text that is kept on one line, the longest word kept whole, and the room wanted by running text.
-_SHORT_TEXT, _LONGEST_WORD, _RUNNING_TEXT = 7.5, 14, 17
+# In ems: figures and text that are kept on one line, the longest word kept whole, and the room wanted by running text.
+_SHORT_FIGURES, _SHORT_TEXT, _LONGEST_WORD, _RUNNING_TEXT = 7.5, 5.8, 14, 17
 # A small table is not stretched further than this, or the eye loses the row.
 _MOST_STRETCH = 2.5
 _CAPTION_HEIGHT = 22
@@ -98,7 +98,8 @@ def _needs(table: Table) -> list[_Need]:
         heading = max(map(ems, f"{column.title} {column.group}".split()), default=0) * _BOLD
         whole = max((ems(text) * (_BOLD if bold else 1) for text, bold in texts), default=0)
         word = max((ems(w) * (_BOLD if bold else 1) for text, bold in texts for w in text.split()), default=0)
-        running = min(whole, max(_SHORT_TEXT, whole / 3), _RUNNING_TEXT)
+        short = _SHORT_FIGURES if column.numeric else _SHORT_TEXT
+        running = min(whole, max(short, whole / 3), _RUNNING_TEXT)
         least = max(min(max(word, heading), _LONGEST_WORD), running, 1)
         natural = max(least, whole, min(ems(column.title) * _BOLD, _LONGEST_WORD))
         extra = 2 * CELL_PADDING + (0 if index else min(indent, 6 * INDENT))

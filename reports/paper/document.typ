@@ -88,14 +88,14 @@
   row.cells.enumerate().map(((x, cell)) => table-cell(cell, bold: row.heading, indent: if x == 0 { row.indent } else { 0 }))
 }
 
-#let table-part(part) = {
+#let table-part(part, noted) = {
   set text(size: size.table_size)
   set par(leading: 3.5pt)
   // A row is kept on one page, unless it holds so much text that it might not fit on any.
   set table.cell(breakable: part.long_rows)
   if part.caption != "" { block(sticky: true, above: 10pt, below: 5pt, small(emph(part.caption))) }
   let rule = table.hline(stroke: 0.6pt + colour.ink)
-  block(breakable: not part.short, table(
+  block(breakable: not part.short, sticky: noted and part.short, table(
     columns: part.widths.map(width => width * 1pt),
     align: part.numeric.map(numeric => if numeric { center } else { left }),
     inset: (x: size.cell_padding, y: 3.4pt),
@@ -121,8 +121,8 @@
 })
 
 #let kinds = (
-  "table": it => for part in it.parts { table-part(part) },
-  "chart": it => for file in it.figures { block(image(file, alt: it.text)) },
+  "table": it => for part in it.parts { table-part(part, it.footnotes.len() > 0) },
+  "chart": it => for file in it.figures { block(sticky: file == it.figures.last() and it.footnotes.len() > 0, image(file, alt: it.text)) },
   "prose": it => block(width: size.measure, for parts in it.paragraphs { paragraph(..parts) }),
   "facts": it => facts(it.pairs),
   "empty": it => par(it.text),

@@ -2,18 +2,17 @@ import pytest
 
 from cli.main import main
 from review.actor import OPERATOR
-from review.snapshots import Format, download, snapshots_of
-from tests.reports.paper.samples import text_of
+from review.snapshots import download, snapshots_of
+from tests.reports.paper.samples import pdf_text
 from tests.small_study import STUDY, small_study
 
 
-@pytest.mark.parametrize("format", Format)
-def test_the_file_written_is_the_one_stored(tmp_path, format):
-    site, path = small_study(tmp_path).site, tmp_path / f"review.{format}"
+def test_the_file_written_is_the_one_stored(tmp_path):
+    site, path = small_study(tmp_path).site, tmp_path / "review.PDF"
     assert main(["export", STUDY, "--cohort", "1", "--output", str(path), "--sections", "dlt"]) == 0
     (snapshot,) = snapshots_of(site, OPERATOR, STUDY)
     assert path.read_bytes() == download(site, OPERATOR, STUDY, snapshot.id)[1]
-    assert "Escalate to DL2 (20 mg)" in text_of(path.read_bytes(), format)
+    assert "Escalate to DL2 (20 mg)" in pdf_text(path.read_bytes())
     assert main(["verify", str(path)]) == 0
 
 

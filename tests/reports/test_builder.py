@@ -6,14 +6,16 @@ from reports.builder import build_waiting, start_builder
 from review import snapshots
 from review.actor import OPERATOR
 from review.snapshots import Order, State
-from tests.small_study import STUDY, small_study
+from tests.small_study import STUDY
 
 SUMMARY_ALONE = Order("1", sections=())
 
 
 @pytest.fixture
-def site(tmp_path):
-    return small_study(tmp_path).site
+def site(shared_study):
+    yield shared_study.site
+    while left_over := snapshots.claim(shared_study.site):
+        left_over.fail("The test is over.")
 
 
 def ask(site, order=SUMMARY_ALONE):
@@ -44,11 +46,11 @@ def test_a_fault_fails_the_build_without_showing_its_details_and_a_retry_succeed
     snapshot_id = ask(site)
     with monkeypatch.context() as patch:
         patch.setattr("reports.paper.formats.render", broken)
-        build_waiting(site)
+        build_waiting(site, snapshot_id)
     assert found(site, snapshot_id).state is State.FAILED
     assert "placebo" not in found(site, snapshot_id).failure
     snapshots.retry(site, OPERATOR, STUDY, snapshot_id)
-    build_waiting(site)
+    build_waiting(site, snapshot_id)
     assert snapshots.download(site, OPERATOR, STUDY, snapshot_id)[1].startswith(b"%PDF")
 
 

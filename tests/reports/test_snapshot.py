@@ -33,8 +33,8 @@ def at(study, hour, minute):
     study.site.clock = lambda: datetime(2026, 3, 11, hour, minute, tzinfo=UTC)
 
 
-def test_the_cover_says_what_was_exported_by_whom_and_when(tmp_path):
-    study = small_study(tmp_path)
+def test_the_cover_says_what_was_exported_by_whom_and_when(shared_study):
+    study = shared_study
     at(study, 9, 30)
     snapshot_id = snapshots.request_snapshot(study.site, study.actors[Role.MONITOR], STUDY, SUMMARY_ALONE)
     entry, seal = journal.head(study.site)
@@ -80,13 +80,13 @@ def test_the_signers_reason_and_answers_stand_beside_what_was_open(tmp_path):
     reading = study.reading()
     (item,) = review_cohort(reading.data, reading.record, "1").open_items
     study.sign(Proposal("1", Choice.ESCALATE, "DL2", reason="All well.", answers=((item.key, "Seen on paper."),)))
-    text = pdf_text(record_of_last_decision(study))
+    text = pdf_text(exported(study))
     assert "Reason given All well." in text
     assert f"{item.text} Answer: Seen on paper." in text
 
 
-def test_only_the_chosen_sections_follow_and_the_cover_names_the_rest(tmp_path):
-    text = pdf_text(exported(small_study(tmp_path), Order("1", sections=("liver",))))
+def test_only_the_chosen_sections_follow_and_the_cover_names_the_rest(shared_study):
+    text = pdf_text(exported(shared_study, Order("1", sections=("liver",))))
     assert re.search(r"Sections left out: .*Labs.* Exported by", text)
     assert "1 Liver" in text and not re.search(r"\d Labs", text)
 
@@ -100,15 +100,15 @@ def test_a_cumulative_snapshot_has_every_decision(tmp_path):
 
 
 @pytest.mark.parametrize("role", [Role.MONITOR, Role.UNBLINDED])
-def test_only_the_unblinded_roles_snapshot_is_marked(tmp_path, role):
-    pages = pdf_pages(exported(small_study(tmp_path), role=role))
+def test_only_the_unblinded_roles_snapshot_is_marked(shared_study, role):
+    pages = pdf_pages(exported(shared_study, role=role))
     assert {"UNBLINDED" in page for page in pages} == {role is Role.UNBLINDED}
 
 
-@pytest.mark.parametrize("format", Format)
-def test_an_event_term_and_a_reason_stay_text(tmp_path, format):
+def test_an_event_term_and_a_reason_stay_text_in_every_format(tmp_path):
     term, reason = "=1+1 <b>#read(x)</b> {{7*7}}", "@SUM(A1) *bold* $x$ </w:t>"
     study = small_study(tmp_path, events=(MILD.replace("Headache", term),))
     study.sign(Proposal("1", Choice.STAY, "DL1", reason=reason))
-    text = text_of(exported(study, Order("1", format, sections=())), format)
-    assert term in text and reason in text
+    for format in Format:
+        text = text_of(exported(study, Order("1", format, sections=())), format)
+        assert term in text and reason in text, format

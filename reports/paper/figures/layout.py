@@ -14,7 +14,7 @@ from reports.paper.page import Page
 # What a page must keep free for headings and footnotes, and a figure for its legend and axes.
 _AROUND_FIGURE, _AROUND_FRAME = 90, 110
 _NARROWEST_PANEL, _LOWEST_FRAME, _STANDARD_FRAME = 150, 28, 150
-_WIDEST_LANE = 32
+_WIDEST_LANE = 26
 
 
 @dataclass(frozen=True)

@@ -24,8 +24,8 @@ _MARKERS = {
 _SERIES_MARKERS = "os^Dv<P"
 _WIDEST_BAR, _WIDEST_BOX, _THICKEST_SPAN = 34, 20, 7
 _DASHES = (0, (4, 2.5))
-# Opacities of 15% and 60%, as the last two digits of a colour.
-_FAINT, _VEIL = "26", "99"
+# Opacities of 15% and 80%, as the last two digits of a colour.
+_FAINT, _VEIL = "26", "CC"
 
 
 class Plot:

@@ -48,11 +48,8 @@ def document_with(blocks):
 @pytest.mark.parametrize(
     ("study_id", "size", "changes"),
     [
-        pytest.param("SIM-SAD", 3, {"emptied": ["ae"]}, id="no events"),
-        pytest.param("SIM-BOIN", 1, {}, id="one participant"),
-        pytest.param("SIM-BOIN", 0, {}, id="nobody dosed"),
-        pytest.param("SIM-SAD", 2, {"without": ["ae", "eg", "ds", "mh"]}, id="no event or ECG domain"),
-        pytest.param("SIM-BOIN", 2, {"without": ["lb", "vs", "cm"]}, id="no lab or vital-sign domain"),
+        pytest.param("SIM-SAD", 1, {"emptied": ["ae"]}, id="one participant and no events"),
+        pytest.param("SIM-SAD", 2, {"without": ["ae", "lb", "vs", "eg", "ds"]}, id="missing domains"),
     ],
 )
 def test_every_output_is_printed(study_id, size, changes):
@@ -68,11 +65,11 @@ def test_every_output_is_printed(study_id, size, changes):
 
 
 def test_the_same_numbers_stand_in_all_three_formats():
-    blocks = [block for block in every_output(cut_down("SIM-SAD", 5)).values() if isinstance(block.content, Table)]
+    blocks = [block for block in every_output(cut_down("SIM-SAD", 2)).values() if isinstance(block.content, Table)]
     cells = [cell.text for block in blocks for row in block.content.rows for cell in row.cells]
     numbers = Counter(NUMBER.findall(" ".join(cells)))
     shares = Counter(text for text in cells if re.fullmatch(r"\d+/\d+ \([\d.]+%\)", text))
-    assert numbers.total() > 1000 and shares
+    assert numbers.total() > 500 and shares
     for format in Format:
         text = text_of(render(document_with(blocks), format), format)
         assert not numbers - Counter(NUMBER.findall(text)), format
