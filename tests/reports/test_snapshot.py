@@ -79,7 +79,9 @@ def test_the_signers_reason_and_answers_stand_beside_what_was_open(tmp_path):
     study = small_study(tmp_path, '\n[[required_assessments]]\nname = "ECG"\nsource = "eg"\n')
     reading = study.reading()
     (item,) = review_cohort(reading.data, reading.record, "1").open_items
-    study.sign(Proposal("1", Choice.ESCALATE, "DL2", reason="All well.", answers=((item.key, "Seen on paper."),)))
+    study.sign(
+        Proposal("1", Choice.ESCALATE, "DL2", reason="All well.", answers=((item.key, "Seen on paper."),))
+    )
     text = pdf_text(exported(study))
     assert "Reason given All well." in text
     assert f"{item.text} Answer: Seen on paper." in text

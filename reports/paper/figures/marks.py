@@ -68,7 +68,9 @@ class Plot:
         x, y, style = self.x(mark.x), self.y(mark.y), _style(mark)
         if style["marker"] == "o":
             # Hundreds of dots are drawn far faster as one path of strokes with round ends.
-            self.canvas.segments(x, y, x + 0.01, y, color=style["color"], linewidth=2.6, solid_capstyle="round")
+            self.canvas.segments(
+                x, y, x + 0.01, y, color=style["color"], linewidth=2.6, solid_capstyle="round"
+            )
             style["marker"] = "none"
         self.canvas.line(x, y, **style)
 

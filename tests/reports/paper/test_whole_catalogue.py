@@ -65,7 +65,9 @@ def test_every_output_is_printed(study_id, size, changes):
 
 
 def test_the_same_numbers_stand_in_all_three_formats():
-    blocks = [block for block in every_output(cut_down("SIM-SAD", 2)).values() if isinstance(block.content, Table)]
+    blocks = [
+        block for block in every_output(cut_down("SIM-SAD", 2)).values() if isinstance(block.content, Table)
+    ]
     cells = [cell.text for block in blocks for row in block.content.rows for cell in row.cells]
     numbers = Counter(NUMBER.findall(" ".join(cells)))
     shares = Counter(text for text in cells if re.fullmatch(r"\d+/\d+ \([\d.]+%\)", text))
