@@ -15,6 +15,7 @@ from analytics.wording import listed
 
 _HELP = {
     "method": f"The design: {listed(DESIGNS, 'or')}.",
+    "prior_means": "Prior means of the BLRM's intercept and log slope, as in --prior-means=-0.85,0.",
     "table": "A protocol's printed table, which governs: its three rows, as in 0,0,0/1,1,2/NA,NA,3.",
 }
 

@@ -38,6 +38,7 @@ def overview(comparison: Comparison) -> Table:
             )
             rows.append(Row((Cell(design.name), *map(_figure, values)), indent=1))
     notes = (
+        "Operating characteristics are what a design does on average, over many trials with the same true DLT rates.",
         "A trial ends correctly if it selects the true MTD, or selects none when there is none. Too low includes "
         "ending without an MTD.",
         _TRUE_MTD,

@@ -82,7 +82,7 @@ def read_comparison(entries: Mapping[str, str]) -> Comparison:
     methods = [method for method in COMPARABLE if method in split_list(entries.get("methods", ""))]
     if not methods:
         raise BadEntry("methods", "Choose at least one design.")
-    given = {name: entries.get(name, "") for name in Parameters.model_fields}
+    given = {name: entries.get(name, "") for method in methods for name in ("target", *DESIGNS[method].reads)}
     parameters, run = read_entries(Parameters, given), read_entries(Run, _entries_of(Run, entries))
     if parameters.target is None:
         raise BadEntry("target", "Give the DLT rate sought, such as 0.3.")

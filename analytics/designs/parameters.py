@@ -164,14 +164,17 @@ class Parameters(Settings):
         description="The prior guess of each level's DLT rate. By default the middle level is on target.",
     )
     model: Literal["empiric", "logistic"] = Field(
-        default="empiric", title="Working model", description="The CRM's working model."
+        default="empiric",
+        title="Working model",
+        description="The shape of the CRM's curve: a power of the skeleton (empiric), or logistic.",
     )
     prior_sd: float = Field(
         default=1.34**0.5,
         ge=0.1,
         le=3,
         title="Prior standard deviation",
-        description="The prior standard deviation of the CRM's parameter.",
+        description="The prior standard deviation of the CRM's parameter. The smaller it is, "
+        "the more the skeleton is trusted.",
     )
     reference_dose: PositiveFloat | None = Field(
         default=None,
@@ -183,7 +186,8 @@ class Parameters(Settings):
     ) = Field(
         default=None,
         title="Prior means",
-        description="Prior means of the BLRM's intercept and log slope; by default logit(target) and 0.",
+        description="Prior means of the BLRM's intercept and log slope, which set its curve's height and "
+        "steepness; by default logit(target) and 0.",
     )
     prior_sds: tuple[Annotated[float, Field(ge=0.1, le=10)], Annotated[float, Field(ge=0.05, le=2)]] = Field(
         default=(2, 1),

@@ -27,7 +27,8 @@ def chart_view(visit: Visit, chart: Chart) -> list[Content]:
     graphs = [
         _graph(panels) for panels in ([chart.panels] if linked else [[panel] for panel in chart.panels])
     ]
-    opens = attributes(data_participant_href=visit.study_href("participants", "-"))
+    href = visit.study_href("participants", "-") if "study" in visit.names else None
+    opens = attributes(data_participant_href=href)
     grid = html.Div(graphs, className="panels", style={"--columns": min(chart.columns, len(graphs))}, **opens)
     return [html.Figure([_legend(chart), grid, html.Figcaption(chart.summary)])]
 

@@ -114,8 +114,9 @@ def _setting(name: str, value: str, readers: list[str]) -> Component:
     """A field as the setting's own declaration describes it. Left empty, it takes its default."""
     field = _SETTINGS[name]
     label, hint = field.title or name, _HINTS.get(name, field.description or "")
-    if 0 < len(readers) < len(COMPARABLE) - 1:
-        hint += f" For {listed(COMPARABLE[method].name for method in readers)}."
+    names = [COMPARABLE[method].name for method in readers]
+    if 0 < len(names) < 4 and names[0] not in hint:
+        hint += f" For {listed(names)}."
     if field.annotation is bool:
         options = {"yes": "Yes", "no": "No"}
         usual = "yes" if field.default else "no"
@@ -155,17 +156,14 @@ def _results(visit: Visit, comparison: Comparison) -> list[Content]:
 
 def _tables(comparison: Comparison, for_file: bool) -> dict[str, tuple[str, Table]]:
     """By id, with their titles. In a file, a decision table runs to the maximum sample size."""
-    tables = {
-        "operating-characteristics": ("Operating characteristics", overview(comparison)),
-        "results-by-level": ("Results by dose level", by_level(comparison)),
-    }
+    tables = {"operating-characteristics": ("Operating characteristics", overview(comparison))}
     for each in comparison.designs:
         if table := each.decision_table():
             whole = for_file and "target" in each.reads
             span = range(1, (each.parameters.max_participants or 0) + 1) if whole else columns_around(each, 0)
             table_id = f"decision-table-{each.name.lower().replace(' ', '-').replace('+', '-')}"
             tables[table_id] = (f"Decision table: {each.name}", decision_table(each, table, span))
-    return tables
+    return tables | {"results-by-level": ("Results by dose level", by_level(comparison))}
 
 
 def _as_study_file(chosen: Design) -> str:

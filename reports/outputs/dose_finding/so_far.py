@@ -8,7 +8,7 @@ from analytics.designs.trial import Trial
 from analytics.gate.cohorts import escalates, started
 from analytics.gate.results import Standing, Window
 from analytics.gate.windows import dlt_review
-from analytics.wording import MISSING, counted, percent, share
+from analytics.wording import MISSING, percent, share
 from reports.catalogue import Section, output
 from reports.charts import Axis, Chart, ErrorBars, Line, Mark, Panel, Points, Reference, Symbol
 from reports.decision_table import columns_around, decision_table
@@ -202,7 +202,7 @@ def dose_path(scope: Scope) -> Chart:
     names = tuple(cohort.label + " (backfill)" * cohort.backfill for cohort in cohorts)
     y_axis = Axis(categories=tuple(level.label for level in reversed(levels)))
     panel = Panel(Axis(categories=names), y_axis, tuple(marks), height=max(0.7, len(levels) / 9))
-    note = f"Each mark is one of {counted(len(spots), 'participant')}, at the level of their original cohort."
+    note = "A participant whose own dose was later changed stays at the level of their cohort."
     return Chart((panel,), summary, footnotes=(note,))
 
 
