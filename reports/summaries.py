@@ -23,7 +23,7 @@ def in_columns(scope: Scope, records: pd.DataFrame) -> pd.DataFrame:
 
 
 def heading_of(group: Group) -> str:
-    return f"{group.label} (N = {len(group.participants)})"
+    return f"{group.label}, N = {len(group.participants)}"
 
 
 def group_columns(scope: Scope, first: str) -> tuple[Column, ...]:

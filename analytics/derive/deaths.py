@@ -43,7 +43,7 @@ def death_summary(data: StudyData) -> pd.DataFrame:
         ADY=study_day(data, died.DATE, died.TRTSDT),
         SINCE_DOSE=since_dose.where(periods(died.DTC).DATE.notna()),
         PERIOD=period,
-        CAUSE=died.USUBJID.map(_causes(data)).fillna("Not recorded").astype("str"),
+        CAUSE=died.USUBJID.map(_causes(data)).astype("str").fillna("Not recorded"),
     )
 
 

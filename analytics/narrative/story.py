@@ -101,7 +101,7 @@ def _course(total: Any, given: pd.DataFrame) -> str:
     steps = ", then ".join(quantity(amount, total.EXDOSU) for amount in amounts if amounts.any())
     start = dated(first.EXSTDTC, first.ASTDY)
     if total.DOSES == 1:
-        when = f"one dose on {start}"
+        when = f"{'given' if last.OPEN else 'one dose'} on {start}"
     else:
         end = as_collected(last.EXENDTC or last.EXSTDTC)
         until = (
@@ -109,7 +109,7 @@ def _course(total: Any, given: pd.DataFrame) -> str:
             if last.OPEN and last.LAST_DAY > last.ASTDT
             else f" to {end}"
         )
-        known = pd.notna(total.DOSES) and not given.OPEN.any()
+        known = pd.notna(total.DOSES) and not (given.OPEN & (given.DOSES != 1)).any()
         when = f"{counted(int(total.DOSES), 'dose') if known else 'given'} from {start}{until}"
     return f"{total.TREATMENT}{' (background)' if total.BACKGROUND else ''}: {phrases(steps, when)}"
 

@@ -57,7 +57,7 @@ def _doses(scope: Scope) -> list[Group]:
 
 
 def _events(scope: Scope) -> pd.DataFrame:
-    events = emergent_events(scope.data)
+    events = emergent_events(scope.data)[["USUBJID", "SOC", "TERM"]]
     return events[events.USUBJID.isin([who for group in _doses(scope) for who in group.participants])]
 
 

@@ -10,6 +10,8 @@ from reports.results import Table
 from reports.scope import Scope
 from reports.summaries import category_rows, count_row, group_columns, heading_row, in_columns
 
+_OPEN_RECORD = "A dosing record without an end runs to discontinuation or death."
+
 
 @output("deaths", "Deaths by period and cause", Section.EVENTS, 80, detail=True)
 def deaths_by_period(scope: Scope) -> Table:
@@ -38,7 +40,7 @@ def death_listing(scope: Scope) -> Table:
         "Period": lambda death: death.PERIOD,
         "Cause": lambda death: death.CAUSE,
     }
-    return listing(_listed(scope), fields, _none(scope))
+    return listing(_listed(scope), fields, _none(scope), (_OPEN_RECORD,))
 
 
 def _undosed(scope: Scope) -> pd.DataFrame:

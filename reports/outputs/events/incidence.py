@@ -27,6 +27,7 @@ from reports.summaries import (
 )
 
 _DLT_FOOTNOTE = "Dose-limiting: flagged or confirmed events. A DLT that is only a result is not counted here."
+_COUNTED = ["USUBJID", "KEY", "EPISODE", "SOC", "TERM"]
 _COMMON = "common"
 _NOT_GRAVE = ("any_teae", "related")
 
@@ -34,10 +35,11 @@ _NOT_GRAVE = ("any_teae", "related")
 @output("events-overview", "Overview of treatment-emergent events", Section.EVENTS, 10, needs=("ae",))
 def overview(scope: Scope) -> Table:
     events = in_columns(scope, emergent_events(scope.data))
+    counted = events[_COUNTED]
     rows = []
     for key, kind in kinds(scope).items():
         narrower = key.startswith("related")
-        cells = _cells(scope, events[kind.selects(events)], Tone.PLAIN if key in _NOT_GRAVE else Tone.WATCH)
+        cells = _cells(scope, counted[kind.selects(events)], Tone.PLAIN if key in _NOT_GRAVE else Tone.WATCH)
         if kind.reads and not events.empty and (events[list(kind.reads)] == "").all(axis=None):
             cells = [Cell("Not assessed", tone=Tone.UNKNOWN), Cell(MISSING)] * len(scope.groups)
         rows.append(Row((Cell("Related" if narrower else kind.label), *cells), indent=int(narrower)))
@@ -65,7 +67,7 @@ def overview(scope: Scope) -> Table:
 )
 def by_class_and_term(scope: Scope) -> Table:
     events, empty = chosen_events(scope)
-    rows = class_and_term_rows(events, "SOC", partial(_cells, scope), "Any of these events")
+    rows = class_and_term_rows(events[_COUNTED], "SOC", partial(_cells, scope), "Any of these events")
     return Table(_columns(scope, "Organ class and term"), rows, empty, counting_footnotes(scope, events))
 
 
@@ -85,7 +87,10 @@ def by_term(scope: Scope) -> Table:
         affected = events.groupby("TERM").USUBJID.transform("nunique")
         events = events[100 * affected > limit * len(summarised(scope))]
         empty = f"No term occurred in more than {number(limit)}% of participants."
-    rows = (Row((Cell(str(term)), *_cells(scope, same))) for term, same in by_frequency(events, events.TERM))
+    rows = (
+        Row((Cell(str(term)), *_cells(scope, same)))
+        for term, same in by_frequency(events[_COUNTED], events.TERM)
+    )
     return Table(_columns(scope, "Term"), tuple(rows), empty, counting_footnotes(scope, events))
 
 

@@ -7,28 +7,36 @@ import pandas as pd
 from analytics.derive.adverse_events import emergent_events
 from analytics.derive.terms import UNCODED
 from analytics.gate.cases import dlt_cases
+from analytics.gate.record import Verdict
 from analytics.safety.events import KINDS, Kind
 from analytics.safety.special_interest import events_of_interest
 from analytics.study.definition import Study
+from analytics.study_data import StudyData, derived
 from analytics.wording import counted, listed
 from reports.scope import Scope
-from reports.summaries import in_columns
+from reports.summaries import in_columns, summarised
 
 
 def kinds(scope: Scope) -> dict[str, Kind]:
     """The plans' kinds, DLTs as they stand after adjudication, and the events of special interest."""
-    dlts = dlt_records(scope)
-    dlt = Kind("Dose-limiting", "dose-limiting event", lambda events: events.KEY.isin(dlts))
+    return _kinds(scope.data, scope.record.verdicts)
+
+
+@derived
+def _kinds(data: StudyData, verdicts: tuple[Verdict, ...]) -> dict[str, Kind]:
+    dlts = frozenset(key for case in dlt_cases(data, verdicts) if case.counts for key in case.records)
     interests = {
         f"interest:{name}": Kind(name, f"event of the kind “{name}”", partial(_among, frozenset(found.KEY)))
-        for name, found in events_of_interest(scope.data).items()
+        for name, found in events_of_interest(data).items()
     }
-    return KINDS | {"dlt": dlt} | interests
+    return KINDS | {"dlt": Kind("Dose-limiting", "dose-limiting event", partial(_among, dlts))} | interests
 
 
-def dlt_records(scope: Scope) -> set[str]:
+@derived
+def _affected(data: StudyData, verdicts: tuple[Verdict, ...]) -> dict[str, frozenset[str]]:
+    events = emergent_events(data)
     return {
-        key for case in dlt_cases(scope.data, scope.record.verdicts) if case.counts for key in case.records
+        key: frozenset(events.USUBJID[kind.selects(events)]) for key, kind in _kinds(data, verdicts).items()
     }
 
 
@@ -38,11 +46,11 @@ def _among(keys: frozenset[str], events: pd.DataFrame) -> pd.Series:
 
 def kind_choices(scope: Scope) -> dict[str, str]:
     """All events, then each kind that has occurred."""
-    events = in_columns(scope, emergent_events(scope.data))
+    affected, shown = _affected(scope.data, scope.record.verdicts), summarised(scope)
     return {
         key: kind.label
         for key, kind in kinds(scope).items()
-        if key == "any_teae" or kind.selects(events).any()
+        if key == "any_teae" or not affected[key].isdisjoint(shown)
     }
 
 

@@ -17,6 +17,7 @@ from analytics.safety.scales import (
     is_lvef,
     lvef_changes,
 )
+from analytics.study_data import StudyData, derived
 from analytics.wording import fixed
 from reports.catalogue import Section, output
 from reports.listings import listed_records
@@ -38,7 +39,12 @@ _AFTER = {"worst": "To the worst after dosing", "last": "To the last examination
 
 def has(test: Callable[[pd.DataFrame], pd.Series]) -> Callable[[Scope], bool]:
     """Whether anyone in the study has such a result."""
-    return lambda scope: bool(test(other_observations(scope.data)).any())
+    return lambda scope: _has(scope.data, test)
+
+
+@derived
+def _has(data: StudyData, test: Callable[[pd.DataFrame], pd.Series]) -> bool:
+    return bool(test(other_observations(data)).any())
 
 
 @output(

@@ -14,7 +14,7 @@ from analytics.derive.other_findings import other_domains, other_observations
 from analytics.derive.record_text import regimen, result_text
 from analytics.derive.terms import UNCODED, one_spelling
 from analytics.safety.scales import is_ecog
-from analytics.wording import as_collected, number, term
+from analytics.wording import as_collected, fixed, number, term
 from reports.catalogue import Section, output
 from reports.listings import Fields, day_cell, end_date, grade_cell, listed_records, listing
 from reports.results import Row, Table
@@ -127,7 +127,9 @@ def result_rows(
     """Statistics of one result per participant, or counts if the test (`among` all its results) has words."""
     test = results if among is None else among
     if test.AVAL.notna().all() and not is_ecog(test).any():
-        return statistic_rows(scope, results, "AVAL", decimals_of(test.AVAL, 2), indent)
+        # A calculated value has no precision of its own, so three figures have to do.
+        most = max(0, 3 - len(fixed(test.AVAL.abs().max())))
+        return statistic_rows(scope, results, "AVAL", decimals_of(test.AVAL, most), indent)
     words = results.AVALC.mask(results.AVAL.notna(), results.AVAL.map(number))
     return category_rows(scope, results, words, sorted(set(words)), indent)
 

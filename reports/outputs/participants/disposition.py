@@ -98,7 +98,7 @@ def _treatment_rows(scope: Scope) -> list[Row]:
 def _study_rows(scope: Scope, everyone: pd.DataFrame) -> list[Row]:
     ended = dispositions(scope.data)
     keys = ended[ended.ENDS_STUDY].groupby("USUBJID").KEY.last()
-    everyone = everyone.assign(KEY=everyone.USUBJID.map(keys).fillna(everyone.KEY))
+    everyone = everyone.assign(KEY=everyone.USUBJID.map(keys).astype("str").fillna(everyone.KEY))
     has_ended = (everyone.EOSREAS != "") | everyone.EOSDT.notna()
     completed = everyone.EOSREAS.str.contains("^(?:STUDY |PROTOCOL )?COMPLETE")
     left = everyone[has_ended & ~completed]

@@ -13,7 +13,7 @@ MODULES = tuple(
     f"reports.outputs.{name}" for name in ("events", "exposure", "findings", "other", "participants", "story")
 )
 DOSED = {
-    "dm": "USUBJID|COHORT|SEX|AGE\nA|1|F|30\nB|1|M|70\nC|1|F|50\nD|2|M|41",
+    "dm": "USUBJID|COHORT|SEX|AGE\nA|1|F|30\nB|1|M|70\nC|1|F|50\nD|2|M|41\nE|||",
     "ex": [
         {
             "USUBJID": who,
@@ -38,7 +38,7 @@ AE = """
 """
 OTHERS = {
     "lb": """
-        USUBJID | LBTESTCD | LBORRES | LBSTRESN | LBSTRESU | LBSTNRLO | LBSTNRHI | LBDTC
+        USUBJID | LBTESTCD | LBSTRESC| LBSTRESN | LBSTRESU | LBSTNRLO | LBSTNRHI | LBDTC
         A       | ALT      | 20      | 20       | U/L      | 7        | 40       | 2026-03-09T08:00
         A       | ALT      | 212     | 212      | U/L      | 7        | 40       | 2026-03-11T20:00
         A       | ALT      | <7      |          | U/L      | 7        | 40       | 2026-03-12
@@ -88,7 +88,7 @@ def texts(table):
 
 @pytest.mark.parametrize(
     ("name", "members", "cohort"),
-    [("full", "ABC", "1"), ("full", "D", "2"), ("full", "", "3"), ("bare", "A", "1")],
+    [("full", "ABC", "1"), ("full", "E", None), ("full", "", "3"), ("bare", "A", "1")],
 )
 def test_every_variant_of_every_output_is_well_formed(request, name, members, cohort):
     data = request.getfixturevalue(name)
