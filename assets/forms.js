@@ -14,7 +14,9 @@
   };
 
   function choose(form) {
-    const target = new URL(form.getAttribute("action"), location);
+    // An output may have changed the address since the page's own choices were drawn.
+    const ofPage = form.matches(".choices") && !form.closest("[data-output]");
+    const target = new URL(ofPage ? cohortgate.here() : form.getAttribute("action"), location);
     for (const { name } of form.elements) target.searchParams.delete(name);
     const entries = new FormData(form);
     for (const name of new Set(entries.keys())) {

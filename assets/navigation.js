@@ -50,11 +50,18 @@
     cohortgate.applyConditions();
     if (arrival.focus) cohortgate.refocus(arrival.focus, shell.querySelector("main"));
     scrollTo(0, arrival.scroll ?? 0);
-    if (location.hash && !arrival.scroll) document.getElementById(location.hash.slice(1))?.scrollIntoView();
+    if (location.hash && !arrival.scroll) reveal(location.hash);
     root.removeAttribute("data-leaving");
     if (arrival.panel) cohortgate.openPanel(arrival.panel);
     const seconds = shell.querySelector("[data-refresh]")?.dataset.refresh;
     if (seconds) timer = setTimeout(refreshIfIdle, 1000 * seconds);
+  }
+
+  function reveal(hash) {
+    const target = document.getElementById(hash.slice(1));
+    target?.setAttribute("tabindex", -1);
+    target?.focus({ preventScroll: true });
+    target?.scrollIntoView();
   }
 
   function refreshIfIdle() {
@@ -74,11 +81,11 @@
   document.addEventListener("click", (event) => {
     const menu = event.target.closest(".menu");
     menu?.setAttribute("aria-expanded", menu.ariaExpanded !== "true");
-    const link = event.target.closest("a[href^='/']:not([target]), a.skip");
+    const link = event.target.closest("a[href^='/']:not([target]), a[href^='#']");
     if (!link || event.ctrlKey || event.metaKey || event.shiftKey) return;
     event.preventDefault();
-    if (link.matches(".skip")) document.querySelector("main").focus();
-    else cohortgate.follow(link, link.getAttribute("href"));
+    const href = link.getAttribute("href");
+    href.startsWith("#") ? reveal(href) : cohortgate.follow(link, href);
   });
 
   history.scrollRestoration = "manual";

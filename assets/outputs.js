@@ -4,6 +4,14 @@
   let serial = 0;
   let pause;
 
+  function element(node) {
+    if (!node?.type) return node;
+    const { children, ...props } = node.props;
+    return React.createElement(node.type.toLowerCase(), props, ...[children].flat().map(element));
+  }
+
+  cohortgate.Static = ({ attrs: { content } }) => React.useMemo(() => element(content), [content]);
+
   // The card's links were drawn before other cards changed the address, so only its own parameters are taken.
   function merged(output, href) {
     const own = ([name]) => name === output || name.startsWith(`${output}.`);

@@ -77,18 +77,21 @@ def _release(visit: Visit, review: CohortReview, sentinel: SentinelReview, may_s
     )
 
 
-def _escalation(visit: Visit, review: CohortReview, may_sign: bool) -> Matter:
+def duties_in(visit: Visit, review: CohortReview) -> Iterator[str]:
+    """What this reader can settle before the decision."""
     cases = sum(case.awaits_verdict for case in (*review.dlt.cases, *review.rule_cases))
-    findings = len(review.to_acknowledge)
-    duties = {
-        f"adjudicate {counted(cases, 'case')}": cases and visit.may(Permission.ADJUDICATE),
-        f"acknowledge {counted(findings, 'finding')}": findings and visit.may(Permission.ACKNOWLEDGE),
-        "sign": may_sign and review.recommendation.action is not Action.WAIT,
-    }
+    if cases and visit.may(Permission.ADJUDICATE):
+        yield f"adjudicate {counted(cases, 'case')}"
+    if review.to_acknowledge and visit.may(Permission.ACKNOWLEDGE):
+        yield f"acknowledge {counted(len(review.to_acknowledge), 'finding')}"
+
+
+def _escalation(visit: Visit, review: CohortReview, may_sign: bool) -> Matter:
+    signs = may_sign and review.recommendation.action is not Action.WAIT
     return Matter(
         f"{review.cohort.label} ({review.level.amount}): safety review",
         f"Recommendation: {review.recommendation.headline}",
         ACTION_TONES[review.recommendation.action],
         visit.study_href("cohorts", review.cohort.id),
-        listed(duty for duty, applies in duties.items() if applies),
+        listed([*duties_in(visit, review), *["sign"] * signs]),
     )

@@ -97,7 +97,7 @@ def form(perform: Action, submit: str, *fields: Content, quiet: bool = False) ->
 def choices_form(href: str, *fields: Content, submit: str | None = None) -> Component:
     """A form that changes nothing: it goes to `href` with its fields as parameters.
 
-    Without a `submit` button, it does so at each change.
+    Without a `submit` button, `href` is this page, and each change takes effect at once.
     """
     button = html.Button(submit, className="button primary") if submit else None
     return html.Form([*fields, button], action=href, method="get", className="form" if submit else "choices")

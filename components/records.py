@@ -16,9 +16,10 @@ from analytics.wording import counted, number
 from components.failures import explained
 from components.panel import panel_content
 from components.routing import resolve
+from components.scripted import Static, tag
 from components.tokens import pack, unpack
 from components.visit import Visit
-from components.widgets import Content, attributes, card, facts, muted, notice
+from components.widgets import Content, attributes, card, facts, muted, notice, stack
 from reports.results import Tone
 from review.site import Site
 
@@ -39,9 +40,9 @@ def selection(participants: Sequence[str]) -> str:
     return token if len(token) <= _LONGEST_SELECTION else ""
 
 
-def participant_link(visit: Visit, participant: str, among: str = "") -> Component:
+def participant_link(visit: Visit, participant: str, among: str = "") -> Content:
     href = visit.study_href("participants", participant, among=among)
-    return html.A(participant, href=href, className="participant")
+    return tag("A", participant, href=href, className="participant")
 
 
 def install(app: Dash, site: Site) -> None:
@@ -54,9 +55,9 @@ def install(app: Dash, site: Site) -> None:
 
 def _button(
     text: Content, title: str, participants: Sequence[str], records: Sequence[str], kind: str
-) -> Component:
+) -> Content:
     opens = attributes(data_title=title, data_participants=pack(participants), data_records=pack(records))
-    return html.Button(text, type="button", className=f"link {kind}", **opens)
+    return tag("Button", text, type="button", className=f"link {kind}", **opens)
 
 
 def _content(visit: Visit, request: dict[str, Any]) -> Content:
@@ -64,7 +65,7 @@ def _content(visit: Visit, request: dict[str, Any]) -> Content:
     data = visit.reading.data
     if request.get("source"):
         back = html.P(html.Button("Back to the list", className="link panel-back"))
-        return [back, *_source_rows(data, records)]
+        return [back, Static(stack(*_source_rows(data, records)))]
     owned: dict[str, list[str]] = defaultdict(list, {participant: [] for participant in participants})
     for key in dict.fromkeys(records):
         owned[key.split("|")[1]].append(key)
@@ -79,7 +80,7 @@ def _content(visit: Visit, request: dict[str, Any]) -> Content:
     ]
     total = sum(map(len, owned.values()))
     counts = [counted(len(owned), "participant"), *([counted(total, "record")] if total else [])]
-    return [muted(", ".join(counts)), html.Ul(entries, className="records")]
+    return [muted(", ".join(counts)), Static(html.Ul(entries, className="records"))]
 
 
 def _about(data: StudyData, ids: Sequence[str]) -> dict[str, Component]:

@@ -27,3 +27,17 @@ class Drawn(_Scripted):
     """Tells the browser when the page, or the one `output`, that it asked for under `serial` is on the screen."""
 
     _type = "Drawn"
+
+
+class Static(_Scripted):
+    """HTML that no callback refers to, such as a table. Dash would track each element, which is slow."""
+
+    _type = "Static"
+
+    def __init__(self, content: Any) -> None:
+        super().__init__(content=content)
+
+
+def tag(kind: str, children: Any, **props: Any) -> Any:
+    """`tag("Td", …)` is `html.Td(…)` as Dash sends it, without the checks that are slow over a table's cells."""
+    return {"namespace": "dash_html_components", "type": kind, "props": {"children": children, **props}}

@@ -7,6 +7,7 @@ from components.visit import Visit
 from components.widgets import Content, tabs
 from reports.catalogue import Section, outputs_in
 
+_LONG = 4  # outputs
 # By the id in the address: the tab's name and its sections.
 TABS = {
     "events": ("Events", (Section.EVENTS, Section.NARRATIVES)),
@@ -42,7 +43,16 @@ def tab_content(visit: Visit, tab: str) -> list[Content]:
     )
     links = {section.value: tab_href(visit, tab, section) for section in sections}
     parts = tabs("Sections", links, current.value) if len(sections) > 1 else html.Span()
-    return [html.Div([parts, columns_choice(visit)], className="sections"), *section_cards(visit, current)]
+    bar = html.Div([parts, columns_choice(visit)], className="sections")
+    return [bar, _contents(visit, current), *section_cards(visit, current)]
+
+
+def _contents(visit: Visit, section: Section) -> Content:
+    opening = [entry for entry in outputs_in(section, scope_of(visit)) if not entry.detail]
+    if len(opening) < _LONG:
+        return None
+    links = [html.A(entry.title, href=f"#output-{entry.id}") for entry in opening[1:]]
+    return html.P([html.Span("Further down:", className="muted"), *links], className="contents")
 
 
 def _sections(visit: Visit, tab: str) -> list[Section]:

@@ -12,7 +12,9 @@ _LARGEST = 20_000_000
 
 def pack(ids: Sequence[str]) -> str:
     return (
-        base64.urlsafe_b64encode(zlib.compress(json.dumps(ids).encode())).decode().rstrip("=") if ids else ""
+        base64.urlsafe_b64encode(zlib.compress(json.dumps(ids).encode(), level=1)).decode().rstrip("=")
+        if ids
+        else ""
     )
 
 

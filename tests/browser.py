@@ -1,10 +1,12 @@
 """The dashboard in a real browser, used as a person uses it: by the words on the screen."""
 
 import logging
+import os
 from pathlib import Path
 from urllib.parse import urlsplit
 
 import pytest
+from axe_selenium_python import Axe
 from selenium.common.exceptions import StaleElementReferenceException
 from selenium.webdriver import ChromeOptions
 from selenium.webdriver.common.by import By
@@ -33,12 +35,18 @@ _FIND = """
 """
 
 
-@pytest.hookimpl(optionalhook=True)
-def pytest_setup_options():
+def chrome_options():
     options = ChromeOptions()
     for flag in _FLAGS.split():
         options.add_argument(f"--{flag}")
+    if hasattr(os, "geteuid") and os.geteuid() == 0:
+        options.add_argument("--no-sandbox")  # Chromium does not start as root without it.
     return options
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_setup_options():
+    return chrome_options()
 
 
 class Browser:
@@ -145,6 +153,14 @@ class Browser:
     def wait_for(self, condition):
         wait = WebDriverWait(self.driver, PATIENCE, 0.05, [StaleElementReferenceException])
         return wait.until(lambda _: condition())
+
+    def violations(self):
+        """What axe-core finds serious or critical on the page as it stands."""
+        axe = Axe(self.driver)
+        axe.inject()
+        self.driver.set_script_timeout(PATIENCE)
+        found = [rule for rule in axe.run()["violations"] if rule["impact"] in ("serious", "critical")]
+        return [f"{rule['id']}: {node['html']}" for rule in found for node in rule["nodes"]]
 
     def console(self):
         """The errors in the browser's console since the last look."""

@@ -70,12 +70,16 @@ def nodes(tree, kind):
         return [node for child in tree for node in nodes(child, kind)]
     if not isinstance(tree, dict):
         return []
-    return [tree] * (tree["type"] == kind) + nodes(tree["props"].get("children"), kind)
+    return [tree] * (tree["type"] == kind) + nodes(_inside(tree), kind)
+
+
+def _inside(node):
+    return node["props"]["attrs"]["content"] if node["type"] == "Static" else node["props"].get("children")
 
 
 def text_of(tree):
     if isinstance(tree, list):
         return " ".join(filter(None, (text_of(child).strip() for child in tree)))
     if isinstance(tree, dict):
-        return text_of(tree["props"].get("children"))
+        return text_of(_inside(tree))
     return "" if tree is None else str(tree)

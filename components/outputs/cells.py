@@ -2,10 +2,8 @@
 
 from collections.abc import Sequence
 
-from dash import html
-from dash.development.base_component import Component
-
 from components.records import opener, participant_link
+from components.scripted import tag
 from components.visit import Visit
 from components.widgets import Content
 from reports.results import Cell, Column, Row, Tone
@@ -19,7 +17,7 @@ def names_a_participant(cell: Cell) -> bool:
 
 def row_view(
     visit: Visit, row: Row, columns: Sequence[Column], about: Sequence[str], among: str, label: Content = None
-) -> Component:
+) -> Content:
     """`about` says what the row is, in the title of what it opens. A `label` stands in for its first cell."""
     cells = []
     for at, (cell, column) in enumerate(zip(row.cells, columns, strict=False)):
@@ -27,9 +25,14 @@ def row_view(
         content = label if label is not None and not at else _content(visit, cell, title, among)
         rest = len(columns) - at if at == len(row.cells) - 1 else 1
         cells.append(
-            html.Td(_marked(cell, content), className=_look(cell, column), colSpan=rest if rest > 1 else None)
+            tag(
+                "Td",
+                _marked(cell, content),
+                className=_look(cell, column),
+                colSpan=rest if rest > 1 else None,
+            )
         )
-    return html.Tr(cells, className=f"{'heading-row ' * row.heading}indent-{row.indent}")
+    return tag("Tr", cells, className=f"{'heading-row ' * row.heading}indent-{row.indent}")
 
 
 def _content(visit: Visit, cell: Cell, title: str, among: str) -> Content:
@@ -38,15 +41,15 @@ def _content(visit: Visit, cell: Cell, title: str, among: str) -> Content:
     link = participant_link(visit, cell.text, among)
     if not cell.records:
         return link
-    records = opener(html.Span("Records", className="unseen"), title, cell.participants, cell.records)
-    return html.Span([link, records], className="with-records")
+    records = opener(tag("Span", "Records", className="unseen"), title, cell.participants, cell.records)
+    return tag("Span", [link, records], className="with-records")
 
 
 def _marked(cell: Cell, content: Content) -> Content:
     if cell.grade:
-        return html.Span(content, className=f"mark grade-{min(cell.grade, 5)}")
+        return tag("Span", content, className=f"mark grade-{min(cell.grade, 5)}")
     if cell.grade is None and cell.tone not in (Tone.PLAIN, Tone.MUTED) and cell.text:
-        return html.Span(content, className=f"mark tone-{cell.tone}")
+        return tag("Span", content, className=f"mark tone-{cell.tone}")
     return content
 
 

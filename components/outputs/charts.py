@@ -30,7 +30,7 @@ def chart_view(visit: Visit, chart: Chart) -> list[Content]:
     href = visit.study_href("participants", "-") if "study" in visit.names else None
     opens = attributes(data_participant_href=href)
     grid = html.Div(graphs, className="panels", style={"--columns": min(chart.columns, len(graphs))}, **opens)
-    return [html.Figure([_legend(chart), grid, html.Figcaption(chart.summary)])]
+    return [html.Figure([_legend(chart), grid, html.Figcaption(chart.summary, className="unseen")])]
 
 
 def _graph(panels: Sequence[Panel]) -> Component:

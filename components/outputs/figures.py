@@ -8,6 +8,7 @@ from reports import palette
 from reports.charts import Axis, Panel, Reference
 
 _TITLE, _GAP, _BELOW, _BESIDE = 20, 18, 48, 74  # pixels
+_SCREEN = 500
 _FAMILY = "-apple-system, BlinkMacSystemFont, Segoe UI, Roboto, Liberation Sans, sans-serif"
 _FONT = {"family": _FAMILY, "size": 12, "color": palette.INK}
 _SPIKE = {"showspikes": True, "spikemode": "across", "spikethickness": 1, "spikecolor": palette.MUTED}
@@ -18,12 +19,14 @@ def figure(panels: Sequence[Panel]) -> Json:
     """The panels one above the other, on the last one's x axis."""
     linked = len(panels) > 1
     heights = [panel_height(panel) for panel in panels]
+    tall = linked and sum(heights) > _SCREEN
     above = [_GAP + _TITLE * bool(panel.title) for panel in panels]
-    total, below = sum(heights) + sum(above[1:]), 4 if panels[-1].x.hidden else _BELOW
+    total, below = sum(heights) + sum(above), 4 if panels[-1].x.hidden else _BELOW
+    over = _TITLE if tall else 0
     labelled = any(line.text and not line.vertical for panel in panels for line in panel.references)
     layout: Json = {
-        "height": round(total + above[0] + below),
-        "margin": {"l": 56, "r": _BESIDE if labelled else 16, "t": above[0], "b": below},
+        "height": round(total + over + below),
+        "margin": {"l": 56, "r": _BESIDE if labelled else 16, "t": over, "b": below},
         "font": _FONT,
         "showlegend": False,
         "barmode": "overlay",
@@ -35,7 +38,7 @@ def figure(panels: Sequence[Panel]) -> Json:
         "shapes": [],
         "annotations": [],
     }
-    data, top = [], total + above[0]
+    data, top = [], total
     for index, panel in enumerate(panels):
         top -= above[index]
         domain = [max(0, (top - heights[index]) / total), min(1, top / total)]
@@ -49,6 +52,11 @@ def figure(panels: Sequence[Panel]) -> Json:
             _label(reference, panel, y) for reference in panel.references if reference.text
         ]
         layout["annotations"] += [_title(panel, y)] if panel.title else []
+    if tall:
+        # The axis is repeated at the top, where the reader starts. Plotly draws none that has no trace.
+        repeated = {"matches": "x", "overlaying": "x", "anchor": "free", "position": 1, "side": "top"}
+        layout["xaxis2"] = _axis(panels[-1].x, upright=False) | repeated | {"showgrid": False}
+        data.append({"x": [], "y": [], "xaxis": "x2"})
     return {"data": data, "layout": layout}
 
 

@@ -56,5 +56,10 @@ def _lines(item: Item) -> float:
 
 def _line(item: Item) -> Component:
     title = opener(item.title, item.title, item.opens.participants, item.opens.records)
-    text = html.Div([html.Div(title, className="what"), html.Small(item.detail) if item.detail else None])
+    text = html.Div(
+        [
+            html.Div(title, className="what"),
+            html.Small(item.detail, title=item.detail) if item.detail else None,
+        ]
+    )
     return html.Li([text, badge(item.figure or item.status, item.tone)], className=f"tone-{item.tone}")

@@ -11,7 +11,7 @@ from components.outputs import rows as chosen
 from components.outputs.cells import names_a_participant, row_view
 from components.outputs.place import Place
 from components.records import selection
-from components.scripted import Control
+from components.scripted import Control, Static
 from components.widgets import Content, attributes, muted
 from reports.headings import column_groups
 from reports.results import Table
@@ -19,6 +19,7 @@ from reports.results import Table
 _PAGE, _LISTING_PAGE = 40, 20
 _SEARCHABLE = 30
 _NARROW = 3
+_SHORT_TITLE = 10
 _ALL = "all"
 
 
@@ -56,7 +57,11 @@ def _grid(table: Table, place: Place, body: list[Component]) -> Component:
     look = "listing" if table.listing else f"narrow-{len(table.columns)}" if narrow else None
     grid = html.Table([_head(table, place), html.Tbody(body)], className=look)
     return html.Div(
-        grid, className="scroll", tabIndex=0, role="group", **attributes(aria_label=place.title or "Table")
+        Static(grid),
+        className="scroll",
+        tabIndex=0,
+        role="group",
+        **attributes(aria_label=place.title or "Table"),
     )
 
 
@@ -111,19 +116,26 @@ def _head(table: Table, place: Place) -> Component:
     if not any(column.group for column in table.columns):
         return html.Thead(titles)
     groups = [
-        html.Th(group, colSpan=span, scope="colgroup", className="group") if group else html.Td(colSpan=span)
+        html.Th(_broken(group), colSpan=span, scope="colgroup", className="group")
+        if group
+        else html.Td(colSpan=span)
         for group, span in column_groups(table.columns)
     ]
     return html.Thead([html.Tr(groups), titles])
 
 
+def _broken(title: str) -> str:
+    """A column's denominator goes on a line of its own."""
+    return title.replace(" (N", "\n(N") if title.endswith(")") else title
+
+
 def _title(table: Table, at: int, place: Place) -> Component:
     column = table.columns[at]
-    look = "numeric" if column.numeric else None
+    look = "numeric " * column.numeric + "unbroken" * (len(column.title) <= _SHORT_TITLE)
     if not column.title:
         return html.Td()
     if not table.listing:
-        return html.Th(column.title, scope="col", className=look)
+        return html.Th(_broken(column.title), scope="col", className=look)
     by, descending = _sorting(table, place)
     order = ("descending" if descending else "ascending") if by == at else None
     link = html.A(column.title, href=place.href(sort=f"-{at}" if order == "ascending" else at, page=None))

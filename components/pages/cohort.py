@@ -1,6 +1,7 @@
 """Cohort: can we go on? The first screen answers, and the tabs hold the evidence."""
 
 from collections.abc import Callable, Mapping
+from itertools import accumulate
 
 from dash import html
 from dash.development.base_component import Component
@@ -8,7 +9,8 @@ from dash.development.base_component import Component
 from analytics.gate.decisions import describe_proposal
 from analytics.gate.ladder import ladder
 from analytics.gate.review import review_cohort
-from analytics.wording import counted, day
+from analytics.wording import counted, day, listed
+from components.agenda import duties_in
 from components.outputs.cards import output_card, result_on, section_cards
 from components.outputs.glances import Item, glance, items_of
 from components.outputs.results import result_view
@@ -19,7 +21,7 @@ from components.widgets import Content, button_link, card, disclosure, heading
 from reports.catalogue import Section, catalogue
 from reports.results import Cell, Prose, Table, Tone
 
-_REASONS = 3
+_REASONS = 260  # characters, which is what the first screen has room for
 _AT_A_GLANCE = ("findings", "stopping-rules", "readiness")
 
 
@@ -40,7 +42,10 @@ def _heading(visit: Visit) -> Component:
     else:
         href = visit.study_href("cohorts", own.id, "escalation")
         step = button_link("Escalation decision", href, primary=review.decision is None)
-    return heading(f"{own.label}: {review.level.amount}", about, step)
+    href = visit.study_href("cohorts", own.id, "adjudication")
+    duties = listed(duties_in(visit, review))
+    adjudicate = button_link(duties.capitalize(), href) if duties else None
+    return heading(f"{own.label}: {review.level.amount}", about, adjudicate, step)
 
 
 def _first_screen(visit: Visit) -> list[Content]:
@@ -64,12 +69,13 @@ def _recommendation(visit: Visit) -> Content:
         return card("Recommendation", *result_view(visit, result), tone=Tone.UNKNOWN)
     headline, *rest = result.paragraphs
     reasons = [html.Li(reason.text) for reason in rest]
-    folded = reasons[_REASONS:] if len(reasons) > _REASONS + 1 else []
+    shown = max(1, sum(length <= _REASONS for length in accumulate(len(reason.text) for reason in rest)))
+    folded = reasons[shown:]
     return html.Section(
         [
             html.P(["Recommendation", html.Span(" ".join(result.footnotes))], className="eyebrow"),
             html.H2(headline.lead),
-            html.Ul(reasons[: len(reasons) - len(folded)]),
+            html.Ul(reasons[:shown]),
             disclosure(counted(len(folded), "more reason"), html.Ul(folded)) if folded else None,
             _decided(visit),
         ],

@@ -43,6 +43,8 @@ def _cohort_row(visit: Visit, cohort: Cohort) -> list[Content]:
 def _standing(visit: Visit, cohort: Cohort) -> str:
     reading = visit.reading
     review = review_cohort(reading.data, reading.record, cohort.id)
+    if review.decision is None and cohort.backfill:
+        return "Backfill. Its DLTs count at its dose level."
     if review.decision is None:
         return f"No decision yet. Recommendation: {review.recommendation.headline}"
     signed = f"Decision {review.decision.number}, signed {day(review.decision.signatures[-1].at)}."

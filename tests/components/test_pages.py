@@ -61,27 +61,18 @@ def test_every_output_is_drawn(client_of, cohort):
     assert "Nothing to show" not in text
 
 
-def test_no_blinded_page_depends_on_the_allocation(tmp_path, monkeypatch, no_faults):
-    def seen(on_placebo, role):
-        monkeypatch.setenv("COHORTGATE_HOME", str(tmp_path / role / on_placebo))
-        client = Client(small_study(tmp_path, on_placebo=on_placebo).site, role, PASSWORD)
-        if role == "unblinded":
-            return client.text(f"{HOME}/participants/S-1")
-        others = [
-            "/",
-            HOME,
-            f"{HOME}/participants/S-1",
-            f"{HOME}/search?q=s",
-            f"{HOME}/safety?columns=treatment",
-        ]
-        return [client.page(href) for href in (*others, *everything(STUDY, "1"))]
-
-    assert seen("S-1", "member") == seen("S-3", "member")
-    assert seen("S-1", "unblinded") != seen("S-3", "unblinded")
+def test_no_blinded_page_depends_on_the_allocation(unchanging_study, tmp_path, no_faults):
+    sites = (unchanging_study.site, small_study(tmp_path, on_placebo="S-1").site)
+    one, other = (Client(site, "member", PASSWORD) for site in sites)
+    pages = ["/", HOME, f"{HOME}/participants/S-1", f"{HOME}/search?q=s", f"{HOME}/safety?columns=treatment"]
+    for href in (*pages, *everything(STUDY, "1")):
+        assert one.page(href) == other.page(href), href
+    one, other = (Client(site, "unblinded", PASSWORD) for site in sites)
+    assert one.page(pages[-1]) != other.page(pages[-1])
 
 
-def test_source_rows_show_the_treatment_to_the_unblinded_role_alone(study, client_of):
-    keys = [*study.reading().data.table("ex").KEY, *study.reading().data.table("dm").KEY]
+def test_source_rows_show_the_treatment_to_the_unblinded_role_alone(unchanging_study, client_of):
+    keys = [key for domain in ("ex", "dm") for key in unchanging_study.reading().data.table(domain).KEY]
     rows = {
         role: opened(client_of(role), COHORT, "Grade 1: Headache", records=pack(keys), source=True)
         for role in ("member", "unblinded")

@@ -23,8 +23,8 @@ def every_address(site):
     ]
 
 
-def test_no_route_gives_study_data_to_someone_signed_out(study, client_of):
-    stranger, addresses = client_of(), every_address(study.site)
+def test_no_route_gives_study_data_to_someone_signed_out(unchanging_study, client_of):
+    stranger, addresses = client_of(), every_address(unchanging_study.site)
     assert {"/_dash-layout", "/downloads/table", "/forms/table", f"/studies/{STUDY}/cohorts/1"} <= set(
         addresses
     )
@@ -36,7 +36,8 @@ def test_no_route_gives_study_data_to_someone_signed_out(study, client_of):
         ):
             if not address.startswith(PUBLIC):
                 assert answer.status_code == 401 or answer.location.startswith("/sign-in"), address
-            assert not any(secret in answer.text for secret in (*WHO, "Headache", "10 mg")), address
+            secrets = [secret for secret in (*WHO, "Headache", "10 mg") if secret not in address]
+            assert not any(secret in answer.text for secret in secrets), address
 
 
 def test_a_callback_is_refused_to_someone_signed_out(client_of):

@@ -1,0 +1,105 @@
+"""The dashboard as a committee member meets it."""
+
+import pytest
+from selenium.webdriver import ActionChains, Keys
+
+from review.accounts import set_active
+from review.actor import OPERATOR
+from tests.browser import TABLET
+from tests.demo import demo_site
+from tests.small_study import PASSWORD, SERIOUS, STUDY, small_study
+
+COHORT = "/studies/SIM-SAD/cohorts/2"
+MARKUP = "<img src=x onerror=alert(1)><b>Rash</b>"
+
+
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    return demo_site(tmp_path_factory.mktemp("demo"), "SIM-SAD")
+
+
+def test_from_signing_in_to_a_source_row_and_back(browser, site):
+    browser.serve(site).open("/")
+    assert browser.violations() == []
+    browser.click("Committee member")
+    browser.wait_for(lambda: browser.all(".agenda"))
+    assert browser.violations() == []
+    browser.click("Cohort 2")
+    assert "Escalate to DL3 (8 mg/kg)" in browser.text(".verdict")
+    first_screen = browser.all(".verdict, .glances, #output-worst-grades tbody tr:first-child")
+    assert [part.rect["y"] + part.rect["height"] <= 800 for part in first_screen] == [True] * 3
+    assert browser.violations() == []
+
+    browser.click("ALT or AST", browser.card("Stopping rules"))
+    browser.wait_for(lambda: "SIM-SAD-205" in browser.text("#panel"))
+    assert "Alanine aminotransferase (ALT)" in browser.text("#panel")
+    browser.press(browser.all("#panel .source")[0])
+    browser.wait_for(lambda: "LBTESTCD" in browser.text("#panel"))
+    browser.click("Back to the list")
+    browser.click("SIM-SAD-205")
+    assert browser.text("h1") == "SIM-SAD-205"
+    assert browser.violations() == []
+    browser.click("Next")
+    assert browser.text("h1") == "SIM-SAD-206"
+    browser.driver.execute_script("history.go(-2)")
+    browser.wait_for(lambda: "SIM-SAD-205" in browser.text("#panel"))
+    assert browser.address == COHORT
+
+    browser.driver.switch_to.active_element.send_keys(Keys.ESCAPE)
+    browser.all(".find input")[0].send_keys("qtcf", Keys.ENTER)
+    browser.wait_for(lambda: browser.text("h1") == "Search")
+    browser.click("Over time")
+    assert "QTcF" in browser.text("#output-ecg-lines figure")
+
+
+def test_choices_live_in_the_address_and_survive_signing_in_again(browser, site):
+    browser.serve(site).sign_in("member", f"{COHORT}?tab=labs")
+    browser.fill({"Show": "Creatinine"}, browser.card("Each participant over time"))
+    browser.click("All results of a test")
+    browser.fill({"Columns": "With earlier cohorts"})
+    box = browser.all("#output-lab-listing [type=search]")[0]
+    box.send_keys("SAD-205")
+    browser.wait_for(lambda: "lab-listing.find=SAD-205" in browser.address)
+    browser.settle()
+    assert browser.driver.switch_to.active_element == box
+    before = browser.text()
+    assert "Creatinine (" in before and "Cohort 1 (2 mg/kg)" in before
+    assert {link.text for link in browser.all("#output-lab-listing .participant")} == {"SIM-SAD-205"}
+
+    browser.sign_in("member", browser.address)
+    assert browser.text() == before
+    assert "SIM-SAD-201" in browser.download("CSV", browser.card("All results of a test")).read_text()
+    assert browser.violations() == []
+
+
+def test_a_chart_opens_a_participant_and_offers_no_sharing(browser, site):
+    browser.serve(site).resize(*TABLET)
+    browser.sign_in("unblinded", "/studies/SIM-SAD")
+    buttons = {button.get_attribute("data-title") for button in browser.all(".modebar-btn")}
+    assert buttons == {"Zoom in", "Zoom out", "Reset axes"}
+    assert browser.driver.execute_script("return document.documentElement.scrollWidth") <= TABLET[0]
+    assert browser.violations() == []
+    dot = browser.all(".scatterlayer .point")[0]
+    ActionChains(browser.driver).move_to_element(dot).pause(0.3).click().perform()
+    browser.wait_for(lambda: browser.text("h1").startswith("SIM-SAD-1"))
+    browser.settle()
+    browser.click("Menu")
+    browser.click("Studies")
+    assert browser.address == "/"
+
+
+def test_markup_stays_text_and_an_ended_session_clears_the_screen(browser, tmp_path):
+    study = small_study(tmp_path, events=(SERIOUS.replace("Appendicitis", MARKUP),))
+    browser.serve(study.site).sign_in("member", f"/studies/{STUDY}/cohorts/1?tab=events", PASSWORD)
+    assert MARKUP in browser.text("table")
+    assert MARKUP in browser.text(".chart")
+    browser.press(browser.all("td .opens")[0])
+    browser.wait_for(lambda: MARKUP in browser.text("#panel"))
+    assert browser.all("main img, main b, #panel img, #panel b") == []
+    browser.click("Close")
+
+    set_active(study.site, OPERATOR, "member", False)
+    browser.find("a", "Labs").click()
+    browser.wait_for(lambda: browser.address.startswith("/sign-in?next="))
+    assert "Rash" not in browser.driver.page_source
+    assert all("401" in error for error in browser.console())
