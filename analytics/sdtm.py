@@ -5,12 +5,17 @@ Numeric columns are float64. All others are `str`, trimmed, with "" for missing.
 short where a part is unknown (`2026-03`), in the site's wall clock.
 """
 
+from collections.abc import Sequence
+
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
+from pandas.api.extensions import ExtensionArray
 
 KEY = "KEY"
 
+_TEXT = pa.large_string()
 _NUMERIC_COLUMNS = frozenset({"AGE", "VISITNUM", "VISITDY"})
 _NUMERIC_SUFFIXES = frozenset(
     {"SEQ", "STRESN", "STNRLO", "STNRHI", "TPTNUM", "DY", "STDY", "ENDY", "DOSE", "PSTRG", "LLOQ", "ULOQ"}
@@ -40,16 +45,23 @@ def with_keys(domain: str, table: pd.DataFrame) -> pd.DataFrame:
 
     Rows with the same identity are numbered in the order they stand in.
     """
-    text = pa.large_string()
-    parts = [
-        pa.array(table[name], text) if name in table else pa.scalar("", text)
-        for name in identity_columns(domain)
-    ]
-    bar = pa.scalar("|", text)
-    identities = pc.binary_join_element_wise(pa.repeat(pa.scalar(domain, text), len(table)), *parts, bar)
-    codes = pd.Series(pd.factorize(pd.array(identities, dtype="str"))[0])
-    repeats = pa.array(codes.groupby(codes, sort=False).cumcount() + 1).cast(text)
-    return table.assign(**{KEY: pd.array(pc.binary_join_element_wise(identities, repeats, bar), dtype="str")})
+    names = identity_columns(domain)
+    parts = [pa.array(table[name], _TEXT) if name in table else None for name in names]
+    earlier = table.reindex(columns=names, fill_value="").groupby(list(names), sort=False).cumcount()
+    return table.assign(**{KEY: record_keys(domain, parts, earlier.to_numpy())})
+
+
+def record_keys(domain: str, parts: Sequence[pa.Array | None], earlier: np.ndarray) -> ExtensionArray:
+    """`parts` are the identity columns, None for an empty one. `earlier` counts the rows before with that identity."""
+    pieces: list[pa.Array | str] = [domain]
+    for part in (*parts, pa.array(earlier + 1).cast(_TEXT)):
+        # Joining costs the same for each piece, so neighbours that are the same in every row go in as one.
+        if part is None and isinstance(pieces[-1], str):
+            pieces[-1] += "|"
+        else:
+            pieces.append("" if part is None else part)
+    texts = [pa.scalar(piece, _TEXT) if isinstance(piece, str) else piece for piece in (*pieces, "|")]
+    return pd.array(pc.binary_join_element_wise(*texts), dtype="str")
 
 
 def domain_of(key: str) -> str:

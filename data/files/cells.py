@@ -6,6 +6,7 @@ several times faster than whole-column string operations, so tables stay in this
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import compress
 from math import nan
 
 import numpy as np
@@ -55,6 +56,9 @@ class Column:
     def texts(self) -> list[str]:
         return [self.values[code] for code in self.codes.tolist()]
 
+    def as_arrow(self) -> pa.Array:
+        return pa.array(self.values, pa.large_string()).take(self.codes)
+
     def numbers(self, read: Callable[[str], float] = float) -> np.ndarray:
         return np.array([read(text) if text else nan for text in self.values], dtype="float64").take(
             self.codes
@@ -87,17 +91,19 @@ class Column:
         return self.paired(other, lambda own, fallback: own or fallback) if "" in self.values else self
 
     def overwritten(self, rows: np.ndarray, text: str) -> "Column":
-        return Column.coded([*self.values, text], np.where(rows, len(self.values), self.codes)).take(
-            slice(None)
-        )
+        return Column.coded([*self.values, text], np.where(rows, len(self.values), self.codes)).pruned()
 
-    def take(self, rows: np.ndarray | slice) -> "Column":
-        codes = self.codes[rows]
-        is_used = np.bincount(codes, minlength=len(self.values)) > 0
+    def take(self, rows: np.ndarray) -> "Column":
+        return Column(self.values, self.codes[rows]).pruned()
+
+    def pruned(self) -> "Column":
+        """Without the values that no row has."""
+        is_used = np.zeros(len(self.values), dtype=bool)
+        is_used[self.codes] = True
         if is_used.all():
-            return Column(self.values, codes)
-        values = [self.values[code] for code in np.flatnonzero(is_used).tolist()]
-        return Column(values, (is_used.cumsum(dtype="int32") - 1).take(codes))
+            return self
+        values = list(compress(self.values, is_used.tolist()))
+        return Column(values, (is_used.cumsum(dtype="int32") - 1).take(self.codes))
 
     def ranks(self) -> np.ndarray:
         """For each row, its value's place in the order of the alphabet."""
@@ -172,9 +178,7 @@ class Cells:
     def frame(self) -> pd.DataFrame:
         """The table as `analytics.sdtm` describes it. Its numeric columns must have been cleaned."""
         arrays = {
-            name: column.numbers()
-            if is_numeric(name)
-            else pd.array(pa.array(column.values, pa.large_string()).take(column.codes), dtype="str")
+            name: column.numbers() if is_numeric(name) else pd.array(column.as_arrow(), dtype="str")
             for name, column in self.columns.items()
         }
         return pd.DataFrame(arrays, pd.RangeIndex(len(self)), copy=False)

@@ -13,6 +13,7 @@ from analytics.refusal import Refusal
 from data.files import limits
 from data.files.cells import Cells
 from data.files.sheet import (
+    FOOTER,
     HEADER_SEARCH_ROWS,
     Origin,
     Sheet,
@@ -116,7 +117,7 @@ def _mended(name: str, uneven: dict[int, str], delimiter: str, width: int) -> di
         cells = next(iter(_first_rows(name, text, delimiter)), [])
         if len(cells) >= width and not "".join(cells[width:]).strip():
             mended[number] = cells[:width]
-        elif "".join(cells).strip():
+        elif "".join(cells).strip() and not (len(cells) <= 2 and FOOTER.match(text)):
             faulty.append((number, len(cells)))
     if faulty:
         number, count = faulty[0]

@@ -24,7 +24,7 @@ _KNOWN_NAME = re.compile(
 _LABEL = re.compile(
     r"(?i)(?:unique )?(?:subject|participant|patient)(?: (?:id|identifier|number|no|code)\b.*)?|study (?:id|identifier)"
 )
-_FOOTER = re.compile(r"(?i)totals?\b|end of |(?:exported|generated|printed|created) |page \d|note:|source:")
+FOOTER = re.compile(r"(?i)totals?\b|end of |(?:exported|generated|printed|created) |page \d|note:|source:")
 _BLANKS = " \t\r\n\u00a0\u200b\ufeff\u202f\u3000"
 
 
@@ -90,7 +90,7 @@ def _are_records(cells: Cells) -> np.ndarray:
         is_record[0] = False
     for position in reversed(range(len(cells))):
         row = cells.row(position)
-        if not _FOOTER.match(row[0]) or any(row[2:]):
+        if not FOOTER.match(row[0]) or any(row[2:]):
             break
         is_record[position] = False
     return is_record
@@ -113,10 +113,14 @@ def cell_text(value: object) -> str:
 
 
 def arrow_column(column: pa.ChunkedArray) -> Column:
-    encoded = column.dictionary_encode().combine_chunks()
-    values = encoded.dictionary
+    encoded = (column if pa.types.is_dictionary(column.type) else column.dictionary_encode()).combine_chunks()
+    values, codes = encoded.dictionary, encoded.indices
     if pa.types.is_float32(values.type):
         values = values.cast(pa.string()).cast(pa.float64())
-    texts = [*map(cell_text, values.to_pylist()), ""]
-    codes = encoded.indices.cast(pa.int32()).fill_null(len(values)) if encoded.null_count else encoded.indices
-    return Column.coded(texts, codes.to_numpy().astype("int32", copy=False)).take(slice(None))
+    is_text = pa.types.is_string(values.type) and not values.null_count
+    texts = (
+        values.to_numpy(zero_copy_only=False).tolist() if is_text else [*map(cell_text, values.to_pylist())]
+    )
+    if codes.null_count:
+        texts, codes = [*texts, ""], codes.cast(pa.int32()).fill_null(len(texts))
+    return Column.coded(texts, codes.to_numpy().astype("int32", copy=False)).pruned()

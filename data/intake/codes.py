@@ -67,7 +67,13 @@ def with_test_codes(domain: str, table: Cells) -> Cells:
         text: standard_code(domain, text) for text in table[code].given if not _stays(domain, text.upper())
     }
     codes = table[code].replaced({text: found for text, found in named.items() if found in analytes(domain)})
-    return table.assign({code: codes.otherwise(table[name].mapped(lambda text: standard_code(domain, text)))})
+    return table.assign(
+        {
+            code: codes.otherwise(
+                table[name].mapped(lambda text: text if text == "NA" else standard_code(domain, text))
+            )
+        }
+    )
 
 
 def _stays(domain: str, code: str) -> bool:

@@ -29,7 +29,7 @@ def with_cohorts(
     dm, column = tables["dm"], study.cohort_column
     if not study.cohort_members and not any(column in table for table in (dm, *sheets)):
         problems.errors.append(
-            f"{problems.file_of(dm) or 'DM'}: there is no column {column}, which the study file names as its "
+            f"{listed(problems.files_of(dm)) or 'DM'}: there is no column {column}, which the study file names as its "
             "cohort_column. Add it to DM or SUPPDM, deliver it in a sheet with USUBJID, or list cohort_members."
         )
         return dm

@@ -1,6 +1,5 @@
 """What is wrong with a transfer, gathered so that it can be told all at once."""
 
-from bisect import bisect_right
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -64,9 +63,9 @@ class Problems:
             )
         return places
 
-    def file_of(self, table: Cells) -> str:
-        """The file that a table's first row came from; empty if it has no rows."""
-        return self._files[bisect_right(self._starts, table.index[0]) - 1][0] if len(table) else ""
+    def files_of(self, table: Cells) -> list[str]:
+        files = np.unique(np.searchsorted(self._starts, table.index, side="right") - 1)
+        return sorted({self._files[file][0] for file in files})
 
     def refuse(self, rows: np.ndarray, cause: str) -> None:
         self.errors += [f"{place}: {cause}" for place in self.places(rows)]

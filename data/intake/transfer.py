@@ -1,19 +1,17 @@
 """A transfer's files, checked and made ready to be stored as a data cut."""
 
-from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from analytics.findings import Finding
-from analytics.sdtm import KEY, identity_columns, with_keys
+from analytics.sdtm import KEY, identity_columns, record_keys
 from analytics.study.definition import Study
 from analytics.wording import counted, listed
-from data.files.cells import Cells
+from data.files.cells import Cells, turns
 from data.files.delivery import Delivery, read_files
 from data.intake.allow_list import open_columns
 from data.intake.assembly import assemble
@@ -26,7 +24,7 @@ from data.intake.part import Part
 from data.intake.problems import Oddity, Problems
 from data.intake.shrinkage import shrinkage
 from data.intake.sorting import parts_of
-from data.intake.withholding import Sides, Tables, split
+from data.intake.withholding import Tables, split
 
 __all__ = ["Transfer", "parse_cutoff", "read_transfer"]
 
@@ -90,8 +88,8 @@ def read_transfer(
         cutoff,
         frames,
         _frames(restricted, keys),
-        as_findings(told, sides.open, keys, problems, prefix="data", placed=_placeable(study, parts, sides)),
-        as_findings(untold, whole, keys, problems, prefix="restricted-data", placed=whole),
+        as_findings(told, sides.open, keys, problems, prefix="data", with_rows=not study.blinded),
+        as_findings(untold, whole, keys, problems, prefix="restricted-data", with_rows=True),
         (*_as_read(parts, delivery), *unused, *delivery.unused, *_left_out(sides.open, shown)),
         shrinkage(previous or {}, frames),
     )
@@ -102,8 +100,9 @@ def _as_of(tables: Tables, cutoff: datetime) -> Tables:
 
 
 def _keys(domain: str, table: Cells) -> pd.Series:
-    identity = table.only(*(name for name in identity_columns(domain) if name in table))
-    return with_keys(domain, identity.frame())[KEY].set_axis(table.index)
+    names = identity_columns(domain)
+    parts = [table[name].as_arrow() if table[name].given else None for name in names]
+    return pd.Series(record_keys(domain, parts, turns(table.groups(*names))), table.index, dtype="str")
 
 
 def _frames(tables: Tables, keys: Mapping[str, pd.Series]) -> dict[str, pd.DataFrame]:
@@ -111,22 +110,6 @@ def _frames(tables: Tables, keys: Mapping[str, pd.Series]) -> dict[str, pd.DataF
         domain: table.frame().assign(**{KEY: keys[domain].reindex(table.index).array})
         for domain, table in tables.items()
     }
-
-
-def _placeable(study: Study, parts: Sequence[Part], sides: Sides) -> list[str]:
-    """The domains whose row numbers say nothing of the allocation, as they would in a file sorted by arm."""
-    files = Counter(part.domain for part in parts)
-    return [
-        domain
-        for domain, table in sides.open.items()
-        if not study.blinded
-        or (
-            domain != "ex"
-            and files[domain] == 1
-            and (np.diff(table.index) > 0).all()
-            and len(table) == len(sides.restricted.get(domain, table))
-        )
-    ]
 
 
 def _as_read(parts: Sequence[Part], delivery: Delivery) -> list[str]:

@@ -58,11 +58,12 @@ def as_findings(
     problems: Problems,
     *,
     prefix: str,
-    placed: Iterable[str],
+    with_rows: bool,
 ) -> tuple[Finding, ...]:
-    """One finding for each check and domain, gravest first. File and row are given for the `placed` domains.
+    """One finding for each check and domain, gravest first.
 
-    `keys` has the KEY of each stored row by its label.
+    `keys` has the KEY of each stored row by its label. A blinded reader's findings are not `with_rows`: in a file
+    that is sorted by arm, a participant's row number would show theirs.
     """
 
     def kind(oddity: Oddity) -> tuple[int, str, str]:
@@ -73,9 +74,13 @@ def as_findings(
         found = list(group)
         check, domain = found[0].check, found[0].domain
         is_odd = np.isin(tables[domain].index, np.concatenate([oddity.rows for oddity in found]))
-        records = tables[domain].only("USUBJID").take(is_odd)
+        records = tables[domain].only("USUBJID", f"{domain.upper()}SEQ").take(is_odd)
         participants = tuple(sorted(records["USUBJID"].given))
-        places = problems.places(records.index, _NAMED) if domain in placed else []
+        places = (
+            problems.places(records.index, _NAMED)
+            if with_rows
+            else _by_number(domain, records, problems.files_of(tables[domain]))
+        )
         reason = (
             _extent(len(records), participants, [oddity.column for oddity in found], places),
             *dict.fromkeys(oddity.detail for oddity in found),
@@ -92,6 +97,17 @@ def as_findings(
             )
         )
     return tuple(findings)
+
+
+def _by_number(domain: str, records: Cells, files: list[str]) -> list[str]:
+    """`ae.csv, AESEQ 2 of 001`. Which of several files a participant is in is not told: they may be split by arm."""
+    name = f"{domain.upper()}SEQ"
+    pairs = zip(records[name].texts(), records["USUBJID"].texts(), strict=True)
+    numbers = listed(
+        (f"{number.removesuffix('.0')} of {one}" for number, one in pairs if number), most=_NAMED
+    )
+    place = ", ".join(filter(None, (listed(files, "or"), numbers and f"{name} {numbers}")))
+    return [place] if place else []
 
 
 def _extent(records: int, participants: tuple[str, ...], columns: list[str], places: list[str]) -> str:

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from analytics.derive.answers import is_fatal
 from analytics.findings import Severity
 from analytics.sdtm import identity_columns
 from data.files.cells import Cells, are_shared, turns
@@ -93,7 +92,8 @@ def seriousness(tables: Mapping[str, Cells]) -> Iterator[Oddity]:
 
 
 def are_fatal(ae: Cells) -> np.ndarray:
-    return is_fatal(ae.only("AEOUT", "AESDTH", "AETOXGR").frame()).to_numpy()
+    outcome = ae["AEOUT"].where(lambda text: text.startswith(("FATAL", "DEATH", "DIED")))
+    return outcome | ae["AESDTH"].among(["Y"]) | ae["AETOXGR"].among(["5"])
 
 
 def unclear_answers(tables: Mapping[str, Cells]) -> Iterator[Oddity]:

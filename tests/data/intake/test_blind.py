@@ -1,0 +1,147 @@
+import pandas as pd
+import pytest
+
+from analytics.refusal import Refusal
+from data.intake.blind import check_revision
+from tests.builders import make_study
+from tests.transfers import changed, clean_tables, read, refusal, text_table
+
+BLINDED = {"blinded": True, "blind": {"restricted_tests": ["TNF"]}}
+
+
+def leaky_tables(on_placebo):
+    """A transfer in which the allocation shows in every way short of the clinical data themselves."""
+    tables = clean_tables()
+    active = [one for one in tables["dm"].USUBJID if one != on_placebo]
+
+    def by_arm(table, if_active, if_placebo):
+        return table.USUBJID.map(lambda one: if_active if one in active else if_placebo)
+
+    dm, ex, ae, lb = (tables[name] for name in ("dm", "ex", "ae", "lb"))
+    dm["ARM"], dm["GROUP"] = by_arm(dm, "Cohort 1: Zorvab-12 10 mg", "Placebo"), by_arm(dm, "A", "B")
+    ex["EXTRT"], ex["EXDOSE"] = by_arm(ex, "ZORVAB-12", "PLACEBO"), by_arm(ex, "100", "0")
+    for name in ("EXLOT", "EXVAMT", "EXDOSFRM", "EXCAT", "EXSPID"):
+        ex[name] = by_arm(ex, "ONE", "OTHER")
+    second_vials = ex[ex.USUBJID.isin(active)].assign(EXSEQ="2")
+    ae["AETERM"] += by_arm(ae, " after zorvab 10 mg", " after matching placebo")
+    ae["AEENDTC"] = "2026-03-01"
+    assays = pd.concat(
+        [
+            lb[:1].assign(USUBJID=one, LBTESTCD=code, LBTEST=name, LBDTC="2026-05-01")
+            for one in active
+            for code, name in (("TNF", ""), ("Z12", "Anti-Zorvab-12 antibody"), ("PKCONC", ""))
+        ]
+    )
+    lb = pd.concat([assays, lb]).fillna("")
+    lb["LBSEQ"] = lb.groupby("USUBJID").cumcount() + 1
+    pc = pd.DataFrame({"USUBJID": active, "PCTESTCD": "Z12", "PCORRES": "4.2", "PCDTC": "2026-05-20"})
+    tables |= {"ex": pd.concat([second_vials, ex]), "lb": lb, "pc": pc}
+    return {
+        name: table.iloc[by_arm(table, 0, 1).to_numpy().argsort(kind="stable")]
+        for name, table in tables.items()
+    }
+
+
+@pytest.fixture(scope="module")
+def transfer(tmp_path_factory):
+    return read(tmp_path_factory.mktemp("blinded"), leaky_tables("001"), **BLINDED)
+
+
+@pytest.mark.parametrize("on_placebo", ["002", "003"])
+def test_nothing_open_depends_on_the_allocation(tmp_path, transfer, on_placebo):
+    other = read(tmp_path, leaky_tables(on_placebo), previous=transfer.open, **BLINDED)
+    assert (other.cutoff, other.files, other.findings) == (transfer.cutoff, transfer.files, transfer.findings)
+    assert transfer.findings and not other.shrinkage
+    assert other.open.keys() == transfer.open.keys()
+    for domain, table in transfer.open.items():
+        pd.testing.assert_frame_equal(other.open[domain], table)
+    assert other.restricted_findings != transfer.restricted_findings
+
+
+def test_the_restricted_side_has_everything_under_the_same_keys(transfer):
+    assert set(transfer.restricted) == {"ae", "dm", "ex", "lb", "pc"}
+    assert [len(transfer.restricted["ex"]), len(transfer.open["ex"])] == [7, 4]
+    assert transfer.open["ae"].AETERM[2] == "Nausea after [treatment]"
+    assert transfer.restricted["ae"].AETERM[2] == "Nausea after zorvab 10 mg"
+    for domain in ("ae", "dm", "ex", "lb"):
+        whole = transfer.restricted[domain].set_index("KEY")
+        assert list(whole.USUBJID[transfer.open[domain].KEY]) == list(transfer.open[domain].USUBJID)
+
+
+def test_findings_that_depend_on_the_allocation_are_restricted(transfer):
+    assert {"restricted-data|names-treatment|ae", "restricted-data|other-dose|ex"} <= {
+        finding.key for finding in transfer.restricted_findings
+    }
+    assert [finding.key for finding in transfer.findings] == ["data|ends-before-start|ae"]
+    assert transfer.findings[0].reason.startswith(
+        "2 records of 001 and 002 (ae.csv, AESEQ 1 of 001 and 1 of 002;"
+    )
+
+
+def test_an_unknown_findings_domain_is_open_in_its_standard_columns(tmp_path):
+    xp = text_table("USUBJID | XPTESTCD | XPORRES | XPDTC | XPNOTE\n002 | PUPIL | 4 | 2026-03-06 | text")
+    shown = read(tmp_path, clean_tables() | {"xp": xp}, blinded=True).open["xp"]
+    assert list(shown) == ["USUBJID", "XPTESTCD", "XPORRES", "XPDTC", "XPSEQ", "KEY"]
+
+
+def test_an_open_label_study_withholds_nothing(tmp_path):
+    transfer = read(tmp_path, leaky_tables("001"))
+    assert (transfer.restricted, transfer.restricted_findings, len(transfer.open["pc"])) == ({}, (), 3)
+
+
+@pytest.mark.parametrize("place", [("ex", "EXSTDTC"), ("dm", "COHORT")])
+def test_no_error_repeats_a_restricted_value(tmp_path, place):
+    message = refusal(tmp_path, changed(place[0], 1, **{place[1]: "Zorvab-12"}), blinded=True)
+    assert f"{place[0]}.csv, row 3" in message
+    assert "zorvab" not in message.lower()
+
+
+def test_a_copy_of_the_arm_cannot_be_the_cohort(tmp_path):
+    tables = changed("ex", 1, changed("dm", 2, COHORT="2"), EXTRT="Placebo")
+    assert "they would show the allocation" in refusal(tmp_path, tables, blinded=True)
+
+
+def mapping(domain="dm", file="dm", **settings):
+    return {"mapping": {"tables": [{"file": file, "domain": domain, **settings}]}}
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        mapping(columns={"RACE": "ARM"}),
+        mapping(build={"USUBJID": "{USUBJID}-{ARM}"}),
+        mapping(columns={"ARM": "GROUP", "COHORT": "GROUP"}),
+        mapping("vs", "ex", tests=[{"column": "EXDOSE", "code": "WEIGHT"}]),
+        mapping("lb", "pc", columns={"LBTESTCD": "PCTESTCD", "LBORRES": "PCORRES", "LBDTC": "PCDTC"}),
+    ],
+)
+def test_a_mapping_cannot_lead_restricted_data_into_the_open(tmp_path, settings):
+    message = refusal(tmp_path, leaky_tables("001"), blinded=True, **settings)
+    assert "shows the allocation" in message or "a blinded study restricts" in message
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [
+        {"blinded": False},
+        {"blind": {}},
+        {"blind": {"restricted_tests": ["TNF"], "open_columns": ["GROUP"]}},
+        {"cohort_column": "GROUP"},
+        {"exposure": {"background": ["ONE"]}},
+        mapping(columns={"RACE": "GROUP"}),
+        mapping("lb", "lb", recode={"LBTESTCD": {"TNF": "CRP"}}),
+    ],
+)
+def test_no_revision_frees_anything(edit):
+    with pytest.raises(Refusal, match="blinded"):
+        check_revision(make_study(**BLINDED), make_study(**BLINDED | edit))
+
+
+def test_a_revision_may_restrict_more_but_cannot_blind_stored_cuts():
+    stricter = {
+        "blind": {"restricted_tests": ["TNF", "ACE"]},
+        **mapping("ae", "ae", recode={"AESER": {"Ja": "Y"}}),
+    }
+    assert check_revision(make_study(**BLINDED), make_study(**BLINDED | stricter)) is None
+    with pytest.raises(Refusal, match="cannot become blinded"):
+        check_revision(make_study(), make_study(blinded=True))

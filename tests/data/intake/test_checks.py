@@ -1,0 +1,184 @@
+"""Errors stop an import, odd content does not, and the cut-off decides what a cut holds."""
+
+from datetime import datetime
+
+import pytest
+
+from tests.transfers import changed, clean_tables, read, refusal, text_table
+
+
+def with_qualifier(**values):
+    row = {
+        "USUBJID": "002",
+        "RDOMAIN": "AE",
+        "IDVAR": "AESEQ",
+        "IDVARVAL": "1",
+        "QNAM": "AEDLT",
+        "QVAL": "Y",
+    } | values
+    return clean_tables(suppae="|".join(row) + "\n" + "|".join(row.values()))
+
+
+FINDINGS = [
+    ("not-in-dm|ae", changed("ae", 2, USUBJID="099"), "099 (ae.csv, row 4)"),
+    ("no-dosing-record|dm", changed("dm", 4, USUBJID="005", RFXSTDTC="2026-04-14"), "005"),
+    ("repeated|ae", changed("ae", 3), "ae.csv, row 4"),
+    ("look-alike|ae", changed("ae", 3, AESEQ="2"), "rows 4 and 5"),
+    ("same-number|ae", changed("ae", 3, AETOXGR="3"), "rows 4 and 5"),
+    ("conflicting-participant|dm", changed("dm", 4, AGE="46"), "column AGE"),
+    ("two-results|lb", changed("lb", 8, LBSEQ="5", LBORRES="4.1"), "rows 9 and 10"),
+    ("ends-before-start|ae", changed("ae", 1, AEENDTC="2026-03-13"), "002 (ae.csv, row 3"),
+    ("after-death|lb", changed("dm", 2, DTHDTC="2026-03-17"), "4 records of 003"),
+    ("in-future|ae", changed("ae", 1, AESTDTC="2062-03-14"), "002 (ae.csv, row 3"),
+    ("undated-dose|ex", changed("ex", 3, EXSTDTC=""), "004"),
+    ("unread-date|ae", changed("ae", 1, AEENDTC="soon"), "column AEENDTC"),
+    ("unread-number|dm", changed("dm", 0, AGE="thirty"), "column AGE"),
+    ("implausible|vs", changed("vs", 1, VSORRES="98.6"), "Temperature"),
+    ("implausible|lb", changed("lb", 6, LBORRES="48000"), "Platelets"),
+    ("unknown-unit|lb", changed("lb", 6, LBORRESU="lakh"), 'Platelets in "lakh"'),
+    ("unknown-test|lb", changed("lb", 6, LBTESTCD="THROMB"), "THROMB"),
+    ("no-range|lb", changed("lb", 1, LBORNRLO="", LBORNRHI=""), "Alanine aminotransferase"),
+    ("reversed-range|lb", changed("lb", 1, LBORNRLO="40", LBORNRHI="0"), "row 3"),
+    ("not-marked-serious|ae", changed("ae", 2, AEOUT="Fatal"), "003"),
+    ("not-marked-serious|ae", changed("ae", 0, AESHOSP="Yes"), "001"),
+    ("unclear-answer|ae", changed("ae", 0, AEDLT="maybe"), "column AEDLT"),
+    ("rr-against-heart-rate|eg", changed("eg", 2, EGORRES="67"), "row 3"),
+    ("other-dose|ex", changed("ex", 1, EXDOSE="100"), "planned at 10 mg, and these records say 100 mg"),
+    ("orphan-qualifier|dm", with_qualifier(IDVARVAL="7"), "AEDLT"),
+    ("conflicting-qualifier|ae", with_qualifier(QNAM="AESER", QVAL="N"), "column AESER"),
+]
+
+
+@pytest.mark.parametrize(("key", "tables", "words"), FINDINGS, ids=[case[0] for case in FINDINGS])
+def test_odd_content_is_a_finding(tmp_path, key, tables, words):
+    transfer = read(tmp_path, tables)
+    [finding] = transfer.findings
+    assert finding.key == f"data|{key}"
+    assert words in finding.reason
+    assert set(finding.records) <= set(transfer.open[key[-2:]].KEY)
+
+
+def test_all_errors_are_told_at_once_with_file_row_and_remedy(tmp_path):
+    tables = changed("ae", 1, AESTDTC="2026-02-30")
+    changed("lb", 2, tables, USUBJID="")
+    changed("vs", 0, tables, STUDYID="OTHER-9")
+    changed("dm", 3, tables, COHORT="7")
+    changed("ex", 4, tables, USUBJID="005")
+    tables["eg"] = tables["eg"].drop(columns="EGDTC")
+    heading, *lines = refusal(tmp_path, tables).splitlines()
+    assert heading == "The transfer cannot be imported. It has 6 problems:"
+    starts = (
+        '- ae.csv, row 3: AESTDTC holds no valid date ("2026-02-30"). Write',
+        '- dm.csv, row 5: 004 was dosed in a cohort that the study file does not list ("7").',
+        "- eg.csv has no column EGDTC. Rename",
+        "- ex.csv, row 6: 005 was dosed, but DM has no such USUBJID.",
+        "- lb.csv, row 4: no participant is named.",
+        '- vs.csv, row 2: STUDYID is "OTHER-9", but this study is TEST-1.',
+    )
+    assert [line[: len(start)] for line, start in zip(lines, starts, strict=True)] == list(starts)
+
+
+@pytest.mark.parametrize(
+    ("tables", "words"),
+    [
+        (clean_tables(ex=""), "No file holds dosing (EX)"),
+        (clean_tables(ae="Patient | Event\n001 | Rash"), "ae.csv has no column USUBJID"),
+        (changed("dm", 0, COHORT=""), "001 was dosed without a cohort"),
+        (changed("dm", 4, COHORT="1"), "004 was put in more than one cohort"),
+        (with_qualifier(USUBJID="020"), "suppae.csv, row 2: this DLT flag matches no event"),
+    ],
+)
+def test_what_cannot_be_read_is_an_error(tmp_path, tables, words):
+    assert words in refusal(tmp_path, tables)
+
+
+def test_an_ambiguous_date_stops_the_import_until_the_setting_is_given(tmp_path):
+    assert "set date_format under [mapping]" in refusal(tmp_path, changed("ae", 0, AEENDTC="03/04/2026"))
+    assert read(tmp_path, mapping={"date_format": "day-month-year"}).open["ae"].AEENDTC[0] == "2026-04-03"
+
+
+def test_an_ambiguous_number_stops_the_import_until_the_setting_is_given(tmp_path):
+    assert "eg.csv, row 3: the numbers in EGORRES" in refusal(tmp_path, changed("eg", 1, EGORRES="1,000"))
+    assert read(tmp_path, mapping={"decimal": "."}).open["eg"].EGORRES[1] == "1000"
+
+
+def test_a_bound_among_standardised_numbers_is_kept_as_text(tmp_path):
+    lb = read(tmp_path, changed("lb", 3, LBSTRESN="< 3,4")).open["lb"]
+    assert (lb.LBSTRESC[3], lb.LBSTRESN.count()) == ("<3.4", 0)
+
+
+def test_the_study_file_may_list_the_cohorts(tmp_path):
+    tables = clean_tables()
+    del tables["dm"]["COHORT"]
+    assert "there is no column COHORT" in refusal(tmp_path, tables)
+    transfer = read(
+        tmp_path,
+        cohort_members={"1": ["001", "002"], "3": ["003", "004"]},
+        dose_levels=[{"id": f"DL{n}", "dose": 1, "unit": "g"} for n in (1, 2, 3)],
+    )
+    assert list(transfer.open["dm"].COHORT) == ["1", "1", "3", "3"]
+
+
+def test_files_that_are_not_used_are_named(tmp_path):
+    (tmp_path / "notes.txt").write_text("Dear all,\nhere it is, at last, as promised.\n")
+    (tmp_path / "protocol.pdf").write_bytes(b"%PDF-1.7")
+    transfer = read(
+        tmp_path, clean_tables() | {"adae": clean_tables()["ae"], "sites": text_table("A | B\n1 | 2")}
+    )
+    unused = [sentence.split()[0] for sentence in transfer.files if "was not used" in sentence]
+    assert sorted(unused) == ["adae.csv", "notes.txt", "protocol.pdf", "sites.csv"]
+
+
+def test_a_domain_without_rows_is_delivered_and_empty(tmp_path):
+    tables = clean_tables()
+    transfer = read(
+        tmp_path, tables | {name: tables[name][:0] for name in ("ae", "lb", "eg", "ex")}, blinded=True
+    )
+    assert (len(transfer.open["ae"]), len(transfer.open["lb"]), transfer.findings) == (0, 0, ())
+
+
+def test_later_records_are_left_out_and_an_event_that_ends_later_is_ongoing(tmp_path):
+    transfer = read(tmp_path, clean_tables(), cutoff="2026-03-14")
+    assert transfer.cutoff == datetime(2026, 3, 14, 23, 59, 59)
+    assert [len(transfer.open[domain]) for domain in ("dm", "ex", "ae", "lb", "eg")] == [4, 2, 3, 4, 0]
+    assert list(transfer.open["ae"].AEENDTC) == ["2026-03-06", "", ""]
+    assert transfer.open["ae"].AEOUT[1] == "NOT RECOVERED/NOT RESOLVED"
+
+
+def test_a_death_after_the_cut_off_is_not_passed_over(tmp_path):
+    transfer = read(tmp_path, changed("dm", 1, DTHDTC="2026-04-20"), cutoff="2026-04-01")
+    assert transfer.open["dm"].DTHDTC[1] == ""
+    assert [(found.key, found.participants) for found in transfer.findings] == [
+        ("data|later-death|dm", ("002",))
+    ]
+
+
+@pytest.mark.parametrize(
+    ("last_record", "stated", "cutoff"),
+    [
+        pytest.param("2026-05-02T09:00", None, "2026-05-02T23:59:59", id="the end of the latest day"),
+        pytest.param("2027-01-01", None, "2026-04-20T23:59:59", id="not a date in the future"),
+        pytest.param("2026-06-01T09:00", None, "2026-06-01T09:00:00", id="today, the record's own time"),
+        pytest.param("2026-05-02", "2026-06-01", "2026-06-01T12:00:00", id="today means until now"),
+        pytest.param("2026-05-02", "2026-05-01T10:00+02:00", "2026-05-01T08:00:00", id="in the site's clock"),
+    ],
+)
+def test_cut_off(tmp_path, last_record, stated, cutoff):
+    assert read(tmp_path, changed("vs", 3, VSDTC=last_record), cutoff=stated).cutoff.isoformat() == cutoff
+
+
+def test_a_cut_off_in_the_future_is_refused(tmp_path):
+    assert "is in the future" in refusal(tmp_path, clean_tables(), cutoff="2026-06-02")
+
+
+def test_what_vanished_or_shrank_is_told(tmp_path):
+    before = read(tmp_path / "before", with_qualifier()).open
+    tables = clean_tables(eg="")
+    tables |= {"ae": tables["ae"][:2], "lb": tables["lb"][1:]}
+    assert read(tmp_path / "after", tables, previous=before).shrinkage == (
+        "Vanished from adverse events (AE): 003.",
+        "Columns missing from adverse events (AE): AEDLT.",
+        "The transfer has no ECGs (EG). The last data cut had 3 records.",
+        "Fewer records in laboratory results (LB): 002 (4 to 3).",
+    )
+    assert read(tmp_path / "before", previous=before).shrinkage == ()
