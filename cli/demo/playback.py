@@ -92,16 +92,18 @@ class _Committee:
 
     def adjudicate(self, step: Adjudication) -> None:
         reading, monitor = self._reading(), _STAFF[Role.MONITOR]
-        cohort = next(group.cohort for group in self.demo.enrolment if step.who in group.numbers)
+        participant, cohort = self._find(step.who)
         for case in review_cohort(reading.data, reading.record, cohort).dlt.cases:
-            if case.participant == f"{reading.study.id}-{step.who}":
+            if case.participant == participant:
                 about = (reading.study.id, cohort, case.key, case.content_fingerprint)
                 adjudicate(self.site, monitor, *about, confirmed=step.confirmed, reason=step.reason)
 
     def acknowledge(self, step: Acknowledgement) -> None:
         reading, investigator = self._reading(), _STAFF[Role.INVESTIGATOR]
-        for finding in review_cohort(reading.data, reading.record, step.cohort).to_acknowledge:
-            acknowledge(self.site, investigator, reading.study.id, step.cohort, finding.key, step.note)
+        participant, cohort = self._find(step.who)
+        for finding in review_cohort(reading.data, reading.record, cohort).to_acknowledge:
+            if participant in finding.participants:
+                acknowledge(self.site, investigator, reading.study.id, cohort, finding.key, step.note)
 
     def decide(self, proposal: Proposal) -> None:
         reading, investigator = self._reading(), _STAFF[Role.INVESTIGATOR]
@@ -120,3 +122,8 @@ class _Committee:
 
     def _reading(self) -> Reading:
         return open_study(self.site, _STAFF[Role.INVESTIGATOR], self.demo.study.id)
+
+    def _find(self, who: int) -> tuple[str, str]:
+        """The participant's USUBJID and cohort."""
+        cohort = next(group.cohort for group in self.demo.enrolment if who in group.numbers)
+        return f"{self.demo.study.id}-{who}", cohort

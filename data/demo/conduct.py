@@ -49,7 +49,7 @@ def disposition(demo: Demo, everyone: pd.DataFrame, grid: Grid) -> pd.DataFrame:
     ]
     table = pd.DataFrame(rows, columns=["WHO", "HOUR", "DSDECOD", "ENDS"])
     return table.assign(
-        DSTERM=table.DSDECOD,
+        DSTERM=table.DSDECOD.replace("DEATH", "DEATH FROM DISEASE PROGRESSION"),
         DSCAT=(table.ENDS == "").map({True: "PROTOCOL MILESTONE", False: "DISPOSITION EVENT"}),
         DSSCAT=table.ENDS.map({"STUDY": "STUDY PARTICIPATION", "TREATMENT": "STUDY TREATMENT", "": ""}),
     ).drop(columns="ENDS")

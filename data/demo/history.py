@@ -28,9 +28,9 @@ class Adjudication:
 
 @dataclass(frozen=True)
 class Acknowledgement:
-    """The investigator's note on whatever must be acknowledged before the cohort can go on."""
+    """The investigator's note on whatever must be acknowledged about one participant."""
 
-    cohort: str
+    who: int
     note: str
 
 

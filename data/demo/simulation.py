@@ -18,7 +18,7 @@ from data.demo.script import DAY, Demo, Record
 Tables = dict[str, pd.DataFrame]
 
 _WITH_A_START = {"ae", "ce", "cm", "ds", "dv", "ex", "mh", "pr", "sv"}
-_BY_THE_DAY = {"ds", "dv", "mh", "pr", "rs", "sv"}
+_BY_THE_DAY = {"ds", "dv", "mh", "pr", "rs", "sv", "tr"}
 _MONTH_ONLY_BEFORE = -90 * DAY  # nobody remembers the day
 
 

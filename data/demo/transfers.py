@@ -17,6 +17,8 @@ def write_transfer(simulated: Tables, cutoff: datetime, folder: Path) -> None:
     known = dm.USUBJID[cutoff >= dm.AT]
     for domain, everything in simulated.items():
         table = _as_of(everything[everything.USUBJID.isin(known)], domain, cutoff)
+        if domain == "dm":
+            table = _with_deaths(table, _as_of(simulated["ds"], "ds", cutoff))
         if domain in _QUALIFIERS:
             _write(_supplement(table, domain), folder / f"supp{domain}.csv")
             table = table.drop(columns=_QUALIFIERS[domain][0])
@@ -33,6 +35,11 @@ def _as_of(table: pd.DataFrame, domain: str, cutoff: datetime) -> pd.DataFrame:
         if domain == "ae":
             table.loc[goes_on, "AEOUT"] = "NOT RECOVERED/NOT RESOLVED"
     return table
+
+
+def _with_deaths(dm: pd.DataFrame, ds: pd.DataFrame) -> pd.DataFrame:
+    died = dm.USUBJID.map(ds[ds.DSDECOD == "DEATH"].set_index("USUBJID").DSSTDTC)
+    return dm.assign(DTHDTC=died, DTHFL=died.notna().map({True: "Y", False: ""}))
 
 
 def _supplement(table: pd.DataFrame, domain: str) -> pd.DataFrame:

@@ -19,7 +19,13 @@ from data.demo.script import (
     Response,
     Risk,
 )
-from data.demo.studies.patients import PATIENT_RISKS, PATIENT_VALUES, prior_therapy, tumour_responses
+from data.demo.studies.patients import (
+    PATIENT_RISKS,
+    PATIENT_VALUES,
+    measured,
+    prior_therapy,
+    tumour_responses,
+)
 
 _SAFETY = "vitals blood cytokines pk"
 _CRS, _ICANS = "Cytokine release syndrome", "Immune effector cell-associated neurotoxicity syndrome"
@@ -32,6 +38,25 @@ _CANCERS = {
     402: ("Cholangiocarcinoma", "Gemcitabine", "Oxaliplatin"),
     403: ("Pancreatic carcinoma", "Gemcitabine", "Irinotecan"),
 }
+# Billions of cells in each participant's product, and the percentage that were viable.
+_PRODUCTS = {
+    101: (6, 91),
+    201: (52, 94),
+    301: (33, 86),
+    302: (41, 90),
+    401: (47, 95),
+    402: (28, 82),
+    403: (44, 89),
+}
+
+
+def _product(who: int, cells: int, viable: int) -> tuple[Record, Record]:
+    about = {"FAOBJ": "CELL PRODUCT", "FACAT": "PRODUCT RELEASE"}
+    return (
+        measured("fa", who, -2, ("CELLCNT", "Final T-Cell Count"), cells, "10^9", **about),
+        measured("fa", who, -2, ("VIABLE", "Viability"), viable, "%", **about),
+    )
+
 
 DEMO = Demo(
     study_file="boin.toml",
@@ -126,6 +151,7 @@ DEMO = Demo(
             for who, (cancer, *drugs) in _CANCERS.items()
             for record in prior_therapy(who, cancer, drugs)
         ),
+        *(record for who, release in _PRODUCTS.items() for record in _product(who, *release)),
         *tumour_responses(101, {6: "SD", 12: "PD"}),
         *tumour_responses(201, {6: "PR", 12: "PR"}),
         *tumour_responses(301, {6: "PD"}),
@@ -199,7 +225,7 @@ DEMO = Demo(
         Adjudication(
             201, confirmed=True, reason="Grade 3 for 98 hours despite tocilizumab and dexamethasone."
         ),
-        Acknowledgement("2", "Discussed with the treating team. The participant has recovered."),
+        Acknowledgement(201, "Discussed with the treating team. The participant has recovered."),
         Proposal("2", Choice.STAY, "DL2"),
         Transfer(-65),
         Proposal("3", Choice.STAY, "DL2"),

@@ -1,5 +1,6 @@
 """Three formulations in parallel groups, with no escalation. The new ones hurt less."""
 
+from analytics.gate.record import Choice, Proposal
 from data.demo.history import Acknowledgement, Transfer
 from data.demo.script import (
     DAY,
@@ -102,5 +103,10 @@ DEMO = Demo(
             121, "Ankle fracture", 50 * DAY, None, 3, "NOT RELATED", serious=True, treatments=("Paracetamol",)
         ),
     ),
-    history=(Transfer(0), Acknowledgement("R", "A fall while skating, seven weeks after the dose.")),
+    history=(
+        Transfer(0),
+        Acknowledgement(121, "A fall while skating, seven weeks after the dose."),
+        Proposal("R", Choice.COMPLETE),
+        Proposal("T2", Choice.COMPLETE),
+    ),
 )

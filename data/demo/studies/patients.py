@@ -1,10 +1,17 @@
 """What the studies in patients with cancer have in common."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from data.demo.script import DAY, WEEK, Record, Risk
 
 _MONTH = 30 * DAY
+_RESPONSE = {
+    "RSTESTCD": "OVRLRESP",
+    "RSTEST": "Overall Response",
+    "RSCAT": "RECIST 1.1",
+    "RSEVAL": "INVESTIGATOR",
+}
+_SIZES = {"PR": 0.52, "SD": 0.88, "PD": 1.3}  # the least sum of diameters, as a multiple of baseline
 _CLASSES = {
     "Abiraterone": "NEXT GENERATION AR",
     "Enzalutamide": "NEXT GENERATION AR",
@@ -61,19 +68,24 @@ def prior_therapy(who: int, cancer: str, drugs: Sequence[str]) -> list[Record]:
     ]
 
 
-def tumour_responses(who: int, by_week: Mapping[int, str]) -> list[Record]:
-    test = {
-        "RSTESTCD": "OVRLRESP",
-        "RSTEST": "Overall Response",
-        "RSCAT": "RECIST 1.1",
-        "RSEVAL": "INVESTIGATOR",
-    }
-    return [
-        Record(
-            "rs",
-            who,
-            week * WEEK,
-            test | {"RSORRES": response, "RSSTRESC": response, "VISIT": f"Week {week}"},
-        )
-        for week, response in by_week.items()
-    ]
+def tumour_responses(who: int, by_week: Mapping[int, str]) -> Iterator[Record]:
+    """The response at each scan, and sums of diameters that agree with it."""
+    baseline = 35 + who * 13 % 70
+    yield _diameters(who, -2, "Screening", baseline)
+    for week, response in by_week.items():
+        result = {"RSORRES": response, "RSSTRESC": response, "VISIT": f"Week {week}"}
+        yield Record("rs", who, week * WEEK, _RESPONSE | result)
+        yield _diameters(who, week, f"Week {week}", baseline * (_SIZES[response] + (who + week) % 7 / 50))
+
+
+def _diameters(who: int, week: int, visit: str, millimetres: float) -> Record:
+    return measured("tr", who, week * WEEK, ("SUMDIAM", "Sum of Diameters"), millimetres, "mm", VISIT=visit)
+
+
+def measured(
+    domain: str, who: int, hour: float, test: tuple[str, str], value: float, unit: str, **others: str
+) -> Record:
+    """One numeric finding. `test` is its code and name."""
+    result = dict.fromkeys(("ORRES", "STRESC", "STRESN"), f"{round(value)}")
+    columns = {"TESTCD": test[0], "TEST": test[1], **result, "ORRESU": unit, "STRESU": unit}
+    return Record(domain, who, hour, {domain.upper() + name: text for name, text in columns.items()} | others)

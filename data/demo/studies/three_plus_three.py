@@ -25,6 +25,7 @@ from data.demo.script import (
 from data.demo.studies.patients import PATIENT_RISKS, PATIENT_VALUES, prior_therapy, tumour_responses
 
 _WEEKS = 36
+_DIES = 101
 _CRS = "Cytokine release syndrome"
 _PRIOR_DRUGS = ("Abiraterone", "Docetaxel", "Enzalutamide", "Cabazitaxel")
 _ENROLMENT = (
@@ -66,7 +67,7 @@ def _disease(who: int) -> Iterator[Record | Course | Exit]:
         yield Course(who, hours, {"PSA": (*psa, psa[-1])})
     for week in (week for week, (response, _) in scans.items() if response == "PD"):
         yield Exit(who, week * WEEK + DAY, "PROGRESSIVE DISEASE", treatment_only=True)
-        yield Exit(who, (week + 4) * WEEK + DAY, "PROGRESSIVE DISEASE")
+        yield Exit(who, (week + 5) * WEEK, "DEATH" if who == _DIES else "PROGRESSIVE DISEASE")
 
 
 def _before_dose(week: int) -> Point:
@@ -210,8 +211,9 @@ DEMO = Demo(
         Proposal("2", Choice.ESCALATE, "F3"),
         Transfer(-80),
         Adjudication(302, confirmed=True, reason="Grade 3 cytokine release that needed a vasopressor."),
+        Acknowledgement(101, "Died of prostate cancer, five weeks after the last dose."),
         Acknowledgement(
-            "3", "Reviewed by the committee. The participant has recovered and is off treatment."
+            302, "Reviewed by the committee. The participant has recovered and is off treatment."
         ),
         Proposal("3", Choice.STAY, "F3"),
         Proposal("S1", Choice.ESCALATE, "S2"),
