@@ -49,6 +49,9 @@ def death_summary(data: StudyData) -> pd.DataFrame:
 
 def _causes(data: StudyData) -> dict[str, str]:
     """The recorded primary cause, else the events that ended in death."""
-    events, details = adverse_events(data), observations(data, "dd", ("PRCDTH",))
+    events = adverse_events(data)
     fatal = {who: listed(dict.fromkeys(terms)) for who, terms in events[events.FATAL].groupby("USUBJID").TERM}
+    if not data.has("dd"):
+        return fatal
+    details = observations(data, "dd", ("PRCDTH",))
     return fatal | dict(zip(details.USUBJID, details.AVALC, strict=True))

@@ -1,6 +1,7 @@
 """What among events and deaths the committee should look at: one finding for each death and each term."""
 
 from collections.abc import Collection, Iterator
+from typing import Any
 
 import pandas as pd
 
@@ -14,6 +15,9 @@ from analytics.findings import Finding, Severity
 from analytics.safety.special_interest import events_of_interest
 from analytics.study_data import StudyData
 from analytics.wording import counted, fixed, listed
+
+# Rows of an analysis table: too few in each finding to be worth a table of their own.
+Events = list[Any]
 
 _HIGH_GRADE = 3
 _EXAMPLES = 2
@@ -56,25 +60,24 @@ def term_findings(data: StudyData, participants: Collection[str]) -> tuple[list[
     own = events[events.USUBJID.isin(participants)].sort_values(
         ["RULESER", "DLTFL", "RULEGR"], ascending=False, kind="stable"
     )
-    terms = own.groupby("TERM").agg(
-        GRADE=("RULEGR", "max"), N=("USUBJID", "nunique"), **{flag: (flag, "any") for flag in _FLAGS}
-    )
-    common = data.study.adverse_events.common_percent * len(participants)
-    terms["SEVERAL"] = (terms.N > 1) & (common < 100 * terms.N)
-    terms = terms[terms[[*_FLAGS, "SEVERAL"]].any(axis="columns")]
+    by_term: dict[str, Events] = {}
+    for event in own.itertuples():
+        by_term.setdefault(event.TERM, []).append(event)
     lower = _at_lower_doses(data, participants)
-    below = events[events.USUBJID.isin(lower)].groupby("TERM").USUBJID.nunique()
-    # What one participant alone had, and was serious, is one illness as often as not.
-    alone = terms.index[terms.RULESER & (terms.N == 1) & ~terms.DLTFL & ~terms.INTEREST]
-    illnesses = [same for _, same in own[own.TERM.isin(alone)].groupby("USUBJID") if same.TERM.nunique() > 1]
-    terms = terms.drop([term for same in illnesses for term in same.TERM])
+    below = events.USUBJID[events.USUBJID.isin(lower)].groupby(events.TERM).nunique().to_dict()
+    illnesses = _illnesses(by_term)
+    told = {event.TERM for illness in illnesses for event in illness}
     grave = list(map(_illness_finding, illnesses))
     others: list[Finding] = []
-    for term in terms.sort_values(["GRADE", "N"], ascending=False, kind="stable").itertuples():
-        same = own[term.Index == own.TERM]
-        elsewhere = f"At lower doses: {below.get(term.Index, 0)} of {len(lower)}." if lower else ""
-        finding = _term_finding(same, len(participants), term.SEVERAL, elsewhere)
-        (grave if term.RULESER or term.DLTFL else others).append(finding)
+    for term, same in sorted(by_term.items(), key=lambda entry: _weight(entry[1])):
+        affected = len(_who(same))
+        several = affected > 1 and 100 * affected > data.study.adverse_events.common_percent * len(
+            participants
+        )
+        if term not in told and (several or _with(same, *_FLAGS)):
+            elsewhere = f"At lower doses: {below.get(term, 0)} of {len(lower)}." if lower else ""
+            finding = _term_finding(same, len(participants), several, elsewhere)
+            (grave if _with(same, "RULESER", "DLTFL") else others).append(finding)
     return grave, others
 
 
@@ -109,55 +112,60 @@ def doubts_about_events(data: StudyData, participants: Collection[str]) -> Itera
     }
     for key, (chosen, title, why) in doubts.items():
         if chosen.any():
-            rows = events[chosen]
+            rows = list(events[chosen].itertuples())
             yield _finding(
                 key, Severity.WATCH, f"{title} in {_how_many(rows)}", f"{why} {_examples(rows)}", rows
             )
     left = left_for_an_event(data)
-    left = left[left.USUBJID.isin(participants) & ~left.USUBJID.isin(events.USUBJID[events.WITHDRAWN])]
-    if len(left):
+    unexplained = left.USUBJID.isin(participants) & ~left.USUBJID.isin(events.USUBJID[events.WITHDRAWN])
+    if rows := list(left[unexplained].itertuples()):
         why = (
-            f"The disposition of {listed(left.USUBJID.unique(), most=3)} gives an adverse event as the reason, "
+            f"The disposition of {listed(_who(rows), most=3)} gives an adverse event as the reason, "
             "and no event is marked as having led to it."
         )
         yield _finding(
-            "left-for-event", Severity.WATCH, f"Discontinuation for an event in {_how_many(left)}", why, left
+            "left-for-event", Severity.WATCH, f"Discontinuation for an event in {_how_many(rows)}", why, rows
         )
 
 
-def _illness_finding(events: pd.DataFrame) -> Finding:
-    who, worst = events.USUBJID.iloc[0], events.drop_duplicates("TERM")
-    told = (
-        f"{event.TERM} ({grade_text(event.ATOXGR)}, {relation_text(event)})" for event in worst.itertuples()
-    )
+def _illnesses(by_term: dict[str, Events]) -> list[Events]:
+    """Serious terms that one participant alone had, if there are several: they are one illness as often as not."""
+    alone: dict[str, list[Events]] = {}
+    for same in by_term.values():
+        if len(_who(same)) == 1 and _with(same, "RULESER") and not _with(same, "DLTFL", "INTEREST"):
+            alone.setdefault(same[0].USUBJID, []).append(same)
+    return [[event for same in terms for event in same] for terms in alone.values() if len(terms) > 1]
+
+
+def _illness_finding(events: Events) -> Finding:
+    who, worst = events[0].USUBJID, _first_of_each(events, "TERM")
+    told = (f"{event.TERM} ({grade_text(event.ATOXGR)}, {relation_text(event)})" for event in worst)
     title = f"{counted(len(worst), 'serious event')} in {who}"
     return _finding(f"serious|{who}", Severity.ALERT, title, f"{'; '.join(told)}.", events)
 
 
-def _term_finding(events: pd.DataFrame, dosed_count: int, several: bool, elsewhere: str) -> Finding:
-    flagged = {words: events[events[flag]] for flag, words in _FLAGS.items() if events[flag].any()}
-    affected = events.USUBJID.nunique()
-    reasons = [
-        words if affected == 1 else f"{words} in {rows.USUBJID.nunique()}" for words, rows in flagged.items()
-    ]
+def _term_finding(events: Events, dosed_count: int, several: bool, elsewhere: str) -> Finding:
+    term, affected = events[0].TERM, len(_who(events))
+    flagged = {words: len(_who(found)) for flag, words in _FLAGS.items() if (found := _with(events, flag))}
+    reasons = [words if affected == 1 else f"{words} in {count}" for words, count in flagged.items()]
     if several:
         reasons.append(
-            f"the same term in several participants, related in {events.USUBJID[events.RELATED].nunique()}"
+            f"the same term in several participants, related in {len(_who(_with(events, 'RELATED')))}"
         )
     why = "; ".join(reasons)
-    notable = events[events[list(_FLAGS)].any(axis="columns")]
-    if events[["RULESER", "DLTFL", "HIGH"]].any(axis=None):
+    if _with(events, "RULESER", "DLTFL", "HIGH"):
         severity = Severity.ALERT
     else:
         severity = Severity.WATCH if flagged or affected >= _WIDESPREAD * dosed_count else Severity.NOTE
-    grades = " to ".join(dict.fromkeys(map(fixed, (events.ATOXGR.min(), events.ATOXGR.max()))))
-    graded = f"grade {grades}" if events.ATOXGR.notna().any() else "not graded"
-    term = events.TERM.iloc[0]
+    grades = sorted({event.ATOXGR for event in events if pd.notna(event.ATOXGR)})
+    graded = f"grade {' to '.join(map(fixed, grades[:1] + grades[1:][-1:]))}" if grades else "not graded"
     return _finding(
         f"event|{plain(term)}",
         severity,
         f"{term}, {graded}, in {affected} of {counted(dosed_count, 'participant')}",
-        " ".join(filter(None, (f"{why[0].upper()}{why[1:]}.", elsewhere, _examples(notable, term)))),
+        " ".join(
+            filter(None, (f"{why[0].upper()}{why[1:]}.", elsewhere, _examples(_with(events, *_FLAGS), term)))
+        ),
         events,
     )
 
@@ -173,19 +181,37 @@ def _at_lower_doses(data: StudyData, participants: Collection[str]) -> list[str]
     return list(everyone.USUBJID[everyone.LEVEL.isin([lower.id for lower in levels[: levels.index(level)]])])
 
 
-def _examples(events: pd.DataFrame, known_term: str = "") -> str:
-    shown = events.drop_duplicates("USUBJID").head(_EXAMPLES)
-    sentences = [
-        f"{event.USUBJID}: {event_text(event).removeprefix(f'{known_term}, ')}."
-        for event in shown.itertuples()
+def _examples(events: Events, known_term: str = "") -> str:
+    each = _first_of_each(events, "USUBJID")
+    told = [
+        f"{event.USUBJID}: {event_text(event).removeprefix(f'{known_term}, ')}." for event in each[:_EXAMPLES]
     ]
-    more = events.USUBJID.nunique() - len(shown)
-    return " ".join([*sentences, *([f"And {more} more."] if more else [])])
+    return " ".join([*told, *([f"And {len(each) - _EXAMPLES} more."] if len(each) > _EXAMPLES else [])])
 
 
-def _how_many(records: pd.DataFrame) -> str:
-    return counted(records.USUBJID.nunique(), "participant")
+def _weight(events: Events) -> tuple[float, int, str]:
+    worst = max((event.RULEGR for event in events if pd.notna(event.RULEGR)), default=0)
+    return -worst, -len(_who(events)), events[0].TERM
 
 
-def _finding(key: str, severity: Severity, title: str, reason: str, records: pd.DataFrame) -> Finding:
-    return Finding(key, severity, title, reason, tuple(sorted(set(records.USUBJID))), tuple(records.KEY))
+def _with(events: Events, *flags: str) -> Events:
+    return [event for event in events if any(getattr(event, flag) for flag in flags)]
+
+
+def _first_of_each(events: Events, column: str) -> Events:
+    first: dict[str, Any] = {}
+    for event in events:
+        first.setdefault(getattr(event, column), event)
+    return list(first.values())
+
+
+def _who(records: Events) -> tuple[str, ...]:
+    return tuple(sorted({record.USUBJID for record in records}))
+
+
+def _how_many(records: Events) -> str:
+    return counted(len(_who(records)), "participant")
+
+
+def _finding(key: str, severity: Severity, title: str, reason: str, records: Events) -> Finding:
+    return Finding(key, severity, title, reason, _who(records), tuple(record.KEY for record in records))
