@@ -94,6 +94,9 @@ def _by_design(
     if not escalates(data.study):
         return advice.action, f"The review of {data.study.cohort(cohort_id).label} can be closed.", reasons
     level = trial.level(advice.dose).label
+    if advice.action is Action.ESCALATE and data.study.cohort(cohort_id).backfill:
+        headline = f"With this backfill, {trial.name(trial.current)} still supports the step to {level}."
+        return advice.action, headline, reasons
     size = f", with {counted(advice.size, 'participant')}" if advice.size else ""
     outcome = "the MTD" if design_for(data.study).uses_rates else "the highest dose level tolerated"
     headline = {

@@ -19,7 +19,7 @@ from analytics.rules.matching import as_matches
 from analytics.rules.records import records_of
 from analytics.study.gate import SentinelSettings
 from analytics.study_data import StudyData, derived
-from analytics.wording import day_and_time, listed, number
+from analytics.wording import counted, day_and_time, listed, number
 
 _HOUR = timedelta(hours=1)
 _SEVERE = 3
@@ -174,8 +174,11 @@ def _headline(
     is_held = decision is not None and decision.proposal.choice is Choice.HOLD
     held = f" The cohort was put on hold by {signed}." if is_held else ""
     if status is SentinelStatus.OBSERVING:
-        outstanding = listed(dict.fromkeys(check.title for check in waiting), most=4)
-        return f"The rest of {cohort.label} must wait. Outstanding: {outstanding}.{held}"
+        ends = clock_ends(data, cohort_id)
+        until = f" until {day_and_time(ends)} at the earliest" if ends and ends > data.cutoff else ""
+        return (
+            f"The rest of {cohort.label} must wait{until}, with {counted(len(waiting), 'open item')}.{held}"
+        )
     if len(first_doses(data)[cohort_id]) > len(sentinel_doses(data, cohort_id)):
         held += " Others have been dosed already, with no release in effect."
     return f"The sentinels have completed their observation, and no stopping rule holds {cohort.label}.{held}"

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from analytics.derive.describe import describe
+from analytics.gate.cohorts import first_doses
 from analytics.gate.record import Stamp
 from analytics.gate.results import Case, CaseStatus, Check, CohortReview
 from analytics.gate.review import review_cohort
@@ -19,6 +20,13 @@ def of_a_cohort(scope: Scope) -> bool:
 
 def review_of(scope: Scope) -> CohortReview:
     return review_cohort(scope.data, scope.record, str(scope.cohort))
+
+
+def reviews_of(scope: Scope) -> list[CohortReview]:
+    """The scope's cohort or, for the whole study, each one in which someone was dosed."""
+    begun = [cohort for cohort, doses in first_doses(scope.data).items() if doses]
+    cohorts = [scope.cohort] if scope.cohort else begun or [scope.data.study.cohorts[0].id]
+    return [review_cohort(scope.data, scope.record, cohort) for cohort in cohorts]
 
 
 def columns(*titles: str) -> tuple[Column, ...]:

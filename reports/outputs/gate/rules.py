@@ -8,7 +8,7 @@ from analytics.rules.truth import Truth
 from analytics.study.rules import conditions_in
 from analytics.wording import listed
 from reports.catalogue import Section, output
-from reports.outputs.gate.cells import case_table, columns, of_a_cohort, records_cell, review_of, stamped
+from reports.outputs.gate.cells import case_table, columns, records_cell, reviews_of, stamped
 from reports.results import Cell, Row, Table, Tone, participant_cell
 from reports.scope import Scope
 
@@ -17,10 +17,11 @@ def _has_stopping_rules(scope: Scope) -> bool:
     return bool(scope.data.study.stopping_rules)
 
 
-@output("acknowledgements", "Findings to acknowledge", Section.GATE, 10, applies=of_a_cohort)
+@output("acknowledgements", "Findings to acknowledge", Section.GATE, 10)
 def acknowledgements(scope: Scope) -> Table:
     rows = []
-    for notice in sorted(review_of(scope).notices, key=lambda notice: notice.acknowledgement is not None):
+    notices = {notice.finding.key: notice for review in reviews_of(scope) for notice in review.notices}
+    for notice in sorted(notices.values(), key=lambda notice: notice.acknowledgement is not None):
         finding, given = notice.finding, notice.acknowledgement
         waiting = (
             Cell("Not yet: holds the cohort", tone=Tone.ALERT)

@@ -4,7 +4,7 @@ from analytics.designs.trial import Action
 from analytics.gate.recommendation import BLINDED_COUNTING
 from analytics.gate.results import RuleCount, RuleReview, RuleState
 from reports.catalogue import Section, output
-from reports.outputs.gate.cells import checklist, columns, of_a_cohort, review_of
+from reports.outputs.gate.cells import checklist, columns, of_a_cohort, review_of, reviews_of
 from reports.results import Cell, Paragraph, Prose, Row, Table, Tone
 from reports.scope import Scope
 
@@ -42,17 +42,25 @@ def readiness(scope: Scope) -> Table:
     return checklist(review.readiness, (footnote,) if review.open_items and review.dosed else ())
 
 
-@output("stopping-rules", "Stopping rules", Section.SUMMARY, 30, applies=of_a_cohort)
+@output("stopping-rules", "Stopping rules", Section.SUMMARY, 30)
 def stopping_rules(scope: Scope) -> Table:
-    rules = review_of(scope).stopping_rules
-    rows = tuple(_row(rule, count) for rule in rules for count in rule.counts)
+    by_rule = zip(*(review.stopping_rules for review in reviews_of(scope)), strict=True)
+    rules = [rule for views in by_rule for rule in views]
+    places: dict[str, Row] = {}
+    for rule in rules:
+        for count in rule.counts:
+            # Where several cohorts share a place, the gap of any one of them leaves it not assessed.
+            if count.key not in places or count.state is RuleState.NOT_ASSESSED:
+                places[count.key] = _row(rule, count)
     footnotes = (
         '"1 of 2": one participant counts, and two would meet the rule. Every cohort is checked.',
         *([BLINDED_COUNTING] if scope.data.study.blinded else []),
-        *(f"{rule.name}: {rule.note}" for rule in rules if rule.note),
+        *dict.fromkeys(f"{rule.name}: {rule.note}" for rule in rules if rule.note),
     )
     titles = columns("Rule", "Where", "Count", "Status")
-    return Table(titles, rows, "The study file has no stopping rules.", footnotes if rules else ())
+    return Table(
+        titles, tuple(places.values()), "The study file has no stopping rules.", footnotes if rules else ()
+    )
 
 
 def _row(rule: RuleReview, count: RuleCount) -> Row:

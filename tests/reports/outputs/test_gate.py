@@ -67,6 +67,13 @@ def test_stopping_rules_read_as_one_of_two_and_open_their_records(data):
     assert [row[2] for row in rows(data, "stopping-rule-records")] == ["101", "201", "202"]
 
 
+def test_the_whole_study_shows_each_place_and_each_finding_once(data):
+    assert rows(data, "stopping-rules", None) == rows(data, "stopping-rules", "1")
+    titles = [row[0] for row in rows(data, "acknowledgements", None)]
+    assert len(titles) == len(set(titles))
+    assert {"No signed sentinel release for Cohort 1", "No signed dose decision for Cohort 2"} <= set(titles)
+
+
 def test_readiness_lists_what_is_open_first(data):
     assert rows(data, "readiness", "2")[0][:2] == ["Open", "Evaluable participants"]
 
