@@ -28,29 +28,37 @@ from reports.summaries import (
 _BLINDED = "Blinded: treatments and amounts are withheld, and active treatment and placebo are pooled."
 
 
-def _depths(scope: Scope) -> dict[str, str]:
-    return {"median": "Median and range", "full": "All statistics"}
-
-
-@output("exposure", "Exposure to study treatment", Section.EXPOSURE, 10, needs=("ex",), choices=_depths)
+@output("exposure", "Exposure to study treatment", Section.EXPOSURE, 10, needs=("ex",))
 def study_treatment(scope: Scope) -> Table:
-    return _summary(scope, background=False, empty="Nobody has received study treatment.")
+    return _summary(scope, background=False)
 
 
 def _has_background(scope: Scope) -> bool:
     return bool(in_columns(scope, numbered_doses(scope.data)).BACKGROUND.any())
 
 
-@output(
-    "exposure-background",
-    "Background treatment",
-    Section.EXPOSURE,
-    40,
-    applies=_has_background,
-    choices=_depths,
-)
+@output("exposure-background", "Background treatment", Section.EXPOSURE, 40, applies=_has_background)
 def background_treatment(scope: Scope) -> Table:
-    return _summary(scope, background=True, empty="No background treatment was given.")
+    return _summary(scope, background=True)
+
+
+def _treatments(scope: Scope) -> dict[str, str]:
+    return {"study": "Study treatment"} | (
+        {"background": "Background treatment"} if _has_background(scope) else {}
+    )
+
+
+@output(
+    "exposure-statistics",
+    "Exposure: all statistics",
+    Section.EXPOSURE,
+    45,
+    needs=("ex",),
+    choices=_treatments,
+    detail=True,
+)
+def all_statistics(scope: Scope) -> Table:
+    return _summary(scope, background=scope.choice == "background", in_full=True)
 
 
 @output("dose-changes", "Dose modifications and their reasons", Section.EXPOSURE, 20, needs=("ex",))
@@ -157,26 +165,24 @@ def _amount(value: float, record: Any) -> str:
     return MISSING if pd.isna(value) else quantity(value, record.EXDOSU)
 
 
-def _summary(scope: Scope, background: bool, empty: str) -> Table:
+def _summary(scope: Scope, background: bool, in_full: bool = False) -> Table:
     received = in_columns(scope, exposure(scope.data))
     received = received[background == received.BACKGROUND]
     rows: list[Row] = []
     for (name, unit), same in received.groupby(["TREATMENT", "EXDOSU"]):
         rows.append(Row(count_row(scope, str(name), same).cells, heading=True))
         for column, label in _measures(same, str(unit)).items():
-            if scope.choice == "full":
+            if in_full:
                 decimals = 0 if column == "RELATIVE" else decimals_of(same[column], 1)
                 rows += [heading_row(label, 1), *statistic_rows(scope, same, column, decimals, 2)]
             else:
                 rows.append(median_row(scope, label, same, column))
-        if scope.choice == "full":
+        if in_full:
             cycles = range(2, int(same.CYCLES.fillna(0).max()) + 1)
             rows += [
                 count_row(scope, f"Dosed in {n} or more cycles", same[n <= same.CYCLES], 1) for n in cycles
             ]
-    footnotes = (
-        [] if scope.choice == "full" else ["Figures are medians, with the range where participants differ."]
-    )
+    footnotes = [] if in_full else ["Figures are medians, with the range where participants differ."]
     if scope.data.blinded:
         footnotes.append(_BLINDED)
     if received.RELATIVE.notna().any():
@@ -185,7 +191,7 @@ def _summary(scope: Scope, background: bool, empty: str) -> Table:
         )
     if received.DOSES.isna().any():
         footnotes.append("Doses are not counted where a record spans several days without a known frequency.")
-    return Table(group_columns(scope, "Treatment"), tuple(rows), empty, tuple(footnotes))
+    return Table(group_columns(scope, "Treatment"), tuple(rows), "No dose was given.", tuple(footnotes))
 
 
 def _measures(received: pd.DataFrame, unit: str) -> dict[str, str]:

@@ -11,23 +11,35 @@ from reports.outputs.events.kinds import emergence_footnote
 from reports.scope import Group, Scope
 from reports.summaries import by_frequency, heading_of
 
-_ALL = "all"
 _MOST_TERMS = 10
 _BARS_IN_A_PANEL = 16
 
 
-def _choices(scope: Scope) -> dict[str, str]:
-    events = _events(scope)
-    return {_ALL: "All organ classes"} | {
-        str(name): str(name) for name, _ in by_frequency(events, events.SOC)
-    }
-
-
-@output("events-by-dose", "Most frequent events by dose", Section.EVENTS, 40, needs=("ae",), choices=_choices)
+@output("events-by-dose", "Most frequent events by dose", Section.EVENTS, 40, needs=("ae",))
 def by_dose(scope: Scope) -> Chart:
+    return _chart(scope, _events(scope))
+
+
+def _classes(scope: Scope) -> dict[str, str]:
     events = _events(scope)
-    if scope.choice not in (None, _ALL):
-        events = events[scope.choice == events.SOC]
+    return {str(name): str(name) for name, _ in by_frequency(events, events.SOC)}
+
+
+@output(
+    "events-by-dose-in-class",
+    "Events of one organ class by dose",
+    Section.EVENTS,
+    62,
+    needs=("ae",),
+    choices=_classes,
+    detail=True,
+)
+def by_dose_in_class(scope: Scope) -> Chart:
+    events = _events(scope)
+    return _chart(scope, events[scope.choice == events.SOC])
+
+
+def _chart(scope: Scope, events: pd.DataFrame) -> Chart:
     terms = {str(term): set(same.USUBJID) for term, same in by_frequency(events, events.TERM)[:_MOST_TERMS]}
     if not terms:
         return Chart((), "", "No treatment-emergent event occurred.")

@@ -45,11 +45,11 @@ def _among(keys: frozenset[str], events: pd.DataFrame) -> pd.Series:
 
 
 def kind_choices(scope: Scope) -> dict[str, str]:
-    """All events, then each kind that has occurred."""
+    """All events, then each kind that has occurred, and last their related parts."""
     affected, shown = _affected(scope.data, scope.record.verdicts), summarised(scope)
     return {
         key: kind.label
-        for key, kind in kinds(scope).items()
+        for key, kind in sorted(kinds(scope).items(), key=lambda entry: entry[0].startswith("related_"))
         if key == "any_teae" or not affected[key].isdisjoint(shown)
     }
 

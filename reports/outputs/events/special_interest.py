@@ -34,6 +34,16 @@ _TIMING = (
 _TREATMENT = "Treatment is a medicine or procedure begun during the episode, whose indication names it."
 
 
+def _grades(scope: Scope) -> dict[str, str]:
+    """The severe episodes apart, where they are some but not all."""
+    severe = {
+        grade >= _HIGH_GRADE
+        for name in events_of_interest(scope.data)
+        for grade in in_columns(scope, episodes_of_interest(scope.data, name)).ATOXGR
+    }
+    return {"all": "Any grade"} | ({"severe": "Grade 3 or more"} if len(severe) > 1 else {})
+
+
 def _has_interests(scope: Scope) -> bool:
     return bool(events_of_interest(scope.data))
 
@@ -45,7 +55,7 @@ def _has_interests(scope: Scope) -> bool:
     35,
     needs=("ae",),
     applies=_has_interests,
-    choices=lambda scope: {"all": "Any grade", "severe": "Grade 3 or more"},
+    choices=_grades,
 )
 def special_interest(scope: Scope) -> Table:
     rows: list[Row] = []

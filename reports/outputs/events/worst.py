@@ -22,7 +22,16 @@ _RELATIONS: dict[float, str] = dict(enumerate(STRENGTHS))
 _RELATIONS[_NOT_ASSESSED] = "Not assessed"
 
 
-@output("events-by-grade", "Events by worst grade", Section.EVENTS, 30, needs=("ae",), choices=kind_choices)
+@output("events-by-grade", "Events by worst grade", Section.EVENTS, 30, needs=("ae",))
+@output(
+    "events-by-grade-of-kind",
+    "Events of one kind by worst grade",
+    Section.EVENTS,
+    65,
+    needs=("ae",),
+    choices=kind_choices,
+    detail=True,
+)
 def by_worst_grade(scope: Scope) -> Table:
     return _by_level(
         scope,
