@@ -65,7 +65,9 @@
   }
 
   function refreshIfIdle() {
-    if (!document.querySelector("form[data-begun], dialog[open]")) cohortgate.refresh();
+    const busy = document.querySelector("form[data-begun], form details[open], select:focus, dialog[open]");
+    if (busy) timer = setTimeout(refreshIfIdle, 1000);
+    else cohortgate.refresh();
   }
 
   cohortgate.Drawn = ({ children, attrs: { serial, output } }) => {

@@ -24,7 +24,7 @@ from tests.demo import write_demo
 
 STUDY, COHORT = "SIM-SAD", "2"
 TARGET = 8
-ROUNDS = 5
+ROUNDS = 3
 
 
 def seconds(work: Callable[[], object]) -> float:

@@ -4,7 +4,8 @@ from dataclasses import replace
 
 from analytics.refusal import Refusal
 from analytics.wording import listed
-from reports.catalogue import Output, Section, outputs_in
+from reports.catalogue import Output, Result, Section, outputs_in
+from reports.charts import Chart
 from reports.paper.document import Block
 from reports.paper.variants import joined
 from reports.results import Table
@@ -15,7 +16,6 @@ from reports.selection import result_of
 SECTIONS = tuple(section for section in Section if section not in (Section.SUMMARY, Section.PARTICIPANT))
 # The snapshot leads with this itself, in the words that were signed where there is a signature.
 _SET_APART = "recommendation"
-_VARIANTS = 4
 
 
 def section_id(section: Section) -> str:
@@ -46,14 +46,18 @@ def blocks_of(output: Output, scope: Scope, everything: bool) -> list[Block]:
     choices = list(output.choices(scope).items()) if output.choices and assessable else []
     if len(choices) < 2:
         return [Block(output.title, result_of(output, scope))]
-    first = result_of(output, scope, choices[0][0])
-    # A listing's further variants mostly repeat its rows.
-    usual = 1 if isinstance(first, Table) and first.listing else _VARIANTS
-    shown = choices if everything else choices[:usual]
+    shown = choices if everything else choices[: _usual_variants(result_of(output, scope, choices[0][0]))]
     variants = [(label, result_of(output, scope, choice)) for choice, label in shown]
     together = joined(variants) if len(variants) > 1 else None
     apart = (Block(f"{output.title}: {label}", result) for label, result in variants)
     *blocks, last = [Block(output.title, together)] if together else apart
-    if others := [label for _, label in choices[len(shown) :]]:
-        last = replace(last, note=f"Only in a full snapshot: {listed(others, most=3)}.")
+    if others := [f"“{label}”" for _, label in choices[len(shown) :]]:
+        last = replace(last, note=f"Further views are in a full snapshot: {listed(others, most=3)}.")
     return [*blocks, last]
+
+
+def _usual_variants(first: Result) -> int:
+    """Four small panels take less room than two tables, and a listing's variants mostly repeat its rows."""
+    if isinstance(first, Table) and first.listing:
+        return 1
+    return 4 if isinstance(first, Chart) else 2

@@ -112,7 +112,9 @@ def _order_card(visit: Visit) -> Content:
                 "Choose what it holds",
                 fields.checkboxes("sections", "Sections after the summary", sections, sections),
                 fields.select(
-                    "columns", "Columns of summaries", {"": "As usual"} | column_choices(reading, None)
+                    "columns",
+                    "Columns of summaries",
+                    {"": "The chosen cohort, or each of all cohorts"} | column_choices(reading, None),
                 ),
                 fields.checkbox("everything", "Include every listing and every test (much longer)"),
             ),

@@ -1,6 +1,6 @@
 """Fitting a table to the page. What is too wide continues in further parts, and nothing is clipped."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import groupby
@@ -52,11 +52,14 @@ class _Need:
     natural: float
 
 
-def page_for(blocks: Iterable[Block]) -> Page:
-    """Upright, unless a table would have to be split."""
-    tables = (block.content for block in blocks if isinstance(block.content, Table) and block.content.rows)
-    wide = any(sum(need.least for need in _needs(table)) > PORTRAIT.width for table in tables)
-    return LANDSCAPE if wide else PORTRAIT
+def pages_for(blocks: Iterable[Block]) -> Iterator[tuple[Block, Page]]:
+    """Upright until a table would have to be split, and on its side from there to the chapter's end."""
+    page = PORTRAIT
+    for block in blocks:
+        table = block.content
+        if isinstance(table, Table) and table.rows and sum(need.least for need in _needs(table)) > page.width:
+            page = LANDSCAPE
+        yield block, page
 
 
 def parts_of(table: Table, width: float) -> list[Part]:

@@ -88,14 +88,15 @@
   row.cells.enumerate().map(((x, cell)) => table-cell(cell, bold: row.heading, indent: if x == 0 { row.indent } else { 0 }))
 }
 
-#let table-part(part, noted) = {
+#let table-part(part, noted, kept-whole) = {
+  let short = part.height <= kept-whole
   set text(size: size.table_size)
   set par(leading: 3.5pt)
   // A row is kept on one page, unless it holds so much text that it might not fit on any.
   set table.cell(breakable: part.long_rows)
   if part.caption != "" { block(sticky: true, above: 10pt, below: 5pt, small(emph(part.caption))) }
   let rule = table.hline(stroke: 0.6pt + colour.ink)
-  block(breakable: not part.short, sticky: noted and part.short, table(
+  block(breakable: not short, sticky: noted and short, table(
     columns: part.widths.map(width => width * 1pt),
     align: part.numeric.map(numeric => if numeric { center } else { left }),
     inset: (x: size.cell_padding, y: 3.4pt),
@@ -121,7 +122,7 @@
 })
 
 #let kinds = (
-  "table": it => for part in it.parts { table-part(part, it.footnotes.len() > 0) },
+  "table": it => for part in it.parts { table-part(part, it.footnotes.len() > 0, it.kept-whole) },
   "chart": it => for file in it.figures { block(sticky: file == it.figures.last() and it.footnotes.len() > 0, image(file, alt: it.text)) },
   "prose": it => block(width: size.measure, for parts in it.paragraphs { paragraph(..parts) }),
   "facts": it => facts(it.pairs),
@@ -133,9 +134,10 @@
   }),
 )
 
-#let blocks(items) = for it in items {
+// A table no higher than `kept-whole` points is not divided between pages.
+#let blocks(items, kept-whole: 190) = for it in items {
   heading(level: 2, it.title)
-  kinds.at(it.kind)(it)
+  kinds.at(it.kind)((..it, kept-whole: kept-whole))
   if it.note != "" { block(above: 6pt, text(size: size.table_size, style: "italic", it.note)) }
   notes(it.footnotes)
 }
@@ -172,14 +174,15 @@
   })
 
   heading(level: 1, "Summary")
-  blocks(doc.opening)
+  blocks(doc.opening, kept-whole: 70)
   pagebreak()
 
   heading(level: 1, outlined: false, bookmarked: true, "Contents")
   {
-    set text(size: 9.5pt)
+    set text(size: 9pt)
+    set par(leading: 3.6pt)
     show outline.entry.where(level: 1): set text(weight: "bold")
-    show outline.entry.where(level: 1): set block(above: 9pt)
+    show outline.entry.where(level: 1): set block(above: 7pt)
     set outline.entry(fill: text(fill: colour.rule, weight: "regular", repeat(gap: 2pt)[.]))
     outline(title: none, target: heading.where(numbering: "1.1"))
   }
@@ -188,13 +191,11 @@
   set heading(numbering: "1.1")
   let runs = ()
   for chapter in doc.chapters {
-    if runs.len() == 0 or runs.last().last().landscape != chapter.landscape { runs.push(()) }
-    runs.last().push(chapter)
+    for (place, it) in chapter.blocks.enumerate() {
+      if runs.len() == 0 or runs.last().landscape != it.landscape { runs.push((landscape: it.landscape, body: ())) }
+      if place == 0 { runs.last().body.push(heading(level: 1, chapter.title)) }
+      runs.last().body.push(blocks((it,)))
+    }
   }
-  for run in runs {
-    page(flipped: run.first().landscape, for chapter in run {
-      heading(level: 1, chapter.title)
-      blocks(chapter.blocks)
-    })
-  }
+  for run in runs { page(flipped: run.landscape, run.body.join()) }
 }

@@ -13,7 +13,7 @@ from reports import palette
 from reports.charts import Chart
 from reports.headings import column_groups
 from reports.paper import page as pages
-from reports.paper.columns import Part, page_for, parts_of, spans_table
+from reports.paper.columns import Part, pages_for, parts_of, spans_table
 from reports.paper.document import SIMULATED_MARK, UNBLINDED_MARK, Block, Callout, Content, Document, Facts
 from reports.paper.figures.layout import figures_of
 from reports.paper.fonts import typeface
@@ -28,7 +28,6 @@ _LENGTHS = (
     *("SIDE_MARGIN", "TOP_MARGIN", "BOTTOM_MARGIN"),
 )
 _CODES_REMARK = "A character that the fonts lack is printed as its Unicode number, in the form [U+0000]."
-_KEPT_WHOLE = 190  # points: a table no higher is not divided between pages
 _WORD = re.compile(r"\S{9,}")
 _ENDLESS_WORD = re.compile(r"\S{66,}")
 _ZERO_WIDTH_SPACE = "\u200b"
@@ -54,7 +53,6 @@ def as_pdf(document: Document) -> bytes:
 
 
 def _document(document: Document, sources: dict[str, bytes]) -> Json:
-    chapters = [(chapter, page_for(chapter.blocks)) for chapter in document.chapters]
     return {
         "study": document.study,
         "study_title": document.study_title,
@@ -66,14 +64,13 @@ def _document(document: Document, sources: dict[str, bytes]) -> Json:
         "simulated": SIMULATED_MARK if document.simulated else None,
         "facts": document.facts.pairs,
         "remarks": document.remarks,
-        "opening": _blocks(document.opening, PORTRAIT, sources),
+        "opening": [_block(block, PORTRAIT, sources) for block in document.opening],
         "chapters": [
             {
                 "title": chapter.title,
-                "landscape": page is LANDSCAPE,
-                "blocks": _blocks(chapter.blocks, page, sources),
+                "blocks": [_block(*placed, sources) for placed in pages_for(chapter.blocks)],
             }
-            for chapter, page in chapters
+            for chapter in document.chapters
         ],
         "colours": {
             name.lower(): getattr(palette, name)
@@ -84,16 +81,14 @@ def _document(document: Document, sources: dict[str, bytes]) -> Json:
     }
 
 
-def _blocks(blocks: Iterable[Block], page: Page, sources: dict[str, bytes]) -> list[Json]:
-    return [
-        {
-            "title": block.title,
-            "note": block.note,
-            "footnotes": getattr(block.content, "footnotes", ()),
-            **_content(block.content, page, sources),
-        }
-        for block in blocks
-    ]
+def _block(block: Block, page: Page, sources: dict[str, bytes]) -> Json:
+    return {
+        "title": block.title,
+        "landscape": page is LANDSCAPE,
+        "note": block.note,
+        "footnotes": getattr(block.content, "footnotes", ()),
+        **_content(block.content, page, sources),
+    }
 
 
 def _content(content: Content, page: Page, sources: dict[str, bytes]) -> Json:
@@ -123,7 +118,7 @@ def _part(part: Part) -> Json:
     return {
         "caption": part.caption,
         "widths": part.widths,
-        "short": part.height <= _KEPT_WHOLE,
+        "height": part.height,
         "repeat_headings": _headings_govern_all(part.rows),
         "long_rows": part.has_long_rows,
         "numeric": [column.numeric for column in part.columns],

@@ -13,7 +13,7 @@ from docx.shared import Pt, RGBColor
 
 from reports import palette
 from reports.charts import Chart
-from reports.paper.columns import page_for, parts_of
+from reports.paper.columns import pages_for, parts_of
 from reports.paper.document import SIMULATED_MARK, UNBLINDED_MARK, Block, Callout, Content, Document, Facts
 from reports.paper.figures.layout import figures_of
 from reports.paper.fonts import printable
@@ -60,9 +60,10 @@ def as_word(document: Document) -> bytes:
     if document.chapters:
         word.contents(document)
     for number, chapter in enumerate(document.chapters, 1):
-        word.turn(page_for(chapter.blocks), always=number == 1)
-        word.paragraph(f"{number} {chapter.title}", "Heading 1")
-        for place, block in enumerate(chapter.blocks, 1):
+        for place, (block, page) in enumerate(pages_for(chapter.blocks), 1):
+            word.turn(page, always=number == place == 1)
+            if place == 1:
+                word.paragraph(f"{number} {chapter.title}", "Heading 1")
             word.block(f"{number}.{place} {block.title}", block)
     return word.content()
 

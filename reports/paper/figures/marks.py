@@ -9,6 +9,7 @@ from reports import palette
 from reports.charts import Bars, Boxes, ErrorBars, HeatCells, Line, Mark, Points, Reference, Spans, Symbol
 from reports.paper.figures.canvas import FONT_SIZE, LINE_HEIGHT, Box, Canvas, text_width
 from reports.paper.figures.scales import Floats, Scale
+from reports.results import Tone
 
 KEY_WIDTH = 14
 _MARKERS = {
@@ -69,7 +70,7 @@ class Plot:
         if style["marker"] == "o":
             # Hundreds of dots are drawn far faster as one path of strokes with round ends.
             self.canvas.segments(
-                x, y, x + 0.01, y, color=style["color"], linewidth=2.6, solid_capstyle="round"
+                x, y, x + 0.01, y, color=style["color"], linewidth=2.2, solid_capstyle="round"
             )
             style["marker"] = "none"
         self.canvas.line(x, y, **style)
@@ -215,7 +216,10 @@ def _style(mark: Mark) -> dict[str, Any]:
         return style | {"linestyle": "none", "marker": _MARKERS[mark.symbol], "ms": size} | hollow
     if isinstance(mark, Line):
         dashes = _DASHES if mark.dashed else "-"
-        return style | {"linestyle": dashes, "marker": shape if mark.markers else "none", "ms": 2}
+        # Muted lines are the background against which the others must stand out, also in grey.
+        if mark.tone is Tone.MUTED and mark.series is None and mark.grade is None:
+            style |= {"color": palette.tint(edge, 0.7), "linewidth": 0.5}
+        return style | {"linestyle": dashes, "marker": shape if mark.markers else "none", "ms": 2.6}
     return style
 
 
