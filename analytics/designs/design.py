@@ -13,6 +13,7 @@ import numpy as np
 from analytics.designs.decision_table import DecisionTable
 from analytics.designs.isotonic import Estimate, isotonic_estimates
 from analytics.designs.parameters import Parameters
+from analytics.designs.reasons import ending_reasons, limit_reasons, titration_reason
 from analytics.designs.tally import Flags, Ints, Tally, below_first, tally_of
 from analytics.designs.trial import Action, Advice, Trial
 from analytics.study.ladder import DoseLevel
@@ -202,7 +203,7 @@ class Design(ABC):
         return Advice(
             action,
             dose,
-            reasons=(*reasons, *_limit_reasons(trial, step), *conclusion),
+            reasons=(*reasons, *limit_reasons(trial, step.preferred[0], step.dose[0]), *conclusion),
             allowed=tuple(range(1, min(step.ceiling[0], first_untried) + 1)),
             eliminated=tuple(trial.doses[safe:]) if self.eliminates_for_good else (),
             size=int(step.size[0]) if sized else None,
@@ -228,16 +229,8 @@ class Design(ABC):
             return [f"Nobody at {trial.name(trial.current)} is evaluable yet."]
         if not step.titrating[0]:
             return self.explain(trial, tally)
-        observed = f"{trial.observed(trial.current)}."
-        if step.preferred[0] > trial.current:
-            return [observed, "Titration goes on with one participant per dose level."]
-        if tally.dlts.any():
-            cause = "the first DLT"
-        elif tally.grade_2[0] >= self.parameters.titration_grade_2:
-            cause = f"grade 2 toxicity in {counted(int(tally.grade_2[0]), 'participant')}"
-        else:
-            cause = "the highest dose level allowed"
-        return [observed, f"Titration ends with {cause}, and the cohort is filled before the next decision."]
+        goes_on = step.preferred[0] > trial.current
+        return [f"{trial.observed(trial.current)}.", titration_reason(self.parameters, tally, goes_on)]
 
     def _conclusion(self, trial: Trial, tally: Tally, step: Step) -> tuple[Action, int | None, list[str]]:
         dose, current = int(step.dose[0]), trial.current
@@ -245,7 +238,7 @@ class Design(ABC):
         if not dose:
             return Action.STOP, None, ["No dose level is left, so the trial stops without an MTD."]
         if step.ends[0]:
-            ending = self._ending(trial, tally)
+            ending = ending_reasons(self.parameters, trial, tally)
             if self.uses_rates and tally.pending.any():
                 waiting = f"The MTD waits for {pending} still in the DLT window."
                 return Action.WAIT, min(dose, current), [*ending, waiting]
@@ -254,33 +247,8 @@ class Design(ABC):
                 return Action.STOP, None, [*ending, "No dose level qualifies as the MTD."]
             return Action.COMPLETE, mtd, [*ending, self.explain_selection(trial, tally, mtd)]
         if step.waits[0]:
-            return (
-                Action.WAIT,
-                current,
-                [f"Enrolment waits for more follow-up of {pending} in the DLT window."],
-            )
+            waiting = f"Enrolment waits for more follow-up of {pending} in the DLT window."
+            return Action.WAIT, current, [waiting]
         if dose == current:
             return Action.STAY, dose, []
         return Action.ESCALATE if dose > current else Action.DEESCALATE, dose, []
-
-    def _ending(self, trial: Trial, tally: Tally) -> list[str]:
-        most, enough = self.parameters.max_participants, self.parameters.early_stop_at
-        if most and tally.enrolled[0] >= most:
-            return [f"The maximum of {counted(most, 'participant')} is reached."]
-        if enough:
-            return [f"{trial.name(trial.current)} has reached the {enough} participants that end escalation."]
-        return []
-
-
-def _limit_reasons(trial: Trial, step: Step) -> list[str]:
-    """What, beside an elimination, keeps the next dose from being the preferred one."""
-    preferred, dose, current = step.preferred[0], step.dose[0], trial.current
-    if trial.barred_from and trial.barred_from <= max(preferred, current):
-        return [f"A stopping rule bars {trial.name(trial.barred_from)} and every higher level."]
-    if dose == current == 1 and preferred < 1:
-        return [f"{trial.name(current)} is the lowest dose level."]
-    if dose == current == len(trial.levels) and preferred > current:
-        return [f"{trial.name(current)} is the highest dose level."]
-    if preferred > dose > current:
-        return ["Escalation goes up one dose level at a time."]
-    return []

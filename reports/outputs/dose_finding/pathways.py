@@ -18,6 +18,7 @@ from reports.scope import Scope
 
 _COLUMN, _ROW = 1.16, 1.12
 _ROWS_IN_A_PANEL = 10
+_MOST_PATHS = 200
 _KINDS = {
     Action.ESCALATE: ("Escalate", 0),
     Action.STAY: ("Stay", 1),
@@ -57,8 +58,10 @@ def _outstanding(scope: Scope, trial: Trial) -> int:
 
 
 def _depths(scope: Scope) -> dict[str, str]:
-    if _outstanding(scope, trial_of(scope)):
-        return {"1": "This cohort and the next", "2": "This cohort and the next two"}
+    if outstanding := _outstanding(scope, trial_of(scope)):
+        paths = (outstanding + 1) * (scope.data.study.design.cohort_size + 1) ** 2
+        further = {"2": "This cohort and the next two"} if paths <= _MOST_PATHS else {}
+        return {"1": "This cohort and the next"} | further
     return {"2": "The next two cohorts", "1": "The next cohort"}
 
 

@@ -12,7 +12,7 @@ from analytics.gate.cohorts import escalates, in_arm
 from analytics.gate.recommendation import recommend
 from analytics.gate.record import Stamp, Verdict
 from analytics.gate.results import Case
-from analytics.gate.trial import advice_on
+from analytics.gate.trial import advice_on, trial_after
 from analytics.gate.windows import dlt_review
 from analytics.wording import percent
 from reports.catalogue import Section, output
@@ -99,10 +99,14 @@ def second_opinion(scope: Scope) -> Table:
 
 
 def _opinion(scope: Scope, design: Design, trial: Trial, advice: Advice) -> tuple[str, str]:
-    """On an unfinished cohort, a design may say to go lower but not to go on."""
+    """On an unfinished cohort, a design may stop, or go lower if it would however the pending end."""
     review = dlt_review(scope.data, scope.record, str(scope.cohort))
     needed = design.evaluable_needed(scope.data.study.cohort(str(scope.cohort)).size, review.pending)
-    if review.evaluable < needed and advice.action not in (Action.STOP, Action.DEESCALATE):
+    settled = advice.action is Action.STOP
+    if advice.action is Action.DEESCALATE and review.evaluable < needed:
+        at_best = trial_after(scope.data, scope.record, str(scope.cohort), pending_complete=True)
+        settled = (design.advise(at_best).dose or 0) < trial.current
+    if review.evaluable < needed and not settled:
         return "Wait", f"It needs {needed} evaluable in this cohort, and has {review.evaluable}."
     # The first reason is the count at this level, which is the same for all.
     return trial.in_short(advice), " ".join(advice.reasons[1:] or advice.reasons)

@@ -90,6 +90,15 @@ def test_no_second_opinion_escalates_from_an_unfinished_cohort():
     assert {cells[0] for cells in texts(shown("second-opinion", data, "1")).values()} == {"Wait"}
 
 
+def test_a_second_opinion_goes_lower_early_only_if_the_pending_cannot_change_that():
+    def boin_says(*events):
+        data = trial((3, 3), pending=("203",), ae=list(events), study={"design": {"method": "3+3"}})
+        return texts(shown("second-opinion", data, "2"))["BOIN"][0]
+
+    assert boin_says(dlt("201")) == "Wait"
+    assert boin_says(dlt("201"), dlt("202")) == "De-escalate to DL1"
+
+
 def test_a_committee_study_gets_no_statistical_advice():
     assert [entry.id for entry in outputs_in(Section.ESCALATION, scope(trial(), "1"))] == ["dose-path"]
 
