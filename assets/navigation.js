@@ -49,6 +49,8 @@
     document.title = shell.dataset.title;
     cohortgate.applyConditions();
     if (arrival.focus) cohortgate.refocus(arrival.focus, shell.querySelector("main"));
+    const links = shell.querySelector(".sidebar nav");
+    links.scrollTop = (links.querySelector("[aria-current]")?.offsetTop ?? 0) - links.clientHeight / 2;
     scrollTo(0, arrival.scroll ?? 0);
     if (location.hash && !arrival.scroll) reveal(location.hash);
     root.removeAttribute("data-leaving");
@@ -82,7 +84,9 @@
 
   document.addEventListener("click", (event) => {
     const menu = event.target.closest(".menu");
-    menu?.setAttribute("aria-expanded", menu.ariaExpanded !== "true");
+    if (!event.target.closest(".sidebar")) {
+      document.querySelector(".menu")?.setAttribute("aria-expanded", menu?.ariaExpanded === "false");
+    }
     const link = event.target.closest("a[href^='/']:not([target]), a[href^='#']");
     if (!link || event.ctrlKey || event.metaKey || event.shiftKey) return;
     event.preventDefault();

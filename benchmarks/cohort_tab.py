@@ -17,7 +17,6 @@ from selenium.webdriver import Chrome
 from werkzeug.serving import make_server
 
 from components.application import create_app
-from components.sections import TABS
 from components.visit import address
 from data.study_file import read_study
 from review.access import Role
@@ -27,7 +26,7 @@ from review.importing import import_cut
 from review.roles import grant_role
 from review.site import Site, site_in
 from tests.browser import DESKTOP, chrome_options
-from tests.client import Client
+from tests.client import Client, nodes, text_of
 
 MOST_RATIO = 1.5
 _CLICK_TO_PAINT = """
@@ -83,8 +82,9 @@ def main() -> int:
     with TemporaryDirectory() as folder, Chrome(options=chrome_options()) as driver:
         site, cohort = pilot_site(Path(folder), arguments.pilot)
         client, dashboard = Client(site, "member"), create_app(site)
-        names, links = [*(name for name, _ in TABS.values()), "Summary"], client.links(cohort)
-        tabs = {name: links[name] for name in names if name in links}
+        [bar] = [nav for nav in nodes(client.page(cohort), "Nav") if nav["props"].get("className") == "tabs"]
+        # The first tab is open already, so it is clicked last.
+        tabs = {text_of(link): link["props"]["href"] for link in reversed(nodes(bar, "A"))}
         bare = bare_app(dashboard, {href: client.page(href) for href in tabs.values()})
         session = client.http.get_cookie("session").value
         windows = [open_in_window(driver, app, cohort, session) for app in (dashboard, bare)]

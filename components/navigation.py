@@ -8,7 +8,7 @@ from analytics.study.ladder import Cohort
 from components.routing import Page, pages
 from components.visit import Visit
 from components.widgets import Content, attributes
-from review.reading import Reading
+from review.reading import NoDataYet, Reading
 
 _SITE: tuple[str, ...] = ()
 _STUDY = ("study",)
@@ -32,8 +32,15 @@ def _list(items: list[Content]) -> Component | None:
 
 def _listed(visit: Visit, names: tuple[str, ...]) -> list[Page]:
     offered = [entry for entry in pages() if entry.nav is not None and entry.names == names]
-    wanted = [entry for entry in offered if entry.listed is None or entry.listed(visit)]
+    wanted = [entry for entry in offered if _offered(visit, entry)]
     return sorted(wanted, key=lambda entry: entry.nav or 0)
+
+
+def _offered(visit: Visit, entry: Page) -> bool:
+    try:
+        return entry.listed is None or entry.listed(visit)
+    except NoDataYet:
+        return False
 
 
 def _links(visit: Visit, current: Page | None, names: tuple[str, ...]) -> list[Content]:

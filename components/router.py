@@ -1,5 +1,6 @@
 """The callback that draws the page at the browser's address."""
 
+from dataclasses import replace
 from typing import Any
 
 from dash import Dash, Input, Output, html
@@ -24,7 +25,10 @@ def install(app: Dash, site: Site) -> None:
 
 def draw_page(site: Site, href: str) -> Component:
     found, visit = resolve(site, href)
-    return shell(visit, found, explained(lambda: _content(found, visit), _refused))
+    content = explained(lambda: _content(found, visit), _refused)
+    # Where the study itself cannot be opened, the frame is the site's.
+    outside = replace(visit, names={}, query={})
+    return explained(lambda: shell(visit, found, content), lambda why: shell(outside, found, _refused(why)))
 
 
 def _content(found: Page | None, visit: Visit) -> Content:

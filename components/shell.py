@@ -1,11 +1,8 @@
 """The frame around every page: what is being read, by whom, and where else they can go."""
 
-from dataclasses import replace
-
 from dash import html
 from dash.development.base_component import Component
 
-from analytics.refusal import Refusal
 from analytics.wording import day_and_time, listed
 from components.navigation import navigation
 from components.routing import Page
@@ -18,7 +15,7 @@ from review.reading import NoDataYet, Reading
 
 
 def shell(visit: Visit, page: Page | None, content: Content) -> Component:
-    visit, reading = _in_study(visit)
+    reading = _reading(visit)
     restricted = reading is not None and reading.restricted
     title = [page.title if page else "Not found", *reversed(list(visit.names.values())), "CohortGate"]
     return html.Div(
@@ -38,14 +35,11 @@ def study_badges(reading: Reading) -> list[Component]:
     return [badge(reading.blinding, Tone.ACCENT), *simulated]
 
 
-def _in_study(visit: Visit) -> tuple[Visit, Reading | None]:
-    """Where a study cannot be opened the page says why, and the frame is the site's."""
+def _reading(visit: Visit) -> Reading | None:
     try:
-        return visit, visit.reading
+        return visit.reading if "study" in visit.names else None
     except NoDataYet:
-        return visit, None
-    except Refusal:
-        return replace(visit, names={}, query={}), None
+        return None
 
 
 def _brand() -> Component:
@@ -86,7 +80,7 @@ def _banners(visit: Visit, reading: Reading | None) -> list[Component]:
         warning = "This shows the treatment allocation. Do not share your screen with the committee."
         banners.append(html.P([html.Strong("Unblinded view. "), warning], className="banner unblinded"))
     if reading and visit.as_of is not None:
-        text = f"This is the study as it stood at entry {visit.as_of} of its audit trail. Nothing can be changed. "
+        text = f"This is the study as it stood at entry {reading.evidence} of its audit trail. Nothing can be changed. "
         today = html.A("Return to the present", href=visit.href(as_of=None))
         banners.append(html.P([html.Strong("Past view. "), text, today], className="banner past"))
     return banners

@@ -11,6 +11,7 @@ from flask_wtf.csrf import CSRFError
 
 from analytics.refusal import Refusal
 from review import accounts
+from review.access import Role
 from review.actor import Actor
 from review.site import Site
 
@@ -80,12 +81,17 @@ def _destination() -> str:
     return address if _LOCAL_ADDRESS.fullmatch(address) else "/"
 
 
+def _committee_first(actor: Actor) -> int:
+    """A demo account is named for its role."""
+    return [*Role, actor.username].index(actor.username)
+
+
 def _sign_in_page(site: Site, refusal: str = "") -> str:
     return render_template(
         "sign_in.html",
         action=url_for("sign_in", next=_destination()),
         refusal=refusal,
         username=request.form.get("username", ""),
-        demo_accounts=accounts.demo_accounts(site),
+        demo_accounts=sorted(accounts.demo_accounts(site), key=_committee_first),
         demo_password=accounts.DEMO_PASSWORD,
     )

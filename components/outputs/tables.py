@@ -126,7 +126,7 @@ def _head(table: Table, place: Place) -> Component:
 
 def _broken(title: str) -> str:
     """A column's denominator goes on a line of its own."""
-    return title.replace(" (N", "\n(N") if title.endswith(")") else title
+    return title.replace(", N = ", "\nN = ")
 
 
 def _title(table: Table, at: int, place: Place) -> Component:

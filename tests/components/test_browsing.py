@@ -103,3 +103,15 @@ def test_markup_stays_text_and_an_ended_session_clears_the_screen(browser, tmp_p
     browser.wait_for(lambda: browser.address.startswith("/sign-in?next="))
     assert "Rash" not in browser.driver.page_source
     assert all("401" in error for error in browser.console())
+
+
+def test_by_keyboard_a_refused_form_keeps_what_was_typed_until_it_succeeds(browser, study):
+    browser.serve(study.site).sign_in("investigator", f"/studies/{STUDY}/cohorts/1/escalation", PASSWORD)
+    ActionChains(browser.driver).send_keys(Keys.TAB, Keys.ENTER).perform()
+    assert browser.driver.switch_to.active_element.tag_name == "main"
+    browser.fill({"Stop dosing": True, "Reason": "Enough is known.", "I have reviewed": True})
+    browser.fill({"Your password": "a wrong password" + Keys.ENTER})
+    assert "The password is wrong." in browser.text(".refusal")
+    browser.fill({"Your password": PASSWORD + Keys.ENTER})
+    assert browser.text("#message") and not browser.text(".refusal")
+    assert study.reading().record.decisions[0].proposal.reason == "Enough is known."
