@@ -88,7 +88,7 @@ def event_text(event: Any) -> str:
 def regimen(amount: float, unit: str, frequency: str, route: str) -> str:
     """`500 mg, twice daily, oral`, with whatever is known."""
     return phrases(
-        "" if pd.isna(amount) else quantity(amount, unit),
+        "" if pd.isna(amount) else quantity(amount, unit or "(no unit)"),
         _FREQUENCIES.get(frequency.upper(), frequency.lower()),
         route.lower(),
     )

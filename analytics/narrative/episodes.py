@@ -72,7 +72,9 @@ def _in_full(data: StudyData, records: list[Any]) -> str:
 
 def _in_brief(records: list[Any]) -> str:
     first = records[0]
-    grades = " then ".join(text for text, _ in groupby(grade_text(record.ATOXGR) for record in records))
+    # Records that share their onset do not say which came first.
+    joint = " then " if len({record.AESTDTC for record in records}) == len(records) else " and "
+    grades = joint.join(text for text, _ in groupby(grade_text(record.ATOXGR) for record in records))
     dated_in_full = len(first.AESTDTC) >= len("yyyy-mm-dd") and pd.notna(first.ASTDY)
     details = phrases(
         grades,

@@ -86,10 +86,13 @@ def site_reactions_by_time(scope: Scope) -> Table:
     Section.OTHER,
     50,
     applies=lambda scope: not urine_flow(scope.data).empty,
+    choices=lambda scope: {"1": "Per hour", "4": "Per 4 hours", "12": "Per 12 hours"},
     detail=True,
 )
 def urine_volume(scope: Scope) -> Table:
+    hours = int(scope.choice or 1)
     flow = urine_flow(scope.data)
+    flow = flow.assign(AVAL=flow.AVAL * hours, AVALU="mL/h" if hours == 1 else f"mL per {hours} h")
     untimed = len(in_columns(scope, flow[flow.AVAL.isna()]))
     return by_time_point(
         scope,
