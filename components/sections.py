@@ -5,7 +5,8 @@ from dash import html
 from components.outputs.cards import columns_choice, scope_of, section_cards
 from components.visit import Visit
 from components.widgets import Content, tabs
-from reports.catalogue import Section, outputs_in
+from reports.catalogue import Section
+from reports.selection import offered_outputs
 
 _LONG = 4  # outputs
 # By the id in the address: the tab's name and its sections.
@@ -48,7 +49,7 @@ def tab_content(visit: Visit, tab: str) -> list[Content]:
 
 
 def _contents(visit: Visit, section: Section) -> Content:
-    opening = [entry for entry in outputs_in(section, scope_of(visit)) if not entry.detail]
+    opening = [entry for entry in offered_outputs(section, scope_of(visit)) if not entry.detail]
     if len(opening) < _LONG:
         return None
     links = [html.A(entry.title, href=f"#output-{entry.id}") for entry in opening[1:]]
@@ -57,4 +58,4 @@ def _contents(visit: Visit, section: Section) -> Content:
 
 def _sections(visit: Visit, tab: str) -> list[Section]:
     scope = scope_of(visit)
-    return [section for section in TABS[tab][1] if outputs_in(section, scope)]
+    return [section for section in TABS[tab][1] if offered_outputs(section, scope)]

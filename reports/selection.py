@@ -12,7 +12,7 @@ from analytics.refusal import Refusal
 from analytics.study.ladder import Cohort
 from analytics.study_data import StudyData, derived
 from analytics.wording import term
-from reports.catalogue import Output, Result
+from reports.catalogue import Output, Result, Section, outputs_in
 from reports.scope import Group, Scope
 from review.reading import Reading
 
@@ -74,6 +74,16 @@ def result_of(output: Output, scope: Scope, choice: str | None = None) -> Result
 def _cached(data: StudyData) -> Callable[[Output, Scope], Result]:
     # One cache for each cut, study-file version and side of the blind, which goes when they go.
     return lru_cache(maxsize=_RESULTS_IN_MEMORY)(Output.result)
+
+
+def offered_outputs(section: Section, scope: Scope) -> Sequence[Output]:
+    """`outputs_in`, cached: whether an output applies can depend on the data."""
+    return _cached_offers(scope.data)(section, scope)
+
+
+@derived
+def _cached_offers(data: StudyData) -> Callable[[Section, Scope], Sequence[Output]]:
+    return lru_cache(maxsize=_RESULTS_IN_MEMORY)(outputs_in)
 
 
 def _known(choice: str | None, choices: Iterable[str]) -> str:

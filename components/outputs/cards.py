@@ -16,10 +16,17 @@ from components.routing import resolve
 from components.scripted import Drawn
 from components.visit import Visit
 from components.widgets import Content, attributes, card, notice
-from reports.catalogue import Output, Result, Section, catalogue, outputs_in
+from reports.catalogue import Output, Result, Section, catalogue
 from reports.results import NotAssessed, Table, Tone
 from reports.scope import Scope
-from reports.selection import cohort_scope, column_choices, participant_scope, result_of, study_scope
+from reports.selection import (
+    cohort_scope,
+    column_choices,
+    offered_outputs,
+    participant_scope,
+    result_of,
+    study_scope,
+)
 from reports.spreadsheet import as_csv, as_xlsx
 from review.site import Site
 
@@ -49,7 +56,7 @@ def section_cards(visit: Visit, *sections: Section, without: tuple[str, ...] = (
     """The sections' opening outputs, and then their others by title, each drawn when it is asked for."""
     scope = scope_of(visit)
     entries = [
-        entry for section in sections for entry in outputs_in(section, scope) if entry.id not in without
+        entry for section in sections for entry in offered_outputs(section, scope) if entry.id not in without
     ]
     cards = [_slot(entry, _card(visit, entry, scope)) for entry in entries if not entry.detail]
     details = [_slot(entry, _card(visit, entry, scope)) for entry in entries if entry.detail]
@@ -89,7 +96,7 @@ def install(app: Dash, site: Site) -> None:
 
 
 def _applies(entry: Output, scope: Scope) -> bool:
-    return entry.applies is None or entry.applies(scope)
+    return entry in offered_outputs(entry.section, scope)
 
 
 def _known(visit: Visit, output_id: str) -> tuple[Output, Scope]:

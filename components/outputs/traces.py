@@ -1,7 +1,7 @@
 """Each kind of mark as a Plotly trace. All are SVG: WebGL traces do not run under the content policy."""
 
 from collections.abc import Iterable
-from functools import singledispatch
+from functools import lru_cache, singledispatch
 from html import escape
 from itertools import pairwise
 from textwrap import wrap
@@ -13,6 +13,7 @@ from reports.palette import PAPER, mark_colour, mark_swatch
 Json = dict[str, Any]
 
 _PANEL, _CATEGORY, _SPAN = 240, 22, 10  # pixels
+_NOTES_IN_MEMORY = 20_000
 _SYMBOLS = {
     Symbol.CIRCLE: "circle",
     Symbol.OPEN_CIRCLE: "circle",
@@ -29,9 +30,8 @@ def plain(text: str) -> str:
     return escape(text, quote=False)
 
 
+@lru_cache(maxsize=_NOTES_IN_MEMORY)
 def wrapped(text: str, width: int) -> str:
-    if len(text) <= width and "\n" not in text:
-        return plain(text)
     return "<br>".join(plain(part) for line in text.splitlines() for part in wrap(line, width))
 
 
