@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import groupby
 
+from reports.headings import column_groups
 from reports.paper.document import Block
 from reports.paper.page import CELL_PADDING, INDENT, LANDSCAPE, PORTRAIT, TABLE_SIZE, Page, ems, text_height
 from reports.results import Cell, Column, Row, Table
@@ -95,12 +96,13 @@ def _narrowed(row: Row, chosen: Sequence[int]) -> Row:
 def _needs(table: Table) -> list[_Need]:
     rows = [row for row in table.rows if not spans_table(row)]
     indent = INDENT * max((row.indent for row in rows), default=0)
+    spans = [span for _, span in column_groups(table.columns) for _ in range(span)]
     needs = []
     for index, column in enumerate(table.columns):
         texts = {(row.cells[index].text, row.heading) for row in rows if index < len(row.cells)}
-        heading = max(map(ems, f"{column.title} {column.group}".split()), default=0) * _BOLD
+        heading = max(_longest_word(column.title), _longest_word(column.group) / spans[index]) * _BOLD
         whole = max((ems(text) * (_BOLD if bold else 1) for text, bold in texts), default=0)
-        word = max((ems(w) * (_BOLD if bold else 1) for text, bold in texts for w in text.split()), default=0)
+        word = max((_longest_word(text) * (_BOLD if bold else 1) for text, bold in texts), default=0)
         short = _SHORT_FIGURES if column.numeric else _SHORT_TEXT
         running = min(whole, max(short, whole / 3), _RUNNING_TEXT)
         least = max(min(max(word, heading), _LONGEST_WORD), running, 1)
@@ -108,6 +110,10 @@ def _needs(table: Table) -> list[_Need]:
         extra = 2 * CELL_PADDING + (0 if index else min(indent, 6 * INDENT))
         needs.append(_Need(least * TABLE_SIZE + extra, natural * TABLE_SIZE + extra))
     return needs
+
+
+def _longest_word(text: str) -> float:
+    return max(map(ems, text.split()), default=0)
 
 
 def _selections(table: Table, needs: Sequence[_Need], width: float) -> list[list[int]]:

@@ -107,6 +107,17 @@ def test_only_the_unblinded_roles_snapshot_is_marked(shared_study, role):
     assert {"UNBLINDED" in page for page in pages} == {role is Role.UNBLINDED}
 
 
+def test_the_allocation_changes_nothing_in_a_blinded_pdf_but_fingerprints(tmp_path, monkeypatch):
+    texts = []
+    for participant in ("S-1", "S-3"):
+        monkeypatch.setenv("COHORTGATE_HOME", str(tmp_path / participant / "home"))
+        study = small_study(tmp_path / participant, on_placebo=participant)
+        text = pdf_text(exported(study, Order("1", sections=("exposure",))))
+        texts.append(re.sub(r"[0-9a-f]{12,}|\d+ \w+ \d+ [\d:]+ UTC", "", text))
+    assert texts[0] == texts[1]
+    assert "Exposure to study treatment" in texts[0] and "Simumab" not in texts[0]
+
+
 def test_an_event_term_and_a_reason_stay_text_in_every_format(tmp_path):
     term, reason = "=1+1 <b>#read(x)</b> {{7*7}}", "@SUM(A1) *bold* $x$ </w:t>"
     study = small_study(tmp_path, events=(MILD.replace("Headache", term),))

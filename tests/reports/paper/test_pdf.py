@@ -85,6 +85,12 @@ def test_every_column_is_in_a_part_and_every_part_is_within_the_page(columns, pa
         assert [cell.text for cell in part.rows[0].cells] == [columns[int(c.title)][0] for c in part.columns]
 
 
+def test_a_long_heading_over_many_narrow_columns_does_not_split_the_table():
+    columns = tuple(Column(str(n), "Evaluable participants at the level", numeric=True) for n in range(1, 19))
+    table = Table(columns, (Row((Cell("0"),) * 18),), "")
+    assert len(parts_of(table, PORTRAIT.width)) == 1
+
+
 def test_a_character_without_a_glyph_is_printed_as_its_code_and_explained():
     text = pdf_text(as_pdf(document_of(table_of(["Term"], [["头 µ ≥ λ é Жар ✓"]]))))
     assert "[U+5934] µ ≥ λ é Жар ✓" in text
