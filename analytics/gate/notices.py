@@ -29,7 +29,7 @@ from analytics.study_data import StudyData, derived
 from analytics.wording import day_and_time
 
 NEWER = "report|"
-_MOST_RECORDS = 4
+_AT_EACH_END = 2
 
 
 @derived
@@ -75,8 +75,10 @@ def _grave(data: StudyData) -> tuple[Finding, ...]:
     deaths = grouped(as_matches(records_of(data, "death")), "participant")
     events = records_of(data, "ae")
     serious = grouped(as_matches(events[events.TRTEMFL & events.RULESER & ~events.FATAL]), "series")
-    found = [(f"death|{who}", "Death", who, [match.key for match in own]) for who, own in deaths.items()]
-    for series, own in serious.items():
+    found = [
+        (f"death|{who}", "Death", who, [match.key for match in own]) for who, own in sorted(deaths.items())
+    ]
+    for series, own in sorted(serious.items()):
         # With the grade in its key, an event that worsens is raised again.
         grade = max(match.grade or 0 for match in own)
         title = f"Serious event ({own[0].term})"
@@ -89,12 +91,20 @@ def _grave(data: StudyData) -> tuple[Finding, ...]:
             key,
             Severity.ALERT,
             f"{title} in {who}, {data.study.cohort(cohort_of(data)[who]).label}",
-            "; ".join(dict.fromkeys(texts[record] for record in records[:_MOST_RECORDS])) + ".",
+            _summary(records, texts),
             (who,),
-            tuple(records),
+            tuple(sorted(records)),
         )
         for key, title, who, records in found
     )
+
+
+def _summary(records: list[str], texts: dict[str, str]) -> str:
+    """Of many records, the first and the last by test and date, so that enzymes and bilirubin both appear."""
+    ordered = [text for _, text in sorted({(identity(key), texts[key]) for key in records})]
+    if len(ordered) > 2 * _AT_EACH_END:
+        ordered[_AT_EACH_END:-_AT_EACH_END] = [f"{len(ordered) - 2 * _AT_EACH_END} more"]
+    return "; ".join(ordered) + "."
 
 
 def _liver(data: StudyData) -> Iterator[tuple[str, str, str, list[str]]]:

@@ -2,7 +2,7 @@
 
 import os
 
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from analytics.gate.decisions import options
@@ -26,8 +26,8 @@ from tests.analytics.gate.scenarios import (
 DESIGNS = ({}, {"method": "3+3"}, BOIN, BOIN | {"titration": True}, {"method": "tite-boin", "target": 0.3})
 HIGH_ALT = {"source": "lb", "tests": ["ALT"], "times_uln": {"at_least": 3}}
 CONDITIONS = (SEVERE, HIGH_ALT, {"source": "lb", "min_grade": 3}, SEVERE | {"lasts_days": {"above": 3}})
-# Deriving a cut takes about a second. GATE_EXAMPLES=100 searches harder.
-few = settings(max_examples=int(os.environ.get("GATE_EXAMPLES", 4)))
+# Deriving a cut takes about a second, too long to shrink a failure. GATE_EXAMPLES=100 searches harder.
+few = settings(max_examples=int(os.environ.get("GATE_EXAMPLES", 4)), phases=[Phase.generate])
 
 
 @st.composite

@@ -178,6 +178,13 @@ def test_grave_findings_in_any_cohort_hold_until_acknowledged(given, title):
     assert answer(data, record, "2") == "escalate DL3"
 
 
+def test_a_liver_case_names_the_enzyme_first_whatever_the_order_of_rows():
+    (finding,) = review_cohort(
+        trial(lb=[lab("101", "BILI", 40), lab("101", "ALT", 120)]), NOTHING, "1"
+    ).to_acknowledge
+    assert [text.split()[0] for text in finding.reason.split("; ")] == ["Alanine", "Total"]
+
+
 def test_a_serious_event_that_worsens_is_raised_again():
     first = trial(ae=[event("101", 2, AESER="Y")])
     record = acknowledge(NOTHING, review_cohort(first, NOTHING, "1").to_acknowledge)
