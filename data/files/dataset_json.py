@@ -31,7 +31,7 @@ def read_dataset_json(source: Source) -> list[Sheet]:
         raise Refusal(
             f"{source.name}, line {error.lineno} is truncated or not valid JSON. Export it again."
         ) from None
-    except (AttributeError, KeyError, TypeError, ValueError, RecursionError):
+    except (AttributeError, KeyError, TypeError, ValueError, OverflowError, RecursionError):
         raise Refusal(
             f"{source.name} does not have the structure of Dataset-JSON. Export it again."
         ) from None

@@ -98,7 +98,8 @@ def _parse(
         )
     except pa.ArrowInvalid:
         raise Refusal(
-            f"{name} is not a table: its rows differ in their number of cells, or a quotation mark is never closed."
+            f"{name} is not a table: its rows differ in their number of cells, a quotation mark is never "
+            f"closed, or a cell is longer than the limit of {limits.CELL_LENGTH:,} characters."
         ) from None
     numbers = np.delete(np.arange(1, len(table) + len(uneven) + 1), [number - 1 for number in uneven])
     mended = _mended(name, {row: text for row, text in uneven.items() if row > header_row}, delimiter, width)

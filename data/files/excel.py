@@ -39,11 +39,7 @@ def read_excel(source: Source) -> list[Sheet]:
 def _check_extent(source: Source) -> None:
     """The reader holds a worksheet as one rectangle, so a single far-off cell could take all memory."""
     with zipfile.ZipFile(io.BytesIO(source.content)) as archive:
-        if sum(entry.file_size for entry in archive.infolist()) > limits.WORKBOOK_BYTES:
-            limit = limits.size_text(limits.WORKBOOK_BYTES)
-            raise Refusal(
-                f"{source.name} unpacks to more than {limit}, which is the limit. Export it as CSV."
-            )
+        limits.check_file(source.name, sum(entry.file_size for entry in archive.infolist()))
         for entry in (entry for entry in archive.infolist() if "worksheets/" in entry.filename):
             rows = columns = 0
             with archive.open(entry) as stream:

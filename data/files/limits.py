@@ -5,7 +5,7 @@ from analytics.refusal import Refusal
 MEGABYTE = 1_000_000
 UPLOAD_BYTES = 500 * MEGABYTE
 UNPACKED_BYTES = 1000 * MEGABYTE
-WORKBOOK_BYTES = 400 * MEGABYTE
+FILE_BYTES = 400 * MEGABYTE
 JSON_BYTES = 200 * MEGABYTE
 STUDY_FILE_BYTES = MEGABYTE
 FILES = 500
@@ -27,6 +27,13 @@ def check_unpacked(name: str, size: int) -> None:
     if size > UNPACKED_BYTES:
         raise PastLimit(
             f"{name}: the transfer unpacks to more than {size_text(UNPACKED_BYTES)}, which is the limit."
+        )
+
+
+def check_file(name: str, size: int) -> None:
+    if size > FILE_BYTES:
+        raise Refusal(
+            f"{name} unpacks to more than {size_text(FILE_BYTES)}, the limit for one file. Split it."
         )
 
 

@@ -15,7 +15,7 @@ def read_parquet(source: Source) -> list[Sheet]:
         layout = pq.read_metadata(pa.BufferReader(source.content))
         limits.check_shape(source.name, layout.num_rows, layout.num_columns)
         size = sum(layout.row_group(group).total_byte_size for group in range(layout.num_row_groups))
-        limits.check_unpacked(source.name, size)
+        limits.check_file(source.name, size)
         table = pq.ParquetFile(pa.BufferReader(source.content), read_dictionary=layout.schema.names).read()
         table = table.drop_columns([name for name in table.column_names if name.startswith("__index_level")])
         columns = list(map(arrow_column, table.columns))

@@ -90,7 +90,7 @@ def _are_records(cells: Cells) -> np.ndarray:
         is_record[0] = False
     for position in reversed(range(len(cells))):
         row = cells.row(position)
-        if not FOOTER.match(row[0]) or any(row[2:]):
+        if not FOOTER.match(row[0]) or (any(row[2:]) and row[0].lower() != "total"):
             break
         is_record[position] = False
     return is_record

@@ -72,6 +72,7 @@ def load(name: str, path: Path, allowance: Allowance) -> Iterator[Source]:
     try:
         if not path.is_file():
             raise Refusal(f"{name} is not an ordinary file.")
+        limits.check_file(name, path.stat().st_size)
         content = path.read_bytes()
     except OSError as error:
         raise Refusal(f"{name} cannot be read: {error.strerror}.") from None
@@ -111,6 +112,7 @@ def _gunzipped(source: Source, allowance: Allowance) -> Source:
         allowance.take(source.name, len(content))
         while chunk := stream.read(_CHUNK):
             allowance.take(source.name, len(chunk))
+            limits.check_file(source.name, stream.tell())
         is_whole = stream.tell() == len(content)
     return Source(source.name, content if is_whole else gzip.decompress(source.content))
 
@@ -128,5 +130,6 @@ def _zip_entries(source: Source, allowance: Allowance) -> Iterator[Source]:
             if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
                 raise Refusal(f"{source.name} uses an unusual compression. Unpack it first.")
             if not _is_hidden(str(path)):
+                limits.check_file(f"{source.name}/{path}", entry.file_size)
                 with archive.open(entry) as stream:
                     yield Source(f"{source.name}/{path}", stream.read(entry.file_size))

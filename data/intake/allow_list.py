@@ -1,6 +1,6 @@
 """The columns that a blinded reader may load. Whatever is not named here is restricted."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 from analytics.study.definition import Study
 
@@ -36,6 +36,11 @@ def standard_columns(domain: str) -> frozenset[str]:
     """A domain that is not listed is taken for findings, the class that custom safety domains are in."""
     names = f"{_EVERYWHERE} {_COLUMNS.get(domain, _FINDINGS)}"
     return frozenset(names.replace("--", domain.upper()).split())
+
+
+def is_of_known_class(domain: str, columns: Collection[str]) -> bool:
+    """A custom domain that holds no tests may be dosing under another name."""
+    return domain in _COLUMNS or any(f"{domain.upper()}{name}" in columns for name in ("TESTCD", "TEST"))
 
 
 def open_columns(study: Study, domain: str, columns: Iterable[str]) -> list[str]:

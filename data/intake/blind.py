@@ -43,11 +43,9 @@ def check_cohorts(study: Study, dm: Cells, ex: Cells) -> None:
     with_active = dm["COHORT"].take(dm["USUBJID"].among(active)).values
     with_placebo = dm["COHORT"].take(dm["USUBJID"].among(placebo))
     # One participant alone in a cohort may be its first sentinel.
-    if (
-        with_active
-        and len(with_placebo.values) < len(placebo)
-        and set(with_active).isdisjoint(with_placebo.values)
-    ):
+    is_apart = len(with_placebo.values) < len(placebo) and set(with_active).isdisjoint(with_placebo.values)
+    is_named_so = len({"placebo" in cohort.id.lower() for cohort in study.cohorts}) > 1
+    if is_named_so or (with_active and is_apart):
         raise Refusal(
             f"A blinded study cannot take its cohorts from {study.cohort_column}, or from such a list: they would "
             "show the allocation. Each cohort must hold its participants on active drug and on placebo together."

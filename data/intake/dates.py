@@ -132,7 +132,7 @@ def _known_part(year: str, month: str, day: str) -> str:
     if not year.isdigit():
         return ""
     if len(year) == 2:
-        year = str(datetime.strptime(year, "%y").year)
+        year = ("20" if year < "50" else "19") + year
     if not _EARLIEST_YEAR <= int(year) <= _LATEST_YEAR:
         raise ValueError
     if re.fullmatch(_UNKNOWN, month):

@@ -108,7 +108,9 @@ def recognise(sheet: Sheet, cohort_column: str = "COHORT") -> str | None:
     del prefixes["rf"]
     stated = [value.lower() for value in sheet.cells["DOMAIN"].given]
     for candidate in (*stated[:1], named):
-        if (candidate == "dm" and (stated or not prefixes)) or candidate in prefixes:
+        if candidate in prefixes or (
+            candidate == "dm" and (stated or not prefixes or columns & _OF_DEMOGRAPHICS)
+        ):
             return candidate
     if prefixes:
         return prefixes.most_common(1)[0][0]

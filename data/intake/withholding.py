@@ -13,7 +13,7 @@ from analytics.study.definition import Study
 from analytics.study.intake import shows_allocation
 from analytics.study.mapping import column_name
 from data.files.cells import Cells, Column, turns
-from data.intake.allow_list import open_columns
+from data.intake.allow_list import is_of_known_class, open_columns
 from data.intake.codes import standard_code
 from data.intake.problems import Check, Oddity
 from data.intake.treatments import MASK, background_word, masked, treatment_pattern
@@ -29,7 +29,8 @@ _NAMES_TREATMENT = Check(
 )
 _DRUG_ASSAY = re.compile(
     r"\bP[KD]\b|PHARMACO(?:KINETIC|DYNAMIC)|IMMUNOGENICITY|ANTI[- ]?DRUG|\b(?:ADA|NAB)(?![A-Z])|NEUTRALI[SZ]ING|"
-    r"DRUG (?:CONC|LEVEL)|RECEPTOR OCCUPANCY|^(?:PK|DRUG)?CONC$|RANDOMI[SZ]ATION|TREATMENT (?:ARM|GROUP)"
+    r"DRUG (?:CONC|LEVEL)|RECEPTOR OCCUPANCY|^(?:PK|DRUG)?CONC$|^(?:[CT]MAX|AUC)|"
+    r"RANDOMI[SZ]ATION|TREATMENT (?:ARM|GROUP)"
 )
 _NO_FREE_TEXT = ("STUDYID", "DOMAIN", "SUBJID", "SITEID", "COHORT", "EXCAT", "DTC", "TESTCD", "TEST")
 
@@ -54,17 +55,12 @@ def split(study: Study, tables: Mapping[str, Cells]) -> Sides:
     sides, treatments = Sides(), treatment_pattern(study, tables)
     for domain, table in tables.items():
         columns = open_columns(study, domain, table.columns)
-        if not columns:
+        if not columns or not is_of_known_class(domain, columns):
             sides.restricted[domain] = _numbered(domain, table)
             continue
-        naming = {
-            name: rows
-            for name in filter(_is_free_text, columns)
-            if (rows := table[name].where(treatments.search)).any()
-        }
-        view = table.only(*columns).assign(
-            {name: table[name].mapped(lambda text: masked(text, treatments)) for name in naming}
-        )
+        mentions = {name: table[name].where(treatments.search) for name in filter(_is_free_text, columns)}
+        naming = {name: rows for name, rows in mentions.items() if rows.any()}
+        view = _masked(domain, table.only(*columns), naming, treatments)
         sides.oddities.extend(
             Oddity(_NAMES_TREATMENT, domain, name, table.index[rows]) for name, rows in naming.items()
         )
@@ -82,6 +78,15 @@ def split(study: Study, tables: Mapping[str, Cells]) -> Sides:
 
 def _is_free_text(column: str) -> bool:
     return not is_numeric(column) and not column.endswith(_NO_FREE_TEXT)
+
+
+def _masked(domain: str, table: Cells, naming: dict[str, np.ndarray], treatments: re.Pattern[str]) -> Cells:
+    """Where the study treatment is recorded as a medication, its dose goes with its name."""
+    columns = {name: table[name].mapped(lambda text: masked(text, treatments)) for name in naming}
+    if (rows := naming.get(f"{domain.upper()}TRT")) is not None:
+        amounts = (name for name in table.columns if name[2:].startswith(("DOS", "CLAS")))
+        columns |= {name: columns.get(name, table[name]).overwritten(rows, "") for name in amounts}
+    return table.assign(columns)
 
 
 def _as_given_to_anyone(study: Study, ex: Cells, categories: Column) -> Cells:

@@ -1,5 +1,6 @@
 """Laboratory results, vital signs and ECGs that cannot be taken at their word."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
@@ -32,6 +33,12 @@ _IMPLAUSIBLE = Check(
     Severity.WATCH,
     "Implausible values",
     "They count as they stand. Check for a slip of the decimal mark or a unit mix-up.",
+)
+_NO_NUMBER = Check(
+    "result-in-words",
+    Severity.WATCH,
+    "Results that should be numbers and are not",
+    "They are shown as written, but not graded. Keep flags and units out of the result's cell.",
 )
 _NO_RANGE = Check(
     "no-range",
@@ -79,6 +86,7 @@ _PLAUSIBLE: dict[str, dict[str, tuple[float, float]]] = {
     },
     "eg": {"QT": (200, 800), "QTCF": (250, 800), "HR": (20, 260), "RR": (230, 3000), "PR": (50, 600)},
 }
+_BOUND_OR_NONE = re.compile(r"(?i)[<>]=?[\d.]+|n/?[ad]|not done|")
 _RR_TOLERANCE = 0.1
 _MS_PER_MINUTE = 60_000
 _LONGEST_IN_SECONDS = 10
@@ -109,10 +117,14 @@ def _by_test(
 ) -> Iterator[Oddity]:
     known, own_codes = analytes(domain), study.labs.codes if domain == "lb" else {}
     found: dict[Check, dict[str, list[np.ndarray]]] = defaultdict(lambda: defaultdict(list))
+    result = table[f"{domain.upper()}STRESC"].otherwise(table[f"{domain.upper()}ORRES"])
+    is_worded = result.where(lambda text: not _BOUND_OR_NONE.fullmatch(text))
     for code, unit, rows in _tests(domain, table):
         analyte = known.get(own_codes.get(code, code))
         numbers = rows[~np.isnan(values[rows])]
         odd = _odd_values(domain, analyte, unit, values, numbers) if analyte else {_UNKNOWN_TEST: rows}
+        if analyte and analyte.code in _PLAUSIBLE[domain]:
+            odd[_NO_NUMBER] = rows[np.isnan(values[rows]) & is_worded[rows]]
         if analyte and domain == "lb" and analyte.units and not study.labs.textbook_ranges:
             odd[_NO_RANGE] = numbers[~has_range[numbers]]
         for check, positions in odd.items():

@@ -24,7 +24,8 @@ _IN_FUTURE = Check(
     "in-future",
     Severity.ALERT,
     "Dates in the future",
-    "A record that starts then was left out, and one that ends then counts as ongoing. Correct the date.",
+    "A record that starts then was left out, and one that ends then counts as ongoing. Correct the date, "
+    "or the study file's timezone.",
 )
 _LATER_DEATH = Check(
     "later-death",
@@ -71,10 +72,9 @@ def after_death(tables: Mapping[str, Cells]) -> Iterator[Oddity]:
 
 def beyond_the_cut(tables: Mapping[str, Cells], cutoff: datetime, now: datetime) -> Iterator[Oddity]:
     """`tables` still hold what is later than the cut-off."""
-    end_of_today = now.replace(hour=23, minute=59, second=59)
     for domain, table in tables.items():
         for name in (name for name in table.columns if name.endswith("DTC")):
-            yield Oddity(_IN_FUTURE, domain, name, table.index[is_later(table[name], end_of_today)])
+            yield Oddity(_IN_FUTURE, domain, name, table.index[is_later(table[name], now)])
     for domain, name, reports in _death_reports(tables):
         table = tables[domain]
         yield Oddity(_LATER_DEATH, domain, name, table.index[reports & is_later(table[name], cutoff)])

@@ -54,6 +54,7 @@ FAULTS = [
     ("ae.csv", b"a," * 1001 + b"\n", "more than 1,000 columns"),
     ("ae.csv", CSV + b"1,2,3\n" * 2_000_100, "more than 2,000,000 rows"),
     ("ae.csv", bytes(range(256)), "is not text"),
+    ("ae.csv", CSV.replace(b"Cough", "Кашель".encode("cp1251")), "line 3 is not text in UTF-8"),
     ("ae.csv", workbook(), "is an Excel workbook"),
     ("ae.csv", b"<!DOCTYPE html><p>Sign in</p>", "is a web page"),
     ("ae.csv.gz", gzip.compress(CSV)[:-12], "truncated"),
@@ -87,6 +88,11 @@ def test_faults(tmp_path, name, content, cause):
 def test_an_archive_may_not_unpack_past_the_limit(tmp_path, monkeypatch, name, pack):
     monkeypatch.setattr(limits, "UNPACKED_BYTES", limits.MEGABYTE)
     assert "unpacks to more than 1 MB" in fault(tmp_path, name, pack(CSV * 20_000))
+
+
+def test_a_file_may_mix_utf_8_and_windows_1252(tmp_path):
+    (tmp_path / "ae.csv").write_bytes(CSV.replace(b"Rash", "Ödem".encode()).replace(b"Cough", b"\xdcbelkeit"))
+    assert read_files([tmp_path]).sheets[0].cells["AETERM"].texts() == ["Ödem", "Übelkeit", "Fever"]
 
 
 def test_files_past_the_size_limit_are_not_opened(tmp_path):

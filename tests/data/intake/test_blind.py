@@ -35,6 +35,8 @@ def leaky_tables(on_placebo):
     lb = pd.concat([assays, lb]).fillna("")
     lb["LBSEQ"] = lb.groupby("USUBJID").cumcount() + 1
     pc = pd.DataFrame({"USUBJID": active, "PCTESTCD": "Z12", "PCORRES": "4.2", "PCDTC": "2026-05-20"})
+    cm = ex[["USUBJID"]].assign(CMTRT=ex.EXTRT, CMDOSE=ex.EXDOSE)
+    tables |= {"cm": cm, "xd": second_vials[["USUBJID"]].assign(XDTRT="Z12", XDSTDTC="2026-03-05")}
     tables |= {"ex": pd.concat([second_vials, ex]), "lb": lb, "pc": pc}
     return {
         name: table.iloc[by_arm(table, 0, 1).to_numpy().argsort(kind="stable")]
@@ -59,7 +61,7 @@ def test_nothing_open_depends_on_the_allocation(tmp_path, transfer, on_placebo):
 
 
 def test_the_restricted_side_has_everything_under_the_same_keys(transfer):
-    assert set(transfer.restricted) == {"ae", "dm", "ex", "lb", "pc"}
+    assert set(transfer.restricted) == {"ae", "cm", "dm", "ex", "lb", "pc", "xd"}
     assert [len(transfer.restricted["ex"]), len(transfer.open["ex"])] == [7, 4]
     assert transfer.open["ae"].AETERM[2] == "Nausea after [treatment]"
     assert transfer.restricted["ae"].AETERM[2] == "Nausea after zorvab 10 mg"

@@ -35,6 +35,7 @@ FINDINGS = [
     ("unread-number|dm", changed("dm", 0, AGE="thirty"), "column AGE"),
     ("implausible|vs", changed("vs", 1, VSORRES="98.6"), "Temperature"),
     ("implausible|lb", changed("lb", 6, LBORRES="48000"), "Platelets"),
+    ("result-in-words|lb", changed("lb", 1, LBORRES="1250 H"), "row 3"),
     ("unknown-unit|lb", changed("lb", 6, LBORRESU="lakh"), 'Platelets in "lakh"'),
     ("unknown-test|lb", changed("lb", 6, LBTESTCD="THROMB"), "THROMB"),
     ("no-range|lb", changed("lb", 1, LBORNRLO="", LBORNRHI=""), "Alanine aminotransferase"),
