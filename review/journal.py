@@ -6,7 +6,7 @@ An entry's number orders it among all others, so a number also names "everything
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import UTC, datetime
 from functools import cached_property
 from typing import Any, Generic, TypeVar
 
@@ -55,6 +55,11 @@ def read_kinds(
     by_name = {kind.name: kind for kind in kinds}
     rows = journal.read(site.database, kinds=by_name, study_id=study_id, up_to=up_to)
     return [_entry(row, by_name[row.kind].json.validate_json(row.body)) for row in rows]
+
+
+def read_since(site: Site, kind: Kind[A], since: datetime) -> list[Entry[A]]:
+    rows = journal.read(site.database, kinds=[kind.name], since=since.astimezone(UTC).isoformat())
+    return [_entry(row, kind.json.validate_json(row.body)) for row in rows]
 
 
 def last_number(site: Site, kinds: Iterable[Kind[Any]], study_id: str) -> int:

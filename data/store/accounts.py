@@ -11,11 +11,20 @@ from data.store.schema import accounts
 
 @dataclass(frozen=True)
 class AccountRow:
+    """`revision` counts the row's changes. An account that waits for its one-time link has no password.
+
+    `second_factor` is a salt: the authenticator's key comes from it and the site's secret, so no backup holds one.
+    """
+
     username: str
     name: str
     password_hash: str = field(repr=False)
     administrator: bool
     active: bool
+    revision: int = 0
+    second_factor: str = ""
+    link_hash: str = field(default="", repr=False)
+    link_expires: str = ""
 
 
 def seal_of(account: AccountRow, secret: bytes) -> str:

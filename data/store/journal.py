@@ -80,8 +80,9 @@ def read(
     kinds: Collection[str] | None = None,
     study_id: str | None = None,
     up_to: int | None = None,
+    since: str | None = None,
 ) -> list[JournalRow]:
-    """Oldest first. A filter that is None lets everything pass."""
+    """Oldest first. A filter that is None lets everything pass. `since` is a time in UTC, written as `at` is."""
     query = select(journal).order_by(journal.c.number)
     if kinds is not None:
         query = query.where(journal.c.kind.in_(kinds))
@@ -89,6 +90,8 @@ def read(
         query = query.where(journal.c.study_id == study_id)
     if up_to is not None:
         query = query.where(journal.c.number <= up_to)
+    if since is not None:
+        query = query.where(journal.c.at >= since)
     return [JournalRow(**row) for row in database.rows(query)]
 
 

@@ -52,6 +52,10 @@ accounts = Table(
     Column("password_hash", Text, nullable=False),
     Column("administrator", Boolean, nullable=False),
     Column("active", Boolean, nullable=False),
+    Column("revision", Integer, nullable=False),
+    Column("second_factor", Text, nullable=False),
+    Column("link_hash", Text, nullable=False),
+    Column("link_expires", Text, nullable=False),
 )
 
 builds = Table(

@@ -41,6 +41,10 @@ def upgrade() -> None:
         sa.Column("password_hash", sa.Text, nullable=False),
         sa.Column("administrator", sa.Boolean, nullable=False),
         sa.Column("active", sa.Boolean, nullable=False),
+        sa.Column("revision", sa.Integer, nullable=False),
+        sa.Column("second_factor", sa.Text, nullable=False),
+        sa.Column("link_hash", sa.Text, nullable=False),
+        sa.Column("link_expires", sa.Text, nullable=False),
     )
     op.create_table(
         "snapshot_build",
