@@ -77,6 +77,9 @@ class MappingSettings(Settings):
     study_ids: tuple[str, ...] = Field(
         default=(), description="Other spellings of the study's id that the files carry in STUDYID."
     )
+    unused: tuple[str, ...] = Field(
+        default=(), description="Files or worksheets that are not to be read. * stands for any text."
+    )
     tables: tuple[TableMapping, ...] = Field(
         default=(), description="One entry for each raw file or worksheet."
     )

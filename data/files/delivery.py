@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from pathlib import Path
 
 import numpy as np
 
@@ -15,7 +14,7 @@ from data.files.limits import PastLimit
 from data.files.parquet import read_parquet
 from data.files.sas import read_sas7bdat, read_xpt
 from data.files.sheet import Sheet
-from data.files.sources import Allowance, Source, files_in, load
+from data.files.sources import Allowance, Given, Source, files_in, load
 
 _LONG_TEXT = 200
 _Reader = Callable[[Source], list[Sheet]]
@@ -48,7 +47,7 @@ class Delivery:
     errors: list[str] = field(default_factory=list)
 
 
-def read_files(paths: Iterable[Path | str]) -> Delivery:
+def read_files(paths: Iterable[Given]) -> Delivery:
     delivery, allowance = Delivery(), Allowance()
     for name, path in files_in(paths):
         try:

@@ -23,6 +23,13 @@ def size_text(size: int) -> str:
     return f"{size / MEGABYTE:,.0f} MB"
 
 
+def check_delivered(sizes: list[int]) -> None:
+    if len(sizes) > FILES:
+        raise Refusal(f"The transfer has more than {FILES} files, which is the limit.")
+    if sum(sizes) > UPLOAD_BYTES:
+        raise Refusal(f"The files are larger than {size_text(UPLOAD_BYTES)}, which is the limit.")
+
+
 def check_unpacked(name: str, size: int) -> None:
     if size > UNPACKED_BYTES:
         raise PastLimit(

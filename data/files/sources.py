@@ -30,6 +30,10 @@ class Source:
         return PurePosixPath(PurePosixPath(self.name).name.lower().removesuffix(".gz"))
 
 
+# A file or folder on disk, or a file that was uploaded.
+Given = Path | str | Source
+
+
 @dataclass
 class Allowance:
     """How much of the limits one transfer has used."""
@@ -50,34 +54,38 @@ class Allowance:
                 )
 
 
-def files_in(paths: Iterable[Path | str]) -> list[tuple[str, Path]]:
+def files_in(paths: Iterable[Given]) -> list[tuple[str, Path | Source]]:
     """Each file with its name in messages. Hidden files and Excel's lock files are passed over."""
     found: dict[Path, tuple[str, Path]] = {}
-    for path in map(Path, paths):
+    uploaded = []
+    for given in paths:
+        if isinstance(given, Source):
+            uploaded += [] if _is_hidden(given.name) else [(given.name, given)]
+            continue
+        path = Path(given)
         if not path.exists():
             raise Refusal(f"{path} does not exist.")
         inside = islice(_files_under(path), limits.FILES + 1) if path.is_dir() else [(path.name, path)]
         for name, file in sorted(inside):
             found.setdefault(file.resolve(), (name, file))
-    if len(found) > limits.FILES:
-        raise Refusal(f"The transfer has more than {limits.FILES} files, which is the limit.")
-    if sum(file.stat().st_size for file in found) > limits.UPLOAD_BYTES:
-        raise Refusal(
-            f"The files are larger than {limits.size_text(limits.UPLOAD_BYTES)}, which is the limit."
-        )
-    return list(found.values())
+    limits.check_delivered([file.stat().st_size for file in found])
+    return [*found.values(), *uploaded]
 
 
-def load(name: str, path: Path, allowance: Allowance) -> Iterator[Source]:
+def load(name: str, file: Path | Source, allowance: Allowance) -> Iterator[Source]:
+    source = file if isinstance(file, Source) else Source(name, _content(name, file))
+    allowance.take(name, len(source.content), files=1)
+    yield from _unpacked(source, allowance, depth=0)
+
+
+def _content(name: str, path: Path) -> bytes:
     try:
         if not path.is_file():
             raise Refusal(f"{name} is not an ordinary file.")
         limits.check_file(name, path.stat().st_size)
-        content = path.read_bytes()
+        return path.read_bytes()
     except OSError as error:
         raise Refusal(f"{name} cannot be read: {error.strerror}.") from None
-    allowance.take(name, len(content), files=1)
-    yield from _unpacked(Source(name, content), allowance, depth=0)
 
 
 def _files_under(folder: Path) -> Iterator[tuple[str, Path]]:

@@ -17,9 +17,13 @@ _SHARED = frozenset({"STUDYID", "SITEID", "SUBJID", "VISIT"})
 
 
 def is_for(mapping: TableMapping, sheet: Sheet) -> bool:
+    return goes_by(mapping.file, sheet)
+
+
+def goes_by(pattern: str, sheet: Sheet) -> bool:
     file = PurePosixPath(sheet.name).name.casefold()
     names = (sheet.titles[0], file, file.removesuffix(".gz"), sheet.name.casefold())
-    return any(fnmatchcase(name, mapping.file.casefold().replace("[", "[[]")) for name in names)
+    return any(fnmatchcase(name, pattern.casefold().replace("[", "[[]")) for name in names)
 
 
 def mapped(mapping: TableMapping, sheet: Sheet) -> Cells:

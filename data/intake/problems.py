@@ -12,6 +12,15 @@ from data.files.cells import Cells
 _ROWS_NAMED = 8
 
 
+class FaultyTransfer(Refusal):
+    """Each of `errors` starts with its file's name, if it has one."""
+
+    def __init__(self, errors: list[str]) -> None:
+        heading = f"The transfer cannot be imported. It has {counted(len(errors), 'problem')}:"
+        super().__init__("\n".join([heading, *(f"- {error}" for error in errors)]))
+        self.errors = errors
+
+
 @dataclass(frozen=True)
 class Check:
     """One kind of odd content. `advice` says what became of such records, and what to do about them."""
@@ -77,5 +86,4 @@ class Problems:
     def raise_errors(self) -> None:
         errors = sorted(set(self.errors))
         if errors:
-            heading = f"The transfer cannot be imported. It has {counted(len(errors), 'problem')}:"
-            raise Refusal("\n".join([heading, *(f"- {error}" for error in errors)]))
+            raise FaultyTransfer(errors)

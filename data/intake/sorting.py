@@ -9,7 +9,7 @@ from analytics.study.mapping import TableMapping
 from analytics.wording import listed
 from data.files.sheet import Sheet
 from data.intake.domains import IDENTIFIERS, domain_by_name, domain_name, evident_domain, recognise
-from data.intake.mapping import is_for, mapped
+from data.intake.mapping import goes_by, is_for, mapped
 from data.intake.part import Part, quoted
 from data.intake.problems import Problems
 
@@ -35,6 +35,9 @@ def parts_of(sheets: Sequence[Sheet], study: Study, problems: Problems) -> tuple
     """The parts, and a sentence for each sheet that is not used."""
     parts, unused = [], []
     for sheet in sheets:
+        if any(goes_by(pattern, sheet) for pattern in study.mapping.unused):
+            unused.append(f"{sheet.name} was not used: the study file says to leave it out.")
+            continue
         try:
             mappings = [mapping for mapping in study.mapping.tables if is_for(mapping, sheet)]
             found = [_mapped_part(sheet, mapping, study, problems) for mapping in mappings]

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from pathlib import Path
 
 import pandas as pd
 
@@ -13,6 +12,7 @@ from analytics.study.definition import Study
 from analytics.wording import counted, listed
 from data.files.cells import Cells, turns
 from data.files.delivery import Delivery, read_files
+from data.files.sources import Given
 from data.intake.allow_list import open_columns
 from data.intake.assembly import assemble
 from data.intake.blind import check_cohorts, check_mapping
@@ -47,7 +47,7 @@ class Transfer:
 
 
 def read_transfer(
-    paths: Iterable[Path | str],
+    paths: Iterable[Given],
     study: Study,
     *,
     cutoff: datetime | None,

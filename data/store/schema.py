@@ -66,3 +66,24 @@ builds = Table(
     Column("progress", Float, nullable=False),
     Column("failure", Text),
 )
+
+# Files on their way to a data cut. They are no record: neither audited, nor verified, nor backed up.
+uploads = Table(
+    "upload",
+    metadata,
+    Column("study_id", Text, primary_key=True),
+    Column("username", Text, primary_key=True),
+    Column("expires", Float, nullable=False),
+    Column("choices", Text, nullable=False),
+    info={"transient": True},
+)
+
+upload_files = Table(
+    "upload_file",
+    metadata,
+    Column("study_id", Text, primary_key=True),
+    Column("username", Text, primary_key=True),
+    Column("name", Text, primary_key=True),
+    Column("content", LargeBinary, nullable=False),
+    info={"transient": True},
+)

@@ -55,3 +55,17 @@ def upgrade() -> None:
         sa.Column("progress", sa.Float, nullable=False),
         sa.Column("failure", sa.Text),
     )
+    op.create_table(
+        "upload",
+        sa.Column("study_id", sa.Text, primary_key=True),
+        sa.Column("username", sa.Text, primary_key=True),
+        sa.Column("expires", sa.Float, nullable=False),
+        sa.Column("choices", sa.Text, nullable=False),
+    )
+    op.create_table(
+        "upload_file",
+        sa.Column("study_id", sa.Text, primary_key=True),
+        sa.Column("username", sa.Text, primary_key=True),
+        sa.Column("name", sa.Text, primary_key=True),
+        sa.Column("content", sa.LargeBinary, nullable=False),
+    )
