@@ -1,9 +1,13 @@
 """The dashboard on the site that the environment names, for a WSGI server: `gunicorn app:server`."""
 
 from components.application import create_app
+from components.logs import log_as_json
+from components.proxy import Proxy
 from reports.builder import start_builder
-from review.site import open_site
+from review.site import check_ready, open_site
 
+log_as_json()
 _site = open_site()
-server = create_app(_site).server
+check_ready(_site)
+server = create_app(_site, Proxy.from_environment()).server
 start_builder(_site)

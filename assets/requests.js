@@ -19,9 +19,9 @@
     if (!lasting) fading = setTimeout(() => (message.textContent = ""), 8000);
   };
 
-  function failed(resource) {
+  function failed(resource, { refusal = "The server did not answer." } = {}) {
     if (String(resource).includes("/_dash-")) {
-      cohortgate.say("The server did not answer, so what you see may be out of date. Reload the page.", true);
+      cohortgate.say(`${refusal} What you see may be out of date. Reload the page.`, true);
     }
   }
 
@@ -35,7 +35,7 @@
         location.replace(`/sign-in?next=${encodeURIComponent(cohortgate.here())}`);
         return new Promise(() => {});
       }
-      if (!response.ok) failed(resource);
+      if (!response.ok) failed(resource, await response.clone().json().catch(() => ({})));
       return response;
     } catch (error) {
       failed(resource);

@@ -5,9 +5,11 @@ from pathlib import Path
 from dash import Dash, dcc, html
 from flask import Flask
 
-from components import downloads, forms, records, router, security, sign_in
+from components import downloads, failures, forms, logs, proxy, records, router, security, sign_in
 from components.outputs import cards
 from components.panel import panel
+from components.probes import with_probes
+from components.proxy import Proxy
 from components.routing import pages
 from components.scripted import Drawn
 from components.theme import style_sheet
@@ -16,11 +18,15 @@ from review.site import Site
 _ASSETS = Path(__file__).parent.parent / "assets"
 
 
-def create_app(site: Site) -> Dash:
+def create_app(site: Site, behind: Proxy | None = None) -> Dash:
     pages()  # Importing the pages also declares their actions and downloads.
     server = Flask("components", static_folder=None)
     server.jinja_env.globals["palette"] = style_sheet()
-    # First of all, so that the guard runs before anything else looks at a request.
+    server.wsgi_app = with_probes(server.wsgi_app, site)  # type: ignore[method-assign, assignment]
+    logs.install(server)
+    failures.install(server)
+    proxy.install(server, behind or Proxy())
+    # Before Dash, so that the guard runs before anything that serves a request.
     sign_in.install(server, site)
     app = Dash(
         server=server,  # type: ignore[arg-type]

@@ -8,6 +8,7 @@ from functools import cache
 from urllib.parse import parse_qsl, unquote
 
 import components.pages
+from components.logs import note_page
 from components.sign_in import current_actor
 from components.visit import Visit, address
 from components.widgets import Content
@@ -76,6 +77,7 @@ def resolve(site: Site, href: str, evidence: int | None = None) -> tuple[Page | 
     query = dict(parse_qsl(search))
     for entry in pages():
         if (names := entry.match(path)) is not None:
+            note_page("/" + "/".join(entry.segments))
             return entry, Visit(site, current_actor(), path, names, query, evidence)
     return None, Visit(site, current_actor(), path, {}, query)
 

@@ -13,6 +13,15 @@ _CONTENT_POLICY = (
     "default-src 'self'; script-src 'self' {hashes}; style-src 'self' 'unsafe-inline'; "
     "img-src 'self' data: blob:; object-src 'none'; base-uri 'self'; form-action 'self'; frame-ancestors 'none'"
 )
+_HEADERS = {
+    "X-Content-Type-Options": "nosniff",
+    "X-Frame-Options": "DENY",
+    "Referrer-Policy": "same-origin",
+    "Cross-Origin-Opener-Policy": "same-origin",
+    "Cross-Origin-Resource-Policy": "same-origin",
+    "Permissions-Policy": "camera=(), geolocation=(), microphone=()",
+}
+_YEAR_SECONDS = 365 * 24 * 3600
 _CACHEABLE = ("/assets/", "/_dash-component-suites/")
 
 
@@ -34,8 +43,9 @@ def install(app: Dash, site: Site) -> None:
 
     @server.after_request
     def protect(response: Response) -> Response:
-        response.headers["X-Content-Type-Options"] = "nosniff"
-        response.headers["Referrer-Policy"] = "same-origin"
+        response.headers.update(_HEADERS)
+        if request.is_secure:
+            response.headers["Strict-Transport-Security"] = f"max-age={_YEAR_SECONDS}"
         if not request.path.startswith(_CACHEABLE):
             response.headers["Cache-Control"] = "no-store"
         if response.mimetype == "text/html":

@@ -23,11 +23,13 @@ def back_up(site: Site, path: Path) -> Verification:
         raise Refusal(f"{path} exists already. Choose another name.")
     with _files_explained(path), TemporaryDirectory(dir=path.parent, prefix=".cohortgate-") as folder:
         draft = Path(folder) / "backup"
-        with closing(Database(f"sqlite:///{draft}")) as copy:
+        with closing(Database(draft)) as copy:
             with site.database.frozen() as source, copy.writing() as target:
                 replace_rows(source, target)
+            copy.checkpoint()
             result = verify(Site(copy, site.secret))
-        draft.chmod(0o600)
+        if not result.entries and not result.faults:
+            raise Refusal("This store is empty. Check COHORTGATE_HOME and COHORTGATE_DATABASE_URL.")
         draft.rename(path)
     if not result.faults:
         with journal.writing(site, OPERATOR) as writer:
@@ -52,7 +54,7 @@ def _opened(copy: Path, original: Path) -> Database:
     with copy.open("rb") as file:
         if file.read(len(_SQLITE_HEADER)) != _SQLITE_HEADER:
             raise Refusal(f"{original} is not a CohortGate backup.")
-    return Database(f"sqlite:///{copy}")
+    return Database(copy)
 
 
 def _load(site: Site, backup: Database, result: Verification, replace: bool) -> None:

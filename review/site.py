@@ -12,10 +12,13 @@ from tempfile import NamedTemporaryFile
 from platformdirs import user_data_path
 
 from analytics.refusal import Refusal
-from data.store.database import Database
+from data.store import journal
+from data.store.database import Database, require_format
+from data.store.database import StoreUnavailable as StoreUnavailable
 
 _DATABASE_FILE = "cohortgate.db"
 _SECRET_FILE = "secret.key"
+_SHORTEST_SECRET = 32
 
 
 def utc_now() -> datetime:
@@ -34,8 +37,21 @@ class Site:
 
 def open_site() -> Site:
     """The site that the environment names, created on first use."""
+    # A key is made only together with a store beside it. Any other would not fit, or be lost with its container.
+    if has_store() and existing_secret() is None:
+        raise Refusal(
+            "This store needs its secret key: set COHORTGATE_SECRET_KEY or COHORTGATE_SECRET_KEY_FILE, or put "
+            f"{_SECRET_FILE} back into {home_folder()}. For a new store, make one with: openssl rand -hex 32"
+        )
     secret = existing_secret() or _secret_in(home_folder())
-    return Site(Database(os.environ.get("COHORTGATE_DATABASE_URL") or _sqlite_url(home_folder())), secret)
+    return Site(Database(os.environ.get("COHORTGATE_DATABASE_URL") or _sqlite_file(home_folder())), secret)
+
+
+def check_ready(site: Site) -> None:
+    """Refuses unless the store answers, has this release's format and was written with this key."""
+    with site.database.frozen() as connection:
+        require_format(connection)
+        journal.head(connection, site.secret)
 
 
 def has_store() -> bool:
@@ -46,7 +62,7 @@ def has_store() -> bool:
 def existing_secret() -> bytes | None:
     """The key from the environment, from the file that it names, or from the home folder."""
     if key := os.environ.get("COHORTGATE_SECRET_KEY", "").strip():
-        return key.encode()
+        return _long_enough(key.encode(), "COHORTGATE_SECRET_KEY")
     if named := os.environ.get("COHORTGATE_SECRET_KEY_FILE"):
         return _read_secret(Path(named))
     path = home_folder() / _SECRET_FILE
@@ -55,7 +71,7 @@ def existing_secret() -> bytes | None:
 
 def site_in(folder: Path, *, demo: bool = False) -> Site:
     """A site that lives wholly in this folder, whatever the environment says."""
-    return Site(Database(_sqlite_url(folder)), _secret_in(folder), demo)
+    return Site(Database(_sqlite_file(folder)), _secret_in(folder), demo)
 
 
 def home_folder() -> Path:
@@ -69,23 +85,30 @@ def _create(home: Path) -> None:
         raise Refusal(f"The folder {home} cannot be created: {error.strerror}.") from error
 
 
-def _sqlite_url(home: Path) -> str:
+def _sqlite_file(home: Path) -> Path:
     _create(home)
-    return f"sqlite:///{home.resolve() / _DATABASE_FILE}"
+    return home.resolve() / _DATABASE_FILE
 
 
 def _secret_in(home: Path) -> bytes:
     path = home / _SECRET_FILE
     if not path.exists():
         _create(home)
-        with NamedTemporaryFile("w", dir=home) as draft:
-            draft.write(secrets.token_hex(32))
-            draft.flush()
-            os.fsync(draft.fileno())
-            # A link never replaces a file: of two processes starting at once, both get the first one's key.
-            with suppress(FileExistsError):
-                os.link(draft.name, path)
+        try:
+            _write_secret(path)
+        except OSError as error:
+            raise Refusal(f"The secret key cannot be written to {path}: {error.strerror}.") from error
     return _read_secret(path)
+
+
+def _write_secret(path: Path) -> None:
+    with NamedTemporaryFile("w", dir=path.parent) as draft:
+        draft.write(secrets.token_hex(32))
+        draft.flush()
+        os.fsync(draft.fileno())
+        # A link never replaces a file: of two processes starting at once, both get the first one's key.
+        with suppress(FileExistsError):
+            os.link(draft.name, path)
 
 
 def _read_secret(path: Path) -> bytes:
@@ -93,6 +116,10 @@ def _read_secret(path: Path) -> bytes:
         secret = path.read_bytes().strip()
     except OSError as error:
         raise Refusal(f"The secret key in {path} cannot be read: {error.strerror}.") from error
-    if not secret:
-        raise Refusal(f"The secret key in {path} is empty.")
+    return _long_enough(secret, path)
+
+
+def _long_enough(secret: bytes, source: Path | str) -> bytes:
+    if len(secret) < _SHORTEST_SECRET:
+        raise Refusal(f"The secret key in {source} needs at least {_SHORTEST_SECRET} characters.")
     return secret

@@ -28,7 +28,7 @@ def cheap_password_hashes():
 def own_home(tmp_path, monkeypatch):
     """No test may touch the store of whoever runs it."""
     monkeypatch.setenv("COHORTGATE_HOME", str(tmp_path / "home"))
-    for name in ("DATABASE_URL", "SECRET_KEY", "SECRET_KEY_FILE"):
+    for name in ("DATABASE_URL", "SECRET_KEY", "SECRET_KEY_FILE", "HTTPS", "PROXIES", "TRUSTED_HOSTS"):
         monkeypatch.delenv(f"COHORTGATE_{name}", raising=False)
 
 
@@ -40,9 +40,20 @@ def postgresql():
     server.remove()
 
 
+@pytest.fixture
+def on_postgresql(postgresql, tmp_path, monkeypatch):
+    """The environment names an empty PostgreSQL store, and the home folder holds a key."""
+    monkeypatch.setenv("COHORTGATE_DATABASE_URL", postgresql.new_database())
+    key = tmp_path / "home" / "secret.key"
+    if not key.exists():
+        key.parent.mkdir(exist_ok=True)
+        key.write_text("a key for the tests, and long enough")
+    return postgresql
+
+
 @pytest.fixture(params=["sqlite", "postgresql"])
-def each_database(request, monkeypatch):
+def each_database(request):
     """Runs a test twice, with the environment naming an empty store of each kind."""
     if request.param == "postgresql":
-        monkeypatch.setenv("COHORTGATE_DATABASE_URL", request.getfixturevalue("postgresql").new_database())
+        request.getfixturevalue("on_postgresql")
     return request.param

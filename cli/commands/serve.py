@@ -1,11 +1,19 @@
 """`cohortgate serve`"""
 
 import argparse
+import logging
+import socket
 import sys
 from typing import Any
 
+from flask import Flask
+
 from analytics.refusal import Refusal
-from review.site import open_site
+from components.application import create_app
+from components.logs import log, log_as_json
+from components.proxy import Proxy
+from reports.builder import start_builder
+from review.site import Site, check_ready, open_site
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -21,17 +29,48 @@ def run(arguments: argparse.Namespace) -> int:
         raise Refusal("cohortgate serve needs gunicorn, which does not run on Windows. Use the Docker image.")
     if arguments.workers < 1 or not 0 <= arguments.port <= 65535:
         raise Refusal("Give at least one worker, and a port from 0 to 65535.")
-    from gunicorn.app.base import BaseApplication
+    proxy = Proxy.from_environment()
+    listener = _listening(arguments.host, arguments.port)
+    site = open_site()
+    check_ready(site)
+    # Built before the workers fork, so that one that is replaced while the database is away still starts.
+    server = create_app(site, proxy).server
+    site.database.close()
+    _serve(server, site, listener, arguments.workers)
+    return 0
 
-    # Here, so that a fault in the store is one clear message and not a crash in every worker.
-    open_site().database.close()
-    host = f"[{arguments.host}]" if ":" in arguments.host else arguments.host
+
+def _listening(host: str, port: int) -> socket.socket:
+    try:
+        return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+    except OSError as error:
+        raise Refusal(f"Cannot listen on {host}, port {port}: {error.strerror}.") from None
+
+
+def _serve(server: Flask, site: Site, listener: socket.socket, workers: int) -> None:
+    from gunicorn.app.base import BaseApplication
+    from gunicorn.glogging import Logger
+
+    class SharedLog(Logger):
+        """The master never sees a request, so its words are logged in full. A worker's count as a library's."""
+
+        def setup(self, cfg: object) -> None:
+            self.error_log = log
+            self._access_log_enabled = False
+
+    def after_fork(_master: object, worker: Any) -> None:
+        worker.log.error_log = logging.getLogger("gunicorn")
+        start_builder(site)
+
     settings = {
-        "bind": f"{host}:{arguments.port}",
-        "workers": arguments.workers,
+        "bind": f"fd://{listener.detach()}",
+        "workers": workers,
         "threads": 4,
         "timeout": 120,
         "control_socket_disable": True,
+        "forwarded_allow_ips": "",  # COHORTGATE_PROXIES alone says whether such headers count
+        "logger_class": SharedLog,
+        "post_fork": after_fork,
     }
 
     class Server(BaseApplication):
@@ -39,10 +78,8 @@ def run(arguments: argparse.Namespace) -> int:
             for name, value in settings.items():
                 self.cfg.set(name, value)
 
-        def load(self) -> Any:
-            from app import server
-
+        def load(self) -> Flask:
             return server
 
+    log_as_json()
     Server().run()
-    return 0

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from sqlalchemy import (
+    URL,
     Connection,
     Engine,
     Executable,
@@ -18,13 +19,28 @@ from sqlalchemy import (
     make_url,
     text,
 )
-from sqlalchemy.exc import ArgumentError, DatabaseError, OperationalError
+from sqlalchemy.exc import ArgumentError, DatabaseError, DBAPIError, OperationalError
 
 from analytics.refusal import Refusal
 from data.store.schema import FORMAT
 
 _LOCK_WAIT_SECONDS = 60
 _POSTGRESQL_LOCK = 0x436F476174  # any number, as long as every instance uses the same
+# The server ends a writer that has fallen silent, or a machine that lost power would keep the lock for hours.
+_POSTGRESQL_WRITING = (
+    f"SET LOCAL lock_timeout = '{_LOCK_WAIT_SECONDS}s'; "
+    "SET LOCAL idle_in_transaction_session_timeout = '5min'; "
+    f"SELECT pg_advisory_xact_lock({_POSTGRESQL_LOCK})"
+)
+# Likewise, a server that has vanished is noticed within a minute. The URL's own parameters come first.
+_POSTGRESQL_DEFAULTS = {
+    "client_encoding": "utf8",
+    "connect_timeout": "10",
+    "keepalives_idle": "30",
+    "tcp_user_timeout": "60000",
+}
+# A standby that is read-only, and a user without the privilege.
+_POSTGRESQL_REFUSALS = ("25006", "42501")
 
 
 class StoreUnavailable(Refusal):
@@ -37,8 +53,9 @@ class Database:
     So a writer may check a condition with `rows` and rely on it until it commits.
     """
 
-    def __init__(self, url: str) -> None:
-        self.engine = _engine(url)
+    def __init__(self, place: str | Path) -> None:
+        """`place` is a database's URL, or a SQLite file."""
+        self.engine = _engine(_private_file(place) if isinstance(place, Path) else _parsed(place))
         self.is_sqlite = self.engine.name == "sqlite"
         with _explained():
             self._upgrade()
@@ -50,11 +67,8 @@ class Database:
     @contextmanager
     def writing(self) -> Iterator[Connection]:
         """One transaction under the write lock: all of it is stored, or none."""
-        with _explained(), self.engine.begin() as connection:
-            if self.is_sqlite:
-                connection.exec_driver_sql("BEGIN IMMEDIATE")
-            else:
-                connection.execute(text("SELECT pg_advisory_xact_lock(:id)"), {"id": _POSTGRESQL_LOCK})
+        with self._locked() as connection:
+            require_format(connection)
             yield connection
 
     @contextmanager
@@ -66,18 +80,24 @@ class Database:
             )
             yield connection
 
+    def checkpoint(self) -> None:
+        """Move SQLite's log into its main file. Closing does so too, but says nothing if the disk is full."""
+        with _explained(), self.engine.connect() as connection:
+            connection.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)").all()
+
     def close(self) -> None:
         self.engine.dispose()
 
+    @contextmanager
+    def _locked(self) -> Iterator[Connection]:
+        with _explained(), self.engine.begin() as connection:
+            connection.exec_driver_sql("BEGIN IMMEDIATE" if self.is_sqlite else _POSTGRESQL_WRITING)
+            yield connection
+
     def _upgrade(self) -> None:
         with self.engine.connect() as connection:
-            found = _format_of(connection)
-        if found == FORMAT:
-            return
-        if found is not None and (not found.isdecimal() or int(found) > int(FORMAT)):
-            raise Refusal(
-                f"This store has format {found}, from a newer CohortGate; this release reads up to {FORMAT}."
-            )
+            if not _is_outdated(connection):
+                return
         # Alembic is slow to import, and needed once in a store's life.
         from alembic import command
         from alembic.config import Config
@@ -86,16 +106,46 @@ class Database:
         config.set_main_option(
             "script_location", str(Path(__file__).with_name("migrations")).replace("%", "%%")
         )
-        with self.writing() as connection:
-            config.attributes["connection"] = connection
-            command.upgrade(config, "head")
+        with self._locked() as connection:
+            if _is_outdated(connection):  # else another process has upgraded it meanwhile
+                config.attributes["connection"] = connection
+                command.upgrade(config, "head")
 
 
-def _engine(url: str) -> Engine:
+def require_format(connection: Connection) -> None:
+    """For a process that was running when another release upgraded the store."""
+    if (found := _format_of(connection)) != FORMAT:
+        raise _newer(found)
+
+
+def _is_outdated(connection: Connection) -> bool:
+    found = _format_of(connection) if inspect(connection).has_table("alembic_version") else None
+    if found is not None and (not found.isdecimal() or int(found) > int(FORMAT)):
+        raise _newer(found)
+    return found != FORMAT
+
+
+def _newer(found: str | None) -> Refusal:
+    return Refusal(
+        f"This store has format {found}, from a newer CohortGate; this release reads up to {FORMAT}."
+    )
+
+
+def _private_file(path: Path) -> URL:
+    # SQLite would let every user of the machine read a new file. If this fails, SQLite will say why.
+    with suppress(OSError):
+        path.touch(mode=0o600, exist_ok=False)
+    return URL.create("sqlite", database=str(path))
+
+
+def _parsed(url: str) -> URL:
     try:
-        address = make_url(url)
-    except ArgumentError:
+        return make_url(url)
+    except (ArgumentError, ValueError):
         raise Refusal("The database URL should read postgresql://USER:PASSWORD@HOST/DATABASE.") from None
+
+
+def _engine(address: URL) -> Engine:
     # Unbounded overflow: the lock's holder must get a second connection however many writers wait.
     options: dict[str, Any] = {"max_overflow": -1, "hide_parameters": True}
     if address.get_backend_name() == "sqlite":
@@ -106,16 +156,17 @@ def _engine(url: str) -> Engine:
         raise Refusal("CohortGate stores its data in SQLite or PostgreSQL.")
     if not find_spec("psycopg"):
         raise Refusal('PostgreSQL needs its driver: install CohortGate as "cohortgate[postgresql]".')
-    address = address.set(drivername="postgresql+psycopg", query={"connect_timeout": "10", **address.query})
-    return create_engine(address, pool_pre_ping=True, **options)
+    address = address.set(drivername="postgresql+psycopg", query={**_POSTGRESQL_DEFAULTS, **address.query})
+    # Whatever the server's default: a writer must see what was committed while it waited for the lock.
+    return create_engine(address, pool_pre_ping=True, isolation_level="READ COMMITTED", **options)
 
 
 @contextmanager
 def _explained() -> Iterator[None]:
     try:
         yield
-    except DatabaseError as error:
-        if not isinstance(error, OperationalError) and type(error) is not DatabaseError:
+    except DBAPIError as error:
+        if not _is_outage(error):
             raise
         cause = str(error.orig).partition("\n")[0]
         raise StoreUnavailable(
@@ -123,9 +174,17 @@ def _explained() -> Iterator[None]:
         ) from error
 
 
+def _is_outage(error: DBAPIError) -> bool:
+    """As opposed to a fault in a statement. A plain `DatabaseError` is SQLite's word for a damaged file."""
+    return (
+        isinstance(error, OperationalError)
+        or type(error) is DatabaseError
+        or error.connection_invalidated
+        or getattr(error.orig, "sqlstate", None) in _POSTGRESQL_REFUSALS
+    )
+
+
 def _format_of(connection: Connection) -> str | None:
-    if not inspect(connection).has_table("alembic_version"):
-        return None
     return connection.execute(text("SELECT version_num FROM alembic_version")).scalar()
 
 

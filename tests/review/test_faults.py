@@ -116,8 +116,7 @@ def test_a_full_disk_stores_nothing_and_says_so(tmp_path):
     assert (journal.head(open_site()), verify(open_site()).faults) == (before, ())
 
 
-def test_work_goes_on_when_a_lost_database_is_back(postgresql, tmp_path, monkeypatch, capsys):
-    monkeypatch.setenv("COHORTGATE_DATABASE_URL", postgresql.new_database())
+def test_work_goes_on_when_a_lost_database_is_back(on_postgresql, postgresql, tmp_path, capsys):
     study = small_study(tmp_path)
     signed = study.sign()
     postgresql.crash()
