@@ -13,7 +13,7 @@ import numpy as np
 from analytics.designs.decision_table import DecisionTable
 from analytics.designs.isotonic import Estimate, isotonic_estimates
 from analytics.designs.parameters import Parameters
-from analytics.designs.reasons import ending_reasons, limit_reasons, titration_reason
+from analytics.designs.reasons import ending_reasons, kept_elimination, limit_reasons, titration_reason
 from analytics.designs.tally import Flags, Ints, Tally, below_first, tally_of
 from analytics.designs.trial import Action, Advice, Trial
 from analytics.study.ladder import DoseLevel
@@ -170,8 +170,8 @@ class Design(ABC):
         room = (tally.current < tally.ceiling) | (tally.here(tally.evaluable) == 0)
         return titrating, titrating & quiet & room
 
-    def elimination(self, trial: Trial) -> tuple[int, Trial]:
-        """The highest dose that the design has not eliminated, and the trial as it stood at that verdict.
+    def elimination(self, trial: Trial) -> tuple[int, Trial | None]:
+        """The highest dose that the design has not eliminated, and the counts that say so, if any still do.
 
         Every cohort is judged again in turn, so later results never lift an elimination, but
         adjudicating away the DLT behind it does.
@@ -179,7 +179,8 @@ class Design(ABC):
         counts = range(1, len(trial.cohorts)) if self.eliminates_for_good else ()
         stages = [trial, *(replace(trial, cohorts=trial.cohorts[:count]) for count in counts)]
         judged = [(int(self.highest_safe(tally_of(stage))[0]), stage) for stage in stages]
-        return min(judged, key=lambda verdict: verdict[0])
+        signed = [(trial.eliminated_from - 1, None)] if trial.eliminated_from else []
+        return min([*judged, *signed], key=lambda verdict: verdict[0])
 
     def tally(self, trial: Trial) -> Tally:
         """The trial's counts under the ceiling that stopping rules and eliminations leave."""
@@ -197,7 +198,7 @@ class Design(ABC):
         action, dose, conclusion = self._conclusion(trial, tally, step)
         reasons = self._rule_reasons(trial, tally, step)
         if safe < tally.top and safe <= max(step.preferred[0], trial.current):
-            reasons.append(self.explain_unsafe(stage, safe + 1))
+            reasons.append(self.explain_unsafe(stage, safe + 1) if stage else kept_elimination(trial))
         first_untried = below_first((tally.evaluable == 0) & (tally.doses >= trial.current))[0] + 1
         sized = self.uses_rates and not (step.ends[0] or step.waits[0] or trial.moved_on)
         return Advice(

@@ -39,3 +39,8 @@ def ending_reasons(parameters: Parameters, trial: Trial, tally: Tally) -> list[s
     if enough:
         return [f"{trial.name(trial.current)} has reached the {enough} participants that end escalation."]
     return []
+
+
+def kept_elimination(trial: Trial) -> str:
+    name = trial.name(trial.eliminated_from or 1)
+    return f"{name} and every higher level were eliminated when an earlier decision was signed, and stay so."

@@ -61,13 +61,15 @@ class CohortResult:
 class Trial:
     """One arm's levels, and its cohorts in the order dosed. The advice is on what follows `current`.
 
-    Stopping rules bar `barred_from` and every dose above it.
+    Stopping rules bar `barred_from` and every dose above it. `eliminated_from` is an elimination that stood when
+    a decision was signed, which today's counts may no longer show.
     """
 
     levels: tuple[DoseLevel, ...]
     cohorts: tuple[CohortResult, ...]
     current: int
     barred_from: int | None = None
+    eliminated_from: int | None = None
 
     def __post_init__(self) -> None:
         if sum(cohort.evaluable + len(cohort.pending) for cohort in self.cohorts) > MOST_PARTICIPANTS:

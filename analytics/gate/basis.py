@@ -8,9 +8,11 @@ from math import isnan
 from analytics.findings import Finding, Severity
 from analytics.gate.cases import dlt_cases, fingerprint_of
 from analytics.gate.cohorts import cohort_of, first_doses, up_to
+from analytics.gate.eliminations import elimination_mark
 from analytics.gate.record import CommitteeRecord, Decision
 from analytics.gate.results import RuleState
 from analytics.gate.stopping import counts, why_met
+from analytics.gate.trial import advice_on, trial_after
 from analytics.gate.windows import windows
 from analytics.rules.records import RESULTS, identity, is_test, records_of
 from analytics.study_data import StudyData, derived
@@ -32,9 +34,12 @@ class _Fact:
 
 
 def basis_of(data: StudyData, record: CommitteeRecord, cohort_id: str) -> tuple[tuple[str, str], ...]:
-    """The cohort's notable records, the DLT results up to its level, and all that meets a stopping rule."""
+    """The cohort's notable records, the DLT results up to its level, and what bars or eliminates a dose."""
     facts = {name: f"{fact.subject}: {fact.state}" for name, fact in _facts(data, record, cohort_id).items()}
     marks = {mark: "" for count in counts(data, record) for mark in count.marks}
+    trial = trial_after(data, record, cohort_id)
+    lowest_eliminated = advice_on(data, trial).eliminated[:1]
+    marks.update(elimination_mark(data, record, trial.name(dose)) for dose in lowest_eliminated)
     return tuple(sorted((facts | marks).items()))
 
 

@@ -7,6 +7,7 @@ from analytics.designs.registry import design_for
 from analytics.designs.trial import Action, Advice, CohortResult, Trial
 from analytics.gate.cases import in_window
 from analytics.gate.cohorts import level_of, started
+from analytics.gate.eliminations import stays_eliminated
 from analytics.gate.record import CommitteeRecord
 from analytics.gate.results import Standing
 from analytics.gate.stopping import bars
@@ -40,7 +41,8 @@ def trial_after(
         for cohort in started(data, level.arm)
     )
     barred = min((dose_of[barred] for barred in bars(data, record) if barred in dose_of), default=None)
-    return Trial(levels, results, dose_of[level.id], barred)
+    eliminated = next((dose for name, dose in dose_of.items() if stays_eliminated(data, record, name)), None)
+    return Trial(levels, results, dose_of[level.id], barred, eliminated)
 
 
 def _result(

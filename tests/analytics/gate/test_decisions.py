@@ -195,3 +195,19 @@ def test_what_changed_under_a_signed_decision():
     ):
         assert sentence in change.reason
     assert ladder(later, acknowledge(record, [change])).changes == ()
+
+
+def test_an_elimination_that_a_decision_rested_on_outlasts_later_results():
+    # At a target of 0.3, BOIN eliminates at 3 in 3, but in six only at 4.
+    events, study = [dlt("201"), dlt("202"), dlt("203")], {"design": BOIN}
+    early = trial((3, 6), pending=("204", "205", "206"), ae=events, study=study)
+    record = sign(early, NOTHING, "2", Choice.DEESCALATE, "DL1", reason="Too toxic")
+    later = trial((3, 6), ae=events, study=study)
+    assert answer(later) == "escalate DL2"
+    assert answer(later, record) == "stay DL1"
+    with pytest.raises(Refusal, match="eliminated DL2"):
+        check_proposal(later, record, Proposal("1", Choice.ESCALATE, "DL2", reason="Once more"))
+
+    one_withdrawn = trial((3, 6), ae=events[:2], study=study)
+    assert answer(one_withdrawn, record) == "escalate DL2"
+    assert answer(under(later, design=BOIN | {"target": 0.33}), record) == "escalate DL2"
