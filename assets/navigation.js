@@ -74,9 +74,8 @@
 
   cohortgate.Drawn = ({ children, attrs: { serial, output } }) => {
     React.useEffect(() => {
-      if (output) cohortgate.redrawn(output);
-      else if (serial) arrive();
-      else setTimeout(() => load(history.state ?? {})); // Dash is ready for the first page.
+      if (serial) output ? cohortgate.redrawn(output) : arrive();
+      else if (!output) setTimeout(() => load(history.state ?? {})); // Dash is ready for the first page.
     }, [serial]);
     // A new key gives a new page, so that nothing typed into the last one stays in its fields.
     return React.createElement("div", output ? {} : { key: serial, "data-serial": serial }, children);

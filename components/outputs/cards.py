@@ -111,7 +111,9 @@ def _result(visit: Visit, entry: Output, scope: Scope) -> Result:
 
 
 def _slot(entry: Output, content: Content) -> Component:
-    return html.Div(content, id=f"output-{entry.id}", className="output", **attributes(data_output=entry.id))
+    # In the same wrapper as when it is drawn again, so that a filter box outlives its first request.
+    drawn = Drawn(content, output=entry.id)
+    return html.Div(drawn, id=f"output-{entry.id}", className="output", **attributes(data_output=entry.id))
 
 
 def _card(visit: Visit, entry: Output, scope: Scope) -> Component:
