@@ -16,7 +16,11 @@ TABS = {
     "vitals": ("Vitals and ECG", (Section.VITALS, Section.ECG)),
     "rules": ("DLTs and rules", (Section.DLT, Section.GATE)),
     "participants": ("Participants", (Section.PARTICIPANTS, Section.EXPOSURE)),
-    "other": ("Other data", (Section.OTHER, Section.PHARMACOLOGY, Section.RESPONSE)),
+    "other": ("Other data", (Section.OTHER, Section.PHARMACOLOGY)),
+    "effects": (
+        "Drug effects",
+        (Section.FORMULATIONS, Section.BIOMARKERS, Section.ANTIBODIES, Section.QT, Section.RESPONSE),
+    ),
 }
 
 

@@ -7,13 +7,16 @@ from pydantic import Field
 from analytics.study.columns import ColumnKeys
 from analytics.study.committee import CommitteeKeys
 from analytics.study.design import DesignKeys
+from analytics.study.effects import EffectKeys
 from analytics.study.events import EventKeys
 from analytics.study.gate import GateKeys
 from analytics.study.intake import IntakeKeys
 from analytics.study.measurements import MeasurementKeys
 
 
-class Study(IntakeKeys, DesignKeys, EventKeys, MeasurementKeys, GateKeys, ColumnKeys, CommitteeKeys):
+class Study(
+    IntakeKeys, DesignKeys, EventKeys, MeasurementKeys, GateKeys, ColumnKeys, EffectKeys, CommitteeKeys
+):
     format: Literal[1]
     id: str = Field(min_length=1, max_length=80)
     title: str = ""

@@ -20,7 +20,7 @@ _UNKNOWN_TEST = Check(
     Severity.NOTE,
     "Tests that are not known by name",
     "They are listed against their own range, but not graded. If one is a standard test, give its code under "
-    "[labs] codes or in the mapping.",
+    "[labs] codes or in the mapping. If it is a biomarker, list it under [biomarkers] tests.",
 )
 _UNKNOWN_UNIT = Check(
     "unknown-unit",
@@ -122,7 +122,9 @@ def _by_test(
     for code, unit, rows in _tests(domain, table):
         analyte = known.get(own_codes.get(code, code))
         numbers = rows[~np.isnan(values[rows])]
-        odd = _odd_values(domain, analyte, unit, values, numbers) if analyte else {_UNKNOWN_TEST: rows}
+        odd = _odd_values(domain, analyte, unit, values, numbers) if analyte else {}
+        if not analyte and not (domain == "lb" and code in study.declared_tests):
+            odd[_UNKNOWN_TEST] = rows
         if analyte and analyte.code in _PLAUSIBLE[domain]:
             odd[_NO_NUMBER] = rows[np.isnan(values[rows]) & is_worded[rows]]
         if analyte and domain == "lb" and analyte.units and not study.labs.textbook_ranges:

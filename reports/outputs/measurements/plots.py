@@ -67,7 +67,7 @@ def shift_scatter(scope: Scope, chosen: Chosen) -> Chart:
     for title, lowest in (("Highest", False), ("Lowest", True)):
         extremes = results.sort_values("AVAL", ascending=lowest, kind="stable").drop_duplicates("USUBJID")
         marks: list[Mark] = [Line(ends, ends, dashed=True, tone=Tone.MUTED, label="No change")]
-        for index, (label, members) in enumerate(_distinct_groups(scope)):
+        for index, (label, members) in enumerate(distinct_groups(scope)):
             own = extremes[extremes.USUBJID.isin(members)]
             notes = tuple(own.USUBJID + ": " + describe_results(own))
             marks.append(
@@ -88,7 +88,7 @@ def shift_scatter(scope: Scope, chosen: Chosen) -> Chart:
     return Chart(tuple(panels), summary, columns=2, footnotes=range_band(results)[1])
 
 
-def _distinct_groups(scope: Scope) -> list[tuple[str, tuple[str, ...]]]:
+def distinct_groups(scope: Scope) -> list[tuple[str, tuple[str, ...]]]:
     """A column that totals the others would draw each of their participants twice."""
     groups = scope.groups
     is_total = len(groups) > 1 and {*groups[-1].participants} == {
@@ -102,7 +102,7 @@ def _by_point(
 ) -> tuple[list[str], list[tuple[str, dict[float, Descriptives]]]]:
     """The time points, and each group's statistics by position on the axis, set a little apart from the others'."""
     visits = chosen.visits[chosen.visits.USUBJID.isin(summarised(scope)) & chosen.visits[column].notna()]
-    points, groups = list(visits.POINT.unique()), _distinct_groups(scope)
+    points, groups = list(visits.POINT.unique()), distinct_groups(scope)
     found = []
     for index, (label, members) in enumerate(groups):
         shift = _SIDE_BY_SIDE * (index - (len(groups) - 1) / 2) / len(groups)

@@ -1,0 +1,78 @@
+"""Biomarkers: each result's change from baseline, and each participant's AUEC, Emax and time of Emax."""
+
+import numpy as np
+import pandas as pd
+
+from analytics.derive.measured import LABS
+from analytics.derive.participants import with_participant
+from analytics.safety.by_visit import series_of
+from analytics.statistics.estimates import NotCalculated
+from analytics.study.effects import Direction
+from analytics.study_data import StudyData, derived
+from analytics.wording import number
+
+_HOUR = pd.Timedelta(hours=1)
+
+
+def percent_change(results: pd.DataFrame) -> pd.Series:
+    return 100 * results.CHG / results.BASE.where(results.BASE > 0)
+
+
+@derived
+def effects(data: StudyData, code: str) -> pd.DataFrame:
+    """A laboratory test's results after the first dose. Without clock times, HOURS counts whole days."""
+    results = series_of(data, LABS, code)
+    after = with_participant(data, results[results.POSTFL], "TRTSDT")
+    by_day = (after.ADT - after.TRTSDT) / _HOUR
+    return after.assign(HOURS=after.HOURS.fillna(by_day.where(by_day > 0)), PCHG=percent_change(after))
+
+
+@derived
+def effect_parameters(data: StudyData, code: str) -> pd.DataFrame:
+    """One row per participant with a result after the first dose.
+
+    KEY, USUBJID, COHORT, BASE
+    EMAX, TEMAX   the greatest effect in the test's direction, and the hour at which it was first seen
+    AUEC, UNTIL   the net area by linear trapezoids from no effect at the first dose, and its last hour
+    REASON        why any of them is missing
+    """
+    settings, results = data.study.biomarkers, effects(data, code)
+    results = results.assign(EFFECT=results.CHG if settings.effect == "change" else results.PCHG)
+    found = [
+        _parameters(own, settings.tests[code], settings.until_hours) for _, own in results.groupby("USUBJID")
+    ]
+    people = results.drop_duplicates("USUBJID").sort_values("USUBJID", ignore_index=True)
+    values = pd.DataFrame(found, columns=["EMAX", "TEMAX", "AUEC", "UNTIL", "REASON"])
+    values = values.astype(dict.fromkeys(("EMAX", "TEMAX", "AUEC", "UNTIL"), "float64"))
+    return people[["KEY", "USUBJID", "COHORT", "BASE"]].join(values)
+
+
+def _parameters(own: pd.DataFrame, direction: Direction, until: float | None) -> dict[str, float | str]:
+    try:
+        hours, effect = _profile(own)
+    except NotCalculated as reason:
+        return {"REASON": str(reason)}
+    end = until or hours[-1]
+    seen = hours <= end
+    if hours[-1] < end or not seen.any():
+        return {"REASON": f"The samples do not span the first {number(end)} h."}
+    peak = {"up": effect, "down": -effect, "either": np.abs(effect)}[direction][seen].argmax()
+    area = np.trapezoid([0, *effect[seen], np.interp(end, hours, effect)], [0, *hours[seen], end])
+    return {"EMAX": effect[peak], "TEMAX": hours[peak], "AUEC": float(area), "UNTIL": end, "REASON": ""}
+
+
+def _profile(own: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
+    if own.ODD_UNIT.any():
+        raise NotCalculated("The results are in units that do not convert.")
+    if own.BASE.isna().all():
+        raise NotCalculated("There is no baseline.")
+    if own.CHG.notna().any() and own.EFFECT.isna().all():
+        raise NotCalculated("The baseline is not above zero, so there is no percent change.")
+    known = own[own.EFFECT.notna()].sort_values("HOURS")
+    if known.HOURS.isna().any():
+        raise NotCalculated("A sample has no time.")
+    if known.HOURS.duplicated().any():
+        raise NotCalculated("Two samples have the same time.")
+    if len(known) < 2:
+        raise NotCalculated("Fewer than 2 samples after dosing have a number.")
+    return known.HOURS.to_numpy(), known.EFFECT.to_numpy()

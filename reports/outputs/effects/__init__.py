@@ -1,0 +1,1 @@
+"""Concentration-QT, biomarkers, antibodies, cell therapy, tumour response and formulations compared."""
