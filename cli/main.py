@@ -24,6 +24,7 @@ COMMANDS = {
     "verify": ("verify", "check the audit trail and every stored hash, or that a file is a stored snapshot"),
     "backup": ("backup", "write a consistent copy of the store, also while the server runs"),
     "restore": ("restore", "verify a backup and load it into an empty store"),
+    "validate": ("validate", "run worked examples with known answers, and write a dated report"),
 }
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from analytics.refusal import Refusal
 from analytics.wording import listed
+from cli.whole_files import write_whole
 from reports.builder import build_waiting
 from reports.selection import column_choices
 from reports.snapshot_sections import SECTIONS, section_id, sections_named
@@ -48,7 +49,7 @@ def run(arguments: Namespace) -> int:
         raise Refusal(f'Columns cannot be split by "{order.columns}". Choose {listed(splits, "or")}.')
     content = _built(site, arguments.study, request_snapshot(site, OPERATOR, arguments.study, order))
     try:
-        path.write_bytes(content)
+        write_whole(path, content)
     except OSError as error:
         raise Refusal(
             f"The snapshot is stored, but {path} could not be written: {error.strerror}."
@@ -64,7 +65,7 @@ def _format_of(path: Path) -> Format:
         raise Refusal(f"{path} must end in {listed((f'.{format}' for format in Format), 'or')}.")
     if not path.parent.is_dir():
         raise Refusal(f"There is no folder {path.parent}.")
-    if path.is_dir() or not os.access(path if path.exists() else path.parent, os.W_OK):
+    if path.is_dir() or not all(os.access(place, os.W_OK) for place in (path, path.parent) if place.exists()):
         raise Refusal(f"{path} cannot be written.")
     return Format(suffix)
 
