@@ -48,6 +48,7 @@ class Permission(Enum):
     EXPORT = "export snapshots"
     IMPORT = "import data"
     EDIT_STUDY = "edit the study file"
+    REVIEW_PK = "rule on concentrations or release PK"
     SEE_ALLOCATION = "see the treatment allocation"
 
 
@@ -58,7 +59,7 @@ _PERMISSIONS = {
     Role.INVESTIGATOR: _CLINICAL | {_P.SIGN},
     Role.MONITOR: _CLINICAL | {_P.COSIGN, _P.EXPORT},
     Role.DATA_MANAGER: {_P.READ, _P.IMPORT, _P.EDIT_STUDY},
-    Role.UNBLINDED: {_P.READ, _P.SEE_ALLOCATION, _P.EXPORT},
+    Role.UNBLINDED: {_P.READ, _P.REVIEW_PK, _P.SEE_ALLOCATION, _P.EXPORT},
 }
 _OPERATOR_PERMISSIONS = frozenset({_P.READ, _P.IMPORT, _P.EDIT_STUDY, _P.EXPORT})
 

@@ -83,7 +83,13 @@ def reading_with(site: Site, access: Access, study_id: str, as_of: int | None = 
     blinded = version.study.blinded and not access.may(Permission.SEE_ALLOCATION)
     data, findings = _loaded(site, stored, version, blinded)
     return Reading(
-        access, stored.cut, version.number, data, findings, committee_record(entries), entries[-1].number
+        access,
+        stored.cut,
+        version.number,
+        data,
+        findings,
+        committee_record(entries, blinded),
+        entries[-1].number,
     )
 
 

@@ -3,9 +3,11 @@
 Acts are append-only and listed oldest first; of several on one subject, the last holds.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from enum import StrEnum
+
+from analytics.pk.record import PkRecord
 
 
 @dataclass(frozen=True)
@@ -108,3 +110,4 @@ class CommitteeRecord:
     acknowledgements: tuple[Acknowledgement, ...] = ()
     reports: tuple[SafetyReport, ...] = ()
     decisions: tuple[Decision, ...] = ()
+    pk: PkRecord = field(default_factory=PkRecord)

@@ -9,13 +9,13 @@ from analytics.study.committee import CommitteeKeys
 from analytics.study.design import DesignKeys
 from analytics.study.effects import EffectKeys
 from analytics.study.events import EventKeys
-from analytics.study.gate import GateKeys
 from analytics.study.intake import IntakeKeys
 from analytics.study.measurements import MeasurementKeys
+from analytics.study.pk import PkKeys
 
 
 class Study(
-    IntakeKeys, DesignKeys, EventKeys, MeasurementKeys, GateKeys, ColumnKeys, EffectKeys, CommitteeKeys
+    IntakeKeys, DesignKeys, EventKeys, MeasurementKeys, PkKeys, ColumnKeys, EffectKeys, CommitteeKeys
 ):
     format: Literal[1]
     id: str = Field(min_length=1, max_length=80)

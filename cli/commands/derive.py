@@ -22,7 +22,7 @@ def configure(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     site = open_site()
     reading = open_study(site, OPERATOR, arguments.study)
-    table = dataset(reading.data, arguments.dataset)
+    table = dataset(reading.data, arguments.dataset, reading.record.pk.rulings)
     record_view(site, reading, f"the data set {arguments.dataset}")
     table = table.assign(**{name: _inert(table[name]) for name in table.select_dtypes(exclude="number")})
     table.to_csv(sys.stdout, index=False, float_format="%.12g", lineterminator="\n")

@@ -1,0 +1,1 @@
+"""Pharmacokinetics: from concentrations and doses to parameters, summaries and exposure limits."""

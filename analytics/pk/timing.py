@@ -1,0 +1,117 @@
+"""Which dose each sample follows, and by how many hours: as it happened, and as it was planned."""
+
+import re
+from math import nan
+
+import pandas as pd
+
+from analytics.dates import periods
+from analytics.pk.dosing import HOUR, administrations, scheduled
+from analytics.study_data import StudyData
+
+_NUMBER = r"(\d+(?:\.\d+)?|\.\d+)"
+_DURATION = re.compile(
+    rf"(-?)P(?:{_NUMBER}W)?(?:{_NUMBER}D)?(?:T(?:{_NUMBER}H)?(?:{_NUMBER}M)?(?:{_NUMBER}S)?)?"
+)
+_SPOKEN = re.compile(rf"{_NUMBER}\s*(MIN(?:UTE)?S?|H(?:OU)?RS?|H|DAYS?|D|WEEKS?)\b")
+_HOURS_IN = {"M": 1 / 60, "H": 1, "D": 24, "W": 168}
+_BEFORE = (
+    r"(?i)\bpre(?:\b|.?(?:dos|infus|inject))|\b(?:before|prior to) (?!(?:the )?(?:end|eoi))|trough|^-\s*\d"
+)
+_INFUSION_END = r"(?i)\beoi\b|end of (?:the )?infusion"
+# A sample this near to the next dose, as a share of the time between the two, is also that dose's time 0.
+_TROUGH_SHARE = 0.05
+
+
+def timed(data: StudyData, samples: pd.DataFrame) -> pd.DataFrame:
+    """The samples of dosed participants, with their dose's columns and the timing columns of `concentrations`."""
+    given, when = administrations(data), periods(samples.PCDTC)
+    planned = _planned(samples)
+    before = samples.PCTPT.str.contains(_BEFORE) | (planned < 0)
+    table = samples.assign(ADT=when.DATE, ADTM=when.MOMENT, PLANNED=planned, BEFORE=before)
+    table = table.assign(DOSENO=_dose_number(table, given))
+    starts = given.groupby("USUBJID").START
+    given = given.assign(FIRST=starts.transform("first"), NEXT=starts.shift(-1)).drop(columns="NOTE")
+    table = table.merge(given, on=["USUBJID", "DOSENO"])
+    moment, start, first = (_instants(data, table[name]) for name in ("ADTM", "START", "FIRST"))
+    actual = ((moment - start) / HOUR).where(table.TIMED)
+    by_date = (table.ADT - table.START.dt.normalize()) / HOUR
+    elapsed = actual.fillna(by_date)
+    predose = (actual < 0) | (table.BEFORE & ~(elapsed > 0)) | (by_date < 0)
+    gap = (table.NEXT - table.START) / HOUR
+    trough = ~predose & ((table.BEFORE & (elapsed > gap / 2)) | (actual >= (1 - _TROUGH_SHARE) * gap))
+    nominal = _nominal(data, table, elapsed).mask(
+        trough & (table.BEFORE | table.PLANNED.isna()), scheduled(gap)
+    )
+    nominal = nominal.mask(predose, 0)
+    preferred, other = (actual, nominal) if data.study.pk.times == "actual" else (nominal, actual)
+    time = preferred.fillna(other).mask(predose, 0)
+    return table.assign(
+        ACTUAL=actual,
+        NOMINAL=nominal,
+        TIME=time,
+        HOURS=(start - first) / HOUR + actual.fillna(nominal),
+        PREDOSE=predose,
+        TROUGH=trough,
+        STAND_IN=preferred.isna() & other.notna() & ~predose,
+    )
+
+
+def _instants(data: StudyData, clock: pd.Series) -> pd.Series:
+    """Wall-clock times as instants: a change to or from summer time must not add or lose an hour."""
+    return clock.dt.tz_localize(
+        data.study.timezone, ambiguous=[True] * len(clock), nonexistent="shift_forward"
+    )
+
+
+def _dose_number(samples: pd.DataFrame, given: pd.DataFrame) -> pd.Series:
+    """The last dose before each sample, or else the first. Without both times, the time point's name decides."""
+    pairs = samples[["USUBJID", "ADT", "ADTM", "BEFORE"]].reset_index(names="ROW")
+    pairs = pairs.merge(given[["USUBJID", "DOSENO", "START", "TIMED"]])
+    day = pairs.START.dt.normalize()
+    by_clock = (pairs.ADTM > pairs.START) | ((pairs.ADTM == pairs.START) & ~pairs.BEFORE)
+    by_day = (day < pairs.ADT) | ((day == pairs.ADT) & ~pairs.BEFORE)
+    follows = by_clock.where(pairs.TIMED & pairs.ADTM.notna(), by_day)
+    return pairs[follows].groupby("ROW").DOSENO.max().reindex(samples.index, fill_value=1)
+
+
+def _planned(samples: pd.DataFrame) -> pd.Series:
+    coded = samples.PCELTM.map({text: _iso_hours(text) for text in samples.PCELTM.unique()})
+    spoken = samples.PCTPT.map({text: _spoken_hours(text) for text in samples.PCTPT.unique()})
+    return coded.astype("float64").fillna(spoken.astype("float64"))
+
+
+def _iso_hours(text: str) -> float:
+    found = _DURATION.fullmatch(text.upper())
+    if not found or not any(found.groups()[1:]):
+        return nan
+    sign, *parts = found.groups()
+    hours = sum(
+        float(part or 0) * size for part, size in zip(parts, (168, 24, 1, 1 / 60, 1 / 3600), strict=True)
+    )
+    return -hours if sign else hours
+
+
+def _spoken_hours(text: str) -> float:
+    # In "Day 1 4 h", the 1 belongs to the day.
+    parts = _SPOKEN.findall(re.sub(r"\b(?:CYCLE|DAY|WEEK) ?\d+(?![\d.]*\s*(?:H|MIN))", "", text.upper()))
+    return sum(float(amount) * _HOURS_IN[unit[0]] for amount, unit in parts) if parts else nan
+
+
+def _nominal(data: StudyData, table: pd.DataFrame, elapsed: pd.Series) -> pd.Series:
+    """From PCELTM, else from the time point's name, else from the visit's planned day."""
+    planned = table.PLANNED.mask(table.BEFORE)
+    usual = (
+        data.study.pk.infusion_hours
+        or (table.DURATION.groupby(table.LEVEL).transform("median") * 12).round() / 12
+    )
+    uncoded = table.PCELTM == ""
+    from_end = table.PCTPTREF.str.contains(_INFUSION_END) | (
+        uncoded & table.PCTPT.str.contains(_INFUSION_END)
+    )
+    planned = planned.mask(from_end & ~table.BEFORE, planned.fillna(0) + usual)
+    # Some transfers count the planned time from the first dose throughout.
+    offset = scheduled((table.START - table.FIRST) / HOUR).fillna(0)
+    planned = planned.mask((planned - offset - elapsed).abs() < (planned - elapsed).abs(), planned - offset)
+    by_visit = (table.VISITDY - data.study.first_day) * 24 - offset
+    return planned.fillna(by_visit.where(by_visit > 0)).round(6)
