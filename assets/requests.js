@@ -25,16 +25,22 @@
     }
   }
 
+  // A request that nobody is waiting for. Each one tells the server how long the reader has been idle.
+  cohortgate.quietly = async (resource, options) => {
+    const headers = new Headers(options?.headers);
+    headers.set("X-Idle-Seconds", cohortgate.idleSeconds());
+    const response = await send(resource, { ...options, headers });
+    if (response.status !== 401) return response;
+    // Dash would leave the study on the screen of someone who is no longer signed in.
+    document.body.hidden = true;
+    location.replace(`/sign-in?notice=ended&next=${encodeURIComponent(cohortgate.here())}`);
+    return new Promise(() => {});
+  };
+
   window.fetch = async (resource, options) => {
     count(+1);
     try {
-      const response = await send(resource, options);
-      if (response.status === 401) {
-        // Dash would leave the study on the screen of someone who is no longer signed in.
-        document.body.hidden = true;
-        location.replace(`/sign-in?next=${encodeURIComponent(cohortgate.here())}`);
-        return new Promise(() => {});
-      }
+      const response = await cohortgate.quietly(resource, options);
       if (!response.ok) failed(resource, await response.clone().json().catch(() => ({})));
       return response;
     } catch (error) {

@@ -17,6 +17,7 @@ from reports.outputs.gate.summary import ACTION_TONES
 from reports.results import Tone
 from review.access import Permission
 from review.decisions import decisions_of
+from review.roles import members_of
 
 _SENTINEL_TONES = {SentinelStatus.READY: Tone.CLEAR, SentinelStatus.BLOCKED: Tone.ALERT}
 
@@ -49,6 +50,7 @@ def agenda(visit: Visit) -> Component:
 def _matters(visit: Visit) -> Iterator[Matter]:
     reading = visit.reading
     state = ladder(reading.data, reading.record)
+    yield from _confirmations(visit)
     for change in state.changes:
         yours = "acknowledge" if visit.may(Permission.ACKNOWLEDGE) else ""
         yield Matter(change.title, change.reason, Tone.ALERT, visit.study_href("decisions"), yours)
@@ -65,6 +67,23 @@ def _matters(visit: Visit) -> Iterator[Matter]:
             yield _release(visit, review, review.sentinel, may_sign)
         else:
             yield _escalation(visit, review, may_sign)
+
+
+def _confirmations(visit: Visit) -> Iterator[Matter]:
+    waiting = [
+        member.account.person
+        for member in members_of(visit.site, visit.actor, visit.study_id)
+        if member.waits
+    ]
+    if waiting and visit.as_of is None:
+        yours = visit.may(Permission.CONFIRM_MEMBERS) and waiting != [visit.actor]
+        yield Matter(
+            f"{counted(len(waiting), 'member')} to be confirmed",
+            f"{listed(person.name for person in waiting)} cannot sign or act until another member confirms them.",
+            Tone.ACCENT,
+            visit.study_href("members"),
+            "confirm" if yours else "",
+        )
 
 
 def _release(visit: Visit, review: CohortReview, sentinel: SentinelReview, may_sign: bool) -> Matter:

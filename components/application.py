@@ -5,7 +5,7 @@ from pathlib import Path
 from dash import Dash, dcc, html
 from flask import Flask
 
-from components import downloads, failures, forms, logs, proxy, records, router, security, sign_in
+from components import downloads, enrolment, failures, forms, logs, proxy, records, router, security, sign_in
 from components.outputs import cards
 from components.panel import panel
 from components.probes import with_probes
@@ -40,6 +40,7 @@ def create_app(site: Site, behind: Proxy | None = None) -> Dash:
         add_log_handler=False,
     )
     security.install(app, site)
+    enrolment.install(server, site)
     forms.install(server, site)
     downloads.install(server, site)
     router.install(app, site)

@@ -8,7 +8,7 @@ from components.navigation import navigation
 from components.routing import Page
 from components.scripted import Control
 from components.visit import Visit
-from components.widgets import Content, attributes, badge
+from components.widgets import Content, attributes, badge, row
 from reports.results import Tone
 from review.access import Role
 from review.reading import NoDataYet, Reading
@@ -79,6 +79,10 @@ def _banners(visit: Visit, reading: Reading | None) -> list[Component]:
     if reading and reading.restricted:
         warning = "This shows the treatment allocation. Do not share your screen with the committee."
         banners.append(html.P([html.Strong("Unblinded view. "), warning], className="banner unblinded"))
+    if "study" in visit.names and visit.access.unconfirmed:
+        text = "You cannot sign or act in your role until another member of the study confirms you. "
+        link = html.A("See the members", href=visit.study_href("members", as_of=None))
+        banners.append(html.P([html.Strong("Not confirmed. "), text, link], className="banner unconfirmed"))
     if reading and visit.as_of is not None:
         text = f"This is the study as it stood at entry {reading.evidence} of its audit trail. Nothing can be changed. "
         today = html.A("Return to the present", href=visit.href(as_of=None))
@@ -93,7 +97,10 @@ def _account(visit: Visit) -> Component:
         [
             html.Strong(visit.actor.name),
             html.Span(standing) if standing and standing != visit.actor.name else None,
-            html.Form(html.Button("Sign out", className="link"), action="/sign-out", method="post"),
+            row(
+                html.A("My account", href="/account"),
+                html.Form(html.Button("Sign out", className="link"), action="/sign-out", method="post"),
+            ),
         ],
         className="account",
     )

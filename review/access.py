@@ -1,11 +1,14 @@
 """Roles in a study, and what each may do."""
 
-from dataclasses import dataclass
+from collections import defaultdict
+from dataclasses import dataclass, replace
 from enum import Enum, StrEnum
+from typing import Any
 
 from analytics.refusal import Refusal
 from review import journal
 from review.actor import OPERATOR, Actor
+from review.cuts import CUT
 from review.journal import Kind
 from review.site import Site
 
@@ -49,6 +52,7 @@ class Permission(Enum):
     IMPORT = "import data"
     EDIT_STUDY = "edit the study file"
     REVIEW_PK = "rule on concentrations or release PK"
+    CONFIRM_MEMBERS = "confirm other members"
     SEE_ALLOCATION = "see the treatment allocation"
 
 
@@ -66,24 +70,47 @@ _OPERATOR_PERMISSIONS = frozenset({_P.READ, _P.IMPORT, _P.EDIT_STUDY, _P.EXPORT}
 
 @dataclass(frozen=True)
 class RoleChange:
+    """A grant is `confirmed` from the start only if no administrator could have a hand in the account."""
+
     username: str
     role: Role
     granted: bool
+    confirmed: bool = False
 
 
 ROLE_CHANGE = Kind("role", RoleChange)
+# The act of each of these is the member's username.
+SUSPENSION = Kind("suspension", str)
+CONFIRMATION = Kind("confirmation", str)
+MEMBERSHIP_KINDS: tuple[Kind[Any], ...] = (ROLE_CHANGE, SUSPENSION, CONFIRMATION)
+
+
+@dataclass(frozen=True)
+class Membership:
+    """An `unconfirmed` role only lets its holder read, blinded. `since` numbers the last grant or reset."""
+
+    roles: frozenset[Role] = frozenset()
+    unconfirmed: frozenset[Role] = frozenset()
+    reset: bool = False
+    since: int = 0
 
 
 @dataclass(frozen=True)
 class Access:
-    """One actor's standing in one study."""
+    """One actor's standing in one study. `roles` are in force, and `unconfirmed` ones are not yet."""
 
     actor: Actor
     roles: frozenset[Role]
+    unconfirmed: frozenset[Role] = frozenset()
 
     def may(self, permission: Permission) -> bool:
         if self.actor == OPERATOR:
-            return permission in _OPERATOR_PERMISSIONS
+            return permission in _OPERATOR_PERMISSIONS or permission is _P.CONFIRM_MEMBERS
+        if permission is _P.READ:
+            return bool(self.roles | self.unconfirmed)
+        if permission is _P.CONFIRM_MEMBERS:
+            # An administrator never confirms: they could have caused whatever needs confirming.
+            return bool(self.roles) and not self.actor.administrator
         return any(permission in _PERMISSIONS[role] for role in self.roles)
 
     def role_for(self, permission: Permission) -> Role:
@@ -91,18 +118,45 @@ class Access:
         return next(role for role in Role if role in self.roles and permission in _PERMISSIONS[role])
 
 
+def memberships(site: Site, study_id: str) -> dict[str, Membership]:
+    """Each username's present roles in the study.
+
+    Trust starts with the data, which no administrator has: a data manager needs no confirming to import the
+    first cut, and is confirmed by doing so.
+    """
+    held: dict[str, Membership] = defaultdict(Membership)
+    founded = False
+    for entry in journal.read_kinds(site, (*MEMBERSHIP_KINDS, CUT), study_id):
+        if entry.kind == ROLE_CHANGE.name:
+            held[entry.act.username] = _changed(held[entry.act.username], entry.act, entry.number)
+        elif entry.kind == SUSPENSION.name:
+            held[entry.act] = Membership(held[entry.act].roles, held[entry.act].roles, True, entry.number)
+        elif entry.kind == CONFIRMATION.name:
+            held[entry.act] = Membership(held[entry.act].roles)
+        elif not founded:
+            held[entry.by.username], founded = _as_founder(held[entry.by.username]), True
+    return {name: each if founded else _as_founder(each) for name, each in held.items() if each.roles}
+
+
+def _changed(held: Membership, change: RoleChange, number: int) -> Membership:
+    role = {change.role}
+    if not change.granted:
+        return replace(held, roles=held.roles - role, unconfirmed=held.unconfirmed - role)
+    unconfirmed = held.unconfirmed if change.confirmed else held.unconfirmed | role
+    return replace(held, roles=held.roles | role, unconfirmed=unconfirmed, since=number)
+
+
+def _as_founder(held: Membership) -> Membership:
+    return replace(held, unconfirmed=held.unconfirmed - {Role.DATA_MANAGER})
+
+
 def members(site: Site, study_id: str) -> dict[str, frozenset[Role]]:
-    """Each username's present roles in the study."""
-    held: dict[str, frozenset[Role]] = {}
-    for entry in journal.read(site, ROLE_CHANGE, study_id):
-        change = entry.act
-        roles = held.get(change.username, frozenset())
-        held[change.username] = roles | {change.role} if change.granted else roles - {change.role}
-    return {username: roles for username, roles in held.items() if roles}
+    return {username: held.roles for username, held in memberships(site, study_id).items()}
 
 
 def access_to(site: Site, actor: Actor, study_id: str) -> Access:
-    return Access(actor, members(site, study_id).get(actor.username, frozenset()))
+    held = memberships(site, study_id).get(actor.username, Membership())
+    return Access(actor, held.roles - held.unconfirmed, held.unconfirmed)
 
 
 def require(site: Site, actor: Actor, study_id: str, permission: Permission) -> Access:
@@ -110,9 +164,11 @@ def require(site: Site, actor: Actor, study_id: str, permission: Permission) -> 
     access = access_to(site, actor, study_id)
     if not access.may(Permission.READ):
         raise NotAllowed("There is no such study, or you have no role in it.")
-    if not access.may(permission):
-        raise NotAllowed(f"Your role in this study does not let you {permission.value}.")
-    return access
+    if access.may(permission):
+        return access
+    if Access(actor, access.unconfirmed).may(permission):
+        raise NotAllowed(f"You cannot {permission.value} until another member of the study confirms you.")
+    raise NotAllowed(f"Your role in this study does not let you {permission.value}.")
 
 
 def require_administrator(actor: Actor) -> None:

@@ -36,6 +36,12 @@ def site_trail(site: Site, actor: Actor) -> list[AuditLine]:
     ]
 
 
+def own_trail(site: Site, actor: Actor) -> list[AuditLine]:
+    """The sign-ins, failures and changes made under this account."""
+    rows = journal.read(site.database, kinds=("sign-in", "sign-in-failure", "account"))
+    return [_line(row, unblinded=False) for row in rows if row.username == actor.username]
+
+
 def _line(row: JournalRow, unblinded: bool) -> AuditLine:
     summary = row.summary if unblinded or not row.restricted else "Worked with restricted data"
     return AuditLine(

@@ -42,6 +42,7 @@ class Entry(Generic[A]):
     summary: str
     restricted: bool
     act: A
+    kind: str
 
 
 def read(site: Site, kind: Kind[A], study_id: str | None = None, up_to: int | None = None) -> list[Entry[A]]:
@@ -113,5 +114,12 @@ def writing(site: Site, actor: Actor) -> Iterator[Writer]:
 def _entry(row: JournalRow, act: A) -> Entry[A]:
     by = Actor(row.username, row.name)
     return Entry(
-        row.number, datetime.fromisoformat(row.at), by, row.study_id, row.summary, row.restricted, act
+        row.number,
+        datetime.fromisoformat(row.at),
+        by,
+        row.study_id,
+        row.summary,
+        row.restricted,
+        act,
+        row.kind,
     )

@@ -1,36 +1,139 @@
-"""Granting and removing roles."""
+"""Granting, confirming and removing roles.
+
+An administrator hands out every link and role, so could hold any account. Only the study's members can tell
+that the right person does: until one of them confirms it, a new or reset member may read and do nothing else.
+"""
+
+from dataclasses import dataclass
+from datetime import datetime
 
 from analytics.refusal import Refusal
-from review import journal
-from review.access import ROLE_CHANGE, Role, RoleChange, members, require_administrator
-from review.accounts import active_actor
-from review.actor import Actor
+from review import accounts, journal
+from review.access import (
+    CONFIRMATION,
+    MEMBERSHIP_KINDS,
+    ROLE_CHANGE,
+    SUSPENSION,
+    Membership,
+    NotAllowed,
+    Permission,
+    Role,
+    RoleChange,
+    members,
+    memberships,
+    require,
+    require_administrator,
+)
+from review.accounts import Account
+from review.actor import OPERATOR, Actor
+from review.cuts import CUT
+from review.journal import Entry, Writer
 from review.site import Site
 from review.studies import study_ids
+
+
+@dataclass(frozen=True)
+class Member:
+    """`seen` numbers the last change to the account or its roles; `changed` is when the account's was."""
+
+    account: Account
+    membership: Membership
+    seen: int
+    changed: datetime
+
+    @property
+    def waits(self) -> bool:
+        """Whether another member could confirm them now."""
+        return bool(self.membership.unconfirmed) and self.account.active and self.account.has_password
 
 
 def grant_role(site: Site, actor: Actor, study_id: str, username: str, role: Role) -> None:
     require_administrator(actor)
     with journal.writing(site, actor) as writer:
-        person = active_actor(site, username)
+        person = accounts.active_actor(site, username)
         if person is None:
             raise Refusal(f'There is no active account "{username}".')
         if study_id not in study_ids(site):
             raise Refusal(f'There is no study "{study_id}". Import its first data cut, or create it, first.')
         if person.username == actor.username:
             raise Refusal("Nobody grants themselves a role. Ask another administrator.")
+        held = memberships(site, study_id).get(person.username, Membership())
+        if role in held.roles:
+            raise Refusal(f"{person.name} has that role already.")
         _keep_the_blind(site, study_id, person, role)
-        summary = f"Granted {person.name} ({person.username}) the role {role.label}"
-        writer.append(ROLE_CHANGE, RoleChange(person.username, role, granted=True), study_id, summary)
+        vouched = actor == OPERATOR and accounts.beyond_administrators(site, person.username)
+        record_grant(writer, study_id, person, role, confirmed=vouched and not held.unconfirmed)
+
+
+def record_grant(writer: Writer, study_id: str, person: Actor, role: Role, confirmed: bool = False) -> None:
+    summary = f"Granted {person.name} ({person.username}) the role {role.label}"
+    writer.append(ROLE_CHANGE, RoleChange(person.username, role, True, confirmed), study_id, summary)
 
 
 def revoke_role(site: Site, actor: Actor, study_id: str, username: str, role: Role) -> None:
     require_administrator(actor)
+    username = accounts.normal(username)
     with journal.writing(site, actor) as writer:
         if role not in members(site, study_id).get(username, ()):
             raise Refusal(f'"{username}" does not have the role {role.label} in {study_id}.')
         summary = f"Removed the role {role.label} from {username}"
         writer.append(ROLE_CHANGE, RoleChange(username, role, granted=False), study_id, summary)
+
+
+def suspend(writer: Writer, person: Actor) -> None:
+    """On a reset, in each of the person's studies, where its members will see it."""
+    for study_id in study_ids(writer.site):
+        if person.username in members(writer.site, study_id):
+            summary = f"Reset the account of {person.name} ({person.username}), which suspends their roles"
+            writer.append(SUSPENSION, person.username, study_id, summary)
+
+
+def members_of(site: Site, actor: Actor, study_id: str) -> list[Member]:
+    require(site, actor, study_id, Permission.READ)
+    changes = {entry.act.username: entry for entry in journal.read(site, accounts.ACCOUNT)}
+    return [
+        Member(accounts.shown(account), held, max(held.since, changes[username].number), changes[username].at)
+        for username, held in memberships(site, study_id).items()
+        if (account := accounts.find(site, username))
+    ]
+
+
+def membership_history(site: Site, actor: Actor, study_id: str) -> list[Entry[object]]:
+    """Every grant, removal, reset and confirmation, oldest first."""
+    require(site, actor, study_id, Permission.READ)
+    return journal.read_kinds(site, MEMBERSHIP_KINDS, study_id)
+
+
+def confirm_member(
+    site: Site, actor: Actor, study_id: str, username: str, *, seen: int | None = None, password: str = ""
+) -> None:
+    """Vouch that the right person holds the account and its roles, as they stood at `seen`."""
+    _require_confirmer(site, actor, study_id, username)
+    if actor != OPERATOR:
+        accounts.confirm_password(site, actor, password)
+    with journal.writing(site, actor) as writer:
+        _require_confirmer(site, actor, study_id, username)
+        found = {member.account.person.username: member for member in members_of(site, actor, study_id)}
+        member = found.get(accounts.normal(username))
+        if member is None or not member.membership.unconfirmed:
+            raise Refusal(f'"{username}" does not wait for confirmation in {study_id}.')
+        person = member.account.person
+        if not member.account.has_password:
+            raise Refusal(f"{person.name} has not chosen a password yet. Whoever has the link still could.")
+        if actor != OPERATOR and not journal.last_number(site, [CUT], study_id):
+            raise Refusal("Members can be confirmed once the study's first data cut is imported.")
+        if actor != OPERATOR and seen != member.seen:
+            raise Refusal(f"The account or roles of {person.name} have changed. Reload, and ask them again.")
+        roles = ", ".join(role.label for role in Role if role in member.membership.roles)
+        writer.append(
+            CONFIRMATION, person.username, study_id, f"Confirmed {person.name} ({username}): {roles}"
+        )
+
+
+def _require_confirmer(site: Site, actor: Actor, study_id: str, username: str) -> None:
+    require(site, actor, study_id, Permission.CONFIRM_MEMBERS)
+    if accounts.normal(username) == actor.username:
+        raise NotAllowed("Nobody confirms themselves. Ask another member of the study.")
 
 
 def _keep_the_blind(site: Site, study_id: str, person: Actor, role: Role) -> None:
@@ -39,8 +142,8 @@ def _keep_the_blind(site: Site, study_id: str, person: Actor, role: Role) -> Non
         if members(site, study_id).get(person.username, frozenset()) - {role}:
             raise Refusal(f"{person.name} has a blinded role in this study. Remove it first.")
         return
-    history = [entry.act for entry in journal.read(site, ROLE_CHANGE, study_id)]
-    if RoleChange(person.username, Role.UNBLINDED, granted=True) in history:
+    held = {(entry.act.username, entry.act.role) for entry in journal.read(site, ROLE_CHANGE, study_id)}
+    if (person.username, Role.UNBLINDED) in held:
         raise Refusal(
             f"{person.name} has held the unblinded role in this study, and cannot take a blinded one."
         )

@@ -13,6 +13,7 @@ from components.application import create_app
 from components.logs import log, log_as_json
 from components.proxy import Proxy
 from reports.builder import start_builder
+from review.invitations import setup_token
 from review.site import Site, check_ready, open_site
 
 
@@ -35,9 +36,18 @@ def run(arguments: argparse.Namespace) -> int:
     check_ready(site)
     # Built before the workers fork, so that one that is replaced while the database is away still starts.
     server = create_app(site, proxy).server
+    _offer_set_up(site, arguments.host, listener.getsockname()[1])
     site.database.close()
     _serve(server, site, listener, arguments.workers)
     return 0
+
+
+def _offer_set_up(site: Site, host: str, port: int) -> None:
+    """On the terminal and not in the log: whoever has the link becomes the administrator."""
+    if token := setup_token(site):
+        host = "127.0.0.1" if host in ("0.0.0.0", "::") else f"[{host}]" if ":" in host else host
+        print("This site has no administrator yet. To set it up, open this link (behind a proxy, its path):")
+        print(f"http://{host}:{port}/set-up?token={token}", flush=True)
 
 
 def _listening(host: str, port: int) -> socket.socket:

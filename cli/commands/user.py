@@ -5,9 +5,12 @@ from argparse import ArgumentParser, Namespace
 from getpass import getpass
 
 from analytics.refusal import Refusal
-from review import accounts, roles
-from review.access import Role, members
+from analytics.wording import day_and_time
+from review import accounts, invitations, roles
+from review.access import Role, memberships
 from review.actor import OPERATOR
+from review.credentials import typed_twice
+from review.invitations import Link, Person
 from review.site import Site, open_site
 from review.studies import study_ids
 
@@ -15,11 +18,15 @@ from review.studies import study_ids
 def configure(parser: ArgumentParser) -> None:
     actions = parser.add_subparsers(required=True, metavar="ACTION")
     actions.add_parser("list", help="list accounts and their roles").set_defaults(action=_list)
+    actions.add_parser("set-up", help="print the link that sets up a new site").set_defaults(action=_set_up)
     commands = {}
     for name, action, summary in (
         ("add", _add, "create an account; the password is asked for, or read from standard input"),
-        ("password", _password, "set a new password"),
+        ("invite", _invite, "create an account, and print the link by which its holder chooses a password"),
+        ("reset", _reset, "void the password and second factor, suspend the roles, and print a new link"),
+        ("password", _password, "reset an account, and set its password here"),
         ("grant", _grant, "give an account a role in a study"),
+        ("confirm", _confirm, "confirm a new or reset member, where no other member of the study can"),
         ("revoke", _revoke, "take a role away"),
         ("deactivate", _deactivate, "bar an account from signing in"),
         ("reactivate", _reactivate, "let it sign in again"),
@@ -27,10 +34,12 @@ def configure(parser: ArgumentParser) -> None:
         commands[name] = actions.add_parser(name, help=summary, description=summary)
         commands[name].add_argument("username")
         commands[name].set_defaults(action=action)
-    commands["add"].add_argument("--name", required=True, help="full name, as printed with signatures")
-    commands["add"].add_argument("--administrator", action="store_true", help="may manage accounts")
-    for name in ("grant", "revoke"):
+    for name in ("add", "invite"):
+        commands[name].add_argument("--name", required=True, help="full name, as printed with signatures")
+        commands[name].add_argument("--administrator", action="store_true", help="may manage accounts")
+    for name in ("grant", "confirm", "revoke"):
         commands[name].add_argument("study", help="the study's id")
+    for name in ("grant", "revoke"):
         commands[name].add_argument("role", choices=[role.value for role in Role])
 
 
@@ -40,15 +49,48 @@ def run(arguments: Namespace) -> int:
 
 
 def _list(site: Site, _: Namespace) -> None:
-    studies = {study_id: members(site, study_id) for study_id in study_ids(site)}
-    for account, active in accounts.all_accounts(site, OPERATOR):
-        notes = ["administrator"] * account.administrator + ["deactivated"] * (not active)
+    studies = {study_id: memberships(site, study_id) for study_id in study_ids(site)}
+    for account in accounts.all_accounts(site, OPERATOR):
+        person = account.person
+        notes = ["administrator"] * person.administrator + ["deactivated"] * (not account.active)
+        notes += ["no password"] * (not account.has_password) + ["second factor"] * account.second_factor
         notes += [
-            f"{study}: {role}"
-            for study, held in studies.items()
-            for role in sorted(held.get(account.username, ()))
+            f"{study}: {role}{' (unconfirmed)' * (role in held.unconfirmed)}"
+            for study, members in studies.items()
+            if (held := members.get(person.username))
+            for role in sorted(held.roles)
         ]
-        print(account.username, account.name, ", ".join(notes), sep="\t")
+        print(person.username, person.name, ", ".join(notes), sep="\t")
+
+
+def _set_up(site: Site, _: Namespace) -> None:
+    token = invitations.setup_token(site)
+    if token is None:
+        raise Refusal("This site has an administrator already.")
+    print("Open this path at the site's address:", file=sys.stderr)
+    print(f"/set-up?token={token}")
+
+
+def _invite(site: Site, arguments: Namespace) -> None:
+    person = Person(arguments.username, arguments.name)
+    _print(invitations.invite(site, OPERATOR, person, administrator=arguments.administrator))
+
+
+def _reset(site: Site, arguments: Namespace) -> None:
+    _print(invitations.reset(site, OPERATOR, arguments.username))
+
+
+def _print(link: Link) -> None:
+    until = day_and_time(link.expires)
+    print(
+        f"Send {link.person.name} this path at the site's address. It works once, until {until}:",
+        file=sys.stderr,
+    )
+    print(f"/welcome?token={link.token}")
+
+
+def _confirm(site: Site, arguments: Namespace) -> None:
+    roles.confirm_member(site, OPERATOR, arguments.study, arguments.username)
 
 
 def _add(site: Site, arguments: Namespace) -> None:
@@ -64,7 +106,8 @@ def _add(site: Site, arguments: Namespace) -> None:
 
 
 def _password(site: Site, arguments: Namespace) -> None:
-    accounts.set_password(site, OPERATOR, arguments.username, _new_password())
+    invitations.set_password(site, OPERATOR, arguments.username, _new_password())
+    print("Set. In each of their studies, another member must now confirm them.", file=sys.stderr)
 
 
 def _grant(site: Site, arguments: Namespace) -> None:
@@ -87,7 +130,4 @@ def _new_password() -> str:
     """Never an option: it would stay in the shell's history."""
     if not sys.stdin.isatty():
         return sys.stdin.readline().rstrip("\r\n")
-    password = getpass("Password: ")
-    if getpass("Again: ") != password:
-        raise Refusal("The two passwords differ.")
-    return password
+    return typed_twice(getpass("Password: "), getpass("Again: "))

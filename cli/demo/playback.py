@@ -20,7 +20,7 @@ from review.actor import OPERATOR, Actor
 from review.adjudication import acknowledge, adjudicate
 from review.importing import import_cut
 from review.reading import Reading, open_study
-from review.roles import grant_role
+from review.roles import confirm_member, grant_role, members_of
 from review.signing import cosign, sign
 from review.site import Site
 from review.studies import create_study
@@ -89,6 +89,16 @@ class _Committee:
             folder = Path(name) / "sdtm"
             write_transfer(self.simulated, cutoff, folder)
             import_cut(self.site, _STAFF[Role.DATA_MANAGER], [folder], study_file, cutoff=cutoff)
+        self._confirm_members()
+
+    def _confirm_members(self) -> None:
+        manager, study_id = _STAFF[Role.DATA_MANAGER], self.demo.study.id
+        for member in members_of(self.site, manager, study_id):
+            if member.waits:
+                username = member.account.person.username
+                confirm_member(
+                    self.site, manager, study_id, username, seen=member.seen, password=DEMO_PASSWORD
+                )
 
     def adjudicate(self, step: Adjudication) -> None:
         reading, monitor = self._reading(), _STAFF[Role.MONITOR]

@@ -20,12 +20,16 @@ from review.studies import readable_studies
 def studies(visit: Visit) -> Content:
     ids = readable_studies(visit.site, visit.actor)
     cards = [_study(replace(visit, names={"study": study_id}, query={})) for study_id in ids]
-    nothing = (
-        "Administrators manage accounts and roles. They see no study data."
+    nothing: list[Content] = (
+        [
+            "Administrators see no study data. They manage ",
+            html.A("accounts and roles", href="/accounts"),
+            ".",
+        ]
         if visit.actor.administrator
-        else "You have no role in any study yet. An administrator can give you one."
+        else ["You have no role in any study yet. An administrator can give you one."]
     )
-    return [heading("Studies"), *(cards or [notice(nothing)])]
+    return [heading("Studies"), *(cards or [notice(*nothing)])]
 
 
 def _study(visit: Visit) -> Component:

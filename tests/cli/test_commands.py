@@ -9,9 +9,9 @@ import pytest
 
 from cli.main import main
 from review.access import Role, members
-from review.accounts import sign_in
 from review.actor import OPERATOR
 from review.audit import study_trail
+from review.sessions import sign_in
 from review.site import open_site
 from review.studies import study_ids
 from tests.small_study import CANDIDATE, MILD, PASSWORD, STUDY, write_files
@@ -119,7 +119,7 @@ def test_an_account_is_made_and_given_a_role(load, run, monkeypatch):
     monkeypatch.setattr("sys.stdin", io.StringIO(PASSWORD + "\n"))
     run("user", "add", "pi", "--name", "Principal investigator")
     run("user", "grant", "pi", STUDY, "investigator")
-    assert sign_in(open_site(), "PI", PASSWORD).name == "Principal investigator"
+    assert sign_in(open_site(), "PI", PASSWORD).username == "pi"
     assert members(open_site(), STUDY) == {"pi": {Role.INVESTIGATOR}}
 
 

@@ -100,7 +100,7 @@ def test_markup_stays_text_and_an_ended_session_clears_the_screen(browser, tmp_p
 
     set_active(study.site, OPERATOR, "member", False)
     browser.find("a", "Labs").click()
-    browser.wait_for(lambda: browser.address.startswith("/sign-in?next="))
+    browser.wait_for(lambda: browser.address.startswith("/sign-in?notice=ended&next="))
     assert "Rash" not in browser.driver.page_source
     assert all("401" in error for error in browser.console())
 

@@ -12,7 +12,7 @@ from tests.client import Client
 from tests.small_study import PASSWORD, STUDY, WHO
 
 NAMES = {"study": STUDY, "cohort": "1", "participant": "S-1"}
-PUBLIC = ("/sign-in", "/healthz", "/assets/")
+PUBLIC = ("/sign-in", "/set-up", "/welcome", "/healthz", "/assets/")
 
 
 def every_address(site):
@@ -61,7 +61,7 @@ def test_signing_in_never_leads_to_another_site(client_of, elsewhere):
 
 def test_a_wrong_password_keeps_the_username_as_text(client_of):
     answer = client_of().post("/sign-in", data={"username": '"><b>member', "password": "wrong"})
-    assert "The username or password is wrong." in answer.text
+    assert "The username, password or code is wrong." in answer.text
     assert 'value="&#34;&gt;&lt;b&gt;member"' in answer.text
 
 

@@ -7,10 +7,10 @@ import pytest
 from cli.main import main
 from review import journal
 from review.access import Role
-from review.accounts import sign_in
 from review.actor import OPERATOR
 from review.decisions import decisions_of
 from review.reading import open_study
+from review.sessions import presence, sign_in
 from review.site import open_site
 from review.verification import verify
 from tests.small_study import PASSWORD, STUDY, small_study
@@ -38,7 +38,7 @@ def new_home(study, backup, tmp_path, monkeypatch):
 def test_a_restored_site_is_whole_in_either_database(study, backup, new_home, each_database):
     assert main(["restore", str(backup)]) == 0
     site = open_site()
-    reading = open_study(site, sign_in(site, "unblinded", PASSWORD), STUDY)
+    reading = open_study(site, presence(site, sign_in(site, "unblinded", PASSWORD)).actor, STUDY)
     assert decisions_of(site, reading) == decisions_of(study.site, study.reading())
     assert reading.data.domains["dm"].equals(study.reading(Role.UNBLINDED).data.domains["dm"])
     assert verify(site).faults == ()

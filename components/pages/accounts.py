@@ -1,0 +1,229 @@
+"""Accounts: the administrator's page. It names studies and roles, and holds none of their data."""
+
+from dash import html
+from dash.development.base_component import Component
+
+from analytics.refusal import Refusal
+from analytics.wording import day_and_time
+from components import fields
+from components.enrolment import address_of, advice_on
+from components.forms import Done, Entries, Preview, action, form
+from components.routing import page
+from components.visit import Visit, address
+from components.widgets import (
+    Content,
+    badge,
+    button_link,
+    card,
+    columns,
+    heading,
+    muted,
+    plain_table,
+    row,
+    tabs,
+)
+from reports.results import Tone
+from review import accounts, invitations, policy, roles, studies
+from review.access import Membership, Role, memberships
+from review.accounts import Account
+from review.invitations import Link, Person
+
+_TABS = {"people": "People", "studies": "Studies and roles", "rules": "Rules for signing in"}
+
+
+@page("/accounts", "Accounts", nav=80, listed=lambda visit: visit.actor.administrator)
+def accounts_page(visit: Visit) -> Content:
+    everyone = accounts.all_accounts(visit.site, visit.actor)
+    tab = visit.query["tab"] if visit.query.get("tab") in _TABS else "people"
+    links = {label: address("accounts", tab=key) for key, label in _TABS.items()}
+    draw = {"people": _people, "studies": _studies, "rules": _rules}[tab]
+    return [heading("Accounts"), tabs("Parts of Accounts", links, _TABS[tab]), *draw(visit, everyone)]
+
+
+def _people(visit: Visit, everyone: list[Account]) -> list[Content]:
+    rows = [
+        [
+            account.person.name,
+            account.person.username,
+            _state(visit, account),
+            "Yes" if account.second_factor else "No",
+            None if account.person.username == visit.actor.username else _buttons(account),
+        ]
+        for account in everyone
+    ]
+    invitation = form(
+        invite,
+        "Invite",
+        fields.text("name", "Full name", hint="It is printed with their signatures, and cannot be changed."),
+        fields.text("username", "Username"),
+        fields.checkbox("administrator", "Make them an administrator"),
+    )
+    return [
+        card("People", plain_table(("Name", "Username", "State", "Second factor", ""), rows, "")),
+        card(
+            "Invite someone",
+            muted("You get a link to send them. They choose their own password."),
+            invitation,
+        ),
+    ]
+
+
+def _state(visit: Visit, account: Account) -> Component:
+    if not account.active:
+        state = badge("Deactivated")
+    elif account.has_password:
+        state = badge("Active", Tone.CLEAR)
+    elif account.link_expires and account.link_expires > visit.site.clock():
+        state = badge(f"Has a link until {day_and_time(account.link_expires)}", Tone.ACCENT)
+    else:
+        state = badge("Needs a new link")
+    return row(state, badge("Administrator") if account.person.administrator else None)
+
+
+def _buttons(account: Account) -> Component:
+    who = fields.hidden("username", account.person.username)
+    if not account.active:
+        return form(reactivate, "Reactivate", who, quiet=True)
+    return row(
+        form(offer_reset, "Reset…" if account.has_password else "New link…", who, quiet=True),
+        form(deactivate, "Deactivate", who, quiet=True),
+    )
+
+
+def _studies(visit: Visit, everyone: list[Account]) -> list[Content]:
+    ids = studies.study_ids(visit.site)
+    names = {
+        account.person.username: f"{account.person.name} ({account.person.username})" for account in everyone
+    }
+    others = {
+        account.person.username: names[account.person.username]
+        for account in everyone
+        if account.active and account.person != visit.actor
+    }
+    granting = form(
+        grant,
+        "Grant",
+        fields.select("study", "Study", {study_id: study_id for study_id in ids}, visit.query.get("study")),
+        fields.select("username", "Person", others),
+        fields.select("role", "Role", {role.value: role.label for role in Role}),
+    )
+    hint = "The protocol number, as the study file will have it. It cannot be changed."
+    return [
+        columns(
+            card(
+                "Grant a role",
+                muted("Until a member of the study confirms a role, its holder can only read."),
+                granting if ids and others else muted("First create a study, and invite someone."),
+            ),
+            card("Create a study", form(create_study, "Create", fields.text("study", "Study id", hint=hint))),
+        ),
+        *(_study(study_id, memberships(visit.site, study_id), names) for study_id in ids),
+    ]
+
+
+def _study(study_id: str, held: dict[str, Membership], names: dict[str, str]) -> Component:
+    rows = [
+        [
+            names.get(username, username),
+            role.label,
+            badge("Awaits confirmation", Tone.ACCENT) if role in membership.unconfirmed else "In force",
+            form(
+                revoke,
+                "Remove",
+                *map(fields.hidden, ("study", "username", "role"), (study_id, username, role.value)),
+                quiet=True,
+            ),
+        ]
+        for role in Role
+        for username, membership in held.items()
+        if role in membership.roles
+    ]
+    return card(study_id, plain_table(("Person", "Role", "State", ""), rows, "Nobody has a role yet."))
+
+
+def _rules(visit: Visit, _: list[Account]) -> list[Content]:
+    present = policy.policy_of(visit.site)
+    entries = (
+        fields.number("idle", "Minutes without a key or click before a session ends", present.idle_minutes),
+        fields.number("hours", "Hours before a session ends in any case", present.session_hours),
+        fields.checkbox("second_factor", "Require a code from an authenticator app", present.second_factor),
+    )
+    return [card("For everyone, at once", form(set_rules, "Save", *entries))]
+
+
+@action
+def invite(visit: Visit, entries: Entries) -> Preview:
+    person = Person(entries["username"], entries["name"])
+    link = invitations.invite(visit.site, visit.actor, person, administrator=entries.ticked("administrator"))
+    return _link(f"{link.person.name} is invited", link)
+
+
+@action
+def offer_reset(visit: Visit, entries: Entries) -> Preview:
+    found = [
+        a.person
+        for a in accounts.all_accounts(visit.site, visit.actor)
+        if a.person.username == entries["username"]
+    ]
+    if not found:
+        raise Refusal("There is no such account.")
+    effect = (
+        "Their password, second factor and any earlier link stop working, and they are signed out. "
+        "In each of their studies they can then only read, until another member confirms them."
+    )
+    confirming = form(reset, "Reset and show the link", fields.hidden("username", found[0].username))
+    return Preview(f"Reset the account of {found[0].name}?", [html.P(effect), confirming])
+
+
+@action
+def reset(visit: Visit, entries: Entries) -> Preview:
+    link = invitations.reset(visit.site, visit.actor, entries["username"])
+    return _link(f"The account of {link.person.name} is reset", link)
+
+
+def _link(title: str, link: Link) -> Preview:
+    done = row(button_link("Done", "/accounts", primary=True))
+    return Preview(title, [html.P(advice_on(link)), html.Code(address_of(link), className="secret"), done])
+
+
+@action
+def deactivate(visit: Visit, entries: Entries) -> Done:
+    accounts.set_active(visit.site, visit.actor, entries["username"], False)
+    return Done("Deactivated, and signed out everywhere.")
+
+
+@action
+def reactivate(visit: Visit, entries: Entries) -> Done:
+    accounts.set_active(visit.site, visit.actor, entries["username"], True)
+    return Done("Reactivated.")
+
+
+@action
+def create_study(visit: Visit, entries: Entries) -> Done:
+    studies.create_study(visit.site, visit.actor, entries["study"])
+    return Done("Created. Now grant its data manager's role.", visit.href(study=entries["study"].strip()))
+
+
+@action
+def grant(visit: Visit, entries: Entries) -> Done:
+    roles.grant_role(visit.site, visit.actor, entries["study"], entries["username"], _role(entries))
+    return Done("Granted.", visit.href(study=entries["study"]))
+
+
+@action
+def revoke(visit: Visit, entries: Entries) -> Done:
+    roles.revoke_role(visit.site, visit.actor, entries["study"], entries["username"], _role(entries))
+    return Done("Removed.")
+
+
+@action
+def set_rules(visit: Visit, entries: Entries) -> Done:
+    limits = entries.whole_number("idle"), entries.whole_number("hours")
+    policy.set_policy(visit.site, visit.actor, policy.Policy(*limits, entries.ticked("second_factor")))
+    return Done("Saved.")
+
+
+def _role(entries: Entries) -> Role:
+    if entries["role"] not in set(Role):
+        raise Refusal("Choose a role.")
+    return Role(entries["role"])

@@ -1,0 +1,82 @@
+"""Members: who has which role in the study, who gave it, and who waits to be confirmed."""
+
+from dash import html
+from dash.development.base_component import Component
+
+from analytics.wording import day_and_time, listed
+from components import fields
+from components.forms import Done, Entries, action, form
+from components.routing import page
+from components.visit import Visit
+from components.widgets import Content, badge, card, heading, muted, plain_table
+from reports.results import Tone
+from review import roles
+from review.access import Permission, Role
+from review.roles import Member
+
+
+@page("/studies/<study>/members", "Members", nav=75)
+def members(visit: Visit) -> Content:
+    everyone = roles.members_of(visit.site, visit.actor, visit.study_id)
+    rows = [
+        [member.account.person.name, member.account.person.username, _roles(member), _state(member)]
+        for member in everyone
+    ]
+    history = [
+        [day_and_time(entry.at), f"{entry.by.name} ({entry.by.username})", entry.summary]
+        for entry in reversed(roles.membership_history(visit.site, visit.actor, visit.study_id))
+    ]
+    return [
+        heading("Members", "As of today. Tell the others if you see someone you do not know."),
+        *(_waiting(visit, member) for member in everyone if member.waits),
+        card("Who has a role", plain_table(("Name", "Username", "Role", "State"), rows, "Nobody.")),
+        card("Every grant, reset and confirmation", plain_table(("When", "By", "What"), history, "None.")),
+    ]
+
+
+def _roles(member: Member) -> str:
+    return listed(role.label for role in Role if role in member.membership.roles)
+
+
+def _state(member: Member) -> Component:
+    if not member.account.active:
+        return badge("Deactivated")
+    if not member.account.has_password:
+        return badge("Has not chosen a password")
+    if member.membership.unconfirmed:
+        return badge("Awaits confirmation", Tone.ACCENT)
+    return badge("In force", Tone.CLEAR)
+
+
+def _waiting(visit: Visit, member: Member) -> Component:
+    person = member.account.person
+    why = "has had their account reset" if member.membership.reset else "has been given a role"
+    text = html.P(
+        f"{person.name} ({person.username}) {why}, and cannot act in it until another member confirms them. "
+        f"The account's password or state was last changed on {day_and_time(member.changed)}."
+    )
+    if person.username == visit.actor.username or not visit.may(Permission.CONFIRM_MEMBERS):
+        how = 'If no other member can, the server\'s operator can: "cohortgate user confirm".'
+        return card(f"{person.name} awaits confirmation", text, muted(how), tone=Tone.ACCENT)
+    statement = (
+        f"I have spoken with {person.name}. They chose this account's password themselves, can sign in with it, "
+        f"and should have the role: {_roles(member)}."
+    )
+    confirming = form(
+        confirm,
+        f"Confirm {person.name}",
+        fields.hidden("username", person.username),
+        fields.hidden("seen", member.seen),
+        fields.checkbox("spoken", statement, required=True),
+        fields.password(),
+    )
+    return card(f"{person.name} awaits confirmation", text, confirming, tone=Tone.ACCENT)
+
+
+@action
+def confirm(visit: Visit, entries: Entries) -> Done:
+    seen = entries.whole_number("seen") if entries.ticked("spoken") else None
+    roles.confirm_member(
+        visit.site, visit.actor, visit.study_id, entries["username"], seen=seen, password=entries["password"]
+    )
+    return Done("Confirmed.")
