@@ -17,7 +17,11 @@ from analytics.study.pk import PkKeys
 class Study(
     IntakeKeys, DesignKeys, EventKeys, MeasurementKeys, PkKeys, ColumnKeys, EffectKeys, CommitteeKeys
 ):
-    format: Literal[1]
-    id: str = Field(min_length=1, max_length=80)
-    title: str = ""
-    simulated: bool = False
+    format: Literal[1] = Field(description="The version of the study file's format.")
+    id: str = Field(
+        min_length=1, max_length=80, description="The study's id, as STUDYID in the data gives it."
+    )
+    title: str = Field(default="", description="The title shown on pages and snapshots.")
+    simulated: bool = Field(
+        default=False, description="Whether pages and snapshots label the data as simulated."
+    )
