@@ -1,9 +1,12 @@
 """ISO 8601 dates that may be partial, read as the period they could mean."""
 
+import numpy as np
 import pandas as pd
 
-_LAST_INSTANT = pd.Timedelta(seconds=1)
-_TO_END_OF_DAY = pd.Timedelta(days=1) - _LAST_INSTANT
+from analytics.coded import Column
+
+_LAST_INSTANT, _UNKNOWN = np.timedelta64(1, "s"), np.datetime64("NaT", "us")
+_TO_END_OF_DAY = pd.Timedelta(days=1, seconds=-1)
 _YEAR, _MONTH, _DAY, _HOUR, _MINUTE = (
     len(form) for form in ("yyyy", "yyyy-mm", "yyyy-mm-dd", "yyyy-mm-ddThh", "yyyy-mm-ddThh:mm")
 )
@@ -16,29 +19,24 @@ def periods(dates: pd.Series) -> pd.DataFrame:
     DATE              midnight of the day; NaT unless the day is known
     MOMENT            date and time; NaT unless hour and minute are known
     """
-    codes, distinct = pd.factorize(dates.fillna(""))
-    text = pd.Series(distinct, dtype="str")
-    length = text.str.len()
-    earliest = pd.to_datetime(text, format="ISO8601", errors="coerce").astype("datetime64[us]")
+    return pd.DataFrame(period_columns(Column.of_series(dates)), dates.index, copy=False)
+
+
+def period_columns(dates: Column) -> dict[str, np.ndarray]:
+    length = np.array([len(text) for text in dates.values], dtype="int64")
+    parsed = pd.to_datetime(np.array(dates.values, object), format="ISO8601", errors="coerce", cache=False)
+    earliest = parsed.to_numpy("datetime64[us]")
     latest = earliest.copy()
-    for size, step in (
-        (_YEAR, pd.offsets.YearBegin()),
-        (_MONTH, pd.offsets.MonthBegin()),
-        (_DAY, pd.Timedelta(days=1)),
-        (_HOUR, pd.Timedelta(hours=1)),
-    ):
+    for size, unit in ((_YEAR, "Y"), (_MONTH, "M"), (_DAY, "D"), (_HOUR, "h")):
         chosen = length == size
-        if chosen.any():
-            latest[chosen] = earliest[chosen] + step - _LAST_INSTANT
-    table = pd.DataFrame(
-        {
-            "EARLIEST": earliest,
-            "LATEST": latest,
-            "DATE": earliest.dt.normalize().where(length >= _DAY),
-            "MOMENT": earliest.where(length >= _MINUTE),
-        }
-    )
-    return table.take(codes).set_axis(dates.index)
+        latest[chosen] = earliest[chosen].astype(f"datetime64[{unit}]") + 1 - _LAST_INSTANT
+    columns = {
+        "EARLIEST": earliest,
+        "LATEST": latest,
+        "DATE": np.where(length >= _DAY, earliest.astype("datetime64[D]"), _UNKNOWN),
+        "MOMENT": np.where(length >= _MINUTE, earliest, _UNKNOWN),
+    }
+    return {name: column.take(dates.codes) for name, column in columns.items()}
 
 
 def end_of_day(dates: pd.Series) -> pd.Series:

@@ -6,13 +6,16 @@ from datetime import datetime
 from functools import wraps
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
+import numpy as np
 import pandas as pd
 
+from analytics.coded import Column
 from analytics.sdtm import KEY, is_numeric
 from analytics.study.definition import Study
 
 P = ParamSpec("P")
 T = TypeVar("T")
+_NO_ROWS = pd.DataFrame()
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,12 +37,12 @@ class StudyData:
 
     def table(self, domain: str, *columns: str) -> pd.DataFrame:
         """KEY, USUBJID and these columns. An absent column is all missing; an absent domain has no rows."""
-        source = self.domains.get(domain, pd.DataFrame())
+        source = self.domains.get(domain, _NO_ROWS)
+        no_text, no_numbers = Column.constant("", len(source)).as_pandas(), np.full(len(source), np.nan)
+        absent = {name: no_numbers if is_numeric(name) else no_text for name in (KEY, "USUBJID", *columns)}
         return pd.DataFrame(
-            {
-                name: source[name] if name in source else _missing(name, source.index)
-                for name in (KEY, "USUBJID", *columns)
-            }
+            {name: source[name].array if name in source else empty for name, empty in absent.items()},
+            source.index,
         )
 
 
@@ -54,9 +57,3 @@ def derived(compute: Callable[Concatenate[StudyData, P], T]) -> Callable[Concate
         return data.results[key]
 
     return remembered
-
-
-def _missing(column: str, index: pd.Index) -> pd.Series:
-    if is_numeric(column):
-        return pd.Series(float("nan"), index=index, dtype="float64")
-    return pd.Series("", index=index, dtype="str")

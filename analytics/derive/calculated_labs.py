@@ -6,6 +6,7 @@ import pandas as pd
 from analytics.derive.labs import lab_results
 from analytics.derive.participants import participants
 from analytics.derive.results.baseline import with_baseline
+from analytics.derive.results.table import Results
 from analytics.derive.results.values import in_units, range_indicator
 from analytics.study_data import StudyData, derived
 
@@ -34,16 +35,17 @@ def calculated_labs(data: StudyData) -> pd.DataFrame:
             ),
         ]
     )
-    table = table[table.AVAL.notna()].sort_index(kind="stable").reset_index(drop=True)
-    table = table.assign(
+    results = Results.of(table[table.AVAL.notna()].sort_index(kind="stable"))
+    results = results.assign(
         **dict.fromkeys(("ATOXGRL", "ATOXGRH", "GRADEL", "GRADEH", "ATOXGR", "BTOXGRL", "BTOXGRH"), np.nan),
         **dict.fromkeys(("GRADABLE", "GRADE_OPEN", "ASSUMED", "NEWL", "NEWH", "CLSIG"), False),
         **dict.fromkeys(("AVALC", "ATOXDSC", "NRIND", "NOTE"), ""),
-        LEAST=table.AVAL,
-        MOST=table.AVAL,
-        CAN_BE_BASELINE=table.ABLFL,
+        LEAST=results.AVAL,
+        MOST=results.AVAL,
+        CAN_BE_BASELINE=results.ABLFL,
     )
-    return with_baseline(table.assign(ANRIND=range_indicator(table)), "lb", data.study.labs)[labs.columns]
+    results = with_baseline(results.assign(ANRIND=range_indicator(results)), "lb", data.study.labs)
+    return results.frame(labs.columns)
 
 
 def _egfr(data: StudyData, creatinine: pd.DataFrame) -> pd.Series:

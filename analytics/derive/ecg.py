@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from analytics.boundaries import above
+from analytics.coded import Column, groups, turns
 from analytics.derive.results.baseline import noted, with_baseline
-from analytics.derive.results.distinct import per_value
 from analytics.derive.results.grades import COLUMNS, grade_columns
+from analytics.derive.results.table import Results, filled, known, only
 from analytics.derive.results.timing import timed
 from analytics.derive.results.values import collected_results, identified, range_indicator
 from analytics.grading.analytes import analytes
-from analytics.sdtm import KEY
 from analytics.study.measurements import EcgSettings
 from analytics.study_data import StudyData, derived
 
@@ -35,27 +35,9 @@ _REPLICATE = re.compile(r"[\s,(-]*\b(?:TRIPLICATE|REPLICATE|READING|REP)\s*#?\s*
 def ecg_readings(data: StudyData) -> pd.DataFrame:
     """One row per EG record, and one for each QTcF and QTcB that was not collected, under its QT's KEY.
 
-    TURN is its place in order of participant and time, and POINT numbers the time points.
     RR_DISAGREES marks an RR over 10% away from 60 000 / heart rate.
     """
-    settings = data.study.ecg
-    table = identified(collected_results(data, "eg", "REPNUM"), "eg", {})
-    table = timed(data, _in_milliseconds(table.assign(PARAMCD=table.TEST)))
-    reading = table.groupby(["USUBJID", "DTC", "VISIT", "TPT", "REPNUM"]).ngroup()
-    turn = reading.groupby([reading, table.PARAMCD]).cumcount()
-    table = table.assign(ATPT=per_value(table.ATPT, lambda name: _REPLICATE.sub("", name), "str"))
-    table = table.assign(READING=reading * len(table) + turn, POINT=_time_points(table, settings))
-    recorded, from_rate = _of_reading(table, "RR"), _MS_PER_MINUTE / _of_reading(table, "HR")
-    rr = recorded.fillna(from_rate) if settings.rr_from == "rr" else from_rate.fillna(recorded)
-    table["RR_DISAGREES"] = (table.PARAMCD == "RR") & above((recorded / from_rate - 1).abs(), _RR_TOLERANCE)
-    # One heart rate may be given for all the replicates.
-    rr = rr.fillna(rr.groupby(table.POINT).transform("mean"))
-    table = table.drop(columns=["ORRES", "ORRESU", "REPNUM", "VISIT", "TPT"])
-    corrected = [
-        _corrected(table, rr, code, exponent)
-        for code, exponent in (("QTCF", settings.qtcf_exponent), ("QTCB", _BAZETT))
-    ]
-    return pd.concat([table, *corrected]).rename_axis("TURN").reset_index()
+    return _readings(data).frame(("KEY", "USUBJID", "PARAMCD", "AVAL", "RR_DISAGREES"))
 
 
 @derived
@@ -65,70 +47,101 @@ def ecg_results(data: StudyData) -> pd.DataFrame:
     KEYS are the averaged records; KEY and the time are the first one's. A calculated QTcF has its QT's KEYs.
     An interpretation's AVALC is one of INTERPRETATIONS where it can be read, and the worst of the replicates.
     """
-    readings = ecg_readings(data)
-    in_turn = readings[["TURN", "POINT", "PARAMCD"]].sort_values("TURN", kind="stable")
-    group = in_turn.groupby(["POINT", "PARAMCD"], sort=False).ngroup()
-    first, group = group.drop_duplicates().index, group.sort_index()
-    means = readings[["AVAL", "LEAST", "MOST"]].groupby(group).mean()
-    flags = readings[["DONE", "CLSIG"]].groupby(group).any()
-    worst = _interpretation(readings).groupby(group).max()
-    table = readings.take(first).reset_index(drop=True).assign(**means, **flags, KEYS=_keys(readings, group))
-    read = pd.Series(INTERPRETATIONS, dtype="str").reindex(worst).set_axis(table.index)
-    table["AVALC"] = read.fillna(table.AVALC.mask(table.AVAL.notna(), ""))
-    table["CLSIG"] |= read == INTERPRETATIONS[-1]
-    table["NOTE"] = noted(
-        table,
-        (
-            table.PARAMCD.isin(("QTCF", "QTCB")) & ~table.DONE,
-            "It was not collected, and the reading has no QT or neither RR nor heart rate.",
+    readings = _readings(data)
+    in_turn = np.argsort(readings.TURN, kind="stable")
+    numbers = groups(readings.POINT[in_turn], readings.PARAMCD.take(in_turn))
+    first, group = in_turn[turns(numbers) == 0], numbers[np.argsort(in_turn)]
+    combined = readings.frame(("AVAL", "LEAST", "MOST", "DONE", "CLSIG")).groupby(group).mean()
+    table = readings.take(first).assign(**Results.of(combined).columns, KEYS=_keys(readings, group))
+    worst = np.full(len(table), -1)
+    np.maximum.at(worst, group, _interpretation(readings))
+    done, read = table.DONE > 0, Column(["", *INTERPRETATIONS], worst + 1).pruned()
+    table = table.assign(
+        AVALC=read.otherwise(table.AVALC.overwritten(known(table.AVAL), "")),
+        DONE=done,
+        CLSIG=(table.CLSIG > 0) | read.equals(INTERPRETATIONS[-1]),
+        NOTE=noted(
+            table,
+            (
+                table.PARAMCD.among(("QTCF", "QTCB")) & ~done,
+                "It was not collected, and the reading has no QT or neither RR nor heart rate.",
+            ),
         ),
     )
     table = with_baseline(table.assign(ANRIND=range_indicator(table)), "eg", data.study.ecg)
-    return table.assign(**grade_columns(table, "eg", data.study.ecg.scale, {}))[[*COLUMNS, "KEYS"]]
+    return table.assign(**grade_columns(table, "eg", data.study.ecg.scale, {})).frame((*COLUMNS, "KEYS"))
 
 
-def _in_milliseconds(table: pd.DataFrame) -> pd.DataFrame:
-    is_interval, is_rate = table.PARAMCD.isin(_INTERVALS), table.PARAMCD == "HR"
+@derived
+@np.errstate(all="ignore")
+def _readings(data: StudyData) -> Results:
+    """TURN is a row's place in order of participant and time; READING and POINT number readings and time points."""
+    settings = data.study.ecg
+    table = identified(collected_results(data, "eg", "REPNUM"), "eg", {}).without("ORRES", "ORRESU")
+    table = timed(data, _in_milliseconds(table.assign(PARAMCD=table.TEST)))
+    reading = groups(table.USUBJID, table.DTC, table.VISIT, table.TPT, table.REPNUM)
+    table = table.assign(ATPT=table.ATPT.mapped(lambda name: _REPLICATE.sub("", name)))
+    table = table.assign(
+        TURN=np.arange(len(table)),
+        READING=groups(reading, turns(groups(reading, table.PARAMCD))),
+        POINT=_time_points(table, settings),
+    ).without("REPNUM", "VISIT", "TPT")
+    recorded, from_rate = _of_reading(table, "RR"), _MS_PER_MINUTE / _of_reading(table, "HR")
+    rr = filled(recorded, from_rate) if settings.rr_from == "rr" else filled(from_rate, recorded)
+    disagrees = table.PARAMCD.equals("RR") & above(abs(recorded / from_rate - 1), _RR_TOLERANCE)
+    table = table.assign(RR_DISAGREES=disagrees)
+    # One heart rate may be given for all the replicates.
+    rr = filled(rr, pd.Series(rr).groupby(table.POINT).transform("mean").to_numpy())
+    corrected = [
+        _corrected(table, rr, code, exponent)
+        for code, exponent in (("QTCF", settings.qtcf_exponent), ("QTCB", _BAZETT))
+    ]
+    return Results.stacked([table, *corrected])
+
+
+def _in_milliseconds(table: Results) -> Results:
+    is_interval, is_rate = table.PARAMCD.among(_INTERVALS), table.PARAMCD.equals("HR")
     factor = np.where(is_interval & (table.LEAST < _LONGEST_IN_SECONDS) & (table.LEAST > 0), 1000.0, 1.0)
     # A zero stands for an interval that could not be measured.
     measured = ~((is_interval | is_rate) & (table.MOST <= 0))
     scaled = {
-        name: (table[name] * factor).where(measured) for name in ("AVAL", "LEAST", "MOST", "ANRLO", "ANRHI")
+        name: only(measured, table[name] * factor) for name in ("AVAL", "LEAST", "MOST", "ANRLO", "ANRHI")
     }
     return table.assign(
         **scaled,
         DONE=table.DONE & measured,
-        AVALU=table.AVALU.mask(is_interval, "ms").mask(is_rate, "beats/min"),
+        AVALU=table.AVALU.overwritten(is_interval, "ms").overwritten(is_rate, "beats/min"),
     )
 
 
-def _time_points(table: pd.DataFrame, settings: EcgSettings) -> pd.Series:
+def _time_points(table: Results, settings: EcgSettings) -> np.ndarray:
     """Readings before and after the dose are never averaged, nor a repeat visit with the visit it repeats."""
-    occasion = ["USUBJID", "ADT", "VISIT", "POSTFL"]
+    occasion = (table.USUBJID, table.ADT, table.VISIT, table.POSTFL)
     if settings.average_over == "visit":
-        return table.groupby(occasion, dropna=False).ngroup()
-    planned = table.groupby([*occasion, "ATPT"], dropna=False).ngroup()
-    later = table.ADTM.groupby(planned).diff() > pd.Timedelta(minutes=settings.replicate_minutes)
-    unplanned = (table.ATPT == "") | ~table.SCHEDULED | ~table.TPT.str.len().eq(table.ATPT.str.len())
-    return planned * len(table) + (later & unplanned).groupby(planned).cumsum()
+        return groups(*occasion)
+    planned = groups(*occasion, table.ATPT)
+    later = pd.Series(table.ADTM).groupby(planned).diff() > pd.Timedelta(minutes=settings.replicate_minutes)
+    unplanned = table.ATPT.equals("") | ~table.SCHEDULED | (table.TPT.numbers(len) != table.ATPT.numbers(len))
+    return groups(planned, (later & unplanned).groupby(planned).cumsum().to_numpy())
 
 
-def _of_reading(table: pd.DataFrame, code: str) -> pd.Series:
+def _of_reading(table: Results, code: str) -> np.ndarray:
     """For each row, this parameter of the same reading."""
-    chosen = code == table.PARAMCD
-    return table.READING.map(table.AVAL[chosen].set_axis(table.READING[chosen]))
+    chosen, values = table.PARAMCD.equals(code), np.full(len(table), np.nan)
+    values[table.READING[chosen]] = table.AVAL[chosen]
+    return values[table.READING]
 
 
-def _corrected(table: pd.DataFrame, rr: pd.Series, code: str, exponent: float) -> pd.DataFrame:
-    collected = table.READING[(code == table.PARAMCD) & table.LEAST.notna()]
-    qt = table[(table.PARAMCD == "QT") & ~table.READING.isin(collected)]
-    divisor = (rr[qt.index] / 1000) ** exponent
+def _corrected(table: Results, rr: np.ndarray, code: str, exponent: float) -> Results:
+    collected = table.READING[table.PARAMCD.equals(code) & known(table.LEAST)]
+    rows = table.PARAMCD.equals("QT") & ~np.isin(table.READING, collected)
+    qt, divisor = table.take(rows), (rr[rows] / 1000) ** exponent
     return qt.assign(
         **{name: qt[name] / divisor for name in ("AVAL", "LEAST", "MOST")},
         PARAMCD=code,
         TEST=code,
         PARAM=analytes("eg")[code].name,
-        DONE=(qt.LEAST / divisor).notna(),
+        DONE=known(qt.LEAST / divisor),
         AVALC="",
         ANRLO=np.nan,
         ANRHI=np.nan,
@@ -137,10 +150,12 @@ def _corrected(table: pd.DataFrame, rr: pd.Series, code: str, exponent: float) -
     )
 
 
-def _interpretation(readings: pd.DataFrame) -> pd.Series:
+def _interpretation(readings: Results) -> np.ndarray:
     """The position in INTERPRETATIONS, or -1."""
-    rank = per_value(readings.AVALC.where(readings.PARAMCD == "INTP", ""), _rank, "int8")
-    return rank.mask((rank == INTERPRETATIONS.index("Abnormal")) & readings.CLSIG, len(INTERPRETATIONS) - 1)
+    rank = readings.AVALC.overwritten(~readings.PARAMCD.equals("INTP"), "").each(_rank, "int64")
+    return np.where(
+        (rank == INTERPRETATIONS.index("Abnormal")) & readings.CLSIG, len(INTERPRETATIONS) - 1, rank
+    )
 
 
 def _rank(text: str) -> int:
@@ -153,9 +168,7 @@ def _rank(text: str) -> int:
     return next((rank for rank, spelling in spellings if re.search(spelling, text.upper())), -1)
 
 
-def _keys(readings: pd.DataFrame, group: pd.Series) -> pd.Series:
-    keys = readings[KEY].take(np.argsort(group.to_numpy(), kind="stable")).tolist()
+def _keys(readings: Results, group: np.ndarray) -> np.ndarray:
+    keys = tuple(readings.KEY.take(np.argsort(group, kind="stable")).to_numpy(object))
     ends = np.bincount(group).cumsum().tolist()
-    return pd.Series(
-        [tuple(keys[start:end]) for start, end in zip([0, *ends], ends, strict=False)], dtype=object
-    )
+    return np.fromiter((keys[start:end] for start, end in zip([0, *ends], ends, strict=False)), dtype=object)

@@ -1,15 +1,18 @@
 """Laboratory results with baselines and grades."""
 
 import re
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from analytics.derive.answers import first_given, is_no, is_yes
+from analytics.coded import Column, groups, rows_by
+from analytics.derive.answers import NO, YES
 from analytics.derive.results.baseline import noted, with_baseline
-from analytics.derive.results.distinct import per_value
 from analytics.derive.results.grades import COLUMNS, grade_columns
+from analytics.derive.results.table import Results, known, only
 from analytics.derive.results.timing import timed
-from analytics.derive.results.values import collected_results, identified, in_units, range_indicator
+from analytics.derive.results.values import collected_results, converted, identified, range_indicator
 from analytics.grading.analytes import analytes, convert
 from analytics.grading.scale import Condition
 from analytics.study.measurements import LabSettings
@@ -38,91 +41,89 @@ def lab_results(data: StudyData) -> pd.DataFrame:
     table = _with_textbook_ranges(table) if settings.textbook_ranges else table.assign(TEXTBOOK=False)
     table = with_baseline(table.assign(ANRIND=range_indicator(table)), "lb", settings)
     table = table.assign(LBSEQ=table.SEQ, CORRECTED=_corrected_calcium(table))
-    grades = _grades(table, settings)
-    return table.assign(**grades)[[*COLUMNS, "LBSEQ", "PANEL", "TEXTBOOK", "CORRECTED"]]
+    return table.assign(**_grades(table, settings)).frame(
+        (*COLUMNS, "LBSEQ", "PANEL", "TEXTBOOK", "CORRECTED")
+    )
 
 
-def _told_apart(table: pd.DataFrame) -> pd.DataFrame:
+def _told_apart(table: Results) -> Results:
     """Other specimens and percentages of white cells share codes with blood counts, but nothing else."""
-    urine = _mentions(table.SPEC, _URINE) | (table.SPEC == "") & (
-        _mentions(table.CAT, _URINE) | _mentions(table.NAME, _URINE)
+    of_blood, named_urine = table.SPEC.where(_BLOOD.search), table.NAME.where(_URINE.search)
+    urine = table.SPEC.where(_URINE.search) | ~table.SPEC.where() & (
+        table.CAT.where(_URINE.search) | named_urine
     )
     # A clearance is worked out from urine and blood, and has criteria of its own.
-    elsewhere = (urine | (table.SPEC != "") & ~_mentions(table.SPEC, _BLOOD)) & (table.TEST != "CREATCLR")
+    elsewhere = (urine | table.SPEC.where() & ~of_blood) & ~table.TEST.equals("CREATCLR")
     # Nearly every pH is of urine, so blood has to be stated.
-    stated = _mentions(table.SPEC, _BLOOD) | _mentions(table.CAT, re.compile("GAS", re.IGNORECASE))
-    not_blood = elsewhere | (table.TEST == "PH") & ~stated
+    stated = of_blood | table.CAT.where(lambda name: "GAS" in name.upper())
+    not_blood = elsewhere | table.TEST.equals("PH") & ~stated
     panels = {code: analyte.panel for code, analyte in analytes("lb").items()}
-    test = table.TEST.mask(not_blood, "")
-    category = per_value(table.CAT, lambda name: term(name) or "Other", "str")
-    panel = first_given(per_value(test, lambda code: panels.get(code, ""), "str"), category)
+    test = table.TEST.overwritten(not_blood, "")
+    category = table.CAT.mapped(lambda name: term(name) or "Other")
+    panel = test.mapped(lambda code: panels.get(code, "")).otherwise(category)
     counts = [code for code, analyte in analytes("lb").items() if "10^9/L" in analyte.units]
-    table = table.assign(
-        TEST=test,
-        PARAM=table.PARAM.mask(not_blood, table.NAME),
-        PANEL=panel.mask(urine & elsewhere, URINALYSIS),
-        # For a cell count, G/L is giga per litre.
-        AVALU=table.AVALU.mask(test.isin(counts) & (table.AVALU == "g/L"), "10^9/L"),
+    # For a cell count, G/L is giga per litre.
+    unit = table.AVALU.overwritten(test.among(counts) & table.AVALU.equals("g/L"), "10^9/L")
+    specimen = table.SPEC.mapped(str.upper).overwritten(urine, "URINE")
+    name = table.PARAM.overwritten(not_blood, table.NAME)
+    name = name.overwritten(
+        elsewhere & ~named_urine, name.paired(specimen, lambda a, b: f"{a} ({b.lower()})")
     )
-    specimen = table.SPEC[elsewhere].str.upper().mask(urine, "URINE")
-    unsaid = specimen[~_mentions(table.NAME[elsewhere], _URINE)]
-    table.loc[unsaid.index, "PARAM"] += " (" + unsaid.str.lower() + ")"
-    shared = specimen[table.PARAMCD[elsewhere].isin(table.PARAMCD[~elsewhere].unique())]
-    table.loc[shared.index, "PARAMCD"] += "_" + shared
-    percent = test.isin(_WHITE_CELLS) & (table.AVALU == "%")
-    percent &= table.PARAMCD.isin(table.PARAMCD[~percent].unique())
-    table.loc[percent, "PARAM"] += ", share of white cells"
-    table.loc[percent, "TEST"] += "LE"
-    table.loc[percent, "PARAMCD"] += "LE"
-    return table.drop(columns=["CAT", "SPEC", "ORRES", "ORRESU"])
+    code = table.PARAMCD
+    code = code.overwritten(_sharing_a_code(code, elsewhere), code.paired(specimen, "{}_{}".format))
+    percent = _sharing_a_code(code, test.among(_WHITE_CELLS) & unit.equals("%"))
+    return table.assign(
+        PARAM=name.overwritten(percent, name.mapped("{}, share of white cells".format)),
+        TEST=test.overwritten(percent, test.mapped("{}LE".format)),
+        PARAMCD=code.overwritten(percent, code.mapped("{}LE".format)),
+        PANEL=panel.overwritten(urine & elsewhere, URINALYSIS),
+        AVALU=unit,
+    ).without("CAT", "SPEC", "ORRES", "ORRESU")
 
 
-def _mentions(texts: pd.Series, words: re.Pattern[str]) -> pd.Series:
-    return per_value(texts, lambda text: bool(words.search(text)), "bool")
+def _sharing_a_code(codes: Column, rows: np.ndarray) -> np.ndarray:
+    """Those of these rows whose code also occurs in other rows."""
+    return rows & codes.among(codes.take(~rows).values)
 
 
-def _with_textbook_ranges(table: pd.DataFrame) -> pd.DataFrame:
+def _with_textbook_ranges(table: Results) -> Results:
     """Only a record with neither limit takes one: halves of two ranges make no range."""
-    table = table.assign(TEXTBOOK=False)
-    without = table[table.ANRLO.isna() & table.ANRHI.isna()]
-    for (test, unit, sex), rows in without.groupby(["TEST", "AVALU", without.SEX.str[:1].str.upper()]):
+    low, high = table.ANRLO.copy(), table.ANRHI.copy()
+    without = np.isnan(low) & np.isnan(high)
+    for (test, unit, sex), rows in rows_by(without, table.TEST, table.AVALU, table.SEX):
         analyte = analytes("lb").get(test)
-        limits = analyte and analyte.textbook.get(sex, analyte.textbook.get("all"))
+        limits = analyte and analyte.textbook.get(sex[:1].upper(), analyte.textbook.get("all"))
         if analyte and limits:
             own_unit = next(iter(analyte.units))
-            table.loc[rows.index, ["ANRLO", "ANRHI"]] = [
-                convert(limit, analyte, own_unit, unit) for limit in limits
-            ]
-    table.loc[without.index, "TEXTBOOK"] = table.ANRHI[without.index].notna()
-    return table.assign(NOTE=noted(table, (table.TEXTBOOK, "The reference range is a textbook's.")))
+            low[rows], high[rows] = (convert(limit, analyte, own_unit, unit) for limit in limits)
+    textbook = without & known(high)
+    note = noted(table, (textbook, "The reference range is a textbook's."))
+    return table.assign(ANRLO=low, ANRHI=high, TEXTBOOK=textbook, NOTE=note)
 
 
-def _corrected_calcium(table: pd.DataFrame) -> pd.Series:
-    sample = ["USUBJID", "DTC"]
-    needed = table[[*sample, "TEST", "AVAL", "AVALU"]]
-    calcium = needed[table.TEST == "CA"]
-    albumin = needed[(table.TEST == "ALB") & table.AVAL.notna() & (table.DTC != "")]
-    grams = in_units(albumin.AVAL, "lb", albumin.TEST, albumin.AVALU, pd.Series("g/L", index=albumin.index))
-    paired = calcium[sample].join(grams.groupby([albumin.USUBJID, albumin.DTC]).last(), on=sample).AVAL
-    correction = _CALCIUM_PER_ALBUMIN * (_NORMAL_ALBUMIN - paired.astype("float64"))
-    molar = pd.Series("mmol/L", index=calcium.index)
-    return (calcium.AVAL + in_units(correction, "lb", calcium.TEST, molar, calcium.AVALU)).reindex(
-        table.index
-    )
+def _corrected_calcium(table: Results) -> np.ndarray:
+    per_litre, molar = (Column.constant(unit, len(table)) for unit in ("g/L", "mmol/L"))
+    albumin = only(table.TEST.equals("ALB") & table.DTC.where(), table.AVAL)
+    grams = converted(albumin, "lb", table.TEST, table.AVALU, per_litre)
+    sample, of_sample = groups(table.USUBJID, table.DTC), np.full(len(table), np.nan)
+    of_sample[sample[known(grams)]] = grams[known(grams)]
+    correction = only(table.TEST.equals("CA"), _CALCIUM_PER_ALBUMIN * (_NORMAL_ALBUMIN - of_sample[sample]))
+    return table.AVAL + converted(correction, "lb", table.TEST, molar, table.AVALU)
 
 
-def _grades(table: pd.DataFrame, settings: LabSettings) -> pd.DataFrame:
-    clinical: dict[Condition, pd.Series | bool] = {Condition(name): True for name in settings.assume}
-    clinical[Condition.FASTING] = ~is_no(table.FAST) if "fasting" in settings.assume else is_yes(table.FAST)
+def _grades(table: Results, settings: LabSettings) -> dict[str, Any]:
+    clinical: dict[Condition, np.ndarray | bool] = {Condition(name): True for name in settings.assume}
+    fasting = table.FAST.mapped(str.upper)
+    clinical[Condition.FASTING] = ~fasting.among(NO) if "fasting" in settings.assume else fasting.among(YES)
     if not settings.correct_calcium:
         return grade_columns(table, "lb", settings.scale, clinical)
-    is_calcium = table.TEST == "CA"
+    is_calcium = table.TEST.equals("CA")
     corrected = table.assign(
-        LEAST=table.LEAST.mask(is_calcium, table.CORRECTED),
-        MOST=table.MOST.mask(is_calcium, table.CORRECTED),
-        NOTE=noted(table, (table.CORRECTED.notna(), "Graded after correction for albumin.")),
+        LEAST=np.where(is_calcium, table.CORRECTED, table.LEAST),
+        MOST=np.where(is_calcium, table.CORRECTED, table.MOST),
+        NOTE=noted(table, (known(table.CORRECTED), "Graded after correction for albumin.")),
     )
     grades = grade_columns(corrected, "lb", settings.scale, clinical)
-    uncorrected = is_calcium & table.AVAL.notna() & table.CORRECTED.isna()
+    uncorrected = is_calcium & known(table.AVAL) & ~known(table.CORRECTED)
     reason = "Not graded: it cannot be corrected without albumin from the same sample, both in known units."
-    return grades.assign(NOTE=grades.NOTE.mask(uncorrected, noted(table, (uncorrected, reason))))
+    return grades | {"NOTE": grades["NOTE"].overwritten(uncorrected, noted(table, (uncorrected, reason)))}

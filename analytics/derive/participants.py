@@ -1,5 +1,6 @@
 """One row per participant: cohort, first and last dose, and how their time in the study ended."""
 
+import numpy as np
 import pandas as pd
 
 from analytics.dates import periods
@@ -69,5 +70,10 @@ def with_participant(data: StudyData, records: pd.DataFrame, *columns: str) -> p
 
 def study_day(data: StudyData, dates: pd.Series, first_doses: pd.Series) -> pd.Series:
     """Days counted from the first dose. If that is day 1, there is no day 0."""
-    elapsed = (dates.dt.normalize() - first_doses.dt.normalize()).dt.days.astype("float64")
+    dates, first_doses = dates.align(first_doses)
+    return pd.Series(study_days(data, dates.to_numpy(), first_doses.to_numpy()), dates.index)
+
+
+def study_days(data: StudyData, dates: np.ndarray, first_doses: np.ndarray) -> np.ndarray:
+    elapsed = (dates.astype("datetime64[D]") - first_doses.astype("datetime64[D]")) / np.timedelta64(1, "D")
     return elapsed + data.study.first_day * (elapsed >= 0)

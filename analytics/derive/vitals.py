@@ -1,11 +1,13 @@
 """Vital signs with baselines and grades."""
 
+import numpy as np
 import pandas as pd
 
 from analytics.derive.results.baseline import with_baseline
 from analytics.derive.results.grades import COLUMNS, grade_columns
+from analytics.derive.results.table import Results, known
 from analytics.derive.results.timing import timed
-from analytics.derive.results.values import collected_results, identified, in_units, numbers, range_indicator
+from analytics.derive.results.values import collected_results, converted, identified, numbers, range_indicator
 from analytics.study_data import StudyData, derived
 
 _TEMPERATURE_UNITS = ("°C", "°F")
@@ -18,20 +20,20 @@ def vital_signs(data: StudyData) -> pd.DataFrame:
     table = timed(data, identified(collected_results(data, "vs"), "vs", {}))
     table = with_baseline(table.assign(ANRIND=range_indicator(table)), "vs", settings)
     grades = grade_columns(_as_collected(table), "vs", settings.scale, {})
-    return table.assign(VSSEQ=table.SEQ, **grades)[[*COLUMNS, "VSSEQ"]]
+    return table.assign(VSSEQ=table.SEQ, **grades).frame((*COLUMNS, "VSSEQ"))
 
 
-def _as_collected(table: pd.DataFrame) -> pd.DataFrame:
+def _as_collected(table: Results) -> Results:
     """Temperatures in their collected unit: 102.1 °F starts a grade that 38.94 °C does not reach."""
     collected = numbers(table.ORRES)
-    converted = (table.TEST == "TEMP") & table.ORRESU.isin(_TEMPERATURE_UNITS) & collected.notna()
-    unit = table.AVALU.mask(converted, table.ORRESU)
+    is_temperature = table.TEST.equals("TEMP") & table.ORRESU.among(_TEMPERATURE_UNITS) & known(collected)
+    unit = table.AVALU.overwritten(is_temperature, table.ORRESU)
     return table.assign(
         AVALU=unit,
-        LEAST=table.LEAST.mask(converted, collected),
-        MOST=table.MOST.mask(converted, collected),
+        LEAST=np.where(is_temperature, collected, table.LEAST),
+        MOST=np.where(is_temperature, collected, table.MOST),
         **{
-            name: in_units(table[name], "vs", table.TEST, table.AVALU, unit)
+            name: converted(table[name], "vs", table.TEST, table.AVALU, unit)
             for name in ("ANRLO", "ANRHI", "BASE")
         },
     )

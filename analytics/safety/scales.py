@@ -119,7 +119,7 @@ def _shifts(results: pd.DataFrame, weight: pd.Series) -> pd.DataFrame:
     known = results.assign(WEIGHT=weight).dropna(subset="AVAL")
     before = known[~known.POSTFL].groupby(same)[["KEY", "AVAL"]].last()
     after = known[known.POSTFL].sort_values("WEIGHT", kind="stable").groupby(same)[["KEY", "AVAL"]].last()
-    both = before.add_suffix("_BASE").join(after, how="outer")
+    both = before.add_suffix("_BASE").join(after, how="outer", sort=True)
     table = pd.DataFrame({"KEY": both.KEY.fillna(both.KEY_BASE), "BASE": both.AVAL_BASE, "AFTER": both.AVAL})
     return table.reset_index()
 

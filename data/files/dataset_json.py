@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from analytics.coded import Column
 from analytics.refusal import Refusal
 from data.files import limits
-from data.files.cells import Cells, Column
+from data.files.cells import Cells
 from data.files.sheet import Sheet, cell_text, text_cells
 from data.files.sources import Source
 from data.files.text import decode

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from analytics.coded import Column
 from analytics.refusal import Refusal
-from data.files.cells import Column
 from data.files.dataset_json import read_dataset_json
 from data.files.delimited import read_delimited
 from data.files.excel import read_excel

@@ -8,9 +8,9 @@ from datetime import datetime, timedelta
 import numpy as np
 from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetTypeEnum
 
+from analytics.coded import Column
 from analytics.refusal import Refusal
 from data.files import limits
-from data.files.cells import Column
 from data.files.sheet import HEADER_SEARCH_ROWS, Sheet, cell_text, header_position, text_cells
 from data.files.sources import ARCHIVE_FAULTS, Source
 

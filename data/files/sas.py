@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pyreadstat
 
+from analytics.coded import Column
 from analytics.refusal import Refusal
 from data.files import limits
-from data.files.cells import Column
 from data.files.sheet import Sheet, cell_text, text_cells
 from data.files.sources import Source
 

@@ -11,10 +11,11 @@ from typing import Literal
 import numpy as np
 import pyarrow as pa
 
+from analytics.coded import Column
 from analytics.refusal import Refusal
 from analytics.study.mapping import column_name
 from data.files import limits
-from data.files.cells import Cells, Column
+from data.files.cells import Cells
 
 Origin = Literal["text", "semicolons", "excel", "sas", "typed"]
 HEADER_SEARCH_ROWS = 30

@@ -6,10 +6,11 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from analytics.coded import Column
 from analytics.refusal import Refusal
 from analytics.study.definition import Study
 from analytics.wording import day_and_time
-from data.files.cells import Cells, Column
+from data.files.cells import Cells
 from data.intake.dates import read_date
 
 _END_OF_DAY = time(23, 59, 59)

@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from datetime import timedelta
 from zoneinfo import ZoneInfo
 
+from analytics.coded import Column
 from analytics.findings import Severity
 from analytics.study.definition import Study
 from analytics.study.mapping import DateFormat
 from analytics.wording import listed
-from data.files.cells import Cells, Column
+from data.files.cells import Cells
 from data.intake.dates import possible_formats, read_date, read_time
 from data.intake.part import Part, quoted_dates
 from data.intake.problems import Check, Problems

@@ -6,9 +6,10 @@ from pathlib import PurePosixPath
 
 import numpy as np
 
+from analytics.coded import Column
 from analytics.refusal import Refusal
 from analytics.study.mapping import PLACEHOLDER, TableMapping, column_name
-from data.files.cells import Cells, Column, folded
+from data.files.cells import Cells, folded
 from data.files.sheet import Sheet
 
 _NO_RESULT = ("", ".")

@@ -2,9 +2,10 @@
 
 from itertools import filterfalse
 
+from analytics.coded import Column
 from analytics.findings import Severity
 from analytics.sdtm import is_numeric
-from data.files.cells import Cells, Column
+from data.files.cells import Cells
 from data.intake.numbers import is_ambiguous, is_plain, marks_shown, plain_number, read_number
 from data.intake.part import Part
 from data.intake.problems import Check, Problems

@@ -1,7 +1,8 @@
 """Rows that were delivered twice, as when last week's file is still in the folder."""
 
+from analytics.coded import Column, turns
 from analytics.findings import Severity
-from data.files.cells import Cells, Column, are_shared, turns
+from data.files.cells import Cells, are_shared
 from data.intake.problems import Check, Problems
 
 _REPEATED = Check(

@@ -7,10 +7,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from analytics.coded import Column
 from analytics.findings import Severity
 from analytics.study.definition import Study
 from analytics.study.mapping import column_name
-from data.files.cells import Cells, Column
+from data.files.cells import Cells
 from data.intake.allow_list import open_columns
 from data.intake.part import Part
 from data.intake.problems import Check, Problems

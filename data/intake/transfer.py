@@ -6,11 +6,12 @@ from datetime import datetime
 
 import pandas as pd
 
+from analytics.coded import turns
 from analytics.findings import Finding
 from analytics.sdtm import KEY, identity_columns, record_keys
 from analytics.study.definition import Study
 from analytics.wording import counted, listed
-from data.files.cells import Cells, turns
+from data.files.cells import Cells
 from data.files.delivery import Delivery, read_files
 from data.files.sources import Given
 from data.intake.allow_list import open_columns

@@ -6,13 +6,14 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from analytics.coded import Column, turns
 from analytics.findings import Severity
 from analytics.grading.analytes import analytes
 from analytics.sdtm import is_numeric
 from analytics.study.definition import Study
 from analytics.study.intake import shows_allocation
 from analytics.study.mapping import column_name
-from data.files.cells import Cells, Column, turns
+from data.files.cells import Cells
 from data.intake.allow_list import is_of_known_class, open_columns
 from data.intake.codes import standard_code
 from data.intake.problems import Check, Oddity

@@ -1,72 +1,73 @@
 """Each participant's baseline of each test, and the change from it."""
 
-import numpy as np
-import pandas as pd
+from typing import Any
 
-from analytics.derive.results.distinct import per_value
-from analytics.derive.results.values import in_units
-from analytics.sdtm import KEY
+import numpy as np
+
+from analytics.coded import Column, groups
+from analytics.derive.notes import extended
+from analytics.derive.results.table import Results, known, only
+from analytics.derive.results.values import converted
 from analytics.study.measurements import SeriesSettings, TimePoint
 
 _SPLITS = {"position": "POS", "time_point": "ATPT"}
 
 
-def with_baseline(table: pd.DataFrame, domain: str, settings: SeriesSettings) -> pd.DataFrame:
+@np.errstate(all="ignore")
+def with_baseline(table: Results, domain: str, settings: SeriesSettings) -> Results:
     """Adds the baseline columns to `timed` results, and BASEROW: the baseline's row, or -1."""
-    series = table.groupby(
-        ["USUBJID", "PARAMCD", *(_SPLITS[split] for split in settings.baseline_by)]
-    ).ngroup()
-    preference = _preference(table, settings.baseline)
-    candidates = pd.DataFrame({"SERIES": series, "NUMERIC": table.AVAL.notna(), "PREFERENCE": preference})
-    candidates = candidates[table.CAN_BE_BASELINE & table.DONE & (preference > 0)]
-    chosen = candidates.sort_values(["NUMERIC", "PREFERENCE"]).drop_duplicates("SERIES", keep="last")
-    rows = pd.Series(chosen.index, index=chosen.SERIES).reindex(series, fill_value=-1).to_numpy()
-    table = table.assign(BASEROW=rows)
+    table = table.assign(BASEROW=_baseline_rows(table, settings))
     collected = at_baseline(table, table.AVAL)
-    base = in_units(collected, domain, table.TEST, at_baseline(table, table.AVALU), table.AVALU)
-    change = (table.AVAL - base).where(table.POSTFL)
-    expected = table.POSTFL & table.AVAL.notna()
+    base = converted(collected, domain, table.TEST, at_baseline(table, table.AVALU), table.AVALU)
+    change = only(table.POSTFL, table.AVAL - base)
+    expected = table.POSTFL & known(table.AVAL)
     return table.assign(
-        ABLFL=(rows == table.index) & table.AVAL.notna(),
-        BASEKEY=at_baseline(table, table[KEY]),
+        ABLFL=(np.arange(len(table)) == table.BASEROW) & known(table.AVAL),
+        BASEKEY=table.KEY.take(table.BASEROW, allow_fill=True, fill_value=""),
         BASE=base,
         BASEC=at_baseline(table, table.AVALC),
         BNRIND=at_baseline(table, table.ANRIND),
-        BASEULN=at_baseline(table, table.LEAST / table.ANRHI.where(table.ANRHI > 0)),
+        BASEULN=at_baseline(table, table.LEAST / only(table.ANRHI > 0, table.ANRHI)),
         CHG=change,
-        PCHG=100 * change / base.where(base != 0),
+        PCHG=100 * change / only(base != 0, base),
         NOTE=noted(
             table,
-            (expected & collected.isna(), "There is no baseline."),
-            (expected & collected.notna() & base.isna(), "The baseline is in a unit that does not convert."),
+            (expected & ~known(collected), "There is no baseline."),
+            (expected & known(collected) & ~known(base), "The baseline is in a unit that does not convert."),
         ),
     )
 
 
-def at_baseline(table: pd.DataFrame, column: pd.Series) -> pd.Series:
-    """For each row, this column's value at its baseline."""
-    missing = np.nan if column.dtype == "float64" else ""
-    taken = column.array.take(table.BASEROW.to_numpy(), allow_fill=True, fill_value=missing)
-    return pd.Series(taken, index=table.index, dtype=column.dtype)
+def at_baseline(table: Results, column: Column | np.ndarray) -> Any:
+    """For each row, this column's text or number at its baseline."""
+    if isinstance(column, Column):
+        return column.take(table.BASEROW).overwritten(table.BASEROW < 0, "")
+    return only(table.BASEROW >= 0, column.take(table.BASEROW))
 
 
-def noted(table: pd.DataFrame, *cases: tuple[pd.Series, str]) -> pd.Series:
+def noted(table: Results, *cases: tuple[np.ndarray, str]) -> Column:
     """The NOTE column with the sentences whose condition holds."""
-    text = table.NOTE
-    for condition, sentence in cases:
-        if condition.any():
-            text = text.mask(condition, (text[condition] + " " + sentence).str.lstrip())
-    return text
+    return extended(table.NOTE, *cases)
 
 
-def _preference(table: pd.DataFrame, named: tuple[TimePoint, ...]) -> pd.Series:
+def _baseline_rows(table: Results, settings: SeriesSettings) -> np.ndarray:
+    """Of a series' candidates, a number before a word, then the preferred time point, then the last."""
+    series = groups(table.USUBJID, table.PARAMCD, *(table[_SPLITS[split]] for split in settings.baseline_by))
+    preference = _preference(table, settings.baseline)
+    candidates = np.flatnonzero(table.CAN_BE_BASELINE & table.DONE & (preference > 0))
+    best_last = candidates[np.lexsort((preference[candidates], known(table.AVAL[candidates])))]
+    chosen = np.full(len(table), -1)
+    chosen[series[best_last]] = best_last
+    return chosen[series]
+
+
+def _preference(table: Results, named: tuple[TimePoint, ...]) -> np.ndarray:
     """Higher for a time point that is named earlier; 0 for one that may not be baseline."""
-    preference = pd.Series(0 if named else 1, index=table.index)
+    preference = np.full(len(table), 0 if named else 1)
     for rank, point in enumerate(reversed(named), 1):
-        matches = _is_called(table.AVISIT, point.visit) & _is_called(table.ATPT, point.time_point)
-        preference = preference.mask(matches, rank)
+        preference[_is_called(table.AVISIT, point.visit) & _is_called(table.ATPT, point.time_point)] = rank
     return preference
 
 
-def _is_called(names: pd.Series, wanted: str) -> pd.Series:
-    return per_value(names, lambda name: not wanted or name.upper().split() == wanted.upper().split(), "bool")
+def _is_called(names: Column, wanted: str) -> np.ndarray:
+    return names.where(lambda name: not wanted or name.upper().split() == wanted.upper().split())

@@ -5,7 +5,10 @@ from typing import Any
 
 import pandas as pd
 
+from analytics.coded import Column
+
 
 def per_value(column: pd.Series, read: Callable[[str], Any], dtype: str) -> pd.Series:
-    codes, distinct = pd.factorize(column)
-    return pd.Series([read(text) for text in distinct], dtype=dtype).take(codes).set_axis(column.index)
+    texts = Column.of_series(column)
+    values = texts.mapped(read).as_pandas() if dtype == "str" else texts.each(read, dtype)
+    return pd.Series(values, column.index, copy=False)

@@ -3,15 +3,16 @@
 import re
 
 import numpy as np
-import pandas as pd
 
-from analytics.dates import periods
-from analytics.derive.participants import study_day
-from analytics.derive.results.distinct import per_value
+from analytics.coded import Column
+from analytics.dates import period_columns
+from analytics.derive.participants import study_days
+from analytics.derive.results.table import Results, filled
 from analytics.study_data import StudyData
 
 _BEFORE, _UNSAID, _AFTER = -1, 0, 1
-_CONSUMED = ["TPTNUM", "TPTREF", "ELTM", "SAFFL", "TRTSDT", "TRTSDTM", "NAME"]
+_CONSUMED = ("TPTNUM", "TPTREF", "ELTM", "SAFFL", "TRTSDT", "TRTSDTM", "NAME")
+_SECOND, _DAY = np.timedelta64(1, "s"), np.timedelta64(1, "D")
 _DOSING = r"(DOS|INFUS|INJECT|ADMIN|TREAT|DRUG)"
 _SAYS_BEFORE = re.compile(
     rf"\bPRE\b|\bPRE.?{_DOSING}|\b(BEFORE|PRIOR TO)\b.*{_DOSING}|^-\s*\d|SCREEN|BASELINE"
@@ -23,56 +24,53 @@ _SAYS_AFTER = re.compile(
 )
 
 
-def timed(data: StudyData, table: pd.DataFrame) -> pd.DataFrame:
+def timed(data: StudyData, table: Results) -> Results:
     """The results in order of participant and time, with their timing columns and a NOTE."""
-    when = periods(table.DTC)
-    participant = pd.factorize(table.USUBJID, sort=True)[0]
+    when = Results(period_columns(table.DTC))
     planned = _planned_side(table)
-    earliest = when.EARLIEST
-    order = np.lexsort((table.SEQ, table.TPTNUM, table.VISITNUM, planned, earliest, participant))
-    dose_from = table.TRTSDTM.fillna(table.TRTSDT)
-    dose_until = table.TRTSDTM.fillna(table.TRTSDT + pd.Timedelta(days=1, seconds=-1))
-    surely_after = earliest > dose_until
-    surely_before = dose_from >= when.LATEST
+    order = np.lexsort(
+        (table.SEQ, table.TPTNUM, table.VISITNUM, planned, when.EARLIEST, table.USUBJID.ranks())
+    )
+    surely_after = filled(table.TRTSDTM, table.TRTSDT + _DAY - _SECOND) < when.EARLIEST
+    surely_before = filled(table.TRTSDTM, table.TRTSDT) >= when.LATEST
     on_dose_day = when.DATE == table.TRTSDT
     # Away from the day of the first dose, "pre-dose" may be of a later one.
-    screening = per_value(table.VISIT, lambda visit: bool(_BEFORE_TREATMENT.search(visit)), "bool")
-    named = (planned != _UNSAID) & on_dose_day | screening
+    named = (planned != _UNSAID) & on_dose_day | table.VISIT.where(_BEFORE_TREATMENT.search)
     in_doubt = table.SAFFL & ~surely_after & ~surely_before & ~named
     is_post = table.SAFFL & (surely_after | (planned == _AFTER) & on_dose_day | in_doubt & ~on_dose_day)
     settings = data.study.measurements
     unscheduled, repeated = _any_of(settings.unscheduled, ""), _any_of(settings.repeated, r"\b")
-    note = pd.Series("", index=table.index, dtype="str")
     table = table.assign(
         ADT=when.DATE,
         ADTM=when.MOMENT,
-        ADY=study_day(data, when.DATE, table.TRTSDT),
-        HOURS=(when.MOMENT - table.TRTSDTM).dt.total_seconds() / 3600,
-        AVISIT=per_value(table.VISIT, lambda visit: _without(repeated, visit), "str"),
-        ATPT=per_value(table.TPT, lambda point: _without(repeated, point), "str"),
+        ADY=study_days(data, when.DATE, table.TRTSDT),
+        HOURS=(when.MOMENT - table.TRTSDTM) / _SECOND / 3600,
+        AVISIT=table.VISIT.mapped(lambda visit: _without(repeated, visit)),
+        ATPT=table.TPT.mapped(lambda point: _without(repeated, point)),
         ATPTN=table.TPTNUM,
-        SCHEDULED=~per_value(table.VISIT, lambda visit: bool(unscheduled.search(visit)), "bool")
-        & ~per_value(table.TPT, lambda point: bool(unscheduled.search(point)), "bool"),
+        SCHEDULED=~table.VISIT.where(unscheduled.search) & ~table.TPT.where(unscheduled.search),
         POSTFL=is_post,
         CAN_BE_BASELINE=table.SAFFL & ~is_post & (planned != _AFTER),
         UNTIMED=in_doubt & on_dose_day,
-        NOTE=note.mask(
+        NOTE=Column.constant("", len(table))
+        .overwritten(
             in_doubt & on_dose_day,
             "Taken on the day of the first dose, and read as before it for want of a time.",
-        ).mask(
+        )
+        .overwritten(
             in_doubt & ~on_dose_day,
             "An incomplete date: it could be after the first dose, and counts as such.",
         ),
     )
-    return table.drop(columns=_CONSUMED).take(order).reset_index(drop=True)
+    return table.without(*_CONSUMED).take(order)
 
 
-def _planned_side(table: pd.DataFrame) -> pd.Series:
+def _planned_side(table: Results) -> np.ndarray:
     """What the time point's name, its planned offset from a dose or the visit's name says, in that order."""
-    from_dose = per_value(table.TPTREF, lambda anchor: bool(re.search(_DOSING, anchor.upper())), "bool")
-    side = per_value(table.TPT, _side, "int8")
-    side = side.mask((side == _UNSAID) & from_dose, per_value(table.ELTM, _offset_side, "int8"))
-    return side.mask(side == _UNSAID, per_value(table.VISIT, _side, "int8"))
+    from_dose = table.TPTREF.where(lambda anchor: re.search(_DOSING, anchor.upper()))
+    side = table.TPT.each(_side, "int8")
+    side = np.where((side == _UNSAID) & from_dose, table.ELTM.each(_offset_side, "int8"), side)
+    return np.where(side == _UNSAID, table.VISIT.each(_side, "int8"), side)
 
 
 def _side(name: str) -> int:

@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from analytics.boundaries import above, at_least, at_most, below
-from analytics.derive.answers import first_given
+from analytics.coded import Column, rows_by
 from analytics.derive.participants import participants
-from analytics.derive.results.distinct import per_value
+from analytics.derive.results.table import Results, filled, known, only, working_column
 from analytics.grading.analytes import analytes, convert, unit_name
-from analytics.sdtm import KEY
-from analytics.study_data import StudyData
+from analytics.sdtm import KEY, is_numeric
+from analytics.study_data import StudyData, derived
 
 _COLLECTED = (
     *("SEQ", "TESTCD", "TEST", "ORRES", "ORRESU", "ORNRLO", "ORNRHI", "STRESC", "STRESN", "STRESU"),
@@ -26,109 +26,125 @@ _SIGNIFICANT = frozenset({"Y", "YES", "TRUE", "CS", "CLINICALLY SIGNIFICANT"})
 _JUST_INSIDE = 1e-6
 
 
-def collected_results(data: StudyData, domain: str, *further: str) -> pd.DataFrame:
+def collected_results(data: StudyData, domain: str, *further: str) -> Results:
     """The records of known participants, with each collected column under its name without the prefix.
 
     The standardised result is used where there is one, else the collected one, each with its own range.
     """
-    prefix = domain.upper()
-    names = {prefix + name: name for name in (*_COLLECTED, *further)}
-    source = data.table(domain, "VISIT", "VISITNUM", *names).rename(columns=names)
-    source = _of_known_participants(data, source)
-    standardised = source.STRESN.notna() | (source.STRESC != "")
-    text = first_given(source.STRESC, source.ORRES.mask(standardised, ""))
+    source = _of_known_participants(data, _as_delivered(data, domain, (*_COLLECTED, *further)))
+    standardised = known(source.STRESN) | source.STRESC.where()
+    text = source.STRESC.overwritten(~standardised, source.ORRES)
     least, most = _interval(text)
     is_bound = least < most
-    number = source.STRESN.fillna(least.mask(is_bound))
-    collected_unit = per_value(source.ORRESU, unit_name, "str")
-    as_collected = ~standardised | (source.STRESU == "") & (
-        (number == numbers(source.ORRES)) | (text == source.ORRES)
-    )
-    table = source.assign(
-        PARAMCD=per_value(first_given(source.TESTCD, source.TEST), str.upper, "str"),
-        PARAM=first_given(source.TEST, source.TESTCD),
-        DONE=number.notna() | per_value(text, lambda result: result.upper() not in _NO_RESULT, "bool"),
-        AVAL=number,
+    number = filled(source.STRESN, only(~is_bound, least))
+    collected_unit, no_unit = source.ORRESU.mapped(unit_name), source.STRESU.equals("")
+    as_collected = ~standardised | no_unit & ((number == numbers(source.ORRES)) | text.equals(source.ORRES))
+    same_unit = no_unit | source.STRESU.equals(source.ORRESU)
+
+    def limit(standard: np.ndarray, original: Column) -> np.ndarray:
+        return np.where(as_collected, filled(numbers(original), only(same_unit, standard)), standard)
+
+    use_bound = data.study.measurements.bounded_results == "use_bound"
+    return source.assign(
+        PARAMCD=source.TESTCD.otherwise(source.TEST).mapped(str.upper),
+        PARAM=source.TEST.otherwise(source.TESTCD),
+        DONE=known(number) | text.where(lambda result: result.upper() not in _NO_RESULT),
+        AVAL=filled(number, text.numbers(lambda result: _parse(result)[1])) if use_bound else number,
         AVALC=text,
-        AVALU=per_value(source.STRESU, unit_name, "str").mask(as_collected, collected_unit),
+        AVALU=source.STRESU.mapped(unit_name).overwritten(as_collected, collected_unit),
         ORRESU=collected_unit,
-        LEAST=least.where(is_bound, number),
-        MOST=most.where(is_bound, number),
-        CLSIG=per_value(source.CLSIG, lambda answer: answer.upper() in _SIGNIFICANT, "bool"),
+        LEAST=np.where(is_bound, least, number),
+        MOST=np.where(is_bound, most, number),
+        CLSIG=source.CLSIG.where(lambda answer: answer.upper() in _SIGNIFICANT),
+        ANRLO=limit(source.STNRLO, source.ORNRLO),
+        ANRHI=limit(source.STNRHI, source.ORNRHI),
+    ).without("TESTCD", "STRESC", "STRESN", "STRESU", "STNRLO", "STNRHI")
+
+
+def _as_delivered(data: StudyData, domain: str, suffixes: tuple[str, ...]) -> Results:
+    names = {name: name for name in (KEY, "USUBJID", "VISIT", "VISITNUM")}
+    names |= {domain.upper() + suffix: suffix for suffix in suffixes}
+    source = data.domains[domain] if data.has(domain) else data.table(domain)
+    table = Results(
+        {short: working_column(name, source[name]) for name, short in names.items() if name in source}
     )
-    if data.study.measurements.bounded_results == "use_bound":
-        table["AVAL"] = number.fillna(per_value(text, lambda result: _parse(result)[1], "float64"))
-    for limit, side in (("ANRLO", "LO"), ("ANRHI", "HI")):
-        standard, original = source[f"STNR{side}"], numbers(source[f"ORNR{side}"])
-        same_unit = (source.STRESU == "") | (source.STRESU == source.ORRESU)
-        table[limit] = original.fillna(standard.where(same_unit)).where(as_collected, standard)
-    return table.drop(columns=["TESTCD", "STRESC", "STRESN", "STRESU", "STNRLO", "STNRHI"])
+    return table.assign(
+        **{short: nan if is_numeric(name) else "" for name, short in names.items() if name not in source}
+    )
 
 
-def _of_known_participants(data: StudyData, source: pd.DataFrame) -> pd.DataFrame:
-    """Looked up by position: a merge would copy every column of a large table."""
-    known = participants(data)
-    codes, names = pd.factorize(source.USUBJID)
-    rows = pd.Index(known.USUBJID).get_indexer(names)[codes]
-    theirs = known[["COHORT", "LEVEL", "SEX", "SAFFL", "TRTSDT", "TRTSDTM"]].take(rows[rows >= 0])
-    return source[rows >= 0].reset_index(drop=True).assign(**theirs.reset_index(drop=True))
+def _of_known_participants(data: StudyData, source: Results) -> Results:
+    people = _people(data)
+    positions = {who: position for position, who in enumerate(people.USUBJID.texts())}
+    rows = source.USUBJID.each(lambda who: positions.get(who, -1), "int64")
+    return source.take(rows >= 0).assign(**people.without("USUBJID").take(rows[rows >= 0]).columns)
 
 
-def identified(table: pd.DataFrame, domain: str, codes: dict[str, str]) -> pd.DataFrame:
+@derived
+def _people(data: StudyData) -> Results:
+    return Results.of(participants(data)[["USUBJID", "COHORT", "LEVEL", "SEX", "SAFFL", "TRTSDT", "TRTSDTM"]])
+
+
+def identified(table: Results, domain: str, codes: dict[str, str]) -> Results:
     """With TEST and the usual name of each known test, and its collected range where it has no other."""
-    known = analytes(domain)
+    usual = analytes(domain)
 
     def standard(code: str) -> str:
         named = codes.get(code, code)
-        return known[named].code if named in known else code
+        return usual[named].code if named in usual else code
 
-    test = per_value(table.PARAMCD, standard, "str")
-    name = per_value(test, lambda code: known[code].name if code in known else "", "str")
-    table = table.assign(TEST=test, PARAM=first_given(name, table.PARAM), NAME=table.PARAM)
-    for limit, original in (("ANRLO", table.ORNRLO), ("ANRHI", table.ORNRHI)):
-        rows = table.loc[table[limit].isna() & (original != ""), ["TEST", "ORRESU", "AVALU"]]
-        if rows.empty:
-            continue
-        borrowed = in_units(numbers(original[rows.index]), domain, rows.TEST, rows.ORRESU, rows.AVALU)
-        table[limit] = table[limit].fillna(borrowed)
-    return table.drop(columns=["ORNRLO", "ORNRHI"])
+    test = table.PARAMCD.mapped(standard)
+
+    def limit(own: np.ndarray, original: Column) -> np.ndarray:
+        borrowed = only(np.isnan(own), numbers(original))
+        return filled(own, converted(borrowed, domain, test, table.ORRESU, table.AVALU))
+
+    return table.assign(
+        TEST=test,
+        PARAM=test.mapped(lambda code: usual[code].name if code in usual else "").otherwise(table.PARAM),
+        NAME=table.PARAM,
+        ANRLO=limit(table.ANRLO, table.ORNRLO),
+        ANRHI=limit(table.ANRHI, table.ORNRHI),
+    ).without("ORNRLO", "ORNRHI")
 
 
-def range_indicator(table: pd.DataFrame) -> pd.Series:
+@np.errstate(invalid="ignore")
+def range_indicator(table: Results) -> Column:
     """Against the record's range, where a value at a limit is normal; else as the laboratory flagged it."""
     low, high = table.ANRLO, table.ANRHI
     within = (
-        (low.notna() | high.notna())
-        & (low.isna() | at_least(table.LEAST, low))
-        & (high.isna() | at_most(table.MOST, high))
+        (known(low) | known(high))
+        & (np.isnan(low) | at_least(table.LEAST, low))
+        & (np.isnan(high) | at_most(table.MOST, high))
     )
-    flagged = per_value(table.NRIND, _flag, "str")
     return (
-        flagged.mask(within, "NORMAL")
-        .mask(below(table.MOST, low), "LOW")
-        .mask(above(table.LEAST, high), "HIGH")
+        table.NRIND.mapped(_flag)
+        .overwritten(within, "NORMAL")
+        .overwritten(below(table.MOST, low), "LOW")
+        .overwritten(above(table.LEAST, high), "HIGH")
     )
+
+
+def converted(values: np.ndarray, domain: str, tests: Column, units: Column, targets: Column) -> np.ndarray:
+    """Each value in its target unit; NaN where it does not convert."""
+    result = values.copy()
+    for (test, unit, target), rows in rows_by(known(values) & ~units.equals(targets), tests, units, targets):
+        result[rows] = convert(values[rows], analytes(domain).get(test), unit, target)
+    return result
 
 
 def in_units(
     values: pd.Series, domain: str, tests: pd.Series, units: pd.Series, targets: pd.Series
 ) -> pd.Series:
-    """Each value in its target unit; NaN where it does not convert."""
-    differs = (units != targets) & values.notna()
-    if not differs.any():
-        return values
-    converted = values.copy()
-    for (test, unit, target), rows in values[differs].groupby(
-        [tests[differs], units[differs], targets[differs]]
-    ):
-        converted[rows.index] = convert(rows, analytes(domain).get(test), unit, target)
-    return converted
+    """`converted`, for columns of one data frame."""
+    columns = (Column.of_series(texts) for texts in (tests, units, targets))
+    return pd.Series(converted(values.to_numpy("float64"), domain, *columns), values.index, name=values.name)
 
 
-def numbers(texts: pd.Series) -> pd.Series:
+def numbers(texts: Column) -> np.ndarray:
     """The plain numbers among these texts; NaN for a bound or a word."""
     least, most = _interval(texts)
-    return least.where(least == most)
+    return only(least == most, least)
 
 
 def record_keys(rows: pd.DataFrame) -> tuple[str, ...]:
@@ -143,12 +159,9 @@ def keys_of(row: Any) -> tuple[str, ...]:
     return getattr(row, "KEYS", (row.KEY,))
 
 
-def _interval(texts: pd.Series) -> tuple[pd.Series, pd.Series]:
-    codes, distinct = pd.factorize(texts)
-    ends = np.array([_ends(*_parse(text)) for text in distinct.tolist()], dtype="float64").reshape(-1, 2)[
-        codes
-    ]
-    return pd.Series(ends[:, 0], index=texts.index), pd.Series(ends[:, 1], index=texts.index)
+def _interval(texts: Column) -> tuple[np.ndarray, np.ndarray]:
+    least, most = np.array([_ends(*_parse(text)) for text in texts.values], dtype="float64").reshape(-1, 2).T
+    return least.take(texts.codes), most.take(texts.codes)
 
 
 def _parse(text: str) -> tuple[str, float]:

@@ -7,11 +7,12 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from analytics.boundaries import above
+from analytics.coded import turns
 from analytics.findings import Severity
 from analytics.grading.analytes import Analyte, analytes, convert, unit_name
 from analytics.study.definition import Study
 from analytics.wording import listed
-from data.files.cells import Cells, turns
+from data.files.cells import Cells
 from data.intake.numbers import read_number
 from data.intake.problems import Check, Oddity
 

@@ -4,9 +4,10 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
+from analytics.coded import turns
 from analytics.findings import Severity
 from analytics.sdtm import identity_columns
-from data.files.cells import Cells, are_shared, turns
+from data.files.cells import Cells, are_shared
 from data.intake.problems import Check, Oddity
 from data.intake.terms import is_flag
 
