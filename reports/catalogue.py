@@ -8,6 +8,7 @@ from enum import Enum
 from functools import cache
 
 import reports.outputs
+from analytics.study.population import Planned
 from analytics.wording import listed
 from reports.charts import Chart
 from reports.results import NotAssessed, Prose, Table
@@ -55,12 +56,24 @@ class Output:
     applies: Callable[[Scope], bool] | None
     choices: Callable[[Scope], Mapping[str, str]] | None
     detail: bool
+    planned_as: Planned | None
 
     def result(self, scope: Scope) -> Result:
-        absent = [domain.upper() for domain in self.needs if not scope.data.has(domain)]
-        if absent:
-            return NotAssessed(f"This cut has no {listed(absent, 'or')} data.")
-        return self.compute(scope)
+        reason = self._why_not(scope)
+        return NotAssessed(reason) if reason else self.compute(scope)
+
+    def variants(self, scope: Scope) -> Mapping[str, str]:
+        return self.choices(scope) if self.choices and not self._why_not(scope) else {}
+
+    def is_offered(self, scope: Scope) -> bool:
+        return self.planned_as in scope.data.study.planned or self.applies is None or self.applies(scope)
+
+    def _why_not(self, scope: Scope) -> str:
+        if absent := [domain.upper() for domain in self.needs if not scope.data.has(domain)]:
+            return f"This cut has no {listed(absent, 'or')} data."
+        if self.planned_as in scope.data.study.planned and self.applies and not self.applies(scope):
+            return f"The study plans to collect {self.planned_as}, but this cut has no such records."
+        return ""
 
 
 _outputs: dict[str, Output] = {}
@@ -76,19 +89,21 @@ def output(
     applies: Callable[[Scope], bool] | None = None,
     choices: Callable[[Scope], Mapping[str, str]] | None = None,
     detail: bool = False,
+    planned_as: Planned | None = None,
 ) -> Callable[[Compute], Compute]:
     """Register an output, shown at `order` within its section.
 
-    needs    domains without which it is not assessed
-    applies  whether it concerns this study and scope at all
-    choices  its variants as id to label (one per lab test, say), the most noteworthy first
-    detail   offered on request, not among the few that open a section
+    needs       domains without which it is not assessed
+    applies     whether it concerns this study and scope at all
+    choices     its variants as id to label (one per lab test, say), the most noteworthy first
+    detail      offered on request, not among the few that open a section
+    planned_as  the entry under `planned` with which a study file asks for it even where it does not apply
     """
 
     def register(compute: Compute) -> Compute:
         if id in _outputs:
             raise ValueError(f"Two outputs have the id {id!r}.")
-        _outputs[id] = Output(id, title, section, order, compute, needs, applies, choices, detail)
+        _outputs[id] = Output(id, title, section, order, compute, needs, applies, choices, detail, planned_as)
         return compute
 
     return register
@@ -105,8 +120,4 @@ def catalogue() -> Mapping[str, Output]:
 
 
 def outputs_in(section: Section, scope: Scope) -> list[Output]:
-    return [
-        entry
-        for entry in catalogue().values()
-        if entry.section is section and (entry.applies is None or entry.applies(scope))
-    ]
+    return [entry for entry in catalogue().values() if entry.section is section and entry.is_offered(scope)]

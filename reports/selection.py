@@ -65,8 +65,8 @@ def participant_scope(reading: Reading, participant: str) -> Scope:
 
 def result_of(output: Output, scope: Scope, choice: str | None = None) -> Result:
     """The result for this variant, or for the output's first if it has no such variant."""
-    if output.choices and all(map(scope.data.has, output.needs)):
-        scope = replace(scope, choice=_known(choice or scope.choice, output.choices(scope)) or None)
+    if output.choices:
+        scope = replace(scope, choice=_known(choice or scope.choice, output.variants(scope)) or None)
     return _cached(scope.data)(output, scope)
 
 

@@ -42,8 +42,7 @@ def chosen_outputs(section: Section, scope: Scope, everything: bool) -> list[Out
 
 def blocks_of(output: Output, scope: Scope, everything: bool) -> list[Block]:
     """Every variant, or the few most noteworthy: in one block where they can stand together."""
-    assessable = all(map(scope.data.has, output.needs))
-    choices = list(output.choices(scope).items()) if output.choices and assessable else []
+    choices = list(output.variants(scope).items())
     if len(choices) < 2:
         return [Block(output.title, result_of(output, scope))]
     shown = choices if everything else choices[: _usual_variants(result_of(output, scope, choices[0][0]))]

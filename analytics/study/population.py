@@ -1,10 +1,23 @@
 """Who is in which analysis set, what describes them at baseline, and when their visits are due."""
 
-from typing import Self
+from typing import Literal, Self
 
 from pydantic import Field, NonNegativeFloat, NonNegativeInt, model_validator
 
 from analytics.study.settings import Settings
+
+Planned = Literal[
+    "protocol deviations",
+    "prior therapy",
+    "physical examinations",
+    "ECOG",
+    "LVEF",
+    "injection sites",
+    "urine volumes",
+    "C-SSRS",
+    "HADS",
+    "tumour responses",
+]
 
 
 class VisitWindow(Settings):
@@ -56,4 +69,9 @@ class PopulationKeys(Settings):
     )
     visit_windows: tuple[VisitWindow, ...] = Field(
         default=(), description="When visits and time points are due. Assessments outside are listed."
+    )
+    planned: tuple[Planned, ...] = Field(
+        default=(),
+        description="Further data that the protocol collects. Their outputs appear once the data do; those "
+        'listed here show as "not assessed" until then.',
     )

@@ -130,7 +130,7 @@ def _card(visit: Visit, entry: Output, scope: Scope) -> Component:
 
 
 def _variants(visit: Visit, entry: Output, scope: Scope) -> Component | None:
-    choices = entry.choices(scope) if entry.choices and all(map(scope.data.has, entry.needs)) else {}
+    choices = entry.variants(scope)
     if not choices:
         return None
     return choices_form(visit.href(), fields.select(entry.id, "Show", choices, visit.query.get(entry.id)))

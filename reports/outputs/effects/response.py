@@ -38,7 +38,14 @@ _MARKER, _LESIONS = "marker", "lesions"
 _LANES_PER_PANEL = 12
 
 
-@output("best-response", "Best overall response", Section.RESPONSE, 10, applies=delivered("rs"))
+@output(
+    "best-response",
+    "Best overall response",
+    Section.RESPONSE,
+    10,
+    applies=delivered("rs"),
+    planned_as="tumour responses",
+)
 def best_response(scope: Scope) -> Table:
     found = in_columns(scope, outcomes(scope.data))
     rows = [

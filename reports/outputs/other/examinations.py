@@ -53,6 +53,7 @@ def _has(data: StudyData, test: Callable[[pd.DataFrame], pd.Series]) -> bool:
     Section.OTHER,
     10,
     applies=delivered("pe"),
+    planned_as="physical examinations",
     choices=lambda scope: _AFTER,
 )
 def examination(scope: Scope) -> Table:
@@ -77,7 +78,14 @@ def abnormal_findings(scope: Scope) -> Table:
     return result_listing(results[examination_rank(results) > 0], "No abnormal finding is recorded.")
 
 
-@output("ecog", "ECOG performance status: baseline to worst", Section.OTHER, 20, applies=has(is_ecog))
+@output(
+    "ecog",
+    "ECOG performance status: baseline to worst",
+    Section.OTHER,
+    20,
+    applies=has(is_ecog),
+    planned_as="ECOG",
+)
 def ecog(scope: Scope) -> Table:
     shifts = in_columns(scope, ecog_shifts(scope.data))
     rows = (
@@ -90,7 +98,9 @@ def ecog(scope: Scope) -> Table:
     )
 
 
-@output("lvef", "Left ventricular ejection fraction", Section.OTHER, 30, applies=has(is_lvef))
+@output(
+    "lvef", "Left ventricular ejection fraction", Section.OTHER, 30, applies=has(is_lvef), planned_as="LVEF"
+)
 def lvef(scope: Scope) -> Table:
     changes = in_columns(scope, lvef_changes(scope.data))
     rows = [

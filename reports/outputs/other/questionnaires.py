@@ -11,7 +11,14 @@ from reports.results import Table
 from reports.scope import Scope
 
 
-@output("c-ssrs", "Suicidal ideation or behaviour (C-SSRS)", Section.OTHER, 60, applies=has(is_cssrs))
+@output(
+    "c-ssrs",
+    "Suicidal ideation or behaviour (C-SSRS)",
+    Section.OTHER,
+    60,
+    applies=has(is_cssrs),
+    planned_as="C-SSRS",
+)
 def cssrs(scope: Scope) -> Table:
     results = listed_records(scope, other_observations(scope.data))
     answers = results[is_cssrs(results)]
@@ -23,7 +30,14 @@ def cssrs(scope: Scope) -> Table:
     )
 
 
-@output("hads", f"Depression score of {HADS_LIMIT} or more (HADS)", Section.OTHER, 62, applies=has(is_hads))
+@output(
+    "hads",
+    f"Depression score of {HADS_LIMIT} or more (HADS)",
+    Section.OTHER,
+    62,
+    applies=has(is_hads),
+    planned_as="HADS",
+)
 def hads(scope: Scope) -> Table:
     results = listed_records(scope, other_observations(scope.data))
     scores = listed_records(scope, depression_scores(scope.data))

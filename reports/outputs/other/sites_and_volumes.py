@@ -32,6 +32,7 @@ _PAIN_FOOTNOTE = (
     Section.OTHER,
     40,
     applies=has(is_site_assessment),
+    planned_as="injection sites",
 )
 def site_reactions(scope: Scope) -> Table | NotAssessed:
     severities, pain = reaction_severities(scope.data), pain_scores(scope.data)
@@ -86,6 +87,7 @@ def site_reactions_by_time(scope: Scope) -> Table:
     Section.OTHER,
     50,
     applies=lambda scope: not urine_flow(scope.data).empty,
+    planned_as="urine volumes",
     choices=lambda scope: {"1": "Per hour", "4": "Per 4 hours", "12": "Per 12 hours"},
     detail=True,
 )

@@ -19,7 +19,14 @@ from reports.summaries import class_and_term_rows, counts, group_columns, in_col
 _NONE = "No protocol deviation is recorded."
 
 
-@output("deviations", "Protocol deviations", Section.PARTICIPANTS, 70, applies=delivered("dv"))
+@output(
+    "deviations",
+    "Protocol deviations",
+    Section.PARTICIPANTS,
+    70,
+    applies=delivered("dv"),
+    planned_as="protocol deviations",
+)
 def deviation_summary(scope: Scope) -> Table:
     records = in_columns(scope, deviations(scope.data))
     rows = class_and_term_rows(records, "IMPORTANCE", partial(counts, scope), "Any deviation")

@@ -56,7 +56,15 @@ def _has_prior_therapy(scope: Scope) -> bool:
     return not prior_therapy(scope.data).empty
 
 
-@output("prior-therapy", "Prior therapy", Section.PARTICIPANTS, 55, applies=_has_prior_therapy, detail=True)
+@output(
+    "prior-therapy",
+    "Prior therapy",
+    Section.PARTICIPANTS,
+    55,
+    applies=_has_prior_therapy,
+    planned_as="prior therapy",
+    detail=True,
+)
 def therapy_summary(scope: Scope) -> Table:
     therapy = in_columns(scope, prior_therapy(scope.data))
     therapy = therapy.assign(CLASS=one_spelling(first_given(therapy.SCAT, therapy.CAT)))
