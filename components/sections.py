@@ -19,7 +19,14 @@ TABS = {
     "other": ("Other data", (Section.OTHER, Section.PHARMACOLOGY)),
     "effects": (
         "Drug effects",
-        (Section.FORMULATIONS, Section.BIOMARKERS, Section.ANTIBODIES, Section.QT, Section.RESPONSE),
+        (
+            Section.FORMULATIONS,
+            Section.CELLS,
+            Section.BIOMARKERS,
+            Section.ANTIBODIES,
+            Section.QT,
+            Section.RESPONSE,
+        ),
     ),
 }
 

@@ -36,6 +36,7 @@ class Section(Enum):
     OTHER = "Other findings"
     PHARMACOLOGY = "Pharmacology"
     FORMULATIONS = "Formulations"
+    CELLS = "Cell product"
     QT = "Concentration-QT"
     BIOMARKERS = "Biomarkers"
     ANTIBODIES = "Antibodies"

@@ -33,15 +33,21 @@ def geometric_ratio(groups: Mapping[str, ArrayLike], test: str, reference: str, 
         if len(logs.get(name, ())) < 2:
             raise NotCalculated(f"{name} has fewer than 2 values.")
     pair = logs[test], logs[reference]
+    difference = welch(*pair)
+    if pooled:
+        df = sum(len(group) - 1 for group in logs.values())
+        residual = sum(group.var() * len(group) for group in logs.values()) / df
+        difference = Estimate(difference.value, sqrt(sum(residual / len(group) for group in pair)), df)
+    return Ratio(exp(pair[0].mean()), exp(pair[1].mean()), difference)
+
+
+def welch(first: np.ndarray, second: np.ndarray) -> Estimate:
+    """The difference of two means, each with a variance of its own."""
+    pair = first, second
+    if min(map(len, pair)) < 2:
+        raise NotCalculated("A group has fewer than 2 values.")
     if all(np.ptp(group) == 0 for group in pair):
         raise NotCalculated("The values do not vary within the groups.")
-    if pooled:
-        df = float(sum(len(group) - 1 for group in logs.values()))
-        residual = sum(group.var() * len(group) for group in logs.values()) / df
-        variance = sum(residual / len(group) for group in pair)
-    else:
-        parts = [group.var(ddof=1) / len(group) for group in pair]
-        variance = sum(parts)
-        df = variance**2 / sum(part**2 / (len(group) - 1) for part, group in zip(parts, pair, strict=True))
-    first, second = (float(group.mean()) for group in pair)
-    return Ratio(exp(first), exp(second), Estimate(first - second, sqrt(variance), df))
+    parts = [group.var(ddof=1) / len(group) for group in pair]
+    df = sum(parts) ** 2 / sum(part**2 / (len(group) - 1) for part, group in zip(parts, pair, strict=True))
+    return Estimate(float(first.mean() - second.mean()), sqrt(sum(parts)), float(df))

@@ -13,7 +13,7 @@ Direction = Literal["up", "down", "either"]
 
 class QtSettings(Settings):
     analyte: Code | None = Field(
-        default=None, description="The PCTESTCD of the drug. It is needed only where PC has several."
+        default=None, description="The PCTESTCD that the models use. By default, the main analyte."
     )
     pair_within_minutes: PositiveFloat = Field(
         default=30, description="How far apart in time an ECG and its concentration sample may be."
