@@ -2,10 +2,11 @@
 
 import logging
 import threading
+from contextlib import suppress
 
 from analytics.refusal import Refusal
 from review.decisions import decisions_of
-from review.site import Site
+from review.site import Site, StoreUnavailable
 from review.snapshots import Build, claim
 
 _log = logging.getLogger(__name__)
@@ -59,7 +60,9 @@ class _Heartbeat(threading.Thread):
 
     def run(self) -> None:
         while not self.ended.wait(_PAUSE_SECONDS):
-            self.build.report(self.progress)
+            # The database may be back before the build ends, and the build must not look dead then.
+            with suppress(StoreUnavailable):
+                self.build.report(self.progress)
 
     def assembled(self, share: float) -> None:
         self.progress = share * _ASSEMBLED

@@ -11,8 +11,8 @@ from review.accounts import DEMO_PASSWORD
 class Client:
     """`Client(site, "monitor")`. Use the `no_faults` fixture beside it."""
 
-    def __init__(self, site, username=None, password=DEMO_PASSWORD):
-        self.http = create_app(site).server.test_client()
+    def __init__(self, site, username=None, password=DEMO_PASSWORD, http=None):
+        self.http = http or create_app(site).server.test_client()
         self.http.get("/sign-in")
         if username:
             answer = self.post("/sign-in", data={"username": username, "password": password})

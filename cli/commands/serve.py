@@ -31,11 +31,11 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.workers < 1 or not 0 <= arguments.port <= 65535:
         raise Refusal("Give at least one worker, and a port from 0 to 65535.")
     proxy = Proxy.from_environment()
-    listener = _listening(arguments.host, arguments.port)
     site = open_site()
     check_ready(site)
     # Built before the workers fork, so that one that is replaced while the database is away still starts.
     server = create_app(site, proxy).server
+    listener = _listening(arguments.host, arguments.port)
     _offer_set_up(site, arguments.host, listener.getsockname()[1])
     site.database.close()
     _serve(server, site, listener, arguments.workers)

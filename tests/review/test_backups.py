@@ -80,3 +80,9 @@ def test_without_the_key_a_restore_says_where_to_put_it(backup, new_home, monkey
     monkeypatch.delenv("COHORTGATE_SECRET_KEY_FILE")
     assert main(["restore", str(backup)]) == 2
     assert "secret.key" in capsys.readouterr().err
+
+
+def test_a_job_that_points_at_no_store_does_not_pass_for_a_backup(tmp_path, capsys):
+    assert main(["backup", str(tmp_path / "site.backup")]) == 2
+    assert "COHORTGATE_HOME" in capsys.readouterr().err
+    assert not (tmp_path / "site.backup").exists()

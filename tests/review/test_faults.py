@@ -1,16 +1,21 @@
 """After each fault the store verifies, nothing acknowledged is lost and nothing is half there."""
 
+import resource
 import subprocess
 import sys
+from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
 from sqlalchemy import event
 
 from cli.main import main
+from cli.whole_files import write_whole
 from data.store.database import StoreUnavailable
 from review import journal, snapshots
 from review.access import Role
+from review.actor import OPERATOR
+from review.backups import back_up
 from review.decisions import decisions_of
 from review.site import open_site
 from review.verification import verify
@@ -75,7 +80,9 @@ def test_a_killed_signing_leaves_no_part_of_a_decision(each_database, tmp_path):
 def test_a_killed_export_shows_as_failed_and_can_be_retried(tmp_path, monkeypatch):
     study = small_study(tmp_path)
     output = tmp_path / "cohort.xlsx"
-    killed(command("export", STUDY, "--cohort", "1", "--output", output), "INSERT INTO open_blob")
+    killed(
+        command("export", STUDY, "--cohort", "1", "--sections", "--output", output), "INSERT INTO open_blob"
+    )
     assert (output.exists(), verify(study.site).faults) == (False, ())
 
     monkeypatch.setattr(snapshots, "SILENCE_SECONDS", 0)
@@ -114,6 +121,58 @@ def test_a_full_disk_stores_nothing_and_says_so(tmp_path):
     with pytest.raises(StoreUnavailable, match="disk is full"):
         study.transfer(events=(MILD, *many))
     assert (journal.head(open_site()), verify(open_site()).faults) == (before, ())
+
+
+@contextmanager
+def no_file_larger_than(size):
+    """A write then fails partway, as on a full disk."""
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (size, limits[1]))
+    try:
+        yield
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+
+
+def test_a_file_that_does_not_fit_leaves_the_earlier_one_whole(tmp_path):
+    path = tmp_path / "cohort.pdf"
+    write_whole(path, b"Earlier")
+    with pytest.raises(OSError), no_file_larger_than(1_000_000):
+        write_whole(path, bytes(2_000_000))
+    assert ([*tmp_path.iterdir()], path.read_bytes()) == ([path], b"Earlier")
+
+
+def test_a_backup_that_does_not_fit_leaves_no_file(tmp_path):
+    site = small_study(tmp_path).site
+    (tmp_path / "backups").mkdir()
+    with pytest.raises(StoreUnavailable), no_file_larger_than(60_000):
+        back_up(site, tmp_path / "backups" / "today")
+    assert ([*(tmp_path / "backups").iterdir()], verify(site).faults) == ([], ())
+
+
+def test_a_killed_restore_leaves_the_store_that_it_would_have_replaced(tmp_path):
+    study = small_study(tmp_path)
+    back_up(study.site, tmp_path / "backup")
+    signed = study.sign()
+    killed(command("restore", tmp_path / "backup", "--replace"), "Restored a backup")
+    assert (decisions_of(study.site, study.reading()), verify(study.site).faults) == ([signed], ())
+
+
+def test_a_connection_lost_in_a_transaction_stores_nothing_and_frees_the_lock(on_postgresql):
+    site = open_site()
+    with pytest.raises(StoreUnavailable), journal.writing(site, OPERATOR) as writer:
+        writer.note("note", None, "Lost")
+        writer.connection.exec_driver_sql("SELECT pg_terminate_backend(pg_backend_pid())")
+    with journal.writing(site, OPERATOR) as writer:
+        writer.note("note", None, "Kept")
+    assert (verify(site).entries, verify(site).faults) == (1, ())
+
+
+def test_a_database_that_has_become_read_only_says_so(on_postgresql):
+    site = open_site()
+    with pytest.raises(StoreUnavailable, match="read-only"), journal.writing(site, OPERATOR) as writer:
+        writer.connection.exec_driver_sql("SET TRANSACTION READ ONLY")
+        writer.note("note", None, "Refused")
 
 
 def test_work_goes_on_when_a_lost_database_is_back(on_postgresql, postgresql, tmp_path, capsys):
