@@ -49,6 +49,12 @@ class Column:
         return cls.coded([text if text == text else "" for text in distinct.tolist()], codes)
 
     @classmethod
+    def of_dictionary(cls, column: pa.ChunkedArray) -> "Column":
+        whole = column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()
+        texts = whole.dictionary.to_numpy(zero_copy_only=False).tolist()
+        return cls.coded(texts, whole.indices.to_numpy()).pruned()
+
+    @classmethod
     def stacked(cls, pieces: Sequence["Column"]) -> "Column":
         starts = np.cumsum([0, *(len(piece.values) for piece in pieces)], dtype="int32")
         codes = np.concatenate([piece.codes + start for piece, start in zip(pieces, starts, strict=False)])
@@ -67,6 +73,12 @@ class Column:
 
     def as_arrow(self) -> pa.Array:
         return pa.array(self.values, pa.large_string()).take(self.codes)
+
+    def as_dictionary(self) -> pa.DictionaryArray:
+        """Its values are those of the rows in their order, so it tells nothing of rows that were moved or removed."""
+        codes, used = pd.factorize(self.codes, size_hint=len(self.values))
+        values = pa.array([self.values[code] for code in used.tolist()], pa.string())
+        return pa.DictionaryArray.from_arrays(codes.astype("int32"), values, safe=False)
 
     def as_pandas(self) -> ExtensionArray:
         return pd.arrays.ArrowStringArray(self.as_arrow(), dtype=TEXT)

@@ -3,19 +3,21 @@
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
-from functools import wraps
+from functools import cached_property, wraps
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from analytics.coded import Column
+from analytics.coded_tables import CodedTables, spelled_out
 from analytics.sdtm import KEY, is_numeric
 from analytics.study.definition import Study
 
 P = ParamSpec("P")
 T = TypeVar("T")
-_NO_ROWS = pd.DataFrame()
+_NO_ROWS = pa.table({KEY: pa.array([], pa.large_string())})
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,15 +37,26 @@ class StudyData:
         """Whether the domain was delivered. One that was not is "not assessed", never "nothing found"."""
         return domain in self.domains
 
+    def delivered(self, domain: str, column: str) -> bool:
+        return column in self.coded(domain).schema.names
+
     def table(self, domain: str, *columns: str) -> pd.DataFrame:
         """KEY, USUBJID and these columns. An absent column is all missing; an absent domain has no rows."""
-        source = self.domains.get(domain, _NO_ROWS)
+        source = self.coded(domain)
+        present = set(source.schema.names)
         no_text, no_numbers = Column.constant("", len(source)).as_pandas(), np.full(len(source), np.nan)
         absent = {name: no_numbers if is_numeric(name) else no_text for name in (KEY, "USUBJID", *columns)}
         return pd.DataFrame(
-            {name: source[name].array if name in source else empty for name, empty in absent.items()},
-            source.index,
+            {name: spelled_out(source[name]) if name in present else empty for name, empty in absent.items()}
         )
+
+    def coded(self, domain: str) -> pa.Table:
+        """The whole domain as `analytics.coded_tables` holds it."""
+        return self._tables.coded(domain) if self.has(domain) else _NO_ROWS
+
+    @cached_property
+    def _tables(self) -> CodedTables:
+        return CodedTables.of(self.domains)
 
 
 def derived(compute: Callable[Concatenate[StudyData, P], T]) -> Callable[Concatenate[StudyData, P], T]:

@@ -5,10 +5,11 @@ from datetime import datetime
 
 from pydantic import TypeAdapter
 
+from analytics.coded_tables import CodedTables
 from analytics.findings import Finding
 from data.store import blobs
 from data.store.blobs import BlobName
-from data.store.tables import StoredTables
+from data.store.tables import stored_tables
 from review import journal
 from review.journal import Kind
 from review.site import Site
@@ -59,10 +60,10 @@ def last_cut(site: Site, study_id: str) -> StoredCut | None:
     return entries[-1].act if entries else None
 
 
-def load_tables(site: Site, stored: StoredCut, blinded: bool) -> StoredTables:
+def load_tables(site: Site, stored: StoredCut, blinded: bool) -> CodedTables:
     """A blinded reader's tables do not even hold the name of a restricted blob."""
     names = {domain: name for side in stored.sides(blinded) for domain, name in side.tables}
-    return StoredTables(site.database, names)
+    return stored_tables(site.database, names)
 
 
 def load_findings(site: Site, stored: StoredCut, blinded: bool) -> tuple[Finding, ...]:

@@ -1,14 +1,13 @@
 """From a transfer of files to the study's next data cut, in one transaction."""
 
 import hmac
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from hashlib import sha256
 from pathlib import Path
 
-import pandas as pd
-
+from analytics.coded_tables import CodedTables
 from analytics.findings import Finding
 from analytics.refusal import Refusal
 from analytics.study.definition import Study
@@ -35,7 +34,7 @@ class Preview:
     change: Change
     cutoff: datetime
     files: tuple[str, ...]
-    tables: Mapping[str, pd.DataFrame]
+    tables: CodedTables
     findings: tuple[Finding, ...]
     shrinkage: tuple[str, ...]
     previous: Cut | None
@@ -162,8 +161,8 @@ class _Side:
     encoded: tuple[bytes, ...]
 
     @classmethod
-    def of(cls, tables: Mapping[str, pd.DataFrame], findings: Sequence[Finding], restricted: bool) -> "_Side":
-        parquet = {domain: as_parquet(tables[domain]) for domain in sorted(tables)}
+    def of(cls, tables: CodedTables, findings: Sequence[Finding], restricted: bool) -> "_Side":
+        parquet = {domain: as_parquet(tables.coded(domain)) for domain in sorted(tables)}
         found = FINDINGS_JSON.dump_json(tuple(findings))
         names = tuple((domain, blobs.name_of(content, restricted)) for domain, content in parquet.items())
         return cls(CutContent(names, blobs.name_of(found, restricted)), (*parquet.values(), found))
@@ -190,7 +189,7 @@ def _store(writer: Writer, seen: Preview, open_side: _Side, restricted_side: _Si
         imported_at=writer.at,
         imported_by=writer.actor.name,
         files=seen.files,
-        rows=tuple((domain, len(table)) for domain, table in sorted(seen.tables.items())),
+        rows=tuple((domain, len(seen.tables.coded(domain))) for domain in sorted(seen.tables)),
     )
     summary = f"Imported data cut {cut.number} with cut-off {day_and_time(cut.cutoff)}"
     if seen.shrinkage:

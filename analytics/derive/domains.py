@@ -62,4 +62,4 @@ def is_occurrences(data: StudyData, domain: str) -> bool:
 
 
 def _has_any(data: StudyData, domain: str, *suffixes: str) -> bool:
-    return data.has(domain) and any(prefix(domain) + suffix in data.domains[domain] for suffix in suffixes)
+    return any(data.delivered(domain, prefix(domain) + suffix) for suffix in suffixes)

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
+import pyarrow as pa
 
 from analytics.coded import Column, groups
 from analytics.sdtm import is_numeric
@@ -69,13 +69,12 @@ class Cells:
         present = [self.columns[name] for name in names if name in self.columns]
         return groups(*present) if present else np.zeros(len(self), dtype="int64")
 
-    def frame(self) -> pd.DataFrame:
-        """The table as `analytics.sdtm` describes it. Its numeric columns must have been cleaned."""
-        arrays = {
-            name: column.numbers() if is_numeric(name) else column.as_pandas()
+    def coded(self) -> dict[str, pa.Array]:
+        """The columns as they are stored. The numeric ones must have been cleaned."""
+        return {
+            name: pa.array(column.numbers()) if is_numeric(name) else column.as_dictionary()
             for name, column in self.columns.items()
         }
-        return pd.DataFrame(arrays, pd.RangeIndex(len(self)), copy=False)
 
 
 def are_shared(numbers: np.ndarray) -> np.ndarray:

@@ -114,7 +114,8 @@ def cell_text(value: object) -> str:
 
 
 def arrow_column(column: pa.ChunkedArray) -> Column:
-    encoded = (column if pa.types.is_dictionary(column.type) else column.dictionary_encode()).combine_chunks()
+    chunks = column if pa.types.is_dictionary(column.type) else column.dictionary_encode()
+    encoded = chunks.chunk(0) if chunks.num_chunks == 1 else chunks.combine_chunks()
     values, codes = encoded.dictionary, encoded.indices
     if pa.types.is_float32(values.type):
         values = values.cast(pa.string()).cast(pa.float64())

@@ -1,27 +1,27 @@
 """What a transfer lacks that the last data cut had. Transfers are cumulative, so that is usually a mistake."""
 
-from collections.abc import Mapping
-
 import pandas as pd
 
+from analytics.coded_tables import CodedTables
 from analytics.wording import counted, listed
 from data.intake.domains import domain_name
 
 _NAMED = 8
 # Losing one of these would turn a signal into silence.
 _VITAL_COLUMNS = ("AEDLT", "AESER", "AETOXGR", "AEREL", "AEOUT", "DTHDTC")
+_COMPARED = ("USUBJID", *_VITAL_COLUMNS)
 
 
-def shrinkage(previous: Mapping[str, pd.DataFrame], tables: Mapping[str, pd.DataFrame]) -> tuple[str, ...]:
+def shrinkage(previous: CodedTables, tables: CodedTables) -> tuple[str, ...]:
     sentences = []
     for domain in sorted(previous):
-        before, name = previous[domain], domain_name(domain)
+        before, name = previous.part(domain, _COMPARED), domain_name(domain)
         if domain not in tables:
             sentences.append(
                 f"The transfer has no {name}. The last data cut had {counted(len(before), 'record')}."
             )
             continue
-        now = tables[domain]
+        now = tables.part(domain, _COMPARED)
         had = before.USUBJID.value_counts().sort_index() if "USUBJID" in before else pd.Series()
         has = now.USUBJID.value_counts().reindex(had.index, fill_value=0) if len(had) else had
         if len(gone := had.index[has == 0]):

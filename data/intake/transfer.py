@@ -3,10 +3,13 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from functools import partial
 
 import pandas as pd
+import pyarrow as pa
 
 from analytics.coded import turns
+from analytics.coded_tables import CodedTables
 from analytics.findings import Finding
 from analytics.sdtm import KEY, identity_columns, record_keys
 from analytics.study.definition import Study
@@ -39,8 +42,8 @@ class Transfer:
     """
 
     cutoff: datetime
-    open: Mapping[str, pd.DataFrame]
-    restricted: Mapping[str, pd.DataFrame]
+    open: CodedTables
+    restricted: CodedTables
     findings: tuple[Finding, ...]
     restricted_findings: tuple[Finding, ...]
     files: tuple[str, ...]
@@ -84,15 +87,15 @@ def read_transfer(
         domain: _keys(domain, sides.identities.get(domain, whole[domain])).reindex(table.index)
         for domain, table in (shown | restricted).items()
     }
-    frames = _frames(shown, keys)
+    stored = _stored(shown, keys)
     return Transfer(
         cutoff,
-        frames,
-        _frames(restricted, keys),
+        stored,
+        _stored(restricted, keys),
         as_findings(told, sides.open, keys, problems, prefix="data", with_rows=not study.blinded),
         as_findings(untold, whole, keys, problems, prefix="restricted-data", with_rows=True),
         (*_as_read(parts, delivery), *unused, *delivery.unused, *_left_out(sides.open, shown)),
-        shrinkage(previous or {}, frames),
+        shrinkage(CodedTables.of(previous or {}), stored),
     )
 
 
@@ -106,11 +109,12 @@ def _keys(domain: str, table: Cells) -> pd.Series:
     return pd.Series(record_keys(domain, parts, turns(table.groups(*names))), table.index, dtype="str")
 
 
-def _frames(tables: Tables, keys: Mapping[str, pd.Series]) -> dict[str, pd.DataFrame]:
-    return {
-        domain: table.frame().assign(**{KEY: keys[domain].reindex(table.index).array})
-        for domain, table in tables.items()
-    }
+def _stored(tables: Tables, keys: Mapping[str, pd.Series]) -> CodedTables:
+    def coded(domain: str) -> pa.Table:
+        table = tables[domain]
+        return pa.table(table.coded() | {KEY: pa.array(keys[domain].reindex(table.index))})
+
+    return CodedTables({domain: partial(coded, domain) for domain in tables})
 
 
 def _as_read(parts: Sequence[Part], delivery: Delivery) -> list[str]:

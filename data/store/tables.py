@@ -1,42 +1,44 @@
 """Domain tables as Parquet blobs."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
+from functools import partial
 
-import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from analytics.coded_tables import CodedTables
+from analytics.sdtm import KEY
 from data.store import blobs
 from data.store.blobs import BlobName
 from data.store.database import Database
 
 
-def as_parquet(table: pd.DataFrame) -> bytes:
+def as_parquet(table: pa.Table) -> bytes:
+    """Keys never repeat, but each begins much like the one before it."""
     sink = pa.BufferOutputStream()
-    columns = pa.Table.from_pandas(table, preserve_index=False).replace_schema_metadata().combine_chunks()
-    pq.write_table(columns, sink, compression="zstd", write_statistics=False)
+    pq.write_table(
+        table,
+        sink,
+        compression="zstd",
+        use_dictionary=_repeating(table.schema.names),
+        column_encoding={KEY: "DELTA_BYTE_ARRAY"},
+        write_statistics=False,
+        write_batch_size=1 << 14,
+        store_schema=False,
+    )
     return sink.getvalue().to_pybytes()
 
 
-class StoredTables(Mapping[str, pd.DataFrame]):
-    """A cut's domains, each loaded when it is first needed."""
+def stored_tables(database: Database, names: Mapping[str, BlobName]) -> CodedTables:
+    return CodedTables({domain: partial(_read, database, name) for domain, name in names.items()})
 
-    def __init__(self, database: Database, names: Mapping[str, BlobName]) -> None:
-        self._database = database
-        self._names = names
-        self._loaded: dict[str, pd.DataFrame] = {}
 
-    def __getitem__(self, domain: str) -> pd.DataFrame:
-        if domain not in self._loaded:
-            content = blobs.get(self._database, self._names[domain])
-            self._loaded[domain] = pq.ParquetFile(pa.BufferReader(content)).read().to_pandas()
-        return self._loaded[domain]
+def _read(database: Database, name: BlobName) -> pa.Table:
+    content = pa.BufferReader(blobs.get(database, name))
+    footer = pq.read_metadata(content)
+    coded = _repeating(footer.schema.names)
+    return pq.ParquetFile(content, metadata=footer, read_dictionary=coded).read(use_threads=False)
 
-    def __contains__(self, domain: object) -> bool:
-        return domain in self._names
 
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._names)
-
-    def __len__(self) -> int:
-        return len(self._names)
+def _repeating(names: list[str]) -> list[str]:
+    return [name for name in names if name != KEY]

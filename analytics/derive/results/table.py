@@ -17,7 +17,7 @@ class Results:
 
     @classmethod
     def of(cls, frame: pd.DataFrame) -> "Results":
-        return cls({name: working_column(name, series) for name, series in frame.items()})
+        return cls({name: _working(name, series) for name, series in frame.items()})
 
     @classmethod
     def stacked(cls, tables: Sequence["Results"]) -> "Results":
@@ -64,7 +64,7 @@ class Results:
         return np.full(len(self), column) if np.isscalar(column) else column
 
 
-def working_column(name: str, series: pd.Series) -> Any:
+def _working(name: str, series: pd.Series) -> Any:
     if name.endswith("KEY"):
         return series.array
     return Column.of_series(series) if isinstance(series.dtype, pd.StringDtype) else series.to_numpy()

@@ -6,11 +6,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from analytics.boundaries import above, at_least, at_most, below
 from analytics.coded import Column, rows_by
+from analytics.coded_tables import spelled_out
 from analytics.derive.participants import participants
-from analytics.derive.results.table import Results, filled, known, only, working_column
+from analytics.derive.results.table import Results, filled, known, only
 from analytics.grading.analytes import analytes, convert, unit_name
 from analytics.sdtm import KEY, is_numeric
 from analytics.study_data import StudyData, derived
@@ -64,13 +66,16 @@ def collected_results(data: StudyData, domain: str, *further: str) -> Results:
 def _as_delivered(data: StudyData, domain: str, suffixes: tuple[str, ...]) -> Results:
     names = {name: name for name in (KEY, "USUBJID", "VISIT", "VISITNUM")}
     names |= {domain.upper() + suffix: suffix for suffix in suffixes}
-    source = data.domains[domain] if data.has(domain) else data.table(domain)
-    table = Results(
-        {short: working_column(name, source[name]) for name, short in names.items() if name in source}
-    )
+    source = data.coded(domain)
+    present = set(source.schema.names)
+    table = Results({short: _working(source[name]) for name, short in names.items() if name in present})
     return table.assign(
-        **{short: nan if is_numeric(name) else "" for name, short in names.items() if name not in source}
+        **{short: nan if is_numeric(name) else "" for name, short in names.items() if name not in present}
     )
+
+
+def _working(column: pa.ChunkedArray) -> Any:
+    return Column.of_dictionary(column) if pa.types.is_dictionary(column.type) else spelled_out(column)
 
 
 def _of_known_participants(data: StudyData, source: Results) -> Results:

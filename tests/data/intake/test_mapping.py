@@ -37,7 +37,7 @@ def test_the_raw_export_gives_the_sdtms_event_counts(raw):
     sdtm = pilot_data()
     ae = sdtm.domains["ae"]
     to_the_month = ae.AESTDTC.str.len() == len("2026-03")
-    emptied = sdtm.domains | {"ae": ae.assign(AESTDTC=ae.AESTDTC.mask(to_the_month, ""))}
+    emptied = dict(sdtm.domains) | {"ae": ae.assign(AESTDTC=ae.AESTDTC.mask(to_the_month, ""))}
     expected = StudyData(sdtm.study, sdtm.cutoff, emptied, blinded=False)
     assert to_the_month.sum() == 15
     assert counts(raw) == counts(expected)

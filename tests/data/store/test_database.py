@@ -6,11 +6,12 @@ from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 from sqlalchemy import text
 
+from analytics.coded_tables import CodedTables
 from analytics.refusal import Refusal
 from data.store import blobs, journal
 from data.store.database import Database
 from data.store.schema import metadata
-from data.store.tables import StoredTables, as_parquet
+from data.store.tables import as_parquet, stored_tables
 from tests.builders import make_table
 
 ROW = journal.JournalRow(
@@ -64,10 +65,10 @@ def test_a_table_comes_back_exactly_and_an_altered_one_not_at_all(url):
     database = Database(url)
     table = make_table("USUBJID | LBTESTCD | LBSTRESN \n 001 | NA | 0 \n 002 | | ")
     with database.writing() as connection:
-        name = blobs.put(connection, as_parquet(table), restricted=False)
-    pd.testing.assert_frame_equal(StoredTables(database, {"lb": name})["lb"], table)
+        name = blobs.put(connection, as_parquet(CodedTables.of({"lb": table}).coded("lb")), restricted=False)
+    pd.testing.assert_frame_equal(stored_tables(database, {"lb": name})["lb"], table)
 
     with database.writing() as connection:
         connection.execute(text("UPDATE open_blob SET content = x'00'"))
     with pytest.raises(Refusal, match="altered"):
-        StoredTables(database, {"lb": name})["lb"]
+        stored_tables(database, {"lb": name})["lb"]
