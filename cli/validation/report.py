@@ -11,7 +11,7 @@ from importlib.metadata import distributions
 from pathlib import Path
 
 from analytics.wording import day_and_time
-from cli.validation import derivations, designs, gate, record
+from cli.validation import derivations, designs, gate, pk, record
 from cli.validation.example import Example, Outcome, outcome_of
 from data.store.schema import FORMAT
 from reports.paper.document import Block, Callout, Document, Facts
@@ -25,6 +25,7 @@ SUBJECTS: dict[str, Callable[[], Iterable[Example]]] = {
     "The recommendation for a cohort of three": gate.gate,
     "BOIN, target 0.3": designs.boin,
     "3+3": designs.three_plus_three,
+    "Non-compartmental analysis after 10 mg by mouth": pk.nca,
     "The audit trail": record.audit_trail,
     "The PDF of a signed decision": record.pdf,
 }

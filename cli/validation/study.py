@@ -42,11 +42,12 @@ when = {{ source = "ae", serious = true, related = true }}
 """
 _HEADERS = {
     "dm": "USUBJID,COHORT,SEX,AGE",
-    "ex": "USUBJID,EXTRT,EXDOSE,EXDOSU,EXSTDTC,EXENDTC",
+    "ex": "USUBJID,EXTRT,EXDOSE,EXDOSU,EXROUTE,EXSTDTC,EXENDTC",
     "ae": "USUBJID,AETERM,AESTDTC,AETOXGR,AEREL,AESER,AEDLT",
     "lb": "USUBJID,LBDTC,LBTESTCD,LBSTRESN,LBSTRESU,LBSTNRLO,LBSTNRHI",
     "vs": "USUBJID,VSDTC,VSTESTCD,VSSTRESN,VSSTRESU",
     "eg": "USUBJID,EGDTC,EGREPNUM,EGTESTCD,EGSTRESN,EGSTRESU",
+    "pc": "USUBJID,PCDTC,PCTESTCD,PCSTRESN,PCSTRESU",
 }
 
 
@@ -58,7 +59,7 @@ def write_transfer(folder: Path, participants: Sequence[str], **rows: Sequence[s
     """Everyone has one dose, at `DOSED`. `rows` are CSV lines by domain."""
     tables = {
         "dm": [f"{who},1,F,40" for who in participants],
-        "ex": [f"{who},Example,10,mg,{DOSED},{DOSED}" for who in participants],
+        "ex": [f"{who},Example,10,mg,ORAL,{DOSED},{DOSED}" for who in participants],
         **rows,
     }
     folder.mkdir(exist_ok=True)
