@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import timedelta
 
 from dash import html
 from dash.development.base_component import Component
@@ -10,7 +11,7 @@ from analytics.designs.trial import Action
 from analytics.gate.ladder import ladder
 from analytics.gate.results import CohortReview, SentinelReview, SentinelStatus
 from analytics.gate.review import review_cohort
-from analytics.wording import counted, listed
+from analytics.wording import counted, day, listed
 from components.visit import Visit
 from components.widgets import badge, muted
 from reports.outputs.gate.summary import ACTION_TONES
@@ -18,6 +19,7 @@ from reports.results import Tone
 from review.access import Permission
 from review.decisions import decisions_of
 from review.roles import members_of
+from review.unblinding import State, unblindings
 
 _SENTINEL_TONES = {SentinelStatus.READY: Tone.CLEAR, SentinelStatus.BLOCKED: Tone.ALERT}
 
@@ -50,6 +52,7 @@ def agenda(visit: Visit) -> Component:
 def _matters(visit: Visit) -> Iterator[Matter]:
     reading = visit.reading
     state = ladder(reading.data, reading.record)
+    yield from _unblindings(visit)
     yield from _confirmations(visit)
     for change in state.changes:
         yours = "acknowledge" if visit.may(Permission.ACKNOWLEDGE) else ""
@@ -67,6 +70,22 @@ def _matters(visit: Visit) -> Iterator[Matter]:
             yield _release(visit, review, review.sentinel, may_sign)
         else:
             yield _escalation(visit, review, may_sign)
+
+
+def _unblindings(visit: Visit) -> Iterator[Matter]:
+    """Those that await agreement and, for a week, those that took place."""
+    href = visit.study_href("unblinding")
+    for each in unblindings(visit.site, visit.actor, visit.study_id, visit.as_of):
+        asked, at = each.asked, (each.answer or each.asked).at
+        if each.awaits:
+            yours = "agree or decline" if visit.as_of is None and each.may_agree(visit.access) else ""
+            title = f"An unblinding awaits the {each.awaits.label.lower()}"
+            yield Matter(
+                title, f"{asked.by.name} asks to unblind {asked.act.subject}.", Tone.ACCENT, href, yours
+            )
+        elif each.state is State.DONE and visit.site.clock() - at < timedelta(days=7):
+            title = "Emergency unblinding" if asked.act.emergency else "Unblinding by agreement"
+            yield Matter(title, f"Unblinded {asked.act.subject}, on {day(at)}.", Tone.ACCENT, href)
 
 
 def _confirmations(visit: Visit) -> Iterator[Matter]:

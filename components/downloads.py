@@ -15,15 +15,17 @@ from analytics.refusal import Refusal
 from components.failures import explained
 from components.routing import resolve
 from components.visit import Parameter, Visit, address
+from review.audit import record_download
 from review.site import Site
 
 
 @dataclass(frozen=True)
 class File:
-    """The name's ending decides the media type."""
+    """The name's ending decides the media type. It enters the audit trail, unless `review` has `recorded` it."""
 
     name: str
     content: bytes
+    recorded: bool = False
 
 
 Download = Callable[[Visit], File]
@@ -56,6 +58,8 @@ def _send(site: Site, name: str) -> ResponseReturnValue:
     query = request.args.to_dict()
     _, visit = resolve(site, query.pop("page", ""))
     file = _downloads[name](replace(visit, query={**visit.query, **query}))
+    if not file.recorded:
+        record_download(site, visit.actor, visit.names.get("study"), file.name)
     return send_file(BytesIO(file.content), as_attachment=True, download_name=secure_filename(file.name))
 
 

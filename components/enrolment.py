@@ -1,6 +1,6 @@
 """The pages that come before the dashboard: first-run set-up, choosing a password, adding a second factor."""
 
-from functools import partial
+from functools import partial, update_wrapper
 from http import HTTPStatus
 
 import segno
@@ -30,7 +30,9 @@ def advice_on(link: Link) -> str:
 def install(server: Flask, site: Site) -> None:
     server.jinja_env.globals["shortest_password"] = SHORTEST_PASSWORD
     for path, view in (("/set-up", set_up), ("/welcome", welcome), ("/second-factor", second_factor)):
-        server.add_url_rule(path, view.__name__, partial(view, site), methods=["GET", "POST"])
+        server.add_url_rule(
+            path, view_func=update_wrapper(partial(view, site), view), methods=["GET", "POST"]
+        )
 
     @server.errorhandler(DeadLink)
     def dead_link(refusal: DeadLink) -> ResponseReturnValue:

@@ -9,10 +9,12 @@ from analytics.refusal import Refusal
 from analytics.study.ladder import Cohort
 from review.access import Access, Permission, require
 from review.actor import Actor
+from review.audit import record_restricted_view
 from review.reading import Reading, open_study
 from review.site import Site
 
 Parameter = str | int | None
+_LONGEST_ADDRESS = 300
 
 
 def address(*segments: str | int, **query: Parameter) -> str:
@@ -49,7 +51,12 @@ class Visit:
 
     @cached_property
     def reading(self) -> Reading:
-        return open_study(self.site, self.actor, self.study_id, self.evidence or self.as_of)
+        """Every page, panel and download gets its data here, so no look at restricted data goes unrecorded."""
+        reading = open_study(self.site, self.actor, self.study_id, self.evidence or self.as_of)
+        if reading.restricted:
+            part = {name: self.query.get(name) for name in ("tab", "section")}
+            record_restricted_view(self.site, reading, (self.path + _query_string(part))[:_LONGEST_ADDRESS])
+        return reading
 
     @property
     def cohort(self) -> Cohort:

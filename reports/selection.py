@@ -18,6 +18,7 @@ from review.reading import Reading
 
 THIS_COHORT, COHORTS = "cohort", "cohorts"
 _LEVELS, _NAMED_GROUPS, _TREATMENT, _SUBGROUP = "levels", "groups", "treatment", "by-"
+_AGAINST_PLACEBO = "Dose against pooled placebo"
 _RESULTS_IN_MEMORY = 400
 
 
@@ -27,11 +28,13 @@ def column_choices(reading: Reading, cohort_id: str | None) -> dict[str, str]:
     choices = (
         {THIS_COHORT: "This cohort", COHORTS: "With earlier cohorts"} if cohort_id else {COHORTS: "By cohort"}
     )
+    if reading.locked:
+        choices = {_TREATMENT: _AGAINST_PLACEBO} | choices
     choices[_LEVELS] = "By dose level"
     if study.cohort_groups:
         choices[_NAMED_GROUPS] = "By group of cohorts"
     if study.blinded and not reading.data.blinded:
-        choices[_TREATMENT] = "Dose against pooled placebo"
+        choices[_TREATMENT] = _AGAINST_PLACEBO
     return choices | {_SUBGROUP + split.column: f"By {split.name.lower()}" for split in study.subgroups}
 
 

@@ -20,6 +20,7 @@ from review.snapshots import Order, Snapshot
 _BLINDING = {
     "Blinded": "Blinded: active treatment and placebo are pooled within each cohort",
     "Unblinded": "Unblinded: treatment is shown or can be inferred",
+    "Unblinded at database lock": "Unblinded at database lock: treatment is shown",
 }
 _REMARKS = (
     "CohortGate supports a decision and never makes it. What is “not assessed” is unknown, not normal.",

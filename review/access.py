@@ -52,6 +52,8 @@ class Permission(Enum):
     IMPORT = "import data"
     EDIT_STUDY = "edit the study file"
     REVIEW_PK = "rule on concentrations or release PK"
+    UNBLIND = "ask for or agree to an unblinding"
+    UNBLIND_ALONE = "unblind a participant in an emergency"
     CONFIRM_MEMBERS = "confirm other members"
     SEE_ALLOCATION = "see the treatment allocation"
 
@@ -60,8 +62,8 @@ _P = Permission
 _CLINICAL = {_P.READ, _P.ADJUDICATE, _P.ACKNOWLEDGE, _P.REPORT_SAFETY, _P.APPROVE_RULES}
 _PERMISSIONS = {
     Role.MEMBER: {_P.READ},
-    Role.INVESTIGATOR: _CLINICAL | {_P.SIGN},
-    Role.MONITOR: _CLINICAL | {_P.COSIGN, _P.EXPORT},
+    Role.INVESTIGATOR: _CLINICAL | {_P.UNBLIND, _P.UNBLIND_ALONE, _P.SIGN},
+    Role.MONITOR: _CLINICAL | {_P.UNBLIND, _P.COSIGN, _P.EXPORT},
     Role.DATA_MANAGER: {_P.READ, _P.IMPORT, _P.EDIT_STUDY},
     Role.UNBLINDED: {_P.READ, _P.REVIEW_PK, _P.SEE_ALLOCATION, _P.EXPORT},
 }

@@ -19,6 +19,8 @@ from review.actor import Actor
 from review.site import Site
 
 A = TypeVar("A")
+# All that a blinded reader is told of a restricted entry.
+RESTRICTED_SUMMARY = "Worked with restricted data"
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,10 @@ class Entry(Generic[A]):
     restricted: bool
     act: A
     kind: str
+
+    @property
+    def open_summary(self) -> str:
+        return RESTRICTED_SUMMARY if self.restricted else self.summary
 
 
 def read(site: Site, kind: Kind[A], study_id: str | None = None, up_to: int | None = None) -> list[Entry[A]]:

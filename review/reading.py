@@ -21,8 +21,17 @@ from review.record import RECORD_KINDS, acts_of, committee_record
 from review.site import Site
 from review.studies import STUDY_VERSION, StudyVersion, study_ids
 
+
+@dataclass(frozen=True)
+class DatabaseLock:
+    """From this entry on, every reader sees the allocation. The study as it stood earlier stays blinded."""
+
+    cut: int
+
+
+LOCK = Kind("database-lock", DatabaseLock)
 # Whatever can change a recommendation. A signature is bound to the last entry of these kinds.
-EVIDENCE_KINDS: tuple[Kind[Any], ...] = (CUT, STUDY_VERSION, *RECORD_KINDS)
+EVIDENCE_KINDS: tuple[Kind[Any], ...] = (CUT, STUDY_VERSION, LOCK, *RECORD_KINDS)
 _CUTS_IN_MEMORY = 8
 
 
@@ -41,6 +50,7 @@ class Reading:
     data_findings: tuple[Finding, ...]
     record: CommitteeRecord
     evidence: int
+    locked: bool = False
 
     @property
     def study(self) -> Study:
@@ -53,12 +63,14 @@ class Reading:
     @property
     def restricted(self) -> bool:
         """Whether this reading shows what the study's blinded readers may not see."""
-        return self.study.blinded and not self.data.blinded
+        return self.study.blinded and not self.data.blinded and not self.locked
 
     @property
     def blinding(self) -> str:
         if not self.study.blinded:
             return "Open label"
+        if self.locked:
+            return "Unblinded at database lock"
         return "Unblinded" if self.restricted else "Blinded"
 
     def may(self, permission: Permission) -> bool:
@@ -80,7 +92,8 @@ def reading_with(site: Site, access: Access, study_id: str, as_of: int | None = 
     if not cuts:
         raise NoDataYet(f"No data have been imported for {study_id} yet.")
     stored, version = cuts[-1], versions[-1]
-    blinded = version.study.blinded and not access.may(Permission.SEE_ALLOCATION)
+    locked = bool(acts_of(LOCK, entries))
+    blinded = version.study.blinded and not locked and not access.may(Permission.SEE_ALLOCATION)
     data, findings = _loaded(site, stored, version, blinded)
     return Reading(
         access,
@@ -90,6 +103,7 @@ def reading_with(site: Site, access: Access, study_id: str, as_of: int | None = 
         findings,
         committee_record(entries, blinded),
         entries[-1].number,
+        locked,
     )
 
 

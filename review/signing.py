@@ -140,7 +140,7 @@ def _require_unchanged(site: Site, seen: Reading) -> None:
         if entry.number > seen.evidence
     ]
     if since:
-        changes = (f"{entry.by.name}: {entry.summary.rstrip('.')}." for entry in since)
+        changes = (f"{entry.by.name}: {entry.open_summary.rstrip('.')}." for entry in since)
         raise EvidenceChanged(
             "\n".join(
                 ("Nothing was signed, because the evidence has changed. Review it again first.", *changes)

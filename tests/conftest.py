@@ -4,7 +4,7 @@ from hypothesis import HealthCheck, settings
 
 from tests.postgresql import PostgreSQL
 
-pytest_plugins = ["tests.browser"]
+pytest_plugins = ["tests.browser", "tests.site_copy"]
 
 settings.register_profile(
     "seeded",

@@ -1,11 +1,14 @@
 """Who received placebo. Only a reader who may see the allocation has the columns that say so."""
 
+from dataclasses import dataclass
+
 import pandas as pd
 
 from analytics.derive.doses import doses
 from analytics.derive.participants import dosed
 from analytics.sdtm import KEY
 from analytics.study_data import StudyData, derived
+from analytics.wording import as_collected, quantity
 
 ACTIVE, PLACEBO, UNKNOWN = "active", "placebo", "unknown"
 _PLACEBO_WORDS = r"(?i)\b(?:placebo|pbo)\b"
@@ -35,3 +38,25 @@ def allocation(data: StudyData) -> pd.Series:
             ((arm != "") & ~arm.str.contains("(?i)blind"), ACTIVE),
         ]
     )
+
+
+@dataclass(frozen=True)
+class Treatment:
+    """One participant's allocation in words. Each of the `doses` is its date, treatment and amount."""
+
+    participant: str
+    received: str
+    planned: str
+    actual: str
+    doses: tuple[tuple[str, str, str], ...]
+
+
+def treatment_of(data: StudyData, participant: str) -> Treatment:
+    arms = data.table("dm", "ARM", "ACTARM").set_index("USUBJID").reindex([participant]).fillna("").iloc[0]
+    records = data.table("ex", "EXSTDTC", "EXTRT", "EXDOSE", "EXDOSU")
+    given = records[(participant == records.USUBJID) & records[KEY].isin(doses(data)[KEY])]
+    listed = tuple(
+        (as_collected(row.EXSTDTC), row.EXTRT, quantity(row.EXDOSE, row.EXDOSU))
+        for row in given.sort_values("EXSTDTC").itertuples()
+    )
+    return Treatment(participant, allocation(data).get(participant, UNKNOWN), arms.ARM, arms.ACTARM, listed)

@@ -78,6 +78,7 @@ def table(visit: Visit) -> File:
     if not isinstance(result, Table):
         raise Refusal(f"{entry.title} is not a table in this data cut.")
     name = "-".join([*visit.names.values(), f"cut-{visit.reading.cut.number}", entry.id])
+    name += "-UNBLINDED" * visit.reading.restricted
     if visit.query.get("format") == "xlsx":
         return File(f"{name}.xlsx", as_xlsx(entry.title, result))
     return File(f"{name}.csv", as_csv(result))

@@ -5,13 +5,15 @@ from dash.development.base_component import Component
 
 from analytics.derive.describe import describe
 from analytics.derive.participants import participants
+from analytics.wording import listed
 from components.outputs.cards import scope_of, section_cards
 from components.routing import page
 from components.tokens import unpack
 from components.visit import Visit
-from components.widgets import Content, button_link, heading
+from components.widgets import Content, button_link, heading, notice
 from reports.catalogue import Section
 from reports.selection import cohort_scope
+from review.unblinding import State, unblindings
 
 
 @page("/studies/<study>/participants/<participant>", "Participant")
@@ -19,6 +21,7 @@ def participant(visit: Visit) -> Content:
     who, cohort_id = visit.names["participant"], scope_of(visit).cohort
     return [
         heading(who, _about(visit, who, cohort_id), *_steps(visit, who, cohort_id)),
+        _unblinded(visit, who),
         *section_cards(visit, Section.PARTICIPANT),
     ]
 
@@ -32,6 +35,18 @@ def _about(visit: Visit, who: str, cohort_id: str | None) -> Content:
     cohort = data.study.cohort(cohort_id)
     place = f"{cohort.label}: {data.study.level(cohort.dose_level).amount}"
     return [html.A(place, href=visit.study_href("cohorts", cohort.id)), f" · {person}"]
+
+
+def _unblinded(visit: Visit, who: str) -> Component | None:
+    every = unblindings(visit.site, visit.actor, visit.study_id, visit.as_of)
+    done = [
+        each.asked.act for each in every if each.state is State.DONE and each.asked.act.participant == who
+    ]
+    if not done:
+        return None
+    names = listed(dict.fromkeys(person.name for request in done for person in request.named))
+    link = html.A("See the record", href=visit.study_href("unblinding"))
+    return notice(f"This participant has been unblinded to {names}. ", link)
 
 
 def _steps(visit: Visit, who: str, cohort_id: str | None) -> list[Component]:

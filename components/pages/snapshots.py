@@ -79,7 +79,7 @@ def snapshot_file(visit: Visit) -> File:
     snapshot, content = snapshots.download(
         visit.site, visit.actor, visit.study_id, visit.whole_number("snapshot") or 0
     )
-    return File(snapshot.filename, content)
+    return File(snapshot.filename, content, recorded=True)
 
 
 def _order_card(visit: Visit) -> Content:
