@@ -28,11 +28,10 @@
 
   async function post(form) {
     const token = document.cookie.match(/(?:^|; )_csrf_token=([^;]*)/)?.[1];
-    const response = await fetch(`${form.getAttribute("action")}?page=${encodeURIComponent(cohortgate.here())}`, {
-      method: "POST",
-      headers: { "X-CSRFToken": token },
-      body: new FormData(form),
-    });
+    const url = `${form.getAttribute("action")}?page=${encodeURIComponent(cohortgate.here())}`;
+    const headers = { "X-CSRFToken": token };
+    if (form.querySelector("[type=file]")) return cohortgate.upload(form, url, headers);
+    const response = await fetch(url, { method: "POST", headers, body: new FormData(form) });
     if (response.redirected) return { leave: response.url };
     if (response.status === 413) return { refusal: "That is more than the server accepts at once." };
     return response.json();
@@ -53,7 +52,8 @@
     } else {
       cohortgate.say(answer.message);
       answer.go_to ? cohortgate.go(answer.go_to) : cohortgate.refresh();
-      return; // The form stays busy until the new page replaces it, so that nothing is sent twice.
+      // The form stays busy until the new page replaces it, so that nothing is sent twice. A panel has closed.
+      return form.closest("dialog") && cohortgate.emptyPanel();
     }
     form.ariaBusy = null;
   }

@@ -20,6 +20,7 @@
     request(opened);
   };
 
+  cohortgate.emptyPanel = () => dash_clientside.set_props("panel-content", { children: null });
   cohortgate.closePanel = () => panel().close();
 
   document.addEventListener("click", ({ target }) => {

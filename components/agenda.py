@@ -11,6 +11,7 @@ from analytics.designs.trial import Action
 from analytics.gate.ladder import ladder
 from analytics.gate.results import CohortReview, SentinelReview, SentinelStatus
 from analytics.gate.review import review_cohort
+from analytics.rules.statements import differences
 from analytics.wording import counted, day, listed
 from components.visit import Visit
 from components.widgets import badge, muted
@@ -18,6 +19,7 @@ from reports.outputs.gate.summary import ACTION_TONES
 from reports.results import Tone
 from review.access import Permission
 from review.decisions import decisions_of
+from review.revisions import OpenRevision, open_revision
 from review.roles import members_of
 from review.unblinding import State, unblindings
 
@@ -57,6 +59,8 @@ def _matters(visit: Visit) -> Iterator[Matter]:
     for change in state.changes:
         yours = "acknowledge" if visit.may(Permission.ACKNOWLEDGE) else ""
         yield Matter(change.title, change.reason, Tone.ALERT, visit.study_href("decisions"), yours)
+    if visit.as_of is None and (revision := open_revision(visit.site, visit.actor, visit.study_id)):
+        yield _revision(visit, revision)
     half_signed = [signed for signed in decisions_of(visit.site, reading) if signed.awaits]
     for signed in half_signed:
         title = f"A decision awaits the {listed(role.label.lower() for role in signed.awaits)}"
@@ -103,6 +107,17 @@ def _confirmations(visit: Visit) -> Iterator[Matter]:
             visit.study_href("members"),
             "confirm" if yours else "",
         )
+
+
+def _revision(visit: Visit, revision: OpenRevision) -> Matter:
+    changed = differences(visit.reading.study, revision.entry.act.study)
+    return Matter(
+        f"A change to the rules awaits the {listed(role.label.lower() for role in revision.awaits)}",
+        f"It concerns: {listed((one.subject for one in changed), most=3)}.",
+        Tone.ACCENT,
+        visit.study_href("settings"),
+        "approve or reject" if revision.waits_for(visit.access) else "",
+    )
 
 
 def _release(visit: Visit, review: CohortReview, sentinel: SentinelReview, may_sign: bool) -> Matter:

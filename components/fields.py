@@ -39,11 +39,18 @@ def password(name: str = "password", label: str = "Your password", *, hint: str 
 
 
 def files(
-    name: str, label: str, *, hint: str = "", required: bool = True, multiple: bool = True
+    name: str,
+    label: str,
+    *,
+    hint: str = "",
+    required: bool = True,
+    multiple: bool = True,
+    most: tuple[int, int] | None = None,
 ) -> Component:
-    return _labelled(
-        label, Control(type="file", name=name, required=required, multiple=multiple), hint, required
-    )
+    """Past `most` files or bytes, the browser does not begin to send them."""
+    limits = attributes(data_most_files=str(most[0]), data_most_bytes=str(most[1])) if most else {}
+    control = Control(type="file", name=name, required=required, multiple=multiple, **limits)
+    return _labelled(label, control, hint, required)
 
 
 def select(
@@ -70,6 +77,29 @@ def checkboxes(
 
 def checkbox(name: str, label: Content, value: bool = False, *, required: bool = False) -> Component:
     return _ticked("checkbox", name, "yes", label, value, required)
+
+
+def cell(
+    name: str,
+    label: str,
+    value: str,
+    *,
+    kind: str = "text",
+    options: Mapping[str, str] | None = None,
+    required: bool = False,
+) -> Component:
+    """A field in a table, whose headings say what it is. `label` says so to a screen reader."""
+    shared = {"name": name, "defaultValue": value, "required": required, **attributes(aria_label=label)}
+    if options is None:
+        return Control(type=kind, step="any", **shared)
+    return Control(
+        [html.Option(caption, value=key) for key, caption in options.items()], tag="select", **shared
+    )
+
+
+def grid(*content: Content) -> Component:
+    """Short fields side by side."""
+    return html.Div(list(content), className="field-grid")
 
 
 def hidden(name: str, value: str | int) -> Component:

@@ -7,13 +7,15 @@ from dash import Dash, Input, Output, html
 from dash.development.base_component import Component
 
 from analytics.refusal import Refusal
+from components.cuts.views import no_data_yet
 from components.failures import explained
 from components.routing import Page, resolve
 from components.scripted import Drawn
 from components.shell import shell
 from components.visit import Visit
-from components.widgets import Content, heading, notice
+from components.widgets import Content, card, heading, notice
 from reports.results import Tone
+from review.reading import NoDataYet
 from review.site import Site
 
 
@@ -34,7 +36,10 @@ def draw_page(site: Site, href: str) -> Component:
 def _content(found: Page | None, visit: Visit) -> Content:
     if found is None:
         raise Refusal("There is no page at this address.")
-    return found.draw(visit)
+    try:
+        return found.draw(visit)
+    except NoDataYet:
+        return [heading(visit.study_id), card("", no_data_yet(visit))]
 
 
 def _refused(reason: str) -> Content:

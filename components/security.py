@@ -8,6 +8,7 @@ from flask.sessions import SecureCookieSessionInterface
 from flask_wtf.csrf import CSRFProtect, generate_csrf
 
 from review.site import Site
+from review.uploads import MOST_BYTES
 
 _CONTENT_POLICY = (
     "default-src 'self'; script-src 'self' {hashes}; style-src 'self' 'unsafe-inline'; "
@@ -22,6 +23,7 @@ _HEADERS = {
     "Permissions-Policy": "camera=(), geolocation=(), microphone=()",
 }
 _YEAR_SECONDS = 365 * 24 * 3600
+_FORM_OVERHEAD = 2_000_000  # room for the largest study file, or for the headers of many files
 _CACHEABLE = ("/assets/", "/_dash-component-suites/")
 
 
@@ -38,6 +40,9 @@ def install(app: Dash, site: Site) -> None:
         SESSION_COOKIE_SAMESITE="Lax",
         # The token lasts as long as the session. By default, a tab would stop working after an hour.
         WTF_CSRF_TIME_LIMIT=None,
+        # A larger request is refused by its header, before any of it is read.
+        MAX_CONTENT_LENGTH=MOST_BYTES + _FORM_OVERHEAD,
+        MAX_FORM_MEMORY_SIZE=_FORM_OVERHEAD,
     )
     CSRFProtect(server)
 

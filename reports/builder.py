@@ -8,6 +8,7 @@ from analytics.refusal import Refusal
 from review.decisions import decisions_of
 from review.site import Site, StoreUnavailable
 from review.snapshots import Build, claim
+from review.uploads import drop_abandoned
 
 _log = logging.getLogger(__name__)
 
@@ -39,6 +40,7 @@ class Builder:
     def _work(self) -> None:
         while not self._stopping.wait(_PAUSE_SECONDS):
             try:
+                drop_abandoned(self._site)
                 while not self._stopping.is_set() and (build := claim(self._site)):
                     _run(build)
             except Exception:  # the store may be back in a moment, and the builder must still be there

@@ -1,17 +1,17 @@
 """From a transfer of files to the study's next data cut, in one transaction."""
 
 import hmac
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from hashlib import sha256
-from pathlib import Path
 
 from analytics.coded_tables import CodedTables
 from analytics.findings import Finding
 from analytics.refusal import Refusal
 from analytics.study.definition import Study
 from analytics.wording import day_and_time
+from data.files.sources import Given
 from data.intake.transfer import Transfer, read_transfer
 from data.store import blobs
 from data.store.tables import as_parquet
@@ -24,6 +24,8 @@ from review.journal import Writer
 from review.revisions import Change, change_from, check_id, store_change
 from review.site import Site
 from review.studies import register, study_ids, version_in_force
+
+CONFIRMED_SHRINKAGE = "confirming that it holds less than the last"
 
 
 @dataclass(frozen=True)
@@ -59,7 +61,7 @@ class Shrunk(Refusal):
 def preview(
     site: Site,
     actor: Actor,
-    paths: Sequence[Path],
+    paths: Sequence[Given],
     study_file: StudyFile | None,
     *,
     study_id: str | None = None,
@@ -72,13 +74,15 @@ def preview(
 def import_cut(
     site: Site,
     actor: Actor,
-    paths: Sequence[Path],
+    paths: Sequence[Given],
     study_file: StudyFile | None,
     *,
     study_id: str | None = None,
     cutoff: datetime | None = None,
     accept_shrinkage: bool = False,
+    along_with: Callable[[Writer], None] | None = None,
 ) -> Imported:
+    """`along_with` runs in the import's transaction, and may refuse it."""
     study_id = _id_of(study_file, study_id)
     while True:
         # Files are read outside the write lock. If the study moved on meanwhile, they are checked anew.
@@ -94,6 +98,8 @@ def import_cut(
             require(site, actor, study_id, Permission.IMPORT)
             if _state(site, study_id, study_file) != before:
                 continue
+            if along_with:
+                along_with(writer)
             if study_id not in study_ids(site):
                 register(writer, study_id)
             if study_file:
@@ -116,7 +122,7 @@ def _state(site: Site, study_id: str, study_file: StudyFile | None) -> tuple[obj
 def _read(
     site: Site,
     actor: Actor,
-    paths: Sequence[Path],
+    paths: Sequence[Given],
     study_file: StudyFile | None,
     study_id: str,
     cutoff: datetime | None,
@@ -193,6 +199,6 @@ def _store(writer: Writer, seen: Preview, open_side: _Side, restricted_side: _Si
     )
     summary = f"Imported data cut {cut.number} with cut-off {day_and_time(cut.cutoff)}"
     if seen.shrinkage:
-        summary += f", confirming that it holds less than the last: {' '.join(seen.shrinkage)}"
+        summary += f", {CONFIRMED_SHRINKAGE}: {' '.join(seen.shrinkage)}"
     writer.append(CUT, StoredCut(cut, open_side.content, restricted_side.content), seen.study.id, summary)
     return cut

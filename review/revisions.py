@@ -6,12 +6,14 @@ from enum import Enum
 from analytics.refusal import Refusal
 from analytics.study.definition import Study
 from analytics.study.intake import IntakeKeys
+from analytics.wording import listed
 from data.intake.blind import check_revision
 from data.study_file import StudyFile
 from review import journal
-from review.access import Permission, Role, require
+from review.access import Access, Permission, Role, require
 from review.accounts import confirm_password
 from review.actor import Actor
+from review.cuts import last_cut, load_tables
 from review.journal import Entry, Kind, Writer
 from review.record import DECISION
 from review.site import Site
@@ -51,6 +53,12 @@ class OpenRevision:
     approvals: tuple[Entry[Response], ...]
     awaits: tuple[Role, ...]
 
+    def waits_for(self, access: Access) -> Role | None:
+        """The role in which this person can still answer. One person gives only one approval."""
+        if any(given.by.username == access.actor.username for given in self.approvals):
+            return None
+        return next((role for role in self.awaits if role in access.roles), None)
+
 
 def change_from(site: Site, study_file: StudyFile) -> Change:
     """What storing this study file would do. One that would weaken the blind is refused."""
@@ -65,11 +73,12 @@ def change_from(site: Site, study_file: StudyFile) -> Change:
     return Change.PROPOSED if needs_approval else Change.IN_FORCE
 
 
-def revise_study(site: Site, actor: Actor, study_id: str, study_file: StudyFile) -> Change:
+def revise_study(site: Site, actor: Actor, study_id: str, study_file: StudyFile, reason: str = "") -> Change:
     with journal.writing(site, actor) as writer:
         require(site, actor, study_id, Permission.EDIT_STUDY)
         check_id(study_file, study_id)
-        return store_change(writer, study_file)
+        check_fit(site, study_file.study)
+        return store_change(writer, study_file, reason)
 
 
 def check_id(study_file: StudyFile, study_id: str) -> None:
@@ -77,15 +86,29 @@ def check_id(study_file: StudyFile, study_id: str) -> None:
         raise Refusal(f'The study file is for "{study_file.study.id}", but this study is "{study_id}".')
 
 
-def store_change(writer: Writer, study_file: StudyFile) -> Change:
+def check_fit(site: Site, study: Study) -> None:
+    """Without new data, a study file must keep the cohorts and levels that the stored cut and decisions name."""
+    last = last_cut(site, study.id)
+    cohorts = set(load_tables(site, last, blinded=True)["dm"].COHORT) - {""} if last else set()
+    motions = [entry.act.proposal for entry in journal.read(site, DECISION, study.id)]
+    levels = {proposal.dose_level for proposal in motions if proposal.dose_level}
+    if gone := cohorts.difference(cohort.id for cohort in study.cohorts):
+        raise Refusal(
+            f"The last data cut has participants in cohort {listed(sorted(gone))}, so it must stay."
+        )
+    if gone := levels.difference(level.id for level in study.dose_levels):
+        raise Refusal(f"A signed decision names the dose level {listed(sorted(gone))}, so it must stay.")
+
+
+def store_change(writer: Writer, study_file: StudyFile, reason: str = "") -> Change:
     site, study_id = writer.site, study_file.study.id
     change, current = change_from(site, study_file), version_in_force(site, study_id)
     if change is Change.IN_FORCE:
-        store_version(writer, study_id, study_file.text)
+        store_version(writer, study_id, study_file.text, reason)
     elif change is Change.PROPOSED and current:
         waiting = _open_revision(site, study_id)
         if not waiting or waiting.entry.act.text != study_file.text:
-            version = StudyVersion(current.act.number + 1, study_file.text)
+            version = StudyVersion(current.act.number + 1, study_file.text, reason)
             writer.append(REVISION, version, study_id, f"Proposed version {version.number} of the study file")
     return change
 
@@ -98,7 +121,7 @@ def open_revision(site: Site, actor: Actor, study_id: str) -> OpenRevision | Non
 def respond(
     site: Site, actor: Actor, study_id: str, revision: int, approved: bool, reason: str, password: str
 ) -> None:
-    """Approve or reject. The last approval puts the version in force, and one person gives only one."""
+    """Approve or reject. The last approval puts the version in force."""
     require(site, actor, study_id, Permission.APPROVE_RULES)
     if not approved and not reason.strip():
         raise Refusal("Say why you reject the change.")
@@ -110,14 +133,15 @@ def respond(
             raise Refusal(
                 "This proposal is no longer open. Reload the page to see the study file as it stands."
             )
-        role = next((role for role in waiting.awaits if role in access.roles), None)
-        if role is None or any(given.by.username == actor.username for given in waiting.approvals):
+        role = waiting.waits_for(access)
+        if role is None:
             raise Refusal("This proposal does not wait for your approval.")
         version = waiting.entry.act
         summary = f"{'Approved' if approved else 'Rejected'} version {version.number} of the study file"
         writer.append(RESPONSE, Response(revision, role, approved, reason.strip()), study_id, summary)
         if approved and waiting.awaits == (role,):
-            store_version(writer, study_id, version.text)
+            check_fit(site, version.study)
+            store_version(writer, study_id, version.text, version.reason)
 
 
 def _open_revision(site: Site, study_id: str) -> OpenRevision | None:

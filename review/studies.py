@@ -19,6 +19,7 @@ class StudyVersion:
 
     number: int
     text: str
+    reason: str = ""
 
     @property
     def study(self) -> Study:
@@ -58,9 +59,9 @@ def version_in_force(site: Site, study_id: str, up_to: int | None = None) -> Ent
     return versions[-1] if versions else None
 
 
-def store_version(writer: Writer, study_id: str, text: str) -> StudyVersion:
+def store_version(writer: Writer, study_id: str, text: str, reason: str = "") -> StudyVersion:
     current = version_in_force(writer.site, study_id)
-    version = StudyVersion(current.act.number + 1 if current else 1, text)
+    version = StudyVersion(current.act.number + 1 if current else 1, text, reason)
     return writer.append(
         STUDY_VERSION, version, study_id, f"Stored version {version.number} of the study file"
     ).act

@@ -8,11 +8,13 @@ from dash.development.base_component import Component
 from analytics.derive.participants import dosed
 from analytics.wording import counted, day
 from components.agenda import agenda
+from components.cuts.views import no_data_yet
 from components.failures import explained
 from components.routing import page
 from components.shell import study_badges
 from components.visit import Visit
 from components.widgets import Content, heading, muted, notice, row
+from review.reading import NoDataYet
 from review.studies import readable_studies
 
 
@@ -39,7 +41,10 @@ def _study(visit: Visit) -> Component:
 
 
 def _state(visit: Visit, name: Component) -> list[Content]:
-    reading = visit.reading
+    try:
+        reading = visit.reading
+    except NoDataYet:
+        return [html.Div(name), no_data_yet(visit)]
     size = f"{counted(len(dosed(reading.data)), 'participant')} dosed"
     cut = f"data cut {reading.cut.number}, cut-off {day(reading.cut.cutoff)}"
     about = [row(name, *study_badges(reading)), html.P(reading.study.title), muted(f"{size} · {cut}")]

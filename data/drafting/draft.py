@@ -4,11 +4,9 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import tomlkit
-
 from analytics.refusal import Refusal
-from analytics.study.mapping import TableMapping
 from analytics.wording import listed
+from data.drafting.editing import FILL_IN, as_toml, table_text
 from data.drafting.proposals import Proposal
 from data.drafting.study_templates import TEMPLATES, Template
 from data.drafting.survey import CohortFound, Survey, has_placebo, survey, tables_in
@@ -59,28 +57,28 @@ def draft_study(sheets: Sequence[Sheet], proposals: Sequence[Proposal], answers:
         _ladder(found.cohorts, template, blinded),
         _members(found),
         f"# CHECK: the rules below are those of the template ({template.title}).\n{template.rules}",
-        *map(_mapping, mappings),
+        *(table_text(mapping).replace("]]", "]] # CHECK", 1) for mapping in mappings),
     )
     text = "\n\n".join(section.strip() for section in sections if section) + "\n"
     return Draft(text, (*_doubts(found, answers, template), *_doubts_of_files(proposals)))
 
 
 def _identity(found: Survey, answers: Answers, template: Template, blinded: bool) -> str:
-    zone = f"timezone = {_value(answers.timezone)}" if answers.timezone else '# timezone = "Europe/London"'
+    zone = f"timezone = {as_toml(answers.timezone)}" if answers.timezone else '# timezone = "Europe/London"'
     return (
         "format = 1\n"
-        f"id = {_value(answers.study_id or found.study_id or 'NEW-STUDY')} # must match STUDYID in the files\n"
-        f"title = {_value(answers.title or template.title)}\n"
-        f"blinded = {_value(blinded)} # CHECK: this cannot be changed after the first import\n"
+        f"id = {as_toml(answers.study_id or found.study_id or 'NEW-STUDY')} # must match STUDYID in the files\n"
+        f"title = {as_toml(answers.title or template.title)}\n"
+        f"blinded = {as_toml(blinded)} # CHECK: this cannot be changed after the first import\n"
         f"{zone} # of the site; UTC if it is left out\n"
-        f"cohort_column = {_value(found.cohort_column or 'COHORT')}"
+        f"cohort_column = {as_toml(found.cohort_column or 'COHORT')}"
     )
 
 
 def _ladder(cohorts: Sequence[CohortFound], template: Template, blinded: bool) -> str:
     """A cohort whose dose is unknown gets a level of its own, after the others and at the highest known dose."""
     units = Counter(cohort.unit for cohort in cohorts if cohort.unit)
-    unit = _value(max(units, key=units.__getitem__, default="mg"))
+    unit = as_toml(max(units, key=units.__getitem__, default="mg"))
     doses = sorted({cohort.dose for cohort in cohorts if cohort.dose is not None})
     levels = [f'  {{ id = "DL{n}", dose = {dose:.12g}, unit = {unit} }},' for n, dose in enumerate(doses, 1)]
     placebo = f", placebo = {template.placebo or 0}" if blinded else ""
@@ -88,13 +86,11 @@ def _ladder(cohorts: Sequence[CohortFound], template: Template, blinded: bool) -
     for cohort in cohorts:
         if cohort.dose is None:
             level, highest = len(levels) + 1, max(doses, default=0)
-            levels.append(
-                f'  {{ id = "DL{level}", dose = {highest:.12g}, unit = {unit} }}, # CHECK: fill in the dose'
-            )
+            levels.append(f'  {{ id = "DL{level}", dose = {highest:.12g}, unit = {unit} }}, {FILL_IN}')
         else:
             level = doses.index(cohort.dose) + 1
         rows.append(
-            f'  {{ id = {_value(cohort.id)}, dose_level = "DL{level}", size = {template.size}{placebo} }},'
+            f'  {{ id = {as_toml(cohort.id)}, dose_level = "DL{level}", size = {template.size}{placebo} }},'
         )
     return "\n".join(
         (
@@ -109,29 +105,8 @@ def _ladder(cohorts: Sequence[CohortFound], template: Template, blinded: bool) -
 def _members(found: Survey) -> str:
     if found.cohort_column:
         return ""
-    names = "".join(f"  {_value(name)},\n" for name in found.members)
+    names = "".join(f"  {as_toml(name)},\n" for name in found.members)
     return f'# CHECK: the data name no cohorts. List each cohort\'s participants.\n[cohort_members]\n"1" = [\n{names}]'
-
-
-def _mapping(mapping: TableMapping) -> str:
-    settings = mapping.model_dump(mode="json", exclude_defaults=True)
-    tables = {key: settings.pop(key) for key in list(settings) if isinstance(settings[key], dict)}
-    tests = settings.pop("tests", [])
-    lines = ["[[mapping.tables]] # CHECK", *(f"{key} = {_value(value)}" for key, value in settings.items())]
-    if tests:
-        lines += ["tests = [", *(f"  {_value(test)}," for test in tests), "]"]
-    for key, entries in tables.items():
-        lines += [
-            f"{key}.{tomlkit.key(name).as_string()} = {_value(value)}" for name, value in entries.items()
-        ]
-    return "\n".join(lines)
-
-
-def _value(value: object) -> str:
-    if isinstance(value, dict):
-        pairs = (f"{tomlkit.key(key).as_string()} = {_value(entry)}" for key, entry in value.items())
-        return f"{{ {', '.join(pairs)} }}"
-    return tomlkit.item(value).as_string()
 
 
 def _doubts(found: Survey, answers: Answers, template: Template) -> list[str]:

@@ -18,6 +18,11 @@ class Field:
     is_needed: bool
     headers: re.Pattern[str]
 
+    @classmethod
+    def named(cls, column: str) -> "Field":
+        """One that is not asked for, but that a mapping fills."""
+        return cls(column, column, False, re.compile(re.escape(column.lower())))
+
 
 @cache
 def fields() -> dict[str, tuple[Field, ...]]:

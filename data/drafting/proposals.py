@@ -49,7 +49,7 @@ def propose(sheets: Sequence[Sheet]) -> list[Proposal]:
 
 def proposal_for(sheet: Sheet, domain: str | None = None) -> Proposal:
     """With `domain`, the matches for the domain that a person chose in place of the proposed one."""
-    headers, file = tuple(sheet.cells.columns), sheet.titles[0] or PurePosixPath(sheet.name).name
+    headers, file = tuple(sheet.cells.columns), file_of(sheet)
     recognised = recognise(sheet)
     domain = (
         domain
@@ -71,16 +71,29 @@ def proposal_for(sheet: Sheet, domain: str | None = None) -> Proposal:
         for test in tests
         if not test.unit and domain != "eg"
     ]
-    present = {*headers, *mapping.sources, *([f"{domain.upper()}TESTCD"] if tests else [])}
     is_plain = domain == recognised and not columns and not tests and not date_format
-    missing = tuple(missing_columns(domain, present))
+    missing = missing_under(mapping, sheet)
     return Proposal(sheet.name, file, headers, domain, None if is_plain else mapping, missing, tuple(doubts))
+
+
+def file_of(sheet: Sheet) -> str:
+    return sheet.titles[0] or PurePosixPath(sheet.name).name
+
+
+def missing_under(mapping: TableMapping, sheet: Sheet) -> tuple[str, ...]:
+    stacked = [f"{mapping.domain.upper()}TESTCD"] if mapping.tests else []
+    return tuple(missing_columns(mapping.domain, {*sheet.cells.columns, *mapping.sources, *stacked}))
+
+
+def names_participants(sheet: Sheet) -> bool:
+    headers = tuple(sheet.cells.columns)
+    return "SUBJID" in headers or "USUBJID" in (*headers, *_matches("dm", headers))
 
 
 def _likeliest_domain(sheet: Sheet) -> str | None:
     """By its name, or else by the most headers that match. Dosing as collected serves as dosing."""
     headers = tuple(sheet.cells.columns)
-    if "USUBJID" not in (*headers, *_matches("dm", headers)) and "SUBJID" not in headers:
+    if not names_participants(sheet):
         return None
     if named := domain_by_name(sheet):
         return "ex" if named == "ec" else named if named in fields() else None

@@ -66,6 +66,12 @@ def domain_name(domain: str) -> str:
     return f"{NAMES.get(domain, 'records')} ({domain.upper()})"
 
 
+def holding(kind: str) -> str:
+    """What a sheet holds, in words: a domain, SUPPLEMENT or COHORT_SHEET."""
+    others = {SUPPLEMENT: "supplemental qualifiers", COHORT_SHEET: "the list of cohorts"}
+    return others.get(kind) or domain_name(kind)
+
+
 def domain_by_name(sheet: Sheet) -> str | None:
     for title in sheet.titles:
         words = re.findall("[a-z]+", title)

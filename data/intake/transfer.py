@@ -23,7 +23,7 @@ from data.intake.blind import check_cohorts, check_mapping
 from data.intake.checks.findings import as_findings, beyond, oddities_in, within
 from data.intake.checks.timing import beyond_the_cut
 from data.intake.cutoff import as_of, default_cutoff, parse_cutoff, stated_cutoff, wall_clock
-from data.intake.domains import COHORT_SHEET, SUPPLEMENT, domain_name
+from data.intake.domains import domain_name, holding
 from data.intake.part import Part
 from data.intake.problems import Oddity, Problems
 from data.intake.shrinkage import shrinkage
@@ -120,9 +120,8 @@ def _stored(tables: Tables, keys: Mapping[str, pd.Series]) -> CodedTables:
 def _as_read(parts: Sequence[Part], delivery: Delivery) -> list[str]:
     """Row counts are left to the open tables: those of a file include its restricted rows."""
     encodings = {sheet.name: sheet.encoding for sheet in delivery.sheets if sheet.encoding != "UTF-8"}
-    kinds = {SUPPLEMENT: "supplemental qualifiers", COHORT_SHEET: "the list of cohorts"}
     return [
-        f"{part.name} was read as {kinds.get(part.domain) or domain_name(part.domain)}"
+        f"{part.name} was read as {holding(part.domain)}"
         + (f", in {encodings[part.name]}." if part.name in encodings else ".")
         for part in parts
     ]

@@ -89,7 +89,9 @@ def test_an_untouched_store_verifies(each_database, tmp_path):
 
 
 def test_every_table_is_tampered_with():
-    assert {table for table, _, _ in TAMPERING} == set(metadata.tables)
+    assert {table for table, _, _ in TAMPERING} == {
+        name for name, table in metadata.tables.items() if not table.info.get("transient")
+    }
 
 
 @pytest.mark.parametrize(("statement", "fault"), [case[1:] for case in TAMPERING])

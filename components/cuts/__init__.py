@@ -1,0 +1,1 @@
+"""What the pages of stored and of uploaded data cuts share."""

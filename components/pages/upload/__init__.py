@@ -1,0 +1,1 @@
+"""From files to a data cut, one page for each step."""

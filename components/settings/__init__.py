@@ -1,0 +1,1 @@
+"""The study file on screen: as sentences, and in its two editors."""
