@@ -65,7 +65,7 @@ def _content(visit: Visit, request: dict[str, Any]) -> Content:
     data = visit.reading.data
     if request.get("source"):
         back = html.P(html.Button("Back to the list", className="link panel-back"))
-        return [back, Static(stack(*_source_rows(data, records)))]
+        return [back, Static(stack(*_source_rows(visit, records)))]
     owned: dict[str, list[str]] = defaultdict(list, {participant: [] for participant in participants})
     for key in dict.fromkeys(records):
         owned[key.split("|")[1]].append(key)
@@ -104,16 +104,22 @@ def _records(participant: str, keys: Sequence[str], sentences: dict[str, str]) -
     ]
 
 
-def _source_rows(data: StudyData, keys: Sequence[str]) -> list[Component]:
+def _source_rows(visit: Visit, keys: Sequence[str]) -> list[Component]:
     """Each record's variables as delivered. A blinded reader's tables hold no restricted ones."""
+    data = visit.reading.data
     rows: dict[str, dict[str, Any]] = {}
     for domain in set(map(domain_of, keys)) & set(data.domains):
         table = data.domains[domain]
         rows |= table[table[KEY].isin(keys)].set_index(KEY).to_dict("index")
     return [
-        card("", html.H3(sentence), muted(domain_name(domain_of(key))), facts(_filled(rows.get(key, {}))))
+        card("", html.H3(sentence), _kind_and_history(visit, key), facts(_filled(rows.get(key, {}))))
         for key, sentence in zip(keys, describe(data, keys), strict=True)
     ]
+
+
+def _kind_and_history(visit: Visit, key: str) -> Component:
+    history = html.A("History across data cuts", href=visit.study_href("history", record=key))
+    return muted(f"{domain_name(domain_of(key))} · ", history)
 
 
 def _filled(row: dict[str, Any]) -> dict[str, str]:

@@ -29,7 +29,7 @@ def draw_page(site: Site, href: str) -> Component:
     found, visit = resolve(site, href)
     content = explained(lambda: _content(found, visit), _refused)
     # Where the study itself cannot be opened, the frame is the site's.
-    outside = replace(visit, names={}, query={})
+    outside = replace(visit, names={}, query={}, pin=None)
     return explained(lambda: shell(visit, found, content), lambda why: shell(outside, found, _refused(why)))
 
 

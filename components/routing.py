@@ -15,6 +15,7 @@ from components.widgets import Content
 from review.site import Site
 
 Draw = Callable[[Visit], Content]
+Pin = Callable[[Visit], int | None]
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,7 @@ class Page:
     draw: Draw
     nav: int | None
     listed: Callable[[Visit], bool] | None
+    pin: Pin | None
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -48,16 +50,17 @@ _pages: list[Page] = []
 
 
 def page(
-    path: str, title: str, *, nav: int | None = None, listed: Callable[[Visit], bool] | None = None
+    path: str, title: str, *, nav: int | None = None, listed: Callable[[Visit], bool] | None = None, pin: Pin | None = None
 ) -> Callable[[Draw], Draw]:
     """Register a page at a path such as `/studies/<study>/cohorts/<cohort>/sentinel`.
 
     nav     its order in the navigation: of the cohort, the study or the site, whichever its path names
     listed  whether the navigation offers it on this visit; what a reader may see is for `review` to refuse
+    pin     the evidence that the page is drawn on, where that is not the latest
     """
 
     def register(draw: Draw) -> Draw:
-        _pages.append(Page(_split(path), title, draw, nav, listed))
+        _pages.append(Page(_split(path), title, draw, nav, listed, pin))
         return draw
 
     return register
@@ -78,7 +81,7 @@ def resolve(site: Site, href: str, evidence: int | None = None) -> tuple[Page | 
     for entry in pages():
         if (names := entry.match(path)) is not None:
             note_page("/" + "/".join(entry.segments))
-            return entry, Visit(site, current_actor(), path, names, query, evidence)
+            return entry, Visit(site, current_actor(), path, names, query, evidence, entry.pin)
     return None, Visit(site, current_actor(), path, {}, query)
 
 

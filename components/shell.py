@@ -4,6 +4,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from analytics.wording import day_and_time, listed
+from components.committee.sitting import pin_banner
 from components.navigation import navigation
 from components.routing import Page
 from components.scripted import Control
@@ -87,6 +88,8 @@ def _banners(visit: Visit, reading: Reading | None) -> list[Component]:
         text = f"This is the study as it stood at entry {reading.evidence} of its audit trail. Nothing can be changed. "
         today = html.A("Return to the present", href=visit.href(as_of=None))
         banners.append(html.P([html.Strong("Past view. "), text, today], className="banner past"))
+    if reading and (pinned := pin_banner(visit)) is not None:
+        banners.append(pinned)
     return banners
 
 

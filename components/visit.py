@@ -1,6 +1,6 @@
 """One person's look at one address: all that a page, an action or a download is given."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from urllib.parse import quote, urlencode
@@ -40,6 +40,7 @@ class Visit:
     names: Mapping[str, str]
     query: Mapping[str, str]
     evidence: int | None = None
+    pin: Callable[["Visit"], int | None] | None = None
 
     @property
     def study_id(self) -> str:
@@ -52,11 +53,16 @@ class Visit:
     @cached_property
     def reading(self) -> Reading:
         """Every page, panel and download gets its data here, so no look at restricted data goes unrecorded."""
-        reading = open_study(self.site, self.actor, self.study_id, self.evidence or self.as_of)
+        reading = open_study(self.site, self.actor, self.study_id, self.evidence or self.as_of or self.pinned)
         if reading.restricted:
             part = {name: self.query.get(name) for name in ("tab", "section")}
             record_restricted_view(self.site, reading, (self.path + _query_string(part))[:_LONGEST_ADDRESS])
         return reading
+
+    @cached_property
+    def pinned(self) -> int | None:
+        """The earlier evidence that this page stays on, if any. Unlike in the past, acts are possible."""
+        return self.pin(self) if self.pin else None
 
     @property
     def cohort(self) -> Cohort:
@@ -83,7 +89,7 @@ class Visit:
 
     def study_href(self, *segments: str | int, **query: Parameter) -> str:
         """Another page of this study, at the same point in its history."""
-        return address("studies", self.study_id, *segments, **{"as_of": self.as_of, **query})
+        return address("studies", self.study_id, *segments, **{"as_of": self.as_of or self.pinned, **query})
 
     def _name(self, name: str) -> str:
         if name not in self.names:

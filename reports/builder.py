@@ -89,11 +89,13 @@ def _run(build: Build) -> None:
 
 def _content(build: Build, heartbeat: _Heartbeat) -> bytes:
     # Loaded at the first build: the drawing and typesetting libraries would slow every server's start.
+    from reports.committee.proceedings import proceedings_of
     from reports.paper.formats import render
     from reports.snapshot import snapshot_document
 
     reading, order = build.reading(), build.snapshot.request.order
     decisions = decisions_of(build.site, reading, order.cohort)
-    document = snapshot_document(reading, build.snapshot, decisions, build.chain_head, heartbeat.assembled)
+    proceedings = proceedings_of(build.site, reading, order.cohort, build.snapshot.id)
+    document = snapshot_document(reading, build.snapshot, decisions, proceedings, build.chain_head, heartbeat.assembled)
     heartbeat.assembled(1)
     return render(document, order.format)

@@ -6,6 +6,7 @@ from analytics.gate.ladder import ladder
 from analytics.gate.review import review_cohort
 from analytics.wording import counted, day_and_time, listed
 from reports.catalogue import Section, outputs_in
+from reports.committee.proceedings import Proceedings
 from reports.paper.document import Block, Callout, Chapter, Document, Facts
 from reports.paper.summary import fit_summary
 from reports.results import Paragraph, Prose
@@ -39,6 +40,7 @@ def snapshot_document(
     reading: Reading,
     snapshot: Snapshot,
     decisions: Sequence[SignedDecision],
+    proceedings: Proceedings,
     chain_head: tuple[int, str],
     report: Callable[[float], None] = lambda _: None,
 ) -> Document:
@@ -57,9 +59,9 @@ def snapshot_document(
         running_head=f"{study.id} · Safety review of {subject} · {reading.blinding}",
         running_foot=f"Data cut {cut.number}, cut-off {day_and_time(cut.cutoff)} · {cut.fingerprint[:12]}",
         created=snapshot.at,
-        facts=_cover(reading, snapshot, scope, chain_head),
+        facts=_cover(reading, snapshot, scope, proceedings, chain_head),
         opening=summary,
-        chapters=tuple(chapter for chapter in (*in_full, signed, *sections) if chapter.blocks),
+        chapters=tuple(chapter for chapter in (*in_full, signed, proceedings.chapter(study), *sections) if chapter.blocks),
         remarks=_REMARKS,
         unblinded=reading.restricted,
         simulated=study.simulated,
@@ -102,7 +104,7 @@ def _chapters(
     return [Chapter(section.value, tuple(blocks[section])) for section in sections]
 
 
-def _cover(reading: Reading, snapshot: Snapshot, scope: Scope, chain_head: tuple[int, str]) -> Facts:
+def _cover(reading: Reading, snapshot: Snapshot, scope: Scope, proceedings: Proceedings, chain_head: tuple[int, str]) -> Facts:
     study, cut, request = reading.study, reading.cut, snapshot.request
     dosed = f"{counted(len(scope.participants), 'participant')} dosed"
     if scope.cohort is None:
@@ -118,6 +120,7 @@ def _cover(reading: Reading, snapshot: Snapshot, scope: Scope, chain_head: tuple
             ("Data cut", f"{cut.number}, imported {day_and_time(cut.imported_at)} by {cut.imported_by}"),
             ("Cut-off", f"{day_and_time(cut.cutoff)} (site time, {study.timezone})"),
             ("Fingerprint of the cut", cut.fingerprint),
+            *proceedings.facts,
             ("Study file", f"Version {reading.study_version}"),
             ("Extent", _extent(request.order, scope)),
             ("Exported by", f"{snapshot.by.name}{occasion}"),

@@ -42,6 +42,12 @@ class Permission(Enum):
     """Each value completes the sentence "Your role does not let you …"."""
 
     READ = "read this study"
+    COMMENT = "comment"
+    MARK_REVIEWED = "mark data as reviewed"
+    VOTE = "vote"
+    RUN_MEETINGS = "run meetings"
+    ATTEST = "attest data checks"
+    ACKNOWLEDGE_DOSING = "acknowledge a dosing authorisation"
     ADJUDICATE = "adjudicate DLTs"
     ACKNOWLEDGE = "acknowledge findings"
     REPORT_SAFETY = "record newer safety information"
@@ -59,13 +65,14 @@ class Permission(Enum):
 
 
 _P = Permission
-_CLINICAL = {_P.READ, _P.ADJUDICATE, _P.ACKNOWLEDGE, _P.REPORT_SAFETY, _P.APPROVE_RULES}
+_COMMITTEE = {_P.READ, _P.COMMENT, _P.MARK_REVIEWED, _P.VOTE}
+_CLINICAL = _COMMITTEE | {_P.ADJUDICATE, _P.ACKNOWLEDGE, _P.REPORT_SAFETY, _P.APPROVE_RULES}
 _PERMISSIONS = {
-    Role.MEMBER: {_P.READ},
+    Role.MEMBER: _COMMITTEE,
     Role.INVESTIGATOR: _CLINICAL | {_P.UNBLIND, _P.UNBLIND_ALONE, _P.SIGN},
-    Role.MONITOR: _CLINICAL | {_P.UNBLIND, _P.COSIGN, _P.EXPORT},
-    Role.DATA_MANAGER: {_P.READ, _P.IMPORT, _P.EDIT_STUDY},
-    Role.UNBLINDED: {_P.READ, _P.REVIEW_PK, _P.SEE_ALLOCATION, _P.EXPORT},
+    Role.MONITOR: _CLINICAL | {_P.UNBLIND, _P.COSIGN, _P.RUN_MEETINGS, _P.EXPORT},
+    Role.DATA_MANAGER: {_P.READ, _P.ATTEST, _P.IMPORT, _P.EDIT_STUDY},
+    Role.UNBLINDED: {_P.READ, _P.COMMENT, _P.ACKNOWLEDGE_DOSING, _P.REVIEW_PK, _P.SEE_ALLOCATION, _P.EXPORT},
 }
 _OPERATOR_PERMISSIONS = frozenset({_P.READ, _P.IMPORT, _P.EDIT_STUDY, _P.EXPORT})
 

@@ -3,12 +3,13 @@
 import json
 
 from analytics.gate.decisions import basis_of, check_proposal, describe_proposal, options
-from analytics.gate.record import Decision, Proposal, Stamp
+from analytics.gate.record import Choice, Decision, Proposal, Stamp
 from analytics.refusal import Refusal
 from review import journal
 from review.access import Permission, Role, require
 from review.accounts import confirm_password
 from review.actor import Actor
+from review.committee.attestation import awaits_attestation
 from review.decisions import (
     DISSENT,
     MOTION,
@@ -48,6 +49,7 @@ def sign(
     access = require(site, actor, study_id, Permission.SIGN)
     seen = reading_with(site, access, study_id, evidence)
     check_proposal(seen.data, seen.record, proposal)
+    _require_attested(site, seen, proposal)
     motion = _motion(seen, proposal)
     _confirm(site, actor, password, nothing_newer)
     with journal.writing(site, actor) as writer:
@@ -123,6 +125,15 @@ def _confirm(site: Site, actor: Actor, password: str, nothing_newer: bool) -> No
     if not nothing_newer:
         raise Refusal("Confirm that you know of no newer safety information, or record what you know first.")
     confirm_password(site, actor, password)
+
+
+def _require_attested(site: Site, seen: Reading, proposal: Proposal) -> None:
+    """Halting the dosing never waits for paperwork."""
+    if proposal.choice not in (Choice.HOLD, Choice.PAUSE, Choice.STOP) and awaits_attestation(site, seen):
+        raise Refusal(
+            f"The data manager has not yet attested data cut {seen.cut.number}, as this study requires. "
+            "Until then, only a hold, a pause or a stop can be signed."
+        )
 
 
 def _already_signed(site: Site, seen: Reading, motion: Motion) -> int | None:

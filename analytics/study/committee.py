@@ -12,6 +12,15 @@ class CommitteeSettings(Settings):
         default=("investigator",),
         description="The roles that must sign an escalation decision. The investigator alone releases sentinels.",
     )
+    require_attestation: bool = Field(
+        default=False,
+        description="Whether a decision to go on dosing needs the data manager's attestation of the cut's checks.",
+    )
+    quorum: int | None = Field(
+        default=None,
+        ge=1,
+        description="The voting members needed for a vote, the signers among them. By default, more than half.",
+    )
 
     @field_validator("signers")
     @classmethod

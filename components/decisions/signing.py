@@ -5,6 +5,7 @@ from dash.development.base_component import Component
 
 from analytics.wording import counted, day_and_time
 from components import fields
+from components.committee.attestation import attestation_notice
 from components.forms import Done, Entries, action, form
 from components.visit import Visit
 from components.widgets import Content, disclosure, muted, notice
@@ -33,6 +34,7 @@ def signature_fields(visit: Visit, role: Role, sentinel: bool) -> list[Content]:
             f"(cut-off {day_and_time(reading.cut.cutoff)}).",
             tone=Tone.WATCH if age.days >= _STALE_DAYS else Tone.MUTED,
         ),
+        attestation_notice(visit),
         fields.checkbox("nothing_newer", signing.meaning_of(role, sentinel), required=True),
         fields.password(hint=f"Entering it is the signature of: {visit.actor.name}"),
     ]

@@ -4,12 +4,14 @@ from dash import html
 from dash.development.base_component import Component
 
 from analytics.wording import day_and_time, listed
+from components.committee.voting import last_vote
 from components.decisions.proposing import proposal_form
 from components.decisions.signing import cosigning, newer_information
 from components.visit import Visit
 from components.widgets import Content, badge, card, disclosure, muted
 from reports.results import Tone
 from review.access import Permission
+from review.committee.meeting_record import Item
 from review.decisions import SignedDecision, Standing, decisions_of
 
 _TONES = {Standing.AWAITING: Tone.ACCENT, Standing.IN_EFFECT: Tone.CLEAR, Standing.DECLINED: Tone.WATCH}
@@ -32,7 +34,8 @@ def decision_card(visit: Visit, sentinel: bool) -> Component:
         joint = not sentinel and "monitor" in visit.reading.study.committee.signers
         signers = "The principal investigator signs it" + ", and the medical monitor co-signs" * joint
         parts += [muted(f"No decision is in effect. {signers}."), newer_information(visit, visit.cohort.id)]
-    return card("Decision", html.Div(parts, className="stack"))
+    voted = None if "meeting" in visit.names else last_vote(visit, Item(visit.cohort.id, sentinel))
+    return card("Decision", html.Div([voted, *parts], className="stack"))
 
 
 def brief(visit: Visit, signed: SignedDecision) -> Component:

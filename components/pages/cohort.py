@@ -11,6 +11,8 @@ from analytics.gate.ladder import ladder
 from analytics.gate.review import review_cohort
 from analytics.wording import counted, day, listed
 from components.agenda import duties_in
+from components.committee.comments import comments_link
+from components.committee.news import news_line
 from components.outputs.cards import output_card, result_on, section_cards
 from components.outputs.glances import Item, glance, items_of
 from components.outputs.results import result_view
@@ -58,6 +60,7 @@ def _first_screen(visit: Visit) -> list[Content]:
     ]
     return [
         _recommendation(visit),
+        news_line(visit, " · ", comments_link(visit)),
         html.Div(glances, className="glances"),
         *section_cards(visit, Section.SUMMARY, without=("recommendation", *_AT_A_GLANCE)),
     ]

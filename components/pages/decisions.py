@@ -1,6 +1,7 @@
 """What was decided, by whom, and on which evidence?"""
 
 import json
+from dataclasses import replace
 
 from dash import html
 from dash.development.base_component import Component
@@ -8,6 +9,9 @@ from dash.development.base_component import Component
 from analytics.gate.ladder import ladder
 from analytics.refusal import Refusal
 from analytics.wording import day_and_time
+from components.committee.pharmacy import authorisation_card, authorisations_by_decision, pharmacy_badge
+from components.committee.records import inspection_pack, record_link
+from components.committee.voting import last_vote
 from components.decisions.findings import to_acknowledge
 from components.decisions.signing import cosigning
 from components.decisions.views import brief, record_href, signers_of, standing_badge
@@ -15,6 +19,7 @@ from components.routing import page
 from components.visit import Visit
 from components.widgets import Content, button_link, card, facts, heading, plain_table, stack
 from reports.summary_text import summary_lines
+from review.committee.meeting_record import item_of
 from review.decisions import SignedDecision, decisions_of
 
 
@@ -25,6 +30,7 @@ def decisions(visit: Visit) -> Content:
     any_cohort = visit.reading.study.cohorts[0].id
     changed = ladder(visit.reading.data, visit.reading.record).changes
     changes = [to_acknowledge(visit, any_cohort, change) for change in changed]
+    authorised = authorisations_by_decision(visit)
     rows = [
         [
             signed.decision.number if signed.decision else "",
@@ -32,10 +38,11 @@ def decisions(visit: Visit) -> Content:
             standing_badge(signed),
             signers_of(signed),
             signed.motion.cut.number,
+            pharmacy_badge(authorised.get(signed.id)),
         ]
         for signed in reversed(made)
     ]
-    titles = ("Number", "Decision", "Standing", "Signed by", "Data cut")
+    titles = ("Number", "Decision", "Standing", "Signed by", "Data cut", "Pharmacy")
     return [
         heading("Decisions", "Each stays as it was signed. A correction is a new decision."),
         *(_awaiting(visit, signed) for signed in made if signed.awaits),
@@ -66,9 +73,11 @@ def decision(visit: Visit) -> Content:
             f"Decision {signed.decision.number}" if signed.decision else "Proposed decision",
             [motion.text, " ", standing_badge(signed)],
             button_link("Open the review as it stood", _review_href(visit, signed)),
+            signed.decision and record_link(visit, "Inspection pack", inspection_pack, number=signed.decision.number),
         ),
         _awaiting(visit, signed) if signed.awaits else None,
-        card("Record", _facts(signed)),
+        authorisation_card(visit, authorisations_by_decision(visit).get(signed.id)),
+        card("Record", _facts(signed), None if signed.awaits else _vote(visit, signed)),
         answers if motion.answers else None,
         card("Signatures", plain_table(("Name", "Role", "Date and time", "Meaning"), signatures, "")),
         card("Results as signed", plain_table(("Subject", "Result"), results, "")),
@@ -78,8 +87,12 @@ def decision(visit: Visit) -> Content:
 def _awaiting(visit: Visit, signed: SignedDecision) -> Component:
     review = button_link("Review the cohort", visit.study_href("cohorts", signed.motion.proposal.cohort))
     return card(
-        "Awaiting a signature", stack(brief(visit, signed), cosigning(visit, signed)), actions=[review]
+        "Awaiting a signature", stack(brief(visit, signed), _vote(visit, signed), cosigning(visit, signed)), actions=[review]
     )
+
+
+def _vote(visit: Visit, signed: SignedDecision) -> Component | None:
+    return last_vote(replace(visit, evidence=signed.motion.evidence), item_of(signed.motion))
 
 
 def _facts(signed: SignedDecision) -> Component:

@@ -6,6 +6,8 @@ from dash.development.base_component import Component
 from analytics.derive.describe import describe
 from analytics.derive.participants import participants
 from analytics.wording import listed
+from components.committee.comments import comments_card
+from components.committee.news import participant_news
 from components.outputs.cards import scope_of, section_cards
 from components.routing import page
 from components.tokens import unpack
@@ -14,6 +16,7 @@ from components.widgets import Content, button_link, heading, notice
 from reports.catalogue import Section
 from reports.selection import cohort_scope
 from review.unblinding import State, unblindings
+from review.committee.marks import Extent
 
 
 @page("/studies/<study>/participants/<participant>", "Participant")
@@ -22,7 +25,9 @@ def participant(visit: Visit) -> Content:
     return [
         heading(who, _about(visit, who, cohort_id), *_steps(visit, who, cohort_id)),
         _unblinded(visit, who),
+        participant_news(visit, Extent(cohort_id, who)),
         *section_cards(visit, Section.PARTICIPANT),
+        comments_card(visit, Extent(cohort_id, who)),
     ]
 
 

@@ -7,13 +7,15 @@ from analytics.gate.review import review_cohort
 from analytics.study.ladder import Cohort
 from analytics.wording import day
 from components.agenda import agenda
+from components.committee.news import news_card
 from components.outputs.cards import section_cards
 from components.records import opener
 from components.routing import page
 from components.visit import Visit
-from components.widgets import Content, card, heading, muted, plain_table
+from components.widgets import Content, card, columns, heading, muted, plain_table
 from reports.catalogue import Section
 from reports.selection import cohort_scope
+from review.committee.marks import Extent
 
 
 @page("/studies/<study>", "Overview", nav=0)
@@ -23,7 +25,7 @@ def study(visit: Visit) -> Content:
     outputs = section_cards(visit, Section.STUDY)
     return [
         heading(own.id, own.title),
-        card("Next to decide", agenda(visit)),
+        columns(card("Next to decide", agenda(visit)), news_card(visit, Extent())),
         *outputs[:1],
         card("Cohorts", plain_table(("Cohort", "Dose level", "Dosed", "Where it stands"), rows, "")),
         *outputs[1:],

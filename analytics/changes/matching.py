@@ -1,0 +1,77 @@
+"""Which record of one cut is which record of another."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from analytics.changes.content import content_columns, row_hashes
+from analytics.sdtm import KEY
+from analytics.wording import number
+
+NO_RECORDS = pd.DataFrame({KEY: pd.Series(dtype="str"), "USUBJID": pd.Series(dtype="str")})
+
+
+@dataclass(frozen=True)
+class ValueChange:
+    """A value that is missing is ""."""
+
+    column: str
+    old: str
+    new: str
+
+
+@dataclass(frozen=True, eq=False)
+class Matches:
+    """For each later row, the position of the `earlier` row that it is (-1: none), and whether it is `changed`."""
+
+    earlier: np.ndarray
+    changed: np.ndarray
+
+
+def match(earlier: pd.DataFrame, later: pd.DataFrame) -> Matches:
+    """Rows that say the same are paired first, so that repeats in another order are not taken for changes."""
+    found = _paired(row_hashes(earlier), row_hashes(later))
+    open_earlier, open_later = np.setdiff1d(np.arange(len(earlier)), found), np.flatnonzero(found < 0)
+    changed = np.zeros(len(later), bool)
+    if len(open_earlier) and len(open_later):
+        same = _paired(_identities(earlier, open_earlier), _identities(later, open_later))
+        found[open_later[same >= 0]] = open_earlier[same[same >= 0]]
+        changed[open_later[same >= 0]] = True
+    return Matches(found, changed)
+
+
+def value_changes(earlier: pd.DataFrame, later: pd.DataFrame) -> list[tuple[ValueChange, ...]]:
+    """For two tables whose rows are paired by position, what differs in each pair."""
+    changes: list[list[ValueChange]] = [[] for _ in range(len(later))]
+    for name in dict.fromkeys((*content_columns(later), *content_columns(earlier))):
+        old, new = _values(earlier, name), _values(later, name)
+        for at in np.flatnonzero(old != new):
+            changes[at].append(ValueChange(name, _text(old[at]), _text(new[at])))
+    return list(map(tuple, changes))
+
+
+def _paired(earlier: np.ndarray, later: np.ndarray) -> np.ndarray:
+    """The nth occurrence of a value in `later` goes with its nth in `earlier`."""
+    codes, distinct = pd.factorize(np.concatenate([earlier, later]))
+
+    def numbered(part: np.ndarray) -> np.ndarray:
+        return part + len(distinct) * pd.Series(part).groupby(part).cumcount().to_numpy()
+
+    return pd.Index(numbered(codes[: len(earlier)])).get_indexer(pd.Index(numbered(codes[len(earlier) :])))
+
+
+def _identities(table: pd.DataFrame, positions: np.ndarray) -> np.ndarray:
+    """The keys without the number that tells repeats apart."""
+    return table[KEY].iloc[positions].str.replace(r"\|\d+$", "", regex=True).to_numpy()
+
+
+def _values(table: pd.DataFrame, name: str) -> np.ndarray:
+    if name not in table:
+        return np.full(len(table), "", object)
+    return table[name].astype(object).fillna("").to_numpy()
+
+
+def _text(value: Any) -> str:
+    return value if isinstance(value, str) else number(value, 12)

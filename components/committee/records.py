@@ -1,0 +1,60 @@
+"""The committee's records as files."""
+
+from dash.development.base_component import Component
+
+from components.downloads import Download, File, download, download_link
+from components.visit import Visit
+from reports.committee.authorisation import authorisation_document
+from reports.committee.minutes import minutes_document
+from reports.paper.document import Document
+from review.committee import inspection
+from review.committee.authorisations import find_authorisation
+from review.committee.meetings import find_meeting, pinned_evidence
+from review.decisions import decisions_of
+from review.reading import open_study
+
+
+def record_link(visit: Visit, text: str, make: Download, **query: int) -> Component | None:
+    return download_link(text, make, visit, **query) if inspection.may_take_records(visit.access) else None
+
+
+@download
+def dosing_authorisation(visit: Visit) -> File:
+    site, actor, study_id = visit.site, visit.actor, visit.study_id
+    inspection.require_records(site, actor, study_id)
+    number = visit.whole_number("number") or 0
+    found = find_authorisation(site, actor, study_id, number)
+    content = _pdf(authorisation_document(found, inspection.version_signed(site, found).study, site.clock()))
+    inspection.note_export(site, actor, study_id, f"the dosing authorisation of decision {number}")
+    return File(f"{study_id}-dosing-authorisation-{number}.pdf", content)
+
+
+@download
+def meeting_minutes(visit: Visit) -> File:
+    site, actor, study_id = visit.site, visit.actor, visit.study_id
+    inspection.require_records(site, actor, study_id)
+    meeting = find_meeting(site, actor, study_id, visit.query.get("meeting", ""))
+    study = open_study(site, actor, study_id, pinned_evidence(site, meeting)).study
+    content = _pdf(minutes_document(study, meeting, decisions_of(site, open_study(site, actor, study_id))))
+    inspection.note_export(site, actor, study_id, f"the minutes of “{meeting.title}”")
+    return File(f"{study_id}-minutes-{meeting.opening.at:%Y-%m-%d}.pdf", content)
+
+
+@download
+def inspection_pack(visit: Visit) -> File:
+    from reports.committee import pack  # loads the typesetter
+
+    site, actor, study_id = visit.site, visit.actor, visit.study_id
+    number = visit.whole_number("number") or 0
+    dossier = inspection.dossier_of(site, actor, study_id, number)
+    made = pack.inspection_pack(dossier, site.clock())
+    what = f"the inspection pack of decision {number}, whose manifest has the SHA-256 {made.digest}"
+    inspection.note_export(site, actor, study_id, what, dossier.restricted)
+    return File(f"{study_id}-decision-{number}-inspection-pack{'-UNBLINDED' * dossier.restricted}.zip", made.content)
+
+
+def _pdf(document: Document) -> bytes:
+    # Loaded at the first use: the typesetting libraries would slow every server's start.
+    from reports.paper.pdf import as_pdf
+
+    return as_pdf(document)

@@ -1,0 +1,114 @@
+"""A meeting's agenda on a shared screen, one step at a time."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from dash import html
+from dash.development.base_component import Component
+
+from analytics.refusal import Refusal
+from components.committee.attestation import attestation_notice
+from components.committee.comments import comments_card
+from components.committee.news import news_card
+from components.committee.sitting import attendance_card, meeting_href, meeting_of, newer_notice, pin
+from components.committee.voting import votes_card
+from components.decisions.views import decision_card
+from components.outputs.cards import output_card, section_cards
+from components.routing import page
+from components.visit import Visit
+from components.widgets import Content, attributes, button_link, columns, heading, notice, refresh_in, stack, tabs
+from reports.catalogue import Section
+from reports.committee.minutes import item_title
+from review.committee.marks import Extent
+from review.committee.meeting_record import Item, Meeting
+
+_VOTES_ARRIVE = 5  # seconds
+
+
+@dataclass(frozen=True)
+class Slide:
+    """What a step is drawn for."""
+
+    visit: Visit
+    meeting: Meeting
+    item: Item
+
+
+Draw = Callable[[Slide], list[Content]]
+
+
+def _sections(*sections: Section) -> Draw:
+    return lambda slide: list(section_cards(slide.visit, *sections))
+
+
+def _outputs(*names: str) -> Draw:
+    return lambda slide: [output_card(slide.visit, name) for name in names]
+
+
+def _news(slide: Slide) -> list[Content]:
+    visit, extent = slide.visit, Extent(slide.item.cohort)
+    first = slide.item == slide.meeting.items[0]
+    news = stack(news_card(visit, extent, since=visit.reading.cut.number - 1), attestation_notice(visit))
+    return [columns(news, attendance_card(visit, slide.meeting) if first else None)]
+
+
+def _comments(slide: Slide) -> list[Content]:
+    return [comments_card(slide.visit, Extent(slide.item.cohort))]
+
+
+def _decision(slide: Slide) -> list[Content]:
+    visit, meeting, item = slide.visit, slide.meeting, slide.item
+    advice = ("sentinel-status", "sentinel-checks") if item.sentinel else ("recommendation", "readiness")
+    signing = None if visit.pinned else decision_card(visit, item.sentinel)
+    return [
+        columns(stack(*_outputs(*advice)(slide)), stack(votes_card(visit, meeting, item), signing)),
+        refresh_in(_VOTES_ARRIVE) if any(ballot.open and ballot.silent for ballot in meeting.ballots) else None,
+    ]
+
+
+_STEPS: dict[str, tuple[str, Draw]] = {
+    "news": ("What is new", _news),
+    "sentinels": ("Sentinels", _outputs("sentinels", "sentinel-timeline")),
+    "findings": ("Findings", _outputs("findings", "worst-grades")),
+    "events": ("Events", _sections(Section.EVENTS)),
+    "labs": ("Labs", _sections(Section.LABS, Section.LIVER)),
+    "vitals": ("Vitals and ECG", _sections(Section.VITALS, Section.ECG)),
+    "rules": ("DLTs and rules", _outputs("stopping-rules", "dlt-cases", "acknowledgements")),
+    "comments": ("Comments", _comments),
+    "decision": ("Vote and decision", _decision),
+}
+
+
+@page("/studies/<study>/meetings/<meeting>/cohorts/<cohort>", "Presentation", pin=pin)
+def presentation(visit: Visit) -> Content:
+    meeting = meeting_of(visit)
+    steps = [(item, name) for item in meeting.items for name in _STEPS if item.sentinel or name != "sentinels"]
+    own = [step for step in steps if step[0].cohort == visit.cohort.id]
+    if not own:
+        raise Refusal("That cohort is not on this meeting's agenda.")
+    item, name = current = next((step for step in own if step[1] == visit.query.get("step")), own[0])
+    hrefs = {step: meeting_href(visit, meeting, "cohorts", step[0].cohort, step=step[1]) for step in steps}
+    at, overview = steps.index(current), meeting_href(visit, meeting)
+    moves = [
+        html.Span(f"Step {at + 1} of {len(steps)}", className="muted"),
+        _move("← Back", hrefs[steps[at - 1]], "ArrowLeft") if at else None,
+        _move("Next →", hrefs[steps[at + 1]], "ArrowRight", primary=True)
+        if at + 1 < len(steps)
+        else button_link("Write the minutes", overview, primary=True),
+        _move("Leave", overview, "Escape"),
+    ]
+    bar = [
+        heading(item_title(visit.reading.study, item), meeting.title, *moves),
+        tabs("Steps", {_STEPS[step[1]][0]: hrefs[step] for step in own}, _STEPS[name][0]),
+    ]
+    return [
+        html.Div(bar, className="presenting"),
+        newer_notice(visit, meeting),
+        notice("This meeting is closed. It is shown on the evidence that it saw.") if meeting.closing else None,
+        *_STEPS[name][1](Slide(visit, meeting, item)),
+    ]
+
+
+def _move(text: str, href: str, key: str, primary: bool = False) -> Component:
+    look = "button primary" if primary else "button"
+    return html.A(text, href=href, className=look, **attributes(aria_keyshortcuts=key))
