@@ -1,7 +1,6 @@
 """What a study is waiting for, and which of it waits for this reader."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from datetime import timedelta
 
 from dash import html
@@ -13,6 +12,8 @@ from analytics.gate.results import CohortReview, SentinelReview, SentinelStatus
 from analytics.gate.review import review_cohort
 from analytics.rules.statements import differences
 from analytics.wording import counted, day, listed
+from components.committee.matters import committee_matters, review_duty
+from components.matter import Matter
 from components.visit import Visit
 from components.widgets import badge, muted
 from reports.outputs.gate.summary import ACTION_TONES
@@ -26,17 +27,6 @@ from review.unblinding import State, unblindings
 _SENTINEL_TONES = {SentinelStatus.READY: Tone.CLEAR, SentinelStatus.BLOCKED: Tone.ALERT}
 
 
-@dataclass(frozen=True)
-class Matter:
-    """`yours` names what this reader has to do about it, if anything."""
-
-    title: str
-    text: str
-    tone: Tone
-    href: str
-    yours: str = ""
-
-
 def agenda(visit: Visit) -> Component:
     items = [
         html.Li(
@@ -46,7 +36,7 @@ def agenda(visit: Visit) -> Component:
             ],
             className=f"tone-{matter.tone}",
         )
-        for matter in _matters(visit)
+        for matter in (*_matters(visit), *committee_matters(visit))
     ]
     return html.Ul(items, className="agenda") if items else muted("No decision is waiting.")
 
@@ -146,5 +136,5 @@ def _escalation(visit: Visit, review: CohortReview, may_sign: bool) -> Matter:
         f"Recommendation: {review.recommendation.headline}",
         ACTION_TONES[review.recommendation.action],
         visit.study_href("cohorts", review.cohort.id),
-        listed([*duties_in(visit, review), *["sign"] * signs]),
+        listed([*review_duty(visit, review), *duties_in(visit, review), *["sign"] * signs]),
     )

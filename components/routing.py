@@ -50,7 +50,12 @@ _pages: list[Page] = []
 
 
 def page(
-    path: str, title: str, *, nav: int | None = None, listed: Callable[[Visit], bool] | None = None, pin: Pin | None = None
+    path: str,
+    title: str,
+    *,
+    nav: int | None = None,
+    listed: Callable[[Visit], bool] | None = None,
+    pin: Pin | None = None,
 ) -> Callable[[Draw], Draw]:
     """Register a page at a path such as `/studies/<study>/cohorts/<cohort>/sentinel`.
 

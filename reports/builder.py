@@ -96,6 +96,8 @@ def _content(build: Build, heartbeat: _Heartbeat) -> bytes:
     reading, order = build.reading(), build.snapshot.request.order
     decisions = decisions_of(build.site, reading, order.cohort)
     proceedings = proceedings_of(build.site, reading, order.cohort, build.snapshot.id)
-    document = snapshot_document(reading, build.snapshot, decisions, proceedings, build.chain_head, heartbeat.assembled)
+    document = snapshot_document(
+        reading, build.snapshot, decisions, proceedings, build.chain_head, heartbeat.assembled
+    )
     heartbeat.assembled(1)
     return render(document, order.format)

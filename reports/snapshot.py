@@ -61,7 +61,9 @@ def snapshot_document(
         created=snapshot.at,
         facts=_cover(reading, snapshot, scope, proceedings, chain_head),
         opening=summary,
-        chapters=tuple(chapter for chapter in (*in_full, signed, proceedings.chapter(study), *sections) if chapter.blocks),
+        chapters=tuple(
+            chapter for chapter in (*in_full, signed, proceedings.chapter(study), *sections) if chapter.blocks
+        ),
         remarks=_REMARKS,
         unblinded=reading.restricted,
         simulated=study.simulated,
@@ -104,7 +106,9 @@ def _chapters(
     return [Chapter(section.value, tuple(blocks[section])) for section in sections]
 
 
-def _cover(reading: Reading, snapshot: Snapshot, scope: Scope, proceedings: Proceedings, chain_head: tuple[int, str]) -> Facts:
+def _cover(
+    reading: Reading, snapshot: Snapshot, scope: Scope, proceedings: Proceedings, chain_head: tuple[int, str]
+) -> Facts:
     study, cut, request = reading.study, reading.cut, snapshot.request
     dosed = f"{counted(len(scope.participants), 'participant')} dosed"
     if scope.cohort is None:

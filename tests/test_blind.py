@@ -20,6 +20,7 @@ from reports.scope import Group, Scope
 from reports.selection import result_of
 from review import snapshots
 from review.accounts import active_actor
+from review.committee.meetings import meetings_of
 from review.decisions import decisions_of
 from review.reading import open_study
 from review.summary import full_summary_of
@@ -82,6 +83,7 @@ def test_no_page_changes(sites, no_faults):
         "<study>": STUDY,
         "<cohort>": COHORT,
         "<participant>": f"{STUDY}-205",
+        "<meeting>": str(meetings_of(sites[0], active_actor(sites[0], "monitor"), STUDY)[-1].id),
         "<decision>": str(decisions_of(sites[0], reading(sites[0]))[0].id),
     }
     addresses = [

@@ -6,6 +6,7 @@ from enum import Enum
 from analytics.gate.checks import pauses
 from analytics.gate.cohorts import FirstDose, first_doses, level_of, sentinel_doses, started
 from analytics.gate.ladder import LevelState, ladder
+from analytics.gate.notices import NEWER, notices
 from analytics.gate.record import Choice, CommitteeRecord, Decision
 from analytics.gate.signed import GOES_ON, halts
 from analytics.study_data import StudyData
@@ -40,7 +41,8 @@ def next_dose(data: StudyData, decision: Decision) -> FirstDose | None:
             for cohort in cohorts
             if _is_allowed(data, decision, cohort.dose_level)
             for dose in first_doses(data)[cohort.id]
-            if (cohort.id in following and not cohort.backfill) or (dose.latest or datetime.min) > decision.cutoff
+            if (cohort.id in following and not cohort.backfill)
+            or (dose.latest or datetime.min) > decision.cutoff
         ]
     return min(doses, key=lambda dose: dose.earliest or datetime.min, default=None)
 
@@ -76,6 +78,11 @@ def objections(data: StudyData, record: CommitteeRecord, decision: Decision) -> 
             f"Decision {halt.number} has since halted the dosing."
             for halt in halts(record)
             if halt.number > decision.number and level_of(data.study, halt.proposal.cohort).arm == arm
+        ),
+        *(
+            f"{notice.finding.title} is not yet acknowledged."
+            for notice in notices(data, record, decision.proposal.cohort)
+            if notice.finding.key.startswith(NEWER) and not notice.acknowledgement
         ),
         *(f"{change.title}." for change in state.changes),
     ]

@@ -9,15 +9,18 @@ from zoneinfo import ZoneInfo
 
 from analytics.gate.record import Proposal
 from analytics.gate.review import review_cohort
-from data.demo.history import Acknowledgement, Adjudication, Step, Transfer
+from cli.demo.sittings import STAFF, Talk
+from data.demo.history import Acknowledgement, Adjudication, Discussion, Review, Sitting, Step, Transfer
 from data.demo.script import Demo
 from data.demo.simulation import Tables, simulate
-from data.demo.transfers import write_transfer
+from data.demo.transfers import with_slips, write_transfer
 from data.study_file import read_study
 from review.access import Role
 from review.accounts import DEMO_PASSWORD, create_account
-from review.actor import OPERATOR, Actor
+from review.actor import OPERATOR
 from review.adjudication import acknowledge, adjudicate
+from review.committee.attestation import attest
+from review.committee.authorisations import acknowledge_dosing
 from review.importing import import_cut
 from review.reading import Reading, open_study
 from review.roles import confirm_member, grant_role, members_of
@@ -25,10 +28,11 @@ from review.signing import cosign, sign
 from review.site import Site
 from review.studies import create_study
 
-_STAFF = {role: Actor(role.value, role.label) for role in Role}
 _BEFORE_FIRST_CUT = timedelta(days=30)
 _UNTIL_IMPORT = timedelta(hours=1)
 _BETWEEN_STEPS = timedelta(minutes=35)
+_UNTIL_PHARMACY = timedelta(minutes=20)
+_ATTESTED = "Counts agree with the site's transfer log."
 
 
 def set_up(site: Site, demos: Sequence[Demo], last_day: date) -> None:
@@ -38,11 +42,11 @@ def set_up(site: Site, demos: Sequence[Demo], last_day: date) -> None:
     admin = create_account(
         past, OPERATOR, "administrator", "Administrator", DEMO_PASSWORD, administrator=True
     )
-    for person in _STAFF.values():
+    for person in STAFF.values():
         create_account(past, admin, person.username, person.name, DEMO_PASSWORD)
     for demo in demos:
         create_study(past, admin, demo.study.id)
-        for role, person in _STAFF.items():
+        for role, person in STAFF.items():
             grant_role(past, admin, demo.study.id, person.username, role)
 
 
@@ -50,17 +54,27 @@ def play(site: Site, demo: Demo, last_day: date, permutation: int = 0) -> None:
     """One study's history, on a site that has been set up."""
     past = replace(site)
     committee = _Committee(past, demo, simulate(demo, last_day, permutation))
+    talk = Talk(past, demo.study.id)
     for at, step in _timed(demo, last_day):
         past.clock = _stopped_at(at)
         match step:
             case Transfer():
-                committee.receive(step.cutoff(last_day))
+                committee.receive(step, step.cutoff(last_day))
             case Adjudication():
                 committee.adjudicate(step)
             case Acknowledgement():
                 committee.acknowledge(step)
+            case Review():
+                talk.review(step)
+            case Discussion():
+                talk.discuss(step)
+            case Sitting():
+                talk.meet(step)
             case Proposal():
                 committee.decide(step)
+                if step is not demo.history[-1]:
+                    past.clock = _stopped_at(at + _UNTIL_PHARMACY)
+                    committee.tell_pharmacy()
 
 
 def _timed(demo: Demo, last_day: date) -> Iterator[tuple[datetime, Step]]:
@@ -83,16 +97,19 @@ class _Committee:
     demo: Demo
     simulated: Tables
 
-    def receive(self, cutoff: datetime) -> None:
+    def receive(self, step: Transfer, cutoff: datetime) -> None:
         study_file = read_study(self.demo.study_text.encode(), self.demo.study_file)
         with TemporaryDirectory() as name:
             folder = Path(name) / "sdtm"
-            write_transfer(self.simulated, cutoff, folder)
-            import_cut(self.site, _STAFF[Role.DATA_MANAGER], [folder], study_file, cutoff=cutoff)
+            write_transfer(with_slips(self.simulated, step.slips), cutoff, folder)
+            manager = STAFF[Role.DATA_MANAGER]
+            cut = import_cut(self.site, manager, [folder], study_file, cutoff=cutoff).cut
+        if step.attested:
+            attest(self.site, manager, self.demo.study.id, cut.number, _ATTESTED, DEMO_PASSWORD)
         self._confirm_members()
 
     def _confirm_members(self) -> None:
-        manager, study_id = _STAFF[Role.DATA_MANAGER], self.demo.study.id
+        manager, study_id = STAFF[Role.DATA_MANAGER], self.demo.study.id
         for member in members_of(self.site, manager, study_id):
             if member.waits:
                 username = member.account.person.username
@@ -101,7 +118,7 @@ class _Committee:
                 )
 
     def adjudicate(self, step: Adjudication) -> None:
-        reading, monitor = self._reading(), _STAFF[Role.MONITOR]
+        reading, monitor = self._reading(), STAFF[Role.MONITOR]
         participant, cohort = self._find(step.who)
         for case in review_cohort(reading.data, reading.record, cohort).dlt.cases:
             if case.participant == participant:
@@ -109,14 +126,14 @@ class _Committee:
                 adjudicate(self.site, monitor, *about, confirmed=step.confirmed, reason=step.reason)
 
     def acknowledge(self, step: Acknowledgement) -> None:
-        reading, investigator = self._reading(), _STAFF[Role.INVESTIGATOR]
+        reading, investigator = self._reading(), STAFF[Role.INVESTIGATOR]
         participant, cohort = self._find(step.who)
         for finding in review_cohort(reading.data, reading.record, cohort).to_acknowledge:
             if participant in finding.participants:
                 acknowledge(self.site, investigator, reading.study.id, cohort, finding.key, step.note)
 
     def decide(self, proposal: Proposal) -> None:
-        reading, investigator = self._reading(), _STAFF[Role.INVESTIGATOR]
+        reading, investigator = self._reading(), STAFF[Role.INVESTIGATOR]
         study_id, evidence = reading.study.id, reading.evidence
         signed = sign(
             self.site,
@@ -128,10 +145,14 @@ class _Committee:
             nothing_newer=True,
         )
         for role in signed.awaits:
-            cosign(self.site, _STAFF[role], study_id, signed.id, password=DEMO_PASSWORD, nothing_newer=True)
+            cosign(self.site, STAFF[role], study_id, signed.id, password=DEMO_PASSWORD, nothing_newer=True)
+
+    def tell_pharmacy(self) -> None:
+        number = self._reading().record.decisions[-1].number
+        acknowledge_dosing(self.site, STAFF[Role.UNBLINDED], self.demo.study.id, number, DEMO_PASSWORD)
 
     def _reading(self) -> Reading:
-        return open_study(self.site, _STAFF[Role.INVESTIGATOR], self.demo.study.id)
+        return open_study(self.site, STAFF[Role.INVESTIGATOR], self.demo.study.id)
 
     def _find(self, who: int) -> tuple[str, str]:
         """The participant's USUBJID and cohort."""

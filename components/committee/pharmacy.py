@@ -35,7 +35,11 @@ def pharmacy_badge(authorisation: Authorisation | None) -> Content:
         return None
     if (timing := authorisation.timing) in _LAPSES:
         return badge(_LAPSES[timing], TIMING_TONES[timing])
-    return badge("Acknowledged", Tone.CLEAR) if authorisation.receipt else badge("Not yet acknowledged", Tone.ACCENT)
+    return (
+        badge("Acknowledged", Tone.CLEAR)
+        if authorisation.receipt
+        else badge("Not yet acknowledged", Tone.ACCENT)
+    )
 
 
 def authorisation_card(visit: Visit, authorisation: Authorisation | None) -> Component | None:
@@ -53,7 +57,9 @@ def authorisation_card(visit: Visit, authorisation: Authorisation | None) -> Com
     )
     return card(
         "Dosing authorisation",
-        notice(html.Strong("Do not dose on this authorisation. "), objections, tone=Tone.ALERT) if objections else None,
+        notice(html.Strong("Do not dose on this authorisation. "), objections, tone=Tone.ALERT)
+        if objections
+        else None,
         muted(f"As signed: {text}") if objections else html.P(html.Strong(text)),
         html.P(f"Acknowledged by {receipt.by.name} on {day_and_time(receipt.by.at)}.") if receipt else None,
         muted(timing_text(authorisation)) if allows_dosing(authorisation.decision) else None,

@@ -50,7 +50,9 @@ def inspection_pack(visit: Visit) -> File:
     made = pack.inspection_pack(dossier, site.clock())
     what = f"the inspection pack of decision {number}, whose manifest has the SHA-256 {made.digest}"
     inspection.note_export(site, actor, study_id, what, dossier.restricted)
-    return File(f"{study_id}-decision-{number}-inspection-pack{'-UNBLINDED' * dossier.restricted}.zip", made.content)
+    return File(
+        f"{study_id}-decision-{number}-inspection-pack{'-UNBLINDED' * dossier.restricted}.zip", made.content
+    )
 
 
 def _pdf(document: Document) -> bytes:

@@ -52,14 +52,24 @@ def newer_notice(visit: Visit, meeting: Meeting) -> Component | None:
         return None
     what = "data cut" if any(isinstance(entry.act, StoredCut) for entry in newer) else "study file"
     text = f"The meeting stays on data cut {meeting.cut}. Nothing can be signed on it any more."
-    moving = form(move_to_latest, "Move the meeting to the latest data", fields.hidden("meeting", meeting.id), quiet=True)
+    moving = form(
+        move_to_latest,
+        "Move the meeting to the latest data",
+        fields.hidden("meeting", meeting.id),
+        quiet=True,
+    )
     news = button_link("See what is new", visit.study_href("news", since=meeting.cut, as_of=None))
     return notice(
         stack(
             html.Div(
                 [
                     html.P([html.Strong(f"A newer {what} exists. "), text]),
-                    html.Ul([html.Li(f"{day_and_time(each.at)}, {each.by.name}: {each.summary}") for each in newer]),
+                    html.Ul(
+                        [
+                            html.Li(f"{day_and_time(each.at)}, {each.by.name}: {each.summary}")
+                            for each in newer
+                        ]
+                    ),
                 ]
             ),
             row(news, moving if chairs(visit, meeting) else None),

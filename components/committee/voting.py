@@ -31,7 +31,9 @@ def votes_card(visit: Visit, meeting: Meeting, item: Item) -> Component:
         asking = disclosure("Put another question", asking) if any(each.open for each in ballots) else asking
     elif not ballots:
         quorate = meeting.closing or (meeting.attendance and meeting.attendance.quorate)
-        asking = muted("No question has been put." if quorate else "A vote needs a quorum. Record who is present.")
+        asking = muted(
+            "No question has been put." if quorate else "A vote needs a quorum. Record who is present."
+        )
     title = f"Vote on {item_title(visit.reading.study, item)}"
     return card(title, html.Ul(shown, className="threads") if shown else None, asking)
 
@@ -81,7 +83,9 @@ def vote(visit: Visit, entries: Entries) -> Done:
 
 def _question_form(visit: Visit, meeting: Meeting, item: Item) -> Component:
     review = review_cohort(visit.reading.data, visit.reading.record, item.cohort)
-    proposed = f"Release the rest of {review.cohort.label}." if item.sentinel else review.recommendation.headline
+    proposed = (
+        f"Release the rest of {review.cohort.label}." if item.sentinel else review.recommendation.headline
+    )
     return form(
         put_question,
         "Put to the vote",
@@ -100,7 +104,9 @@ def _ballot(visit: Visit, meeting: Meeting, ballot: Ballot) -> Component:
     return html.Li(
         [
             html.H3(question.text),
-            row(badge(outcome_text(ballot), _TONES[ballot.carried]), html.Small(f"On data cut {question.cut}")),
+            row(
+                badge(outcome_text(ballot), _TONES[ballot.carried]), html.Small(f"On data cut {question.cut}")
+            ),
             html.Div(lines) if lines else None,
             *(_vote_forms(visit, meeting, ballot) if ballot.open else ()),
         ]
@@ -117,17 +123,26 @@ def _vote_forms(visit: Visit, meeting: Meeting, ballot: Ballot) -> list[Content]
         parts.append(disclosure("Change my vote", own) if me in ballot.votes else own)
     if others and chairs(visit, meeting):
         others.sort(key=lambda person: person.username in ballot.votes)
-        parts.append(disclosure("Take down a spoken vote", _vote_form(meeting, ballot, "Take it down", others)))
+        parts.append(
+            disclosure("Take down a spoken vote", _vote_form(meeting, ballot, "Take it down", others))
+        )
     return parts
 
 
-def _vote_form(meeting: Meeting, ballot: Ballot, submit: str, voters: list[Person] | None = None) -> Component:
+def _vote_form(
+    meeting: Meeting, ballot: Ballot, submit: str, voters: list[Person] | None = None
+) -> Component:
     return form(
         vote,
         submit,
         fields.hidden("meeting", meeting.id),
         fields.hidden("question", ballot.question.number),
-        fields.select("voter", "Who", {person.username: person.name for person in voters}) if voters else None,
-        html.Div(fields.radios("position", "Their vote" if voters else "Your vote", _POSITIONS), className="abreast"),
+        fields.select("voter", "Who", {person.username: person.name for person in voters})
+        if voters
+        else None,
+        html.Div(
+            fields.radios("position", "Their vote" if voters else "Your vote", _POSITIONS),
+            className="abreast",
+        ),
         fields.only_if("position", [Position.AGAINST], fields.long_text("reason", "Why against", rows=2)),
     )

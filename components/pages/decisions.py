@@ -73,7 +73,8 @@ def decision(visit: Visit) -> Content:
             f"Decision {signed.decision.number}" if signed.decision else "Proposed decision",
             [motion.text, " ", standing_badge(signed)],
             button_link("Open the review as it stood", _review_href(visit, signed)),
-            signed.decision and record_link(visit, "Inspection pack", inspection_pack, number=signed.decision.number),
+            signed.decision
+            and record_link(visit, "Inspection pack", inspection_pack, number=signed.decision.number),
         ),
         _awaiting(visit, signed) if signed.awaits else None,
         authorisation_card(visit, authorisations_by_decision(visit).get(signed.id)),
@@ -87,7 +88,9 @@ def decision(visit: Visit) -> Content:
 def _awaiting(visit: Visit, signed: SignedDecision) -> Component:
     review = button_link("Review the cohort", visit.study_href("cohorts", signed.motion.proposal.cohort))
     return card(
-        "Awaiting a signature", stack(brief(visit, signed), _vote(visit, signed), cosigning(visit, signed)), actions=[review]
+        "Awaiting a signature",
+        stack(brief(visit, signed), _vote(visit, signed), cosigning(visit, signed)),
+        actions=[review],
     )
 
 

@@ -58,19 +58,34 @@ def all_meetings(visit: Visit) -> Content:
     return [
         heading("Meetings", "A meeting stays on one data cut, whatever is imported meanwhile."),
         card("Open a meeting", _opening_form(visit)) if may_open else None,
-        card("All meetings", plain_table(titles, rows, "No meeting has been held. The medical monitor opens one.")),
+        card(
+            "All meetings",
+            plain_table(titles, rows, "No meeting has been held. The medical monitor opens one."),
+        ),
     ]
 
 
 @page("/studies/<study>/meetings/<meeting>", "Meeting", pin=pin)
 def meeting(visit: Visit) -> Content:
     own = meeting_of(visit)
-    about = [f"{day_and_time(own.opening.at)} · data cut {own.cut} ", _state(own), " ", attestation_badge(visit, visit.reading.cut)]
-    present = button_link("Present", meeting_href(visit, own, "cohorts", own.items[0].cohort), primary=not own.closing)
+    about = [
+        f"{day_and_time(own.opening.at)} · data cut {own.cut} ",
+        _state(own),
+        " ",
+        attestation_badge(visit, visit.reading.cut),
+    ]
+    present = button_link(
+        "Present", meeting_href(visit, own, "cohorts", own.items[0].cohort), primary=not own.closing
+    )
     return [
-        heading(own.title, about, record_link(visit, "Minutes (PDF)", meeting_minutes, meeting=own.id), present),
+        heading(
+            own.title, about, record_link(visit, "Minutes (PDF)", meeting_minutes, meeting=own.id), present
+        ),
         newer_notice(visit, own),
-        columns(card("Agenda", html.Ul([_item(visit, own, item) for item in own.items], className="threads")), attendance_card(visit, own)),
+        columns(
+            card("Agenda", html.Ul([_item(visit, own, item) for item in own.items], className="threads")),
+            attendance_card(visit, own),
+        ),
         columns(*(votes_card(visit, own, item) for item in own.items)),
         _minutes(visit, own),
         refresh_in(_VOTES_ARRIVE) if any(ballot.open and ballot.silent for ballot in own.ballots) else None,
@@ -79,7 +94,9 @@ def meeting(visit: Visit) -> Content:
 
 @action
 def open_meeting(visit: Visit, entries: Entries) -> Done:
-    number = meetings.open_meeting(visit.site, visit.actor, visit.study_id, entries["title"], entries.chosen("cohorts"))
+    number = meetings.open_meeting(
+        visit.site, visit.actor, visit.study_id, entries["title"], entries.chosen("cohorts")
+    )
     return Done("The meeting is open.", visit.study_href("meetings", number))
 
 
@@ -115,8 +132,14 @@ def _opening_form(visit: Visit) -> Component:
 
 def _item(visit: Visit, meeting: Meeting, item: Item) -> Component:
     today = open_study(visit.site, visit.actor, visit.study_id)
-    made = [
-        html.P([html.A(each.motion.text, href=visit.study_href("decisions", each.id, as_of=None)), " ", standing_badge(each)])
+    made: list[Content] = [
+        html.P(
+            [
+                html.A(each.motion.text, href=visit.study_href("decisions", each.id, as_of=None)),
+                " ",
+                standing_badge(each),
+            ]
+        )
         for each in decisions_of(visit.site, today, item.cohort)
         if meeting.considered(each.motion) and item_of(each.motion) == item
     ]
@@ -137,15 +160,25 @@ def _minutes(visit: Visit, meeting: Meeting) -> Component:
     return card(
         "Minutes",
         *saved[-1],
-        disclosure("Earlier versions", *(html.Div(each) for each in reversed(saved[:-1]))) if saved[:-1] else None,
-        disclosure("Correct the minutes" if meeting.closing else "Edit, or close the meeting", editing) if editing else None,
+        disclosure("Earlier versions", *(html.Div(each) for each in reversed(saved[:-1])))
+        if saved[:-1]
+        else None,
+        disclosure("Correct the minutes" if meeting.closing else "Edit, or close the meeting", editing)
+        if editing
+        else None,
     )
 
 
 def _minutes_form(visit: Visit, meeting: Meeting) -> Component:
     reading, versions = visit.reading, meeting.minutes
-    text = versions[-1].act.text if versions else draft_minutes(reading, meeting, threads_of(visit.site, reading))
-    origin = "Earlier versions stay on the record." if versions else "Drafted from the review: add what was said."
+    text = (
+        versions[-1].act.text
+        if versions
+        else draft_minutes(reading, meeting, threads_of(visit.site, reading))
+    )
+    origin = (
+        "Earlier versions stay on the record." if versions else "Drafted from the review: add what was said."
+    )
     hint = f"{origin} Attendance, votes and decisions are printed with it."
     return form(
         save_minutes,
@@ -153,5 +186,7 @@ def _minutes_form(visit: Visit, meeting: Meeting) -> Component:
         fields.hidden("meeting", meeting.id),
         fields.hidden("version", len(versions)),
         fields.long_text("text", "Discussion", text, hint=hint, rows=14),
-        fields.checkbox("close", "Close the meeting: no more votes can be taken") if chairs(visit, meeting) else None,
+        fields.checkbox("close", "Close the meeting: no more votes can be taken")
+        if chairs(visit, meeting)
+        else None,
     )

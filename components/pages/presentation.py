@@ -16,7 +16,17 @@ from components.decisions.views import decision_card
 from components.outputs.cards import output_card, section_cards
 from components.routing import page
 from components.visit import Visit
-from components.widgets import Content, attributes, button_link, columns, heading, notice, refresh_in, stack, tabs
+from components.widgets import (
+    Content,
+    attributes,
+    button_link,
+    columns,
+    heading,
+    notice,
+    refresh_in,
+    stack,
+    tabs,
+)
 from reports.catalogue import Section
 from reports.committee.minutes import item_title
 from review.committee.marks import Extent
@@ -62,7 +72,9 @@ def _decision(slide: Slide) -> list[Content]:
     signing = None if visit.pinned else decision_card(visit, item.sentinel)
     return [
         columns(stack(*_outputs(*advice)(slide)), stack(votes_card(visit, meeting, item), signing)),
-        refresh_in(_VOTES_ARRIVE) if any(ballot.open and ballot.silent for ballot in meeting.ballots) else None,
+        refresh_in(_VOTES_ARRIVE)
+        if any(ballot.open and ballot.silent for ballot in meeting.ballots)
+        else None,
     ]
 
 
@@ -82,7 +94,9 @@ _STEPS: dict[str, tuple[str, Draw]] = {
 @page("/studies/<study>/meetings/<meeting>/cohorts/<cohort>", "Presentation", pin=pin)
 def presentation(visit: Visit) -> Content:
     meeting = meeting_of(visit)
-    steps = [(item, name) for item in meeting.items for name in _STEPS if item.sentinel or name != "sentinels"]
+    steps = [
+        (item, name) for item in meeting.items for name in _STEPS if item.sentinel or name != "sentinels"
+    ]
     own = [step for step in steps if step[0].cohort == visit.cohort.id]
     if not own:
         raise Refusal("That cohort is not on this meeting's agenda.")
@@ -104,7 +118,9 @@ def presentation(visit: Visit) -> Content:
     return [
         html.Div(bar, className="presenting"),
         newer_notice(visit, meeting),
-        notice("This meeting is closed. It is shown on the evidence that it saw.") if meeting.closing else None,
+        notice("This meeting is closed. It is shown on the evidence that it saw.")
+        if meeting.closing
+        else None,
         *_STEPS[name][1](Slide(visit, meeting, item)),
     ]
 

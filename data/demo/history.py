@@ -7,11 +7,23 @@ from analytics.gate.record import Proposal
 
 
 @dataclass(frozen=True)
+class Slip:
+    """What one transfer gets wrong in a participant's first record of a domain, or of a `test` in it."""
+
+    domain: str
+    who: int
+    wrong: dict[str, str | float]
+    test: str = ""
+
+
+@dataclass(frozen=True)
 class Transfer:
     """A data cut, with its cut-off at `clock` o'clock."""
 
     day: int
     clock: int = 14
+    slips: tuple[Slip, ...] = ()
+    attested: bool = True
 
     def cutoff(self, last_day: date) -> datetime:
         return datetime.combine(last_day + timedelta(days=self.day), time(self.clock))
@@ -34,4 +46,33 @@ class Acknowledgement:
     note: str
 
 
-Step = Transfer | Adjudication | Acknowledgement | Proposal
+@dataclass(frozen=True)
+class Review:
+    """These roles mark a cohort, or else the whole cut, as reviewed."""
+
+    by: tuple[str, ...] = ("investigator", "monitor", "member")
+    cohort: str | None = None
+
+
+@dataclass(frozen=True)
+class Discussion:
+    """A comment on a cohort or a participant and its replies, each as a role and its words."""
+
+    remarks: tuple[tuple[str, str], ...]
+    cohort: str | None = None
+    who: int | None = None
+    resolved: bool = False
+
+
+@dataclass(frozen=True)
+class Sitting:
+    """A meeting, still under way unless it voted on a `question`. A `dissent` is the committee member's."""
+
+    title: str
+    cohort: str
+    question: str = ""
+    dissent: str = ""
+    said: str = ""
+
+
+Step = Transfer | Adjudication | Acknowledgement | Review | Discussion | Sitting | Proposal

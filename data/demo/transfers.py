@@ -1,10 +1,12 @@
 """The files that a site would send at a cut-off."""
 
+from collections.abc import Iterable
 from datetime import datetime
 from pathlib import Path
 
 import pandas as pd
 
+from data.demo.history import Slip
 from data.demo.simulation import Tables
 
 _QUALIFIERS = {"dm": ("COHORT", "Cohort"), "ae": ("AEDLT", "Dose-Limiting Toxicity")}
@@ -25,6 +27,18 @@ def write_transfer(simulated: Tables, cutoff: datetime, folder: Path) -> None:
         # An AE file without rows says that there were no events. Any other would only say nothing.
         if len(table) or domain == "ae":
             _write(table, folder / f"{domain}.csv")
+
+
+def with_slips(simulated: Tables, slips: Iterable[Slip]) -> Tables:
+    tables = dict(simulated)
+    for slip in slips:
+        table = tables[slip.domain] = tables[slip.domain].reset_index(drop=True)
+        own = table.USUBJID.str.endswith(f"-{slip.who}")
+        if slip.test:
+            own &= table[f"{slip.domain.upper()}TESTCD"] == slip.test
+        for column, value in slip.wrong.items():
+            table.loc[table.index[own][0], column] = value
+    return tables
 
 
 def _as_of(table: pd.DataFrame, domain: str, cutoff: datetime) -> pd.DataFrame:

@@ -29,7 +29,9 @@ def instruction(authorisation: Authorisation, study: Study) -> str:
     cohort = study.cohort(proposal.cohort)
     level = study.level(proposal.dose_level or cohort.dose_level)
     arm = f" in the arm {level.arm}" if level.arm else ""
-    placebo = ", or placebo as randomised" if study.blinded and any(each.placebo for each in study.cohorts) else ""
+    placebo = (
+        ", or placebo as randomised" if study.blinded and any(each.placebo for each in study.cohorts) else ""
+    )
     match proposal.choice:
         case Choice.RELEASE:
             return f"The rest of {cohort.label} may be dosed at {level.label}{placebo}."
@@ -58,13 +60,24 @@ def authorisation_document(authorisation: Authorisation, study: Study, now: date
     cut, reason = signed.motion.cut, decision.proposal.reason
     facts = [
         ("Decision", signed.motion.text),
-        *([("Reason", shorten(reason, _LONGEST_REASON, placeholder=" … (in full in the record)"))] * bool(reason)),
-        ("Evidence", f"Data cut {cut.number}, cut-off {day_and_time(cut.cutoff)}, fingerprint {cut.fingerprint[:12]}"),
+        *(
+            [("Reason", shorten(reason, _LONGEST_REASON, placeholder=" … (in full in the record)"))]
+            * bool(reason)
+        ),
+        (
+            "Evidence",
+            f"Data cut {cut.number}, cut-off {day_and_time(cut.cutoff)}, fingerprint {cut.fingerprint[:12]}",
+        ),
         ("Study file", f"Version {signed.motion.study_version}"),
     ]
-    signatures = [("Signed by", f"{signed_by(each.by)}\nMeaning: {each.meaning}") for each in signed.signatures]
+    signatures = [
+        ("Signed by", f"{signed_by(each.by)}\nMeaning: {each.meaning}") for each in signed.signatures
+    ]
     pharmacy = [
-        ("Acknowledged by", f"{signed_by(receipt.by)}\nMeaning: {receipt.meaning}" if receipt else "Nobody yet"),
+        (
+            "Acknowledged by",
+            f"{signed_by(receipt.by)}\nMeaning: {receipt.meaning}" if receipt else "Nobody yet",
+        ),
         *([("Next dose", timing_text(authorisation))] * allows_dosing(decision)),
     ]
     blocks = [
@@ -78,6 +91,9 @@ def authorisation_document(authorisation: Authorisation, study: Study, now: date
 def _callout(authorisation: Authorisation, study: Study) -> Callout:
     text = instruction(authorisation, study)
     if objections := authorisation.objections:
-        points = (listed((each.rstrip(".") for each in objections), most=_MOST_OBJECTIONS) + ".", f"As signed: {text}")
+        points = (
+            listed((each.rstrip(".") for each in objections), most=_MOST_OBJECTIONS) + ".",
+            f"As signed: {text}",
+        )
         return Callout("Do not dose on this authorisation. Ask the investigator.", points, Tone.ALERT)
     return Callout(text, tone=Tone.ACCENT if allows_dosing(authorisation.decision) else Tone.ALERT)

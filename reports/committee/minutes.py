@@ -12,7 +12,16 @@ from reports.paper.document import Block, Document, Facts
 from reports.results import Paragraph, Prose
 from reports.snapshot_decisions import decisions_table
 from review.committee.comments import Thread
-from review.committee.meeting_record import ATTENDANCE, Attendance, Ballot, Item, Meeting, Person, Position, Vote
+from review.committee.meeting_record import (
+    ATTENDANCE,
+    Attendance,
+    Ballot,
+    Item,
+    Meeting,
+    Person,
+    Position,
+    Vote,
+)
 from review.decisions import SignedDecision
 from review.journal import Entry
 from review.reading import Reading
@@ -62,7 +71,11 @@ def ballot_block(study: Study, ballot: Ballot) -> Block:
         ("Put", f"{day_and_time(question.at)}, on data cut {question.act.cut}"),
         ("Outcome", outcome_text(ballot)),
         *((entry.act.position.value, vote_text(entry)) for entry in standing),
-        *((f"Earlier: {each.act.position.lower()}", vote_text(each)) for each in ballot.given if each not in standing),
+        *(
+            (f"Earlier: {each.act.position.lower()}", vote_text(each))
+            for each in ballot.given
+            if each not in standing
+        ),
         *(("No vote", person.name) for person in ballot.silent),
     ]
     return Block(f"Vote on {item_title(study, question.act.item)}", Facts(tuple(pairs)))
@@ -84,7 +97,10 @@ def minutes_document(study: Study, meeting: Meeting, decisions: Sequence[SignedD
     blocks = [
         Block("Discussion", Prose(tuple(Paragraph(line) for line in lines if line.strip())), note),
         *(ballot_block(study, ballot) for ballot in meeting.ballots),
-        Block("Decisions", decisions_table(study, [each for each in decisions if meeting.considered(each.motion)])),
+        Block(
+            "Decisions",
+            decisions_table(study, [each for each in decisions if meeting.considered(each.motion)]),
+        ),
     ]
     moments = [entry.at for entry in (meeting.opening, *meeting.acts)]
     moments += [each.signatures[-1].by.at for each in decisions if meeting.considered(each.motion)]

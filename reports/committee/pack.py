@@ -36,7 +36,9 @@ def inspection_pack(dossier: Dossier, now: datetime) -> Pack:
     contents = {name: content for name, (_, content) in files.items()}
     cover = _cover(dossier, now, [(name, about) for name, (about, _) in files.items()])
     contents = {"contents.pdf": as_pdf(cover), **contents}
-    manifest = "".join(f"{sha256(content).hexdigest()}  {name}\n" for name, content in contents.items()).encode()
+    manifest = "".join(
+        f"{sha256(content).hexdigest()}  {name}\n" for name, content in contents.items()
+    ).encode()
     file = io.BytesIO()
     with ZipFile(file, "w") as archive:
         for name, content in {**contents, MANIFEST: manifest}.items():
@@ -53,12 +55,20 @@ def _files(dossier: Dossier, now: datetime) -> Iterator[tuple[str, str, bytes]]:
     yield "results.json", "The results on the signer’s screen", results.encode()
     yield "signatures.csv", "Each signature with its time and meaning", _signatures(dossier)
     if dossier.attestation:
-        yield "attestation.pdf", "The data manager’s attestation", as_pdf(_attestation(dossier, dossier.attestation))
+        yield (
+            "attestation.pdf",
+            "The data manager’s attestation",
+            as_pdf(_attestation(dossier, dossier.attestation)),
+        )
     for number, meeting in enumerate(dossier.meetings, 1):
         minutes = as_pdf(minutes_document(study, meeting, dossier.decisions))
         yield f"minutes-{number}.pdf", f"Minutes of “{meeting.title}”", minutes
         for version, entry in enumerate(meeting.minutes[:-1], 1):
-            yield f"minutes-{number}-version-{version}.txt", version_text(meeting, version), entry.act.text.encode()
+            yield (
+                f"minutes-{number}-version-{version}.txt",
+                version_text(meeting, version),
+                entry.act.text.encode(),
+            )
     page = as_pdf(authorisation_document(authorisation, study, now))
     yield "authorisation.pdf", "The dosing authorisation and its acknowledgement", page
     yield "study.toml", f"Version {dossier.version.number} of the study file", dossier.version.text.encode()
@@ -100,14 +110,22 @@ def _cover(dossier: Dossier, now: datetime, files: Sequence[tuple[str, str]]) ->
     """The inspector's four questions, with the gaps as plain as the answers."""
     authorisation, attestation = dossier.authorisation, dossier.attestation
     signed, receipt, cut = authorisation.signed, authorisation.receipt, authorisation.signed.motion.cut
-    late = ", after the decision was signed" * bool(attestation and attestation.by.at > signed.signatures[0].by.at)
+    late = ", after the decision was signed" * bool(
+        attestation and attestation.by.at > signed.signatures[0].by.at
+    )
     held = counted(len(dossier.meetings), "meeting") if dossier.meetings else "No meeting"
     reached = f"Acknowledged by {signed_by(receipt.by)}." if receipt else "Not acknowledged."
     answers = (
-        ("Were the data checked?", f"Attested by {signed_by(attestation.by)}{late}." if attestation else "Not attested."),
+        (
+            "Were the data checked?",
+            f"Attested by {signed_by(attestation.by)}{late}." if attestation else "Not attested.",
+        ),
         ("What was seen?", f"Data cut {cut.number}, cut-off {day_and_time(cut.cutoff)}.\n{cut.fingerprint}"),
         ("Who agreed?", f"{listed(signed_by(each.by) for each in signed.signatures)}.\n{held} on record."),
-        ("Did it reach the pharmacy?", reached + f"\n{timing_text(authorisation)}" * allows_dosing(authorisation.decision)),
+        (
+            "Did it reach the pharmacy?",
+            reached + f"\n{timing_text(authorisation)}" * allows_dosing(authorisation.decision),
+        ),
     )
     remark = (
         f"To check the files, run: sha256sum --check {MANIFEST}. The audit trail’s entry for this export gives "

@@ -63,7 +63,9 @@ def proceedings_of(site: Site, reading: Reading, cohort: str | None, up_to: int)
 
 def comments_table(threads: Sequence[Thread]) -> Table:
     columns = tuple(map(Column, ("Written by", "Date and time", "Data cut", "Text")))
-    return Table(columns, tuple(row for thread in threads for row in _thread_rows(thread)), "Nobody commented.")
+    return Table(
+        columns, tuple(row for thread in threads for row in _thread_rows(thread)), "Nobody commented."
+    )
 
 
 def _thread_rows(thread: Thread) -> Iterator[Row]:

@@ -16,7 +16,6 @@ from review.site import Site
 from review.studies import STUDY_VERSION, StudyVersion
 
 
-
 @dataclass(frozen=True)
 class Dossier:
     """`meetings` had the matter on their agenda before it was signed. A `restricted` trail can break the blind."""
@@ -52,7 +51,9 @@ def dossier_of(site: Site, actor: Actor, study_id: str, number: int) -> Dossier:
     access = require_records(site, actor, study_id)
     authorisation = find_authorisation(site, actor, study_id, number)
     reading, signed = authorisation.reading, authorisation.signed
-    [snapshot] = [each for each in snapshots.snapshots_of(site, actor, study_id) if each.request.decision == number]
+    [snapshot] = [
+        each for each in snapshots.snapshots_of(site, actor, study_id) if each.request.decision == number
+    ]
     if snapshot.stored is None:
         raise Refusal(
             "The decision's snapshot has not been built yet. The Snapshots page shows how far it is, "
@@ -61,7 +62,8 @@ def dossier_of(site: Site, actor: Actor, study_id: str, number: int) -> Dossier:
     meetings = [
         meeting
         for meeting in read_meetings(site, study_id)
-        if meeting.considered(signed.motion) or (item_of(signed.motion) in meeting.items and meeting.id < signed.id)
+        if meeting.considered(signed.motion)
+        or (item_of(signed.motion) in meeting.items and meeting.id < signed.id)
     ]
     return Dossier(
         authorisation,

@@ -10,7 +10,7 @@ from analytics.derive.participants import participants
 from analytics.gate.record import Stamp
 from analytics.refusal import Refusal
 from data.store.blobs import BlobName
-from data.store.tables import StoredTables
+from data.store.tables import stored_tables
 from review import journal
 from review.access import Permission, require
 from review.actor import Actor
@@ -126,4 +126,4 @@ def _fingerprints(site: Site, reading: Reading) -> dict[str, str]:
 
 @lru_cache(maxsize=256)
 def _hashes(site: Site, domain: str, blob: BlobName) -> dict[str, int]:
-    return participant_hashes(domain, StoredTables(site.database, {domain: blob})[domain])
+    return participant_hashes(domain, stored_tables(site.database, {domain: blob})[domain])

@@ -59,7 +59,8 @@ def ballots_on(site: Site, reading: Reading, cohort_id: str | None, up_to: int |
     return [
         ballot
         for ballot in ballots
-        if ballot.question.act.cut == reading.cut.number and cohort_id in (None, ballot.question.act.item.cohort)
+        if ballot.question.act.cut == reading.cut.number
+        and cohort_id in (None, ballot.question.act.item.cohort)
     ]
 
 

@@ -3,7 +3,6 @@ import io
 
 import pytest
 
-from components.failures import FAULT
 from components.sections import TABS
 from components.tokens import pack
 from reports.catalogue import Output, Section, catalogue
@@ -145,10 +144,10 @@ def test_a_count_opens_the_records_of_the_cut_on_the_screen(study, client_of):
 
 
 def test_what_waits_depends_on_the_role(study, client_of):
-    assert "For you: sign" in client_of("investigator").text("/")
-    assert "For you" not in client_of("member").text("/")
+    assert "For you: review 3 participants and sign" in client_of("investigator").text("/")
+    assert "sign" not in client_of("member").text("/")
     study.transfer(events=(MILD, CANDIDATE))
-    assert "For you: adjudicate 1 case" in client_of("monitor").text("/")
+    assert "For you: review 3 participants and adjudicate 1 case" in client_of("monitor").text("/")
 
 
 def test_previous_and_next_follow_the_selection(client_of):
@@ -176,6 +175,6 @@ def test_an_output_that_fails_is_not_assessed_and_the_rest_are_drawn(study, monk
         Output, "result", lambda entry, scope: 1 / 0 if entry.id == "findings" else working(entry, scope)
     )
     text = Client(study.site, "member", PASSWORD).text(COHORT)
-    assert f"Findings Not assessed. {FAULT}" in text
+    assert "Findings Not assessed. CohortGate met a fault of its own" in text
     assert "Grade 1: Headache" in text
     assert "ZeroDivisionError" in caplog.text and "ZeroDivisionError" not in text

@@ -1,7 +1,7 @@
 """An open-label cell therapy under BOIN. A DLT candidate holds the fourth cohort."""
 
 from analytics.gate.record import Choice, Proposal
-from data.demo.history import Acknowledgement, Adjudication, Transfer
+from data.demo.history import Acknowledgement, Adjudication, Discussion, Review, Sitting, Transfer
 from data.demo.script import (
     DAY,
     WEEK,
@@ -226,9 +226,19 @@ DEMO = Demo(
             201, confirmed=True, reason="Grade 3 for 98 hours despite tocilizumab and dexamethasone."
         ),
         Acknowledgement(201, "Discussed with the treating team. The participant has recovered."),
+        Sitting(
+            "Review of the first DLT",
+            "2",
+            "Stay at DL2, in cohorts of three from now on.",
+            said="Tocilizumab will be on the ward before each infusion.",
+        ),
         Proposal("2", Choice.STAY, "DL2"),
         Transfer(-65),
+        Review(),
         Proposal("3", Choice.STAY, "DL2"),
-        Transfer(0),
+        Transfer(0, attested=False),
+        Discussion(
+            (("member", "Is the febrile neutropenia from the lymphodepletion, or from the cells?"),), who=403
+        ),
     ),
 )

@@ -1,7 +1,7 @@
 """A blinded single ascending dose of an antibody. The second cohort awaits its decision."""
 
 from analytics.gate.record import Choice, Proposal
-from data.demo.history import Transfer
+from data.demo.history import Discussion, Review, Sitting, Slip, Transfer
 from data.demo.script import (
     DAY,
     Course,
@@ -103,9 +103,47 @@ DEMO = Demo(
         Transfer(-80),
         Proposal("1", Choice.RELEASE),
         Transfer(-46),
+        Discussion(
+            (
+                ("member", "The 8-hour ECG was taken without rest. Can we rely on it?"),
+                ("investigator", "Yes. The readings before and after it agree with it."),
+            ),
+            who=104,
+            resolved=True,
+        ),
+        Review(),
+        Sitting(
+            "Review of Cohort 1",
+            "1",
+            "Escalate to DL2 (4 mg/kg).",
+            dissent="I would rather see the week 6 liver tests first.",
+            said="The committee will look at liver tests first in each further cohort.",
+        ),
         Proposal("1", Choice.ESCALATE, "DL2"),
-        Transfer(-33),
+        Transfer(
+            -33,
+            slips=(
+                Slip("vs", 202, {"VSSTRESN": 17.4}, test="HEIGHT"),
+                Slip("dv", 104, {"DVTERM": "ECG not recorded"}),
+            ),
+        ),
+        Review(),
         Proposal("2", Choice.RELEASE),
         Transfer(0, clock=18),
+        Review(("monitor",), "2"),
+        Discussion(
+            (
+                ("member", "ALT peaked at 4.3 × ULN. Was there alcohol, paracetamol or hard exercise?"),
+                (
+                    "investigator",
+                    "None reported. I have asked for viral serology, and will add the result here.",
+                ),
+            ),
+            who=205,
+        ),
+        Discussion(
+            (("monitor", "One more QTcF like that of 208 stops the cohort. Add an ECG at 6 hours?"),), "2"
+        ),
+        Sitting("Review of Cohort 2", "2"),
     ),
 )
