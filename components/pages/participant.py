@@ -15,8 +15,8 @@ from components.visit import Visit
 from components.widgets import Content, button_link, heading, notice
 from reports.catalogue import Section
 from reports.selection import cohort_scope
-from review.unblinding import State, unblindings
 from review.committee.marks import Extent
+from review.unblinding import State, unblindings
 
 
 @page("/studies/<study>/participants/<participant>", "Participant")

@@ -145,7 +145,7 @@ def test_a_count_opens_the_records_of_the_cut_on_the_screen(study, client_of):
 
 def test_what_waits_depends_on_the_role(study, client_of):
     assert "For you: review 3 participants and sign" in client_of("investigator").text("/")
-    assert "sign" not in client_of("member").text("/")
+    assert "For you: review 3 participants and" not in client_of("member").text("/")
     study.transfer(events=(MILD, CANDIDATE))
     assert "For you: review 3 participants and adjudicate 1 case" in client_of("monitor").text("/")
 
