@@ -1,5 +1,7 @@
 """The dashboard on the site that the environment names, for a WSGI server: `gunicorn app:server`."""
 
+import atexit
+
 from components.application import create_app
 from components.logs import log_as_json
 from components.proxy import Proxy
@@ -10,4 +12,4 @@ log_as_json()
 _site = open_site()
 check_ready(_site)
 server = create_app(_site, Proxy.from_environment()).server
-start_builder(_site)
+atexit.register(start_builder(_site).stop)

@@ -1,8 +1,9 @@
 """A backup is a SQLite store in one file, whatever database it came from. It never holds the secret key."""
 
+import os
 import shutil
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -31,6 +32,7 @@ def back_up(site: Site, path: Path) -> Verification:
         if not result.entries and not result.faults:
             raise Refusal("This store is empty. Check COHORTGATE_HOME and COHORTGATE_DATABASE_URL.")
         draft.rename(path)
+        _sync(path.parent)
     if not result.faults:
         with journal.writing(site, OPERATOR) as writer:
             writer.note("backup", None, f"Took a backup up to audit entry {result.entries}")
@@ -48,6 +50,16 @@ def restore(site: Site, path: Path, *, replace: bool = False) -> Verification:
             if not result.faults:
                 _load(site, backup, result, replace)
     return result
+
+
+def _sync(folder: Path) -> None:
+    """So that the new name outlasts a power cut, where the system lets a folder be synced."""
+    with suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
 
 
 def _opened(copy: Path, original: Path) -> Database:

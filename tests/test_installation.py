@@ -68,6 +68,11 @@ def test_import_export_and_serve(cohortgate, elsewhere, tmp_path):
         assert server.status("/assets/base.css") == 200
 
 
+def test_the_wsgi_application(cohortgate):
+    code = "from app import server; print(server.test_client().get('/readyz').text)"
+    assert subprocess.check_output([cohortgate.with_name("python"), "-I", "-c", code], text=True) == "ok\n"
+
+
 def test_the_demo_starts(cohortgate, elsewhere):
     """On a store that is there already: simulating the studies would take a minute."""
     home = Path(os.environ["COHORTGATE_HOME"]) / "demo"

@@ -1,6 +1,7 @@
 """`cohortgate serve`"""
 
 import argparse
+import atexit
 import logging
 import socket
 import sys
@@ -70,7 +71,7 @@ def _serve(server: Flask, site: Site, listener: socket.socket, workers: int) -> 
 
     def after_fork(_master: object, worker: Any) -> None:
         worker.log.error_log = logging.getLogger("gunicorn")
-        start_builder(site)
+        atexit.register(start_builder(site).stop)  # a restart lets the snapshot in hand be finished
 
     settings = {
         "bind": f"fd://{listener.detach()}",

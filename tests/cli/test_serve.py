@@ -5,7 +5,8 @@ import psutil
 
 from cli.main import main
 from review.access import Role
-from review.snapshots import State, snapshots_of
+from review.actor import OPERATOR
+from review.snapshots import Order, State, find_snapshot, request_snapshot, snapshots_of
 from review.verification import stored_snapshot, verify
 from tests.client import Client
 from tests.servers import http_to, serving, wait_until
@@ -45,6 +46,14 @@ def test_two_instances_share_only_postgresql_and_outlive_its_crash(on_postgresql
     for server in (first, second):
         assert any(entry.get("route") == "/downloads/<name>" for entry in server.log())
         assert not any(secret in json.dumps(server.log()) for secret in (key, PASSWORD, STUDY, "S-1"))
+
+
+def test_a_server_that_is_stopped_finishes_the_snapshot_in_hand(tmp_path):
+    site = small_study(tmp_path).site
+    snapshot = request_snapshot(site, OPERATOR, STUDY, Order("1", sections=()))
+    with serving(tmp_path / "log"):
+        wait_until(lambda: find_snapshot(site, OPERATOR, STUDY, snapshot).state is not State.WAITING)
+    assert find_snapshot(site, OPERATOR, STUDY, snapshot).state is State.READY
 
 
 def test_a_port_in_use_or_the_wrong_key_is_one_clear_message(tmp_path, monkeypatch, capsys):
