@@ -1,6 +1,6 @@
 """Limits on guessing. Failures are counted in the journal, so every worker and machine sees the same ones."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import timedelta
 from math import ceil
 
@@ -8,7 +8,9 @@ from analytics.refusal import Refusal
 from analytics.wording import counted
 from data.store.journal import keyed_hash
 from review import journal
-from review.journal import Kind, Writer
+from review.access import require_administrator
+from review.actor import Actor
+from review.journal import Entry, Kind, Writer
 from review.site import Site
 
 WINDOW = timedelta(minutes=15)
@@ -26,6 +28,7 @@ class Attempt:
 
     target: str
     address: str = ""
+    locks: bool = False
 
 
 FAILURE = Kind("sign-in-failure", Attempt)
@@ -43,8 +46,15 @@ def require_open(site: Site, attempt: Attempt) -> None:
 
 
 def record_failure(writer: Writer, attempt: Attempt, summary: str) -> None:
-    locks = _wait(writer.site, attempt, more=1)
-    writer.append(FAILURE, attempt, None, summary + (". Further attempts are locked out" if locks else ""))
+    locks = bool(_wait(writer.site, attempt, more=1))
+    summary += ". Further attempts are locked out" * locks
+    writer.append(FAILURE, replace(attempt, locks=locks), None, summary)
+
+
+def lockouts_this_week(site: Site, actor: Actor) -> list[Entry[Attempt]]:
+    require_administrator(actor)
+    failures = journal.read_since(site, FAILURE, site.clock() - timedelta(days=7))
+    return [entry for entry in failures if entry.act.locks]
 
 
 def _wait(site: Site, attempt: Attempt, more: int = 0) -> timedelta:

@@ -13,6 +13,9 @@ from analytics.wording import as_collected, quantity
 ACTIVE, PLACEBO, UNKNOWN = "active", "placebo", "unknown"
 _PLACEBO_WORDS = r"(?i)\b(?:placebo|pbo)\b"
 
+# The doses and arms of a blinded study often read "Drug or placebo", which settles nothing.
+_MASKED = r"(?i)blind|\bor\b|/\s*(?:placebo|pbo)|(?:placebo|pbo)\s*/"
+
 
 @derived
 def allocation(data: StudyData) -> pd.Series:
@@ -25,17 +28,17 @@ def allocation(data: StudyData) -> pd.Series:
         return pd.Series(UNKNOWN, index=who, dtype="str")
     given = data.table("ex", "EXTRT", "EXDOSE")
     given = given[given[KEY].isin(doses(data)[KEY])]
-    # Dosing records of a blinded study often read "Drug or placebo", which settles nothing.
-    masked = given.EXTRT.str.contains(r"(?i)blind|\bor\b|/\s*(?:placebo|pbo)|(?:placebo|pbo)\s*/")
+    masked = given.EXTRT.str.contains(_MASKED)
     placebo = given.EXTRT.str.contains(_PLACEBO_WORDS) & ~masked
     active = (given.EXDOSE > 0) & ~placebo & ~masked
     arms = data.table("dm", "ACTARM", "ARM").set_index("USUBJID").reindex(who)
     arm = arms.ACTARM.where(arms.ACTARM != "", arms.ARM)
+    arm = arm.mask(arm.str.contains(_MASKED), "")
     return pd.Series(UNKNOWN, index=who, dtype="str").case_when(
         [
             (who.isin(given.USUBJID[active]), ACTIVE),
             (who.isin(given.USUBJID[placebo]) | arm.str.contains(_PLACEBO_WORDS), PLACEBO),
-            ((arm != "") & ~arm.str.contains("(?i)blind"), ACTIVE),
+            (arm != "", ACTIVE),
         ]
     )
 
@@ -59,4 +62,9 @@ def treatment_of(data: StudyData, participant: str) -> Treatment:
         (as_collected(row.EXSTDTC), row.EXTRT, quantity(row.EXDOSE, row.EXDOSU))
         for row in given.sort_values("EXSTDTC").itertuples()
     )
-    return Treatment(participant, allocation(data).get(participant, UNKNOWN), arms.ARM, arms.ACTARM, listed)
+    everyone = allocation(data)
+    # A masked transfer can record "Study drug, 10 mg" for all. Care may hang on this answer, so it is not guessed.
+    masked = PLACEBO not in set(everyone) and any(cohort.placebo != 0 for cohort in data.study.cohorts)
+    return Treatment(
+        participant, UNKNOWN if masked else everyone.get(participant, UNKNOWN), arms.ARM, arms.ACTARM, listed
+    )

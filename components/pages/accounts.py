@@ -3,30 +3,37 @@
 from dash import html
 from dash.development.base_component import Component
 
-from analytics.refusal import Refusal
-from analytics.wording import day_and_time
+from analytics.wording import counted, day_and_time, listed
 from components import fields
-from components.enrolment import address_of, advice_on
-from components.forms import Done, Entries, Preview, action, form
+from components.account_actions import (
+    create_study,
+    deactivate,
+    grant,
+    invite,
+    offer_reset,
+    reactivate,
+    revoke,
+    set_rules,
+)
+from components.forms import form
 from components.routing import page
 from components.visit import Visit, address
 from components.widgets import (
     Content,
     badge,
-    button_link,
     card,
     columns,
     heading,
     muted,
+    notice,
     plain_table,
     row,
     tabs,
 )
 from reports.results import Tone
-from review import accounts, invitations, policy, roles, studies
+from review import accounts, policy, studies, throttle
 from review.access import Membership, Role, memberships
 from review.accounts import Account
-from review.invitations import Link, Person
 
 _TABS = {"people": "People", "studies": "Studies and roles", "rules": "Rules for signing in"}
 
@@ -37,7 +44,21 @@ def accounts_page(visit: Visit) -> Content:
     tab = visit.query["tab"] if visit.query.get("tab") in _TABS else "people"
     links = {label: address("accounts", tab=key) for key, label in _TABS.items()}
     draw = {"people": _people, "studies": _studies, "rules": _rules}[tab]
-    return [heading("Accounts"), tabs("Parts of Accounts", links, _TABS[tab]), *draw(visit, everyone)]
+    return [
+        heading("Accounts"),
+        _lockouts(visit),
+        tabs("Parts of Accounts", links, _TABS[tab]),
+        *draw(visit, everyone),
+    ]
+
+
+def _lockouts(visit: Visit) -> Component | None:
+    lockouts = throttle.lockouts_this_week(visit.site, visit.actor)
+    if not lockouts:
+        return None
+    who = listed(dict.fromkeys(entry.by.name for entry in lockouts), most=5)
+    link = html.A("See the failures", href=address("audit", kind=throttle.FAILURE.name))
+    return notice(f"{counted(len(lockouts), 'lockout')} in the past week: {who}. ", link, tone=Tone.WATCH)
 
 
 def _people(visit: Visit, everyone: list[Account]) -> list[Content]:
@@ -149,81 +170,3 @@ def _rules(visit: Visit, _: list[Account]) -> list[Content]:
         fields.checkbox("second_factor", "Require a code from an authenticator app", present.second_factor),
     )
     return [card("For everyone, at once", form(set_rules, "Save", *entries))]
-
-
-@action
-def invite(visit: Visit, entries: Entries) -> Preview:
-    person = Person(entries["username"], entries["name"])
-    link = invitations.invite(visit.site, visit.actor, person, administrator=entries.ticked("administrator"))
-    return _link(f"{link.person.name} is invited", link)
-
-
-@action
-def offer_reset(visit: Visit, entries: Entries) -> Preview:
-    found = [
-        a.person
-        for a in accounts.all_accounts(visit.site, visit.actor)
-        if a.person.username == entries["username"]
-    ]
-    if not found:
-        raise Refusal("There is no such account.")
-    effect = (
-        "Their password, second factor and any earlier link stop working, and they are signed out. "
-        "In each of their studies they can then only read, until another member confirms them."
-    )
-    confirming = form(reset, "Reset and show the link", fields.hidden("username", found[0].username))
-    return Preview(f"Reset the account of {found[0].name}?", [html.P(effect), confirming])
-
-
-@action
-def reset(visit: Visit, entries: Entries) -> Preview:
-    link = invitations.reset(visit.site, visit.actor, entries["username"])
-    return _link(f"The account of {link.person.name} is reset", link)
-
-
-def _link(title: str, link: Link) -> Preview:
-    done = row(button_link("Done", "/accounts", primary=True))
-    return Preview(title, [html.P(advice_on(link)), html.Code(address_of(link), className="secret"), done])
-
-
-@action
-def deactivate(visit: Visit, entries: Entries) -> Done:
-    accounts.set_active(visit.site, visit.actor, entries["username"], False)
-    return Done("Deactivated, and signed out everywhere.")
-
-
-@action
-def reactivate(visit: Visit, entries: Entries) -> Done:
-    accounts.set_active(visit.site, visit.actor, entries["username"], True)
-    return Done("Reactivated.")
-
-
-@action
-def create_study(visit: Visit, entries: Entries) -> Done:
-    studies.create_study(visit.site, visit.actor, entries["study"])
-    return Done("Created. Now grant its data manager's role.", visit.href(study=entries["study"].strip()))
-
-
-@action
-def grant(visit: Visit, entries: Entries) -> Done:
-    roles.grant_role(visit.site, visit.actor, entries["study"], entries["username"], _role(entries))
-    return Done("Granted.", visit.href(study=entries["study"]))
-
-
-@action
-def revoke(visit: Visit, entries: Entries) -> Done:
-    roles.revoke_role(visit.site, visit.actor, entries["study"], entries["username"], _role(entries))
-    return Done("Removed.")
-
-
-@action
-def set_rules(visit: Visit, entries: Entries) -> Done:
-    limits = entries.whole_number("idle"), entries.whole_number("hours")
-    policy.set_policy(visit.site, visit.actor, policy.Policy(*limits, entries.ticked("second_factor")))
-    return Done("Saved.")
-
-
-def _role(entries: Entries) -> Role:
-    if entries["role"] not in set(Role):
-        raise Refusal("Choose a role.")
-    return Role(entries["role"])

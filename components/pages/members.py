@@ -23,7 +23,11 @@ def members(visit: Visit) -> Content:
         for member in everyone
     ]
     history = [
-        [day_and_time(entry.at), f"{entry.by.name} ({entry.by.username})", entry.summary]
+        [
+            html.Time(day_and_time(entry.at)),
+            [html.P(entry.by.name), html.Small(entry.by.username)],
+            entry.summary,
+        ]
         for entry in reversed(roles.membership_history(visit.site, visit.actor, visit.study_id))
     ]
     return [

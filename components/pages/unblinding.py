@@ -28,9 +28,9 @@ from review.access import Permission
 from review.roles import members_of
 from review.unblinding import State, Unblinding
 
-_REASON_HINT = "The investigator, the monitor and those named can read it. Do not guess at the treatment."
+_REASON_HINT = "For the investigator, monitor, unblinded role and those named. Do not guess at the treatment."
 _NOT_IN_DATA = (
-    "The imported data do not say what this participant received. "
+    "The imported data do not settle what this participant received. "
     "Use the study's own code-break: the pharmacy, the sealed envelope or the randomisation system."
 )
 

@@ -44,10 +44,12 @@ def test_five_failures_lock_a_name_out_for_every_worker_whether_or_not_it_exists
     assert "nobody-of" not in str(site_trail(site, OPERATOR))
 
 
-def test_guesses_sent_at_once_get_five_answers(site):
+def test_guesses_sent_at_once_get_five_answers_and_the_administrator_is_told(site, no_faults):
     with ThreadPoolExecutor(8) as pool:
         outcomes = list(pool.map(lambda number: outcome(site, password=f"guess {number}"), range(16)))
     assert outcomes.count("wrong") == 5
+    told = Client(site, "administrator", PASSWORD).text("/accounts")
+    assert "1 lockout in the past week: Committee member." in told
 
 
 def test_one_address_cannot_try_name_after_name(site):

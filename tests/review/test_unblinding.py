@@ -1,6 +1,6 @@
 import pytest
 
-from analytics.derive.allocation import ACTIVE, PLACEBO
+from analytics.derive.allocation import ACTIVE, PLACEBO, UNKNOWN
 from analytics.refusal import Refusal
 from reports.selection import study_scope
 from review import snapshots
@@ -89,6 +89,12 @@ def test_one_person_with_both_roles_cannot_agree_with_themselves(copied):
     grant_role(copied.site, OPERATOR, STUDY, "investigator", Role.MONITOR)
     with pytest.raises(NotAllowed, match="two different people"):
         agree(*by(copied, Role.INVESTIGATOR), asked(copied), PASSWORD)
+
+
+def test_a_transfer_that_records_the_drug_for_everyone_settles_nothing(copied):
+    copied.transfer(on_placebo=None)
+    request = unblind_in_emergency(*by(copied, Role.INVESTIGATOR), "S-3", REASON, PASSWORD)
+    assert reveal(*by(copied, Role.INVESTIGATOR), request).received == UNKNOWN
 
 
 def test_a_declined_request_stays_closed(copied):

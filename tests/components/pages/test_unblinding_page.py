@@ -41,4 +41,3 @@ def test_a_single_unblinding(browser, copied):
     browser.click("Filter")
     assert browser.text(".trail td:last-child") == "Looked at the treatment of S-3"
     assert browser.violations() == []
-    browser.click("Members")

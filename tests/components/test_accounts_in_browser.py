@@ -41,3 +41,16 @@ def test_from_an_empty_site_to_a_confirmed_investigator_with_a_second_factor(bro
     browser.click("Turn on")
     browser.wait_for(lambda: "On. Signing in takes the code" in browser.text())
     assert verify(site).faults == ()
+
+
+def test_an_idle_reader_is_warned_and_then_the_screen_is_cleared(browser, copied):
+    def idle_for(minutes):
+        copied.site.clock.advance(minutes=minutes)
+        browser.driver.execute_script("cohortgate.idleSeconds = () => 9999; cohortgate.checkSession()")
+
+    browser.serve(copied.site).sign_in("member", f"/studies/{STUDY}/members", PASSWORD)
+    idle_for(28)
+    assert "signed out within 2 minutes" in browser.wait_for(lambda: browser.text("#session-warning"))
+    idle_for(2)
+    browser.wait_for(lambda: "Your session has ended" in browser.text())
+    assert all("401" in error for error in browser.console())
