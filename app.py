@@ -6,10 +6,12 @@ from components.application import create_app
 from components.logs import log_as_json
 from components.proxy import Proxy
 from reports.builder import start_builder
+from reports.warming import warm
 from review.site import check_ready, open_site
 
 log_as_json()
 _site = open_site()
 check_ready(_site)
 server = create_app(_site, Proxy.from_environment()).server
+warm(_site)
 atexit.register(start_builder(_site).stop)

@@ -16,15 +16,8 @@ from dash import Dash, Input, Output
 from selenium.webdriver import Chrome
 from werkzeug.serving import make_server
 
+from benchmarks.harness import Pilot, within
 from components.application import create_app
-from components.visit import address
-from data.study_file import read_study
-from review.access import Role
-from review.accounts import DEMO_PASSWORD, create_account
-from review.actor import OPERATOR
-from review.importing import import_cut
-from review.roles import grant_role
-from review.site import Site, site_in
 from tests.browser import DESKTOP, chrome_options
 from tests.client import Client, nodes, text_of
 
@@ -39,15 +32,6 @@ _CLICK_TO_PAINT = """
         wait(() => done(performance.now() - start));
     });
 """
-
-
-def pilot_site(folder: Path, pilot: Path) -> tuple[Site, str]:
-    """The site, and the address of the study's last cohort."""
-    site, study_file = site_in(folder), read_study((pilot / "study.toml").read_bytes(), "study.toml")
-    import_cut(site, OPERATOR, [pilot / "sdtm"], study_file)
-    create_account(site, OPERATOR, "member", Role.MEMBER.label, DEMO_PASSWORD)
-    grant_role(site, OPERATOR, study_file.study.id, "member", Role.MEMBER)
-    return site, address("studies", study_file.study.id, "cohorts", study_file.study.cohorts[-1].id)
 
 
 def bare_app(dashboard: Dash, content: dict[str, dict]) -> Dash:
@@ -75,12 +59,12 @@ def open_in_window(driver: Chrome, app: Dash, href: str, session: str) -> str:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("pilot", type=Path)
+    parser.add_argument("pilot", type=Pilot.at)
     parser.add_argument("--rounds", type=int, default=9)
     arguments = parser.parse_args()
     logging.getLogger("werkzeug").setLevel(logging.ERROR)
     with TemporaryDirectory() as folder, Chrome(options=chrome_options()) as driver:
-        site, cohort = pilot_site(Path(folder), arguments.pilot)
+        site, cohort = arguments.pilot.site(Path(folder))
         client, dashboard = Client(site, "member"), create_app(site)
         [bar] = [nav for nav in nodes(client.page(cohort), "Nav") if nav["props"].get("className") == "tabs"]
         # The first tab is open already, so it is clicked last.
@@ -97,14 +81,12 @@ def main() -> int:
                     times.setdefault((name, window), []).append(
                         driver.execute_async_script(_CLICK_TO_PAINT, name)
                     )
-    ratios = []
+    met = []
     for name in tabs:
-        ours, theirs = (
-            median(times[name, window][1:]) for window in windows
-        )  # The first round loads Plotly.
-        ratios.append(ours / theirs)
-        print(f"{name:16} {ours:6.0f} ms against {theirs:6.0f} ms: {ratios[-1]:.2f} times")
-    return int(max(ratios) > MOST_RATIO)
+        # The first round loads Plotly.
+        ours, theirs = (median(times[name, window][1:]) / 1000 for window in windows)
+        met.append(within(name, ours, theirs, MOST_RATIO))
+    return int(not all(met))
 
 
 if __name__ == "__main__":

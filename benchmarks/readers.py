@@ -7,7 +7,6 @@ the server's memory is still growing at the end.
 """
 
 import argparse
-import os
 import random
 import subprocess
 import sys
@@ -23,6 +22,7 @@ from tempfile import TemporaryDirectory
 import psutil
 import tomlkit
 
+from benchmarks.harness import use_home
 from components.visit import address
 from data.study_file import read_study
 from review.access import Role
@@ -148,9 +148,7 @@ def main() -> int:
     arguments = parser.parse_args()
     with TemporaryDirectory() as name:
         folder, pilot = Path(name), arguments.pilot
-        for setting in [setting for setting in os.environ if setting.startswith("COHORTGATE_")]:
-            del os.environ[setting]  # never the store of whoever runs this
-        os.environ["COHORTGATE_HOME"] = name
+        use_home(folder)
         site, study_file = site_in(folder), read_study((pilot / "study.toml").read_bytes(), "study.toml")
         subject = (study_file.study.id, study_file.study.cohorts[-1].id)
         import_cut(site, OPERATOR, [pilot / "sdtm"], study_file)

@@ -1,37 +1,26 @@
-"""A 12-participant PDF against pandas reading the CDISC pilot study.
+"""A 12-participant PDF against pandas reading the pilot: `python -m benchmarks.snapshot PILOT_FOLDER`.
 
-Run `python -m benchmarks.snapshot FOLDER`, with the folder of the pilot's SDTM files as CSV.
+Fails if it takes over 8 times as long with no result in memory.
 """
 
 import argparse
-import time
-from collections.abc import Callable
+import gc
+import sys
 from pathlib import Path
-from statistics import median
 from tempfile import TemporaryDirectory
 
-import pandas as pd
-
-from analytics.gate.review import review_cohort
+from benchmarks.harness import Pilot, medians, seconds, within
 from data.study_file import read_study
 from reports.builder import build_waiting
+from reports.warming import warm
 from review.actor import OPERATOR
 from review.importing import import_cut
-from review.reading import open_study
 from review.site import Site, site_in
 from review.snapshots import Order, download, request_snapshot
 from tests.demo import write_demo
 
 STUDY, COHORT = "SIM-SAD", "2"
-TARGET = 8
-ROUNDS = 3
-
-
-def seconds(work: Callable[[], object]) -> float:
-    """Processor time, which other programs on the machine do not add to."""
-    start = time.process_time()
-    work()
-    return time.process_time() - start
+MOST_RATIO, ROUNDS = 8, 3
 
 
 def export(site: Site) -> bytes:
@@ -40,29 +29,22 @@ def export(site: Site) -> bytes:
     return download(site, OPERATOR, STUDY, snapshot)[1]
 
 
-def review(site: Site) -> None:
-    reading = open_study(site, OPERATOR, STUDY)
-    review_cohort(reading.data, reading.record, COHORT)
-
-
-def one_round(pilot: list[Path], store: Path) -> dict[str, float]:
+def one_round(pilot: Pilot, store: Path) -> dict[str, float]:
     """A site that is opened anew has nothing in memory."""
-    unopened, opened = site_in(store), site_in(store)
-    review(opened)
+    unopened, warmed = site_in(store), site_in(store)
+    warm(warmed)
     return {
-        "pandas reading the pilot": seconds(lambda: [pd.read_csv(path, low_memory=False) for path in pilot]),
-        "PDF, nothing in memory": seconds(lambda: export(unopened)),
-        "PDF, recommendation in memory": seconds(lambda: export(opened)),
-        "PDF, all results in memory": seconds(lambda: export(opened)),
+        "pandas": seconds(pilot.read_with_pandas),
+        "cold": seconds(lambda: export(unopened)),
+        "warmed": seconds(lambda: export(warmed)),
+        "again": seconds(lambda: export(warmed)),
     }
 
 
-def main() -> None:
+def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("pilot", type=Path, metavar="FOLDER")
-    pilot = sorted(parser.parse_args().pilot.glob("*.csv*"))
-    if not pilot:
-        parser.error("the folder has no CSV files")
+    parser.add_argument("pilot", type=Pilot.at)
+    pilot = parser.parse_args().pilot
     with TemporaryDirectory() as name:
         folder = Path(name)
         cutoff = write_demo(STUDY, folder)
@@ -70,12 +52,13 @@ def main() -> None:
         site = site_in(folder / "store")
         import_cut(site, OPERATOR, [folder / "sdtm"], study, cutoff=cutoff)
         export(site)  # loads the libraries and fonts
-        rounds = [one_round(pilot, folder / "store") for _ in range(ROUNDS)]
-    times = {work: median(times[work] for times in rounds) for work in rounds[0]}
-    for work, taken in times.items():
-        print(f"{work:32}{taken:6.2f} s{taken / times['pandas reading the pilot']:6.1f} ×")
-    print(f"Target: at most {TARGET} ×")
+        gc.freeze()  # as every command does
+        taken = medians([one_round(pilot, folder / "store") for _ in range(ROUNDS)])
+    met = within("Nothing in memory", taken["cold"], taken["pandas"], MOST_RATIO)
+    within("The first screens in memory", taken["warmed"], taken["pandas"])
+    within("Every table and chart in memory", taken["again"], taken["pandas"])
+    return int(not met)
 
 
 if __name__ == "__main__":
-    main()
+    sys.exit(main())

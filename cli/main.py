@@ -1,6 +1,7 @@
 """Finds the command and turns its outcome into an exit status: 0 done, 1 not verified, 2 bad input."""
 
 import argparse
+import gc
 import importlib
 import io
 import os
@@ -35,6 +36,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             stream.reconfigure(encoding="utf-8", errors="replace")
     try:
         arguments = _parser(words[0] if words else "").parse_args(words)
+        if argv is None:
+            gc.freeze()  # The process is the command's own. Its libraries stay, so the collector need not walk them.
         return arguments.run_command(arguments)
     except Refusal as refusal:
         print(refusal, file=sys.stderr)

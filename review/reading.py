@@ -1,5 +1,6 @@
 """Opening a study as one reader may see it."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import timedelta
 from functools import lru_cache
@@ -15,7 +16,7 @@ from analytics.wording import listed
 from review import journal
 from review.access import Access, Permission, Role, require
 from review.actor import OPERATOR, Actor
-from review.cuts import CUT, Cut, StoredCut, load_findings, load_tables
+from review.cuts import CUT, Cut, StoredCut, last_cut, load_findings, load_tables
 from review.journal import Kind
 from review.record import RECORD_KINDS, acts_of, committee_record
 from review.site import Site
@@ -83,6 +84,13 @@ def open_study(site: Site, actor: Actor, study_id: str, as_of: int | None = None
     if actor == OPERATOR and study_id not in (known := study_ids(site)):
         raise Refusal(f'There is no study "{study_id}". The store has {listed(known) or "none"}.')
     return reading_with(site, access, study_id, as_of)
+
+
+def latest_readings(site: Site) -> Iterator[Reading]:
+    """The operator's, so blinded, of as many studies as stay in memory. The one that changed last comes first."""
+    with_data = [study_id for study_id in study_ids(site) if last_cut(site, study_id)]
+    with_data.sort(key=lambda study_id: -journal.last_number(site, EVIDENCE_KINDS, study_id))
+    return (open_study(site, OPERATOR, study_id) for study_id in with_data[:_CUTS_IN_MEMORY])
 
 
 def reading_with(site: Site, access: Access, study_id: str, as_of: int | None = None) -> Reading:

@@ -1,3 +1,5 @@
+import gc
+
 import pytest
 from argon2 import PasswordHasher
 from hypothesis import HealthCheck, settings
@@ -15,6 +17,10 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    gc.freeze()  # The libraries stay loaded, so the collector need not walk them again and again.
 
 
 @pytest.fixture(scope="session", autouse=True)

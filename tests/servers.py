@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from http.client import HTTPConnection
 from itertools import cycle
 from pathlib import Path
+from urllib.parse import quote
 
 from werkzeug import Request, Response
 from werkzeug.test import Client as WsgiClient
@@ -63,7 +64,11 @@ def http_to(*servers):
     @Request.application
     def relay(request):
         with closing(HTTPConnection("127.0.0.1", next(turns).port, timeout=120)) as connection:
-            address = request.environ["PATH_INFO"] + "?" + request.environ["QUERY_STRING"]
+            address = (
+                quote(request.environ["PATH_INFO"], encoding="latin-1")
+                + "?"
+                + request.environ["QUERY_STRING"]
+            )
             headers = {**request.headers, "Accept-Encoding": "gzip"}
             connection.request(request.method, address.removesuffix("?"), request.get_data(), headers)
             answer = connection.getresponse()

@@ -14,6 +14,7 @@ from components.application import create_app
 from components.logs import log, log_as_json
 from components.proxy import Proxy
 from reports.builder import start_builder
+from reports.warming import warm
 from review.invitations import setup_token
 from review.site import Site, check_ready, open_site
 
@@ -71,6 +72,7 @@ def _serve(server: Flask, site: Site, listener: socket.socket, workers: int) -> 
 
     def after_fork(_master: object, worker: Any) -> None:
         worker.log.error_log = logging.getLogger("gunicorn")
+        warm(site)
         atexit.register(start_builder(site).stop)  # a restart lets the snapshot in hand be finished
 
     settings = {

@@ -1,5 +1,6 @@
 """The demo's work that runs in processes of its own."""
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -26,7 +27,7 @@ def fill(folder: Path, last_day: date) -> None:
     site = site_in(folder, demo=True)
     with (
         closing(site.database),
-        _processes.Pool(min(len(DEMOS), os.cpu_count() or 1), _ignore_ctrl_c) as pool,
+        _processes.Pool(min(len(DEMOS), os.cpu_count() or 1), _start_worker) as pool,
     ):
         set_up(site, [*DEMOS.values()], last_day)
         longest_first = sorted(DEMOS, key=lambda study_id: -len(DEMOS[study_id].history))
@@ -47,12 +48,13 @@ def _play(folder: Path, last_day: date, study_id: str) -> str:
 
 
 def _build_snapshots(folder: Path) -> None:
-    _ignore_ctrl_c()
+    _start_worker()
     start_builder(site_in(folder, demo=True))
     if server := multiprocessing.parent_process():
         server.join()
 
 
-def _ignore_ctrl_c() -> None:
-    """The command ends its workers itself."""
+def _start_worker() -> None:
+    """The command ends its workers itself. Their libraries stay, so the collector need not walk them."""
+    gc.freeze()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
