@@ -45,4 +45,4 @@ def progression_free(course: Course, longest_gap: float = inf) -> Ending:
         return Ending(event, True, "Progressed" if event == progression else "Died")
     if course.new_therapy < inf:
         return Ending(last_clear, False, "New cancer therapy")
-    return Ending(last_clear, False, "No progression" if course.scans else "No assessment yet")
+    return Ending(last_clear, False, "No progression" if course.scans else "No evaluable assessment")

@@ -82,6 +82,7 @@ def _axis(axis: Axis, upright: bool) -> Json:
         count = len(axis.categories)
         labels = [wrapped(text, 60 if upright or count > 8 else 16) for text in axis.categories]
         span = sorted(axis.limits or (-0.5, count - 0.5), reverse=upright)
+        drawn |= {"ticklabeloverflow": "allow", "autotickangles": [0, -30, -60]}
         return drawn | {"tickvals": list(range(count)), "ticktext": labels, "range": span, "showgrid": False}
     if axis.limits:
         drawn["range"] = [_on(axis, limit) for limit in axis.limits]
@@ -102,7 +103,8 @@ def _shape(reference: Reference, y: str) -> Json:
         place = {"xref": "x domain", "x0": 0, "x1": 1, "yref": y, "y0": start, "y1": end}
     band = {"type": "rect", "fillcolor": f"{colour}24", "line": {"width": 0}}
     line = {"type": "line", "line": {"color": colour, "width": 1.2, "dash": "4px,3px"}}
-    return {**place, **(line if reference.to is None else band), "layer": "below"}
+    # Below, a gridline at the same value would hide a line.
+    return {**place, **(line | {"layer": "above"} if reference.to is None else band | {"layer": "below"})}
 
 
 def _label(reference: Reference, panel: Panel, y: str) -> Json:

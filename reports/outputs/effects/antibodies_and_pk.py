@@ -1,5 +1,8 @@
 """Antibodies beside what they can change: the drug's concentrations, and reactions to it."""
 
+from dataclasses import replace
+from itertools import cycle
+
 import pandas as pd
 
 from analytics.effects.antibodies import NEGATIVE, POSITIVE, antibody_samples, antibody_status, reactions
@@ -22,7 +25,7 @@ def _by_status(scope: Scope) -> list[Group]:
     people = in_columns(scope, antibody_status(scope.data))
     positive, neutralising = people.STATUS == POSITIVE, people.NAB == POSITIVE
     chosen = {
-        "Negative": people.STATUS == NEGATIVE,
+        NEGATIVE: people.STATUS == NEGATIVE,
         "Positive": positive & ~neutralising,
         "Positive and neutralising": positive & neutralising,
     }
@@ -93,9 +96,11 @@ def _concentrations(scope: Scope, groups: list[Group]) -> Panel | None:
     table = table.assign(
         DAY=table.HOURS / 24 + scope.data.study.first_day, NOTE=table.USUBJID + ": " + table.AVALC
     )
-    return Panel(
-        _DAYS, Axis(unit, log=True), paths(groups, table, "DAY", "AVAL"), title="Drug concentrations"
+    marks = tuple(
+        replace(mark, series=None, tone=Tone.MUTED) if mark.label == NEGATIVE else mark
+        for mark in paths(groups, table, "DAY", "AVAL")
     )
+    return Panel(_DAYS, Axis(unit, log=True), marks, title="Drug concentrations")
 
 
 def _reactions(scope: Scope, positive: set[str]) -> Panel | None:
@@ -103,20 +108,18 @@ def _reactions(scope: Scope, positive: set[str]) -> Panel | None:
     events = events[events.USUBJID.isin(positive) & events.ASTDY.notna()]
     if events.empty:
         return None
-    lanes, people = pd.factorize(events.USUBJID)
-    points = Points(
-        tuple(events.ASTDY),
-        tuple(lanes.tolist()),
-        Symbol.DIAMOND,
-        texts=tuple(events.TERM),
-        participants=tuple(events.USUBJID),
-        tone=Tone.WATCH,
+    people = pd.Index(events.USUBJID.unique())
+    marks = tuple(
+        Points(
+            tuple(same.ASTDY),
+            tuple(people.get_indexer(same.USUBJID).tolist()),
+            symbol,
+            label=str(term),
+            tone=Tone.WATCH,
+            notes=tuple(same.USUBJID + ": " + same.TERM),
+            participants=tuple(same.USUBJID),
+        )
+        for (term, same), symbol in zip(events.groupby("TERM"), cycle(Symbol))
     )
-    height = max(0.35, len(people) / _LANES_PER_PANEL)
-    return Panel(
-        _DAYS,
-        Axis(categories=tuple(people)),
-        (points,),
-        title="Reactions of those who are positive",
-        height=height,
-    )
+    height, title = max(0.35, len(people) / _LANES_PER_PANEL), "Reactions of those who are positive"
+    return Panel(_DAYS, Axis(categories=tuple(people)), marks, title=title, height=height)

@@ -61,7 +61,7 @@ def _per_biomarker(id: str, title: str, order: int, detail: bool = False) -> Cal
     return register
 
 
-@_per_biomarker("biomarker-means", "Mean change from baseline", 10)
+@_per_biomarker("biomarker-means", "Mean change in a biomarker", 10)
 def mean_changes(scope: Scope, chosen: Chosen) -> Chart:
     visits = _visits(scope, chosen).dropna(subset="CHG")
     if visits.empty:

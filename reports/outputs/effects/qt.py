@@ -171,6 +171,7 @@ def _notes(scope: Scope, pairs: QtPairs) -> tuple[str, ...]:
         f"{settings.resamples:,} resamples of participants within each arm (seed {settings.seed})."
         + " With so few in an arm it tends to be too narrow."
         * (min(active, placebo) < _FEW_FOR_BOOTSTRAP),
+        "ΔΔQTcF is the change from baseline less the change on placebo.",
         "The white-paper model adds time, baseline and a random slope. Its interval is by Kenward-Roger.",
     ]
     if len(pairs.left_out):

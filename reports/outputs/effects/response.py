@@ -159,14 +159,14 @@ def waterfall(scope: Scope) -> Chart:
 def outcome_listing(scope: Scope) -> Table:
     fields: Fields = {
         "Best response": lambda row: _NAMES[row.BOR],
-        "Progression-free survival": lambda row: _months(row.PFS, row.PROGRESSED),
+        "Progression-free survival (months)": lambda row: _months(row.PFS, row.PROGRESSED),
         "Outcome": lambda row: Cell(row.WHY, tone=Tone.UNKNOWN if pd.isna(row.PFS) else Tone.PLAIN),
-        "Duration of response": lambda row: _months(row.DOR, row.PROGRESSED),
-        "Duration of disease control": lambda row: _months(row.DODC, row.PROGRESSED),
-        "Overall survival": _survival,
+        "Duration of response (months)": lambda row: _months(row.DOR, row.PROGRESSED),
+        "Duration of disease control (months)": lambda row: _months(row.DODC, row.PROGRESSED),
+        "Overall survival (months)": _survival,
     }
     notes = [
-        "Durations are in months of 30.4375 days. + marks one that is censored: at the last evaluable "
+        "A month has 30.4375 days. + marks a time that is censored: at the last evaluable "
         "assessment or, for overall survival, on the last day known alive.",
         _BEST,
     ]
