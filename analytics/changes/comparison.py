@@ -6,8 +6,10 @@ from enum import StrEnum
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
-from analytics.changes.matching import NO_RECORDS, ValueChange, match, value_changes
+from analytics.changes.content import text_column
+from analytics.changes.matching import ValueChange, match, value_changes
 from analytics.derive.describe import describe
 from analytics.derive.participants import dosed
 from analytics.sdtm import KEY
@@ -52,19 +54,18 @@ class Step:
     values: tuple[ValueChange, ...] = ()
 
 
-def compare(earlier: StudyData, later: StudyData, domains: Iterable[str] | None = None) -> Comparison:
-    """`domains` spares the work for those that are known to be the same."""
-    names = sorted({*earlier.domains, *later.domains} if domains is None else domains)
-    parts = [_rows("", NO_RECORDS, Fate.ADDED)]
-    for domain in names:
-        old, new = earlier.domains.get(domain, NO_RECORDS), later.domains.get(domain, NO_RECORDS)
+def compare(earlier: StudyData, later: StudyData, domains: Iterable[str]) -> Comparison:
+    """In these domains: the others are known to be the same."""
+    parts = [_rows("", later.coded(""), Fate.ADDED)]
+    for domain in sorted(domains):
+        old, new = earlier.coded(domain), later.coded(domain)
         found = match(old, new)
-        before, changed = old.iloc[found.earlier[found.changed]], new[found.changed]
-        gone = old.iloc[np.setdiff1d(np.arange(len(old)), found.earlier)]
+        before, changed = old.take(found.earlier[found.changed]), new.filter(found.changed)
+        gone = old.take(found.vanished)
         parts += [
-            _rows(domain, new[found.earlier < 0], Fate.ADDED),
+            _rows(domain, new.filter(found.earlier < 0), Fate.ADDED),
             _rows(domain, changed, Fate.CHANGED, values=value_changes(before, changed)),
-            _rows(domain, gone, Fate.VANISHED, texts=describe(earlier, gone[KEY])),
+            _rows(domain, gone, Fate.VANISHED, texts=describe(earlier, text_column(gone, KEY))),
         ]
     people = earlier.table("dm", "COHORT")
     return Comparison(
@@ -74,37 +75,37 @@ def compare(earlier: StudyData, later: StudyData, domains: Iterable[str] | None 
     )
 
 
-def history(tables: Sequence[pd.DataFrame], key: str) -> list[Step]:
+def history(tables: Sequence[pa.Table], key: str) -> list[Step]:
     """One step per cut from the first that had the record. `key` is its key in the last table that has it."""
     steps: list[Step] = []
     for position in reversed(range(len(tables))):
-        old, new = tables[position - 1] if position else NO_RECORDS, tables[position]
-        here = np.flatnonzero(new[KEY] == key)
+        old, new = tables[position - 1] if position else tables[0][:0], tables[position]
+        old_keys, here = text_column(old, KEY), np.flatnonzero(text_column(new, KEY) == key)
         if not len(here):
-            if (old[KEY] == key).any():
+            if (old_keys == key).any():
                 steps.append(Step(position, key, Fate.VANISHED))
             continue
         found = match(old, new)
         source = found.earlier[here[0]]
         if source < 0:
             steps.append(Step(position, key, Fate.ADDED))
-            if (old[KEY] == key).any():  # a repeat that took over another's number
+            if (old_keys == key).any():  # a repeat that took over another's number
                 break
             continue
-        [values] = value_changes(old.iloc[[source]], new.iloc[here])
+        [values] = value_changes(old.take([source]), new.take(here))
         steps.append(Step(position, key, Fate.CHANGED if values else Fate.UNCHANGED, values))
-        key = old[KEY].iloc[source]
+        key = old_keys[source]
     return steps[::-1]
 
 
 def _rows(
     domain: str,
-    table: pd.DataFrame,
+    table: pa.Table,
     fate: Fate,
     values: Sequence[tuple[ValueChange, ...]] = (),
     texts: Sequence[str] = (),
 ) -> pd.DataFrame:
-    rows = table.reindex(columns=[KEY, "USUBJID"], fill_value="").reset_index(drop=True)
+    rows = pd.DataFrame({name: text_column(table, name) for name in (KEY, "USUBJID")})
     return rows.assign(
         DOMAIN=domain,
         FATE=fate.value,

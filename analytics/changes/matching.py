@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
-from analytics.changes.content import content_columns, row_hashes
+from analytics.changes.content import content_columns, row_hashes, text_column
+from analytics.coded_tables import spelled_out
 from analytics.sdtm import KEY
 from analytics.wording import number
-
-NO_RECORDS = pd.DataFrame({KEY: pd.Series(dtype="str"), "USUBJID": pd.Series(dtype="str")})
 
 
 @dataclass(frozen=True)
@@ -24,25 +24,29 @@ class ValueChange:
 
 @dataclass(frozen=True, eq=False)
 class Matches:
-    """For each later row, the position of the `earlier` row that it is (-1: none), and whether it is `changed`."""
+    """For each later row, the position of the `earlier` row that it is (-1: none), and whether it is `changed`.
+
+    `vanished` has the positions of the earlier rows that are left over.
+    """
 
     earlier: np.ndarray
     changed: np.ndarray
+    vanished: np.ndarray
 
 
-def match(earlier: pd.DataFrame, later: pd.DataFrame) -> Matches:
+def match(earlier: pa.Table, later: pa.Table) -> Matches:
     """Rows that say the same are paired first, so that repeats in another order are not taken for changes."""
     found = _paired(row_hashes(earlier), row_hashes(later))
-    open_earlier, open_later = np.setdiff1d(np.arange(len(earlier)), found), np.flatnonzero(found < 0)
+    open_earlier, open_later = _unpaired(len(earlier), found), np.flatnonzero(found < 0)
     changed = np.zeros(len(later), bool)
     if len(open_earlier) and len(open_later):
         same = _paired(_identities(earlier, open_earlier), _identities(later, open_later))
         found[open_later[same >= 0]] = open_earlier[same[same >= 0]]
         changed[open_later[same >= 0]] = True
-    return Matches(found, changed)
+    return Matches(found, changed, _unpaired(len(earlier), found))
 
 
-def value_changes(earlier: pd.DataFrame, later: pd.DataFrame) -> list[tuple[ValueChange, ...]]:
+def value_changes(earlier: pa.Table, later: pa.Table) -> list[tuple[ValueChange, ...]]:
     """For two tables whose rows are paired by position, what differs in each pair."""
     changes: list[list[ValueChange]] = [[] for _ in range(len(later))]
     for name in dict.fromkeys((*content_columns(later), *content_columns(earlier))):
@@ -62,15 +66,19 @@ def _paired(earlier: np.ndarray, later: np.ndarray) -> np.ndarray:
     return pd.Index(numbered(codes[: len(earlier)])).get_indexer(pd.Index(numbered(codes[len(earlier) :])))
 
 
-def _identities(table: pd.DataFrame, positions: np.ndarray) -> np.ndarray:
+def _unpaired(count: int, found: np.ndarray) -> np.ndarray:
+    return np.flatnonzero(np.bincount(found[found >= 0], minlength=count) == 0)
+
+
+def _identities(table: pa.Table, positions: np.ndarray) -> np.ndarray:
     """The keys without the number that tells repeats apart."""
-    return table[KEY].iloc[positions].str.replace(r"\|\d+$", "", regex=True).to_numpy()
+    return text_column(table, KEY).iloc[positions].str.replace(r"\|\d+$", "", regex=True).to_numpy()
 
 
-def _values(table: pd.DataFrame, name: str) -> np.ndarray:
-    if name not in table:
+def _values(table: pa.Table, name: str) -> np.ndarray:
+    if name not in table.schema.names:
         return np.full(len(table), "", object)
-    return table[name].astype(object).fillna("").to_numpy()
+    return pd.Series(spelled_out(table[name])).astype(object).fillna("").to_numpy()
 
 
 def _text(value: Any) -> str:

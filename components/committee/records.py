@@ -25,7 +25,6 @@ def dosing_authorisation(visit: Visit) -> File:
     number = visit.whole_number("number") or 0
     found = find_authorisation(site, actor, study_id, number)
     content = _pdf(authorisation_document(found, inspection.version_signed(site, found).study, site.clock()))
-    inspection.note_export(site, actor, study_id, f"the dosing authorisation of decision {number}")
     return File(f"{study_id}-dosing-authorisation-{number}.pdf", content)
 
 
@@ -36,7 +35,6 @@ def meeting_minutes(visit: Visit) -> File:
     meeting = find_meeting(site, actor, study_id, visit.query.get("meeting", ""))
     study = open_study(site, actor, study_id, pinned_evidence(site, meeting)).study
     content = _pdf(minutes_document(study, meeting, decisions_of(site, open_study(site, actor, study_id))))
-    inspection.note_export(site, actor, study_id, f"the minutes of “{meeting.title}”")
     return File(f"{study_id}-minutes-{meeting.opening.at:%Y-%m-%d}.pdf", content)
 
 
@@ -48,10 +46,11 @@ def inspection_pack(visit: Visit) -> File:
     number = visit.whole_number("number") or 0
     dossier = inspection.dossier_of(site, actor, study_id, number)
     made = pack.inspection_pack(dossier, site.clock())
-    what = f"the inspection pack of decision {number}, whose manifest has the SHA-256 {made.digest}"
-    inspection.note_export(site, actor, study_id, what, dossier.restricted)
+    inspection.record_pack(site, actor, dossier, made.digest)
     return File(
-        f"{study_id}-decision-{number}-inspection-pack{'-UNBLINDED' * dossier.restricted}.zip", made.content
+        f"{study_id}-decision-{number}-inspection-pack{'-UNBLINDED' * dossier.restricted}.zip",
+        made.content,
+        recorded=True,
     )
 
 

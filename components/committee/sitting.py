@@ -66,7 +66,7 @@ def newer_notice(visit: Visit, meeting: Meeting) -> Component | None:
                     html.P([html.Strong(f"A newer {what} exists. "), text]),
                     html.Ul(
                         [
-                            html.Li(f"{day_and_time(each.at)}, {each.by.name}: {each.summary}")
+                            html.Li(f"{day_and_time(each.at)}, {each.by.name}: {each.open_summary}")
                             for each in newer
                         ]
                     ),

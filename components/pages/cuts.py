@@ -8,6 +8,7 @@ from dash.development.base_component import Component
 from analytics.findings import Finding
 from analytics.refusal import Refusal
 from analytics.wording import counted, day_and_time, listed
+from components.committee.attestation import attestation_badge, attestation_card
 from components.cuts.steps import discard, next_step, upload_form
 from components.cuts.views import change_of, files_card, findings_badges, findings_card, records_table, unused
 from components.downloads import File, download, download_link
@@ -37,7 +38,7 @@ from review.uploads import waiting_upload
 @page("/studies/<study>/cuts", "Data cuts", nav=40)
 def cuts(visit: Visit) -> Content:
     reports = _reports(visit)
-    titles = ("Cut", "Cut-off", "Imported", "Records", "Checks")
+    titles = ("Cut", "Cut-off", "Imported", "Records", "Checks", "Attestation")
     rows = [_row(visit, report) for report in reversed(reports)]
     return [
         heading("Data cuts", "Each holds everything collected up to its cut-off, and never changes."),
@@ -60,6 +61,8 @@ def one_cut(visit: Visit) -> Content:
         )
 
     then = button_link("Open the study as it stood", replace(visit, query={}).study_href(as_of=report.entry))
+    since = visit.study_href("news", since=cut.number - 1, as_of=visit.as_of if is_latest else report.entry)
+    news = button_link("What it changed", since)
     about = {
         "Cut-off": day_and_time(cut.cutoff),
         "Imported": f"{day_and_time(cut.imported_at)} by {cut.imported_by}",
@@ -68,9 +71,10 @@ def one_cut(visit: Visit) -> Content:
     counts = records_table(dict(cut.rows), previous)
     confirmed = muted(report.summary) if report.shrank else None
     return [
-        heading(f"Data cut {cut.number}", None, None if is_latest else then),
+        heading(f"Data cut {cut.number}", None, news if previous else None, None if is_latest else then),
         card("", facts(about), confirmed),
         findings_card(report.findings, title_of),
+        attestation_card(visit, cut),
         columns(card("Records", counts), files_card(cut.files)),
     ]
 
@@ -99,6 +103,7 @@ def _row(visit: Visit, report: CutReport) -> list[Content]:
         [day_and_time(cut.imported_at), html.Br(), html.Small(cut.imported_by)],
         [f"{total:,}", html.Br(), html.Small(change)],
         row(*checks) if checks else muted("Nothing odd"),
+        attestation_badge(visit, cut),
     ]
 
 

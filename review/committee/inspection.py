@@ -77,6 +77,9 @@ def dossier_of(site: Site, actor: Actor, study_id: str, number: int) -> Dossier:
     )
 
 
-def note_export(site: Site, actor: Actor, study_id: str, what: str, restricted: bool = False) -> None:
+def record_pack(site: Site, actor: Actor, dossier: Dossier, manifest_hash: str) -> None:
+    """With the hash in the audit trail, a pack can be shown to be the one that was exported."""
+    authorisation = dossier.authorisation
+    summary = f"Downloaded the inspection pack of decision {authorisation.decision.number}, manifest {manifest_hash}"
     with journal.writing(site, actor) as writer:
-        writer.note("download", study_id, f"Downloaded {what}", restricted)
+        writer.note("download", authorisation.reading.study.id, summary, dossier.restricted)

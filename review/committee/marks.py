@@ -126,4 +126,4 @@ def _fingerprints(site: Site, reading: Reading) -> dict[str, str]:
 
 @lru_cache(maxsize=256)
 def _hashes(site: Site, domain: str, blob: BlobName) -> dict[str, int]:
-    return participant_hashes(domain, stored_tables(site.database, {domain: blob})[domain])
+    return participant_hashes(domain, stored_tables(site.database, {domain: blob}).coded(domain))

@@ -4,9 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import pandas as pd
+import pyarrow as pa
 
 from analytics.changes.comparison import Comparison, Fate, Step, compare, history
-from analytics.changes.matching import NO_RECORDS
+from analytics.changes.content import text_column
 from analytics.derive.describe import describe
 from analytics.refusal import Refusal
 from analytics.sdtm import domain_of
@@ -39,9 +40,9 @@ def record_history(site: Site, reading: Reading, key: str) -> RecordHistory:
     domain, participant = domain_of(key), [*key.split("|"), ""][1]
     cuts = cuts_up_to(site, reading)
 
-    def own_rows(entry: Entry[StoredCut]) -> pd.DataFrame:
-        table = _earlier(site, reading.data, entry, cuts[-1]).domains.get(domain, NO_RECORDS)
-        return table[participant == table.USUBJID] if "USUBJID" in table else table
+    def own_rows(entry: Entry[StoredCut]) -> pa.Table:
+        table = _earlier(site, reading.data, entry, cuts[-1]).coded(domain)
+        return table.filter((text_column(table, "USUBJID") == participant).to_numpy())
 
     steps = history(list(map(own_rows, cuts)), key)
     if not steps:

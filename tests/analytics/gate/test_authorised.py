@@ -1,0 +1,48 @@
+from dataclasses import replace
+from datetime import datetime, timedelta
+
+import pytest
+
+from analytics.gate.authorised import Timing, next_dose, objections, timing
+from analytics.gate.record import Choice, SafetyReport
+from tests.analytics.gate.scenarios import BY, NOTHING, dosed_at, event, on, sign, stopping, trial
+
+HOUR = timedelta(hours=1)
+CUTOFF = "2026-02-10T23:59:59"  # after Cohort 1's window, and before Cohort 2 starts on 14 February
+NEXT = dosed_at("201")
+
+
+@pytest.fixture(scope="module")
+def record():
+    return sign(trial(cutoff=CUTOFF), NOTHING, "1", Choice.ESCALATE, "DL2")
+
+
+@pytest.mark.parametrize(
+    ("doses", "acknowledged", "expected"),
+    [
+        (None, NEXT - HOUR, Timing.BEFORE),
+        (None, NEXT + HOUR / 2, Timing.AFTER),
+        (None, None, Timing.NEVER),
+        pytest.param({"201": on("201", 0)}, NEXT - HOUR, Timing.UNCLEAR, id="a dose without a time"),
+        pytest.param({"202": "2026-02-09T08:00"}, NEXT - HOUR, Timing.AFTER, id="dosed before the cut-off"),
+    ],
+)
+def test_whether_the_pharmacy_knew_before_the_next_dose(record, doses, acknowledged, expected):
+    assert timing(trial((3, 2), doses=doses), record.decisions[0], acknowledged) is expected
+
+
+def test_without_a_dose_it_is_in_time_only_if_the_data_reach_that_far(record):
+    data, [decision] = trial(cutoff=CUTOFF), record.decisions
+    assert next_dose(data, decision) is None
+    assert timing(data, decision, datetime(2026, 2, 10)) is Timing.BEFORE
+    assert timing(data, decision, datetime(2026, 2, 11)) is Timing.NOT_YET_DOSED
+
+
+def test_an_authorisation_does_not_outlast_a_stopping_rule_or_newer_information(record):
+    [decision] = record.decisions
+    assert objections(trial((3, 1)), record, decision) == []
+    stopped = trial((3, 1), study=stopping("dose_level", "stop"), ae=[event("201")])
+    assert any("is barred" in text for text in objections(stopped, record, decision))
+    for cohort in "12":
+        phoned = replace(record, reports=(SafetyReport(cohort, "A seizure.", BY),))
+        assert any("Newer safety information" in text for text in objections(trial((3, 1)), phoned, decision))

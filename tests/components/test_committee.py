@@ -1,0 +1,80 @@
+"""A joint decision from the new cut to the pharmacy, in a browser."""
+
+from zipfile import ZipFile
+
+from selenium.webdriver import ActionChains, Keys
+
+from reports.builder import build_waiting
+from tests.small_study import JOINT, MILD, PASSWORD, STUDY, small_study
+
+HOME = f"/studies/{STUDY}"
+RASH = "S-2,Rash,Rash,2026-03-05,2026-03-06,1,POSSIBLE,N"
+
+
+def press(browser, key):
+    ActionChains(browser.driver).send_keys(key).perform()
+    browser.settle()
+
+
+def test_a_joint_decision_from_a_new_cut_to_the_pharmacy(tmp_path, browser):
+    study = small_study(tmp_path, JOINT + "require_attestation = true\n")
+    study.transfer(events=(MILD, RASH))
+    browser.serve(study.site)
+
+    browser.sign_in("data-manager", password=PASSWORD)
+    browser.click("Data cut 2 is not attested")
+    browser.fill({"Note for the committee": "No query is open.", "Your password": PASSWORD})
+    browser.click("Attest")
+
+    browser.sign_in("monitor", HOME, PASSWORD)
+    browser.click("See what is new")
+    assert "Rash, grade 1" in browser.text()
+    browser.click("Mark data cut 2 as reviewed")
+    browser.click("Meetings")
+    browser.click("Open on data cut 2")
+    meeting = browser.address
+    browser.click("Present")
+    browser.fill({"Principal investigator": True, "Committee member": True})
+    browser.click("Record attendance")
+    press(browser, Keys.ARROW_RIGHT)
+    press(browser, Keys.ARROW_RIGHT)
+    press(browser, Keys.ARROW_LEFT)
+    assert "Step 2 of 8" in browser.text()
+    browser.click("Vote and decision")
+    browser.click("Put to the vote")
+    browser.click("For")
+    browser.press(browser.find("button", "Vote"))
+    browser.click("Take down a spoken vote")
+    spoken = browser.all("details[open]")[0]
+    browser.click("Against", spoken)
+    browser.fill({"Who": "Committee member", "Why against": "The rash is unexplained."}, spoken)
+    browser.click("Take it down")
+    assert browser.violations() == []
+    press(browser, Keys.ESCAPE)
+    assert browser.address == meeting
+
+    browser.sign_in("investigator", meeting, PASSWORD)
+    browser.click("For")
+    browser.press(browser.find("button", "Vote"))
+    browser.open(f"{HOME}/cohorts/1/escalation")
+    assert all(words in browser.text() for words in ("Carried: 2 for, 1 against", "The rash is unexplained."))
+    browser.fill({"Escalate to DL2": True, "I have reviewed": True, "Your password": PASSWORD})
+    browser.press(browser.find("button", "Sign", browser.card("Decision")))
+
+    browser.sign_in("monitor", f"{HOME}/decisions", PASSWORD)
+    browser.fill({"I have reviewed": True, "Your password": PASSWORD})
+    browser.click("Co-sign")
+    browser.open(meeting)
+    browser.fill({"Close the meeting": True})
+    browser.click("Save the minutes")
+    assert all(words in browser.text() for words in ("Closed", "In effect"))
+
+    browser.sign_in("unblinded", password=PASSWORD)
+    browser.click("Decision 1 awaits the pharmacy")
+    assert "may be dosed at DL2 (20 mg), or placebo" in browser.text()
+    browser.fill({"Your password": PASSWORD})
+    browser.click("Acknowledge the authorisation")
+    assert "Acknowledged by Unblinded statistician or pharmacist" in browser.text()
+    build_waiting(study.site)
+    with ZipFile(browser.download("Inspection pack")) as pack:
+        assert pack.read("signatures.csv").decode().count("\n") == 5
