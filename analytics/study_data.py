@@ -12,6 +12,7 @@ import pyarrow as pa
 
 from analytics.coded import Column
 from analytics.coded_tables import CodedTables, spelled_out
+from analytics.findings import Finding
 from analytics.sdtm import KEY, is_numeric
 from analytics.study.definition import Study
 
@@ -25,12 +26,14 @@ class StudyData:
     """`domains` holds tables as `analytics.sdtm` describes them, with nothing later than `cutoff`.
 
     When `blinded`, restricted columns, rows and domains were never loaded, so no analysis can reveal them.
+    `checks` is what the import found odd, as far as this reader may know.
     """
 
     study: Study
     cutoff: datetime
     domains: Mapping[str, pd.DataFrame]
     blinded: bool
+    checks: tuple[Finding, ...] = ()
     results: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
 
     def has(self, domain: str) -> bool:

@@ -38,6 +38,7 @@ def read_study(content: bytes, name: str) -> StudyFile:
     if len(content) > STUDY_FILE_BYTES:
         raise Refusal(f"{name} is larger than {size_text(STUDY_FILE_BYTES)}, so it is not a study file.")
     text = decode(content, name)[0].replace("\r\n", "\n").replace("\r", "\n")
+    text = text.replace("\u00a0", " ")  # as in text copied from a web page or a protocol
     try:
         return StudyFile(Study.model_validate(tomllib.loads(text)), text)
     except tomllib.TOMLDecodeError as error:

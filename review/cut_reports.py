@@ -8,6 +8,7 @@ from review.access import Permission, require
 from review.actor import Actor
 from review.cuts import CUT, Cut, load_findings
 from review.importing import CONFIRMED_SHRINKAGE
+from review.reading import reading_with
 from review.site import Site
 
 
@@ -28,8 +29,9 @@ class CutReport:
 
 def cut_reports(site: Site, actor: Actor, study_id: str, up_to: int | None = None) -> list[CutReport]:
     """Oldest first."""
-    blinded = not require(site, actor, study_id, Permission.READ).may(Permission.SEE_ALLOCATION)
+    access = require(site, actor, study_id, Permission.READ)
     entries = journal.read(site, CUT, study_id, up_to)
+    blinded = not entries or reading_with(site, access, study_id, up_to).data.blinded
     earlier = [None, *(entry.act.cut for entry in entries)]
     return [
         CutReport(

@@ -7,7 +7,6 @@ from functools import lru_cache
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from analytics.findings import Finding
 from analytics.gate.record import CommitteeRecord
 from analytics.refusal import Refusal
 from analytics.study.definition import Study
@@ -48,7 +47,6 @@ class Reading:
     cut: Cut
     study_version: int
     data: StudyData
-    data_findings: tuple[Finding, ...]
     record: CommitteeRecord
     evidence: int
     locked: bool = False
@@ -102,13 +100,11 @@ def reading_with(site: Site, access: Access, study_id: str, as_of: int | None = 
     stored, version = cuts[-1], versions[-1]
     locked = bool(acts_of(LOCK, entries))
     blinded = version.study.blinded and not locked and not access.may(Permission.SEE_ALLOCATION)
-    data, findings = _loaded(site, stored, version, blinded)
     return Reading(
         access,
         stored.cut,
         version.number,
-        data,
-        findings,
+        _loaded(site, stored, version, blinded),
         committee_record(entries, blinded),
         entries[-1].number,
         locked,
@@ -127,8 +123,6 @@ def record_view(site: Site, reading: Reading, subject: str) -> None:
 
 
 @lru_cache(maxsize=_CUTS_IN_MEMORY)
-def _loaded(
-    site: Site, stored: StoredCut, version: StudyVersion, blinded: bool
-) -> tuple[StudyData, tuple[Finding, ...]]:
-    data = StudyData(version.study, stored.cut.cutoff, load_tables(site, stored, blinded), blinded)
-    return data, load_findings(site, stored, blinded)
+def _loaded(site: Site, stored: StoredCut, version: StudyVersion, blinded: bool) -> StudyData:
+    tables, checks = load_tables(site, stored, blinded), load_findings(site, stored, blinded)
+    return StudyData(version.study, stored.cut.cutoff, tables, blinded, checks)

@@ -55,6 +55,18 @@ class Client:
     def fields(self, href):
         return [control["props"]["attrs"].get("name", "") for control in nodes(self.page(href), "Control")]
 
+    def entries(self, href):
+        """What the page's fields would send if nobody touched them."""
+        sent = {}
+        for control in nodes(self.page(href), "Control"):
+            attrs, options = control["props"]["attrs"], nodes(control, "Option")
+            value = attrs.get("value", attrs.get("defaultValue"))
+            if attrs.get("defaultChecked", True):
+                sent[attrs["name"]] = (
+                    value if value is not None else options[0]["props"]["value"] if options else ""
+                )
+        return sent
+
     def links(self, href):
         """Each link's address by its text. `self.http.get(address)` fetches a download."""
         return {text_of(link): link["props"]["href"] for link in nodes(self.page(href), "A")}

@@ -63,6 +63,7 @@ def _first_screen(visit: Visit) -> list[Content]:
         news_line(visit, " · ", comments_link(visit)),
         html.Div(glances, className="glances"),
         *section_cards(visit, Section.SUMMARY, without=("recommendation", *_AT_A_GLANCE)),
+        output_card(visit, "data-checks") if visit.reading.data.checks else None,
     ]
 
 

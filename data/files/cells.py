@@ -11,8 +11,8 @@ from analytics.sdtm import is_numeric
 
 
 def folded(text: str) -> str:
-    """Text without regard to letter case or spacing."""
-    return " ".join(text.casefold().split())
+    """Text without regard to letter case, spacing or the shape of an apostrophe."""
+    return " ".join(text.casefold().replace("’", "'").split())
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,6 +10,7 @@ import pyarrow as pa
 from pyarrow import csv as arrow_csv
 
 from analytics.refusal import Refusal
+from analytics.wording import counted
 from data.files import limits
 from data.files.cells import Cells
 from data.files.sheet import (
@@ -127,7 +128,7 @@ def _mended(name: str, uneven: dict[int, str], delimiter: str, width: int) -> di
         )
         others = f" So it is with {len(faulty) - 1} more." if len(faulty) > 1 else ""
         raise Refusal(
-            f"{name}, row {number} has {count} cells where the header has {width}.{others} {cause}: "
+            f"{name}, row {number} has {counted(count, 'cell')} where the header has {width}.{others} {cause}: "
             "correct the row, or export the file again."
         )
     return mended

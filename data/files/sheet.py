@@ -1,6 +1,7 @@
 """One table of one file, as trimmed text. Every reader ends here."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime, time
@@ -26,6 +27,7 @@ _LABEL = re.compile(
     r"(?i)(?:unique )?(?:subject|participant|patient)(?: (?:id|identifier|number|no|code)\b.*)?|study (?:id|identifier)"
 )
 FOOTER = re.compile(r"(?i)totals?\b|end of |(?:exported|generated|printed|created) |page \d|note:|source:")
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(ord("!"), ord("~") + 1)}
 _BLANKS = " \t\r\n\u00a0\u200b\ufeff\u202f\u3000"
 
 
@@ -60,7 +62,7 @@ def text_cells(name: str, headers: Sequence[str], columns: Sequence[Column], row
     limits.check_shape(name, len(rows), len(headers))
     table: dict[str, Column] = {}
     for position, (header, raw) in enumerate(zip(headers, columns, strict=True), 1):
-        column, label = raw.mapped(_trimmed), column_name(header) or f"COLUMN_{position}"
+        column, label = raw.mapped(_trimmed), column_name(_trimmed(header)) or f"COLUMN_{position}"
         if max(map(len, column.values), default=0) > limits.CELL_LENGTH:
             row = rows[column.numbers(len) > limits.CELL_LENGTH][0]
             raise Refusal(
@@ -79,7 +81,9 @@ def text_cells(name: str, headers: Sequence[str], columns: Sequence[Column], row
 
 
 def _trimmed(text: str) -> str:
-    return text.strip(_BLANKS)
+    """Letters that look the same are made the same: a Mac's accents, and the digits of a Japanese keyboard."""
+    text = text.strip(_BLANKS)
+    return text if text.isascii() else unicodedata.normalize("NFC", text).translate(_FULL_WIDTH)
 
 
 def _are_records(cells: Cells) -> np.ndarray:

@@ -57,6 +57,8 @@ _FREELY_SPELT = frozenset(["TERM", "DECOD", "BODSYS", "SOC", "TRT", "TEST", "TPT
 _ANSWERS = dict.fromkeys(("Y", "YES", "TRUE", "T", "1", "1.0"), "Y") | dict.fromkeys(
     ("N", "NO", "FALSE", "F", "0", "0.0"), "N"
 )
+_ANSWERED = ("SEV", "REL", "OUT", "ACN")
+_FULL_STOP = re.compile(r"(?<=[A-Z]{2})\.$")
 _SEXES = {"MALE": "M", "FEMALE": "F", "UNKNOWN": "U"}
 _GRADE = re.compile(r"(?:GRADE|GR?)?\.? ?([0-5])(?:[.,]0+)?(?:$| ?[-:=(–]? ?[A-Z]{4})")
 
@@ -73,6 +75,8 @@ def answer(text: str) -> str:
 def spellings(column: str, values: Iterable[str]) -> dict[str, str]:
     """For each of a column's values, its standard spelling. One that is not understood stays as it is."""
     capitals = {value: " ".join(value.upper().split()) for value in values}
+    if is_flag(column) or column[2:] in _ANSWERED:
+        capitals = {value: _FULL_STOP.sub("", text) for value, text in capitals.items()}
     if is_flag(column):
         return {value: answer(text) for value, text in capitals.items()}
     if column == "SEX":

@@ -1,6 +1,9 @@
-"""The findings that need discussion, the gravest first."""
+"""The findings that need discussion, the gravest first, and what the import found odd."""
 
-from analytics.findings import Severity
+from collections.abc import Iterable
+
+from analytics.derive.participants import dosed
+from analytics.findings import Finding, Severity
 from analytics.safety.ranking import ranked_findings
 from reports.catalogue import Section, output
 from reports.results import Cell, Column, Row, Table, Tone
@@ -15,6 +18,40 @@ _PRIORITIES = {
 
 @output("findings", "Findings", Section.SUMMARY, 40)
 def findings(scope: Scope) -> Table:
+    grave = [found for found in _checks(scope) if found.severity is Severity.ALERT]
+    ranked = sorted(
+        [*ranked_findings(scope.data, scope.participants), *grave], key=lambda found: -found.severity
+    )
+    empty = (
+        "Nothing stands out: no death, no serious or severe event, no new result of grade 2 or more, "
+        "no common term and no trend with dose."
+    )
+    return _table(ranked, empty if scope.participants else "Nobody has been dosed yet.")
+
+
+def _checks(scope: Scope) -> list[Finding]:
+    """All but those that concern only other participants who were dosed."""
+    if not scope.data.checks:
+        return []
+    others = set(dosed(scope.data).USUBJID).difference(scope.participants)
+    return [
+        found
+        for found in scope.data.checks
+        if not (found.participants and others.issuperset(found.participants))
+    ]
+
+
+@output(
+    "data-checks", "Checks of the data", Section.PARTICIPANTS, 90, applies=lambda scope: bool(_checks(scope))
+)
+def data_checks(scope: Scope) -> Table:
+    return _table(
+        sorted(_checks(scope), key=lambda found: -found.severity),
+        "The import found nothing odd about these participants.",
+    )
+
+
+def _table(found: Iterable[Finding], empty: str) -> Table:
     rows = (
         Row(
             (
@@ -23,14 +60,6 @@ def findings(scope: Scope) -> Table:
                 Cell(finding.reason),
             )
         )
-        for finding in ranked_findings(scope.data, scope.participants)
+        for finding in found
     )
-    empty = (
-        "Nothing stands out: no death, no serious or severe event, no new result of grade 2 or more, "
-        "no common term and no trend with dose."
-    )
-    return Table(
-        (Column("Priority"), Column("Finding"), Column("Why")),
-        tuple(rows),
-        empty if scope.participants else "Nobody has been dosed yet.",
-    )
+    return Table((Column("Priority"), Column("Finding"), Column("Why")), tuple(rows), empty)

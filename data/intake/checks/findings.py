@@ -13,12 +13,26 @@ from analytics.wording import counted, listed
 from data.files.cells import Cells
 from data.intake.checks.dosing import doses_against_cohorts
 from data.intake.checks.measurements import measurements
-from data.intake.checks.records import duplicates, seriousness, unclear_answers, unknown_participants
+from data.intake.checks.records import (
+    duplicates,
+    events_without_terms,
+    seriousness,
+    unclear_answers,
+    unknown_participants,
+)
 from data.intake.checks.timing import after_death, order_of_dates
 from data.intake.domains import domain_name
 from data.intake.problems import Oddity, Problems
 
-_CHECKS = (unknown_participants, duplicates, seriousness, unclear_answers, order_of_dates, after_death)
+_CHECKS = (
+    unknown_participants,
+    duplicates,
+    seriousness,
+    unclear_answers,
+    events_without_terms,
+    order_of_dates,
+    after_death,
+)
 _MOST_RECORDS = 500
 _NAMED = 3
 

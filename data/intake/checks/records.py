@@ -53,6 +53,12 @@ _UNCLEAR = Check(
     "Answers that are not understood",
     "They count as missing. Write Y or N, and grades as 1 to 5, or recode them in the study file's mapping.",
 )
+_NO_TERM = Check(
+    "no-term",
+    Severity.WATCH,
+    "Events without a term",
+    "They count as events, but no rule that names terms can find them. Fill in what was reported.",
+)
 _CRITERIA = ("AESHOSP", "AESLIFE", "AESDISAB", "AESCONG", "AESMIE")
 _NO_ANSWER = ("", "U", "UNK", "UNKNOWN", "N/A", "NOT APPLICABLE")
 # Replicate readings may well be equal, and dosing may be recorded by the vial.
@@ -104,6 +110,11 @@ def unclear_answers(tables: Mapping[str, Cells]) -> Iterator[Oddity]:
         for name, answers in expected.items():
             is_unclear = ~table[name].mapped(str.upper).among([*answers, *_NO_ANSWER])
             yield Oddity(_UNCLEAR, domain, name, table.index[is_unclear])
+
+
+def events_without_terms(tables: Mapping[str, Cells]) -> Iterator[Oddity]:
+    ae = tables.get("ae", Cells.empty())
+    yield Oddity(_NO_TERM, "ae", "AETERM", ae.index[~(ae["AETERM"].where() | ae["AEDECOD"].where())])
 
 
 def _differ(table: Cells, group: tuple[str, ...], columns: tuple[str, ...]) -> np.ndarray:

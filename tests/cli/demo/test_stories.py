@@ -41,7 +41,7 @@ def advice(reading, cohort):
 def test_a_demo_is_labelled_and_has_no_finding_outside_its_story(reading_of, study_id):
     reading = reading_of(study_id)
     assert reading.study.simulated
-    titles = {finding.title for finding in reading_of(study_id, Role.UNBLINDED).data_findings}
+    titles = {finding.title for finding in reading_of(study_id, Role.UNBLINDED).data.checks}
     # The import rightly notes that biomarkers have no grading criteria.
     assert titles <= {"Tests that are not known by name: laboratory results (LB)"}
     assert ladder(reading.data, reading.record).changes == ()

@@ -42,6 +42,7 @@ FINDINGS = [
     ("reversed-range|lb", changed("lb", 1, LBORNRLO="40", LBORNRHI="0"), "row 3"),
     ("not-marked-serious|ae", changed("ae", 2, AEOUT="Fatal"), "003"),
     ("not-marked-serious|ae", changed("ae", 0, AESHOSP="Yes"), "001"),
+    ("no-term|ae", changed("ae", 2, AETERM=""), "003 (ae.csv, row 4"),
     ("unclear-answer|ae", changed("ae", 0, AEDLT="maybe"), "column AEDLT"),
     ("rr-against-heart-rate|eg", changed("eg", 2, EGORRES="67"), "row 3"),
     ("other-dose|ex", changed("ex", 1, EXDOSE="100"), "planned at 10 mg, and these records say 100 mg"),

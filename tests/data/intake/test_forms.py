@@ -3,6 +3,7 @@
 import json
 import re
 import shutil
+import unicodedata
 from datetime import datetime
 from functools import cache
 from pathlib import Path
@@ -131,6 +132,15 @@ SPELLINGS = {
     "codes in lower case": lambda: rewritten("TESTCD|REL|OUT|SER|SEX|STUDYID", str.lower),
     "Yes and No": lambda: rewritten("AESER", {"Y": "Yes", "N": "no"}.get),
     "true and false": lambda: rewritten("AESER", {"Y": "true", "N": "FALSE"}.get),
+    "answers with a full stop": lambda: rewritten(
+        "AESER|AEOUT", lambda text: {"Y": "Yes", "N": "No"}.get(text, text) + "."
+    ),
+    "accents as a Mac writes them": lambda: rewritten(
+        "AETERM", lambda text: unicodedata.normalize("NFD", text)
+    ),
+    "full-width letters and digits": lambda: rewritten(
+        "TESTCD|TOXGR|LBORRES$", lambda text: "".join(chr(ord(letter) + 0xFEE0) for letter in text)
+    ),
     "Grade 3": lambda: rewritten("TOXGR", "Grade {}".format),
     "a point for missing": lambda: rewritten(".", lambda text: text or "."),
     "NA for missing": lambda: rewritten(".", lambda text: text or "NA"),
