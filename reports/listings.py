@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from analytics.derive.record_text import grade_text
+from analytics.rows import each_row
 from analytics.wording import MISSING, as_collected, fixed
 from reports.results import Cell, Column, Row, Table, Tone, participant_cell
 from reports.scope import Scope
@@ -19,7 +20,7 @@ def listed_records(scope: Scope, records: pd.DataFrame) -> pd.DataFrame:
 
 def listing(records: pd.DataFrame, fields: Fields, empty: str, footnotes: tuple[str, ...] = ()) -> Table:
     """`fields` maps each heading to a record's cell. A column with nothing in it is left out."""
-    rows = list(records.itertuples())
+    rows = list(each_row(records))
     several_cohorts = "COHORT" in records and records.COHORT.nunique() > 1
     shown: Fields = {"Cohort": lambda record: record.COHORT, **fields} if several_cohorts else fields
     columns = {"Participant": [participant_cell(record.USUBJID, (record.KEY,)) for record in rows]}

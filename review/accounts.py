@@ -10,7 +10,7 @@ from data.store.accounts import AccountRow
 from review import journal, throttle
 from review.access import Role, require_administrator
 from review.actor import OPERATOR, Actor
-from review.credentials import hash_password, password_matches
+from review.credentials import hash_password, hash_published, password_matches
 from review.journal import Entry, Kind, Writer, writing
 from review.site import Site
 
@@ -48,7 +48,10 @@ def create_account(
 ) -> Actor:
     """With a password that the creator knows. The dashboard invites instead."""
     require_administrator(actor)
-    account = new_account(username, name, administrator, password)
+    if site.demo and password == DEMO_PASSWORD:
+        account = replace(new_account(username, name, administrator), password_hash=hash_published(password))
+    else:
+        account = new_account(username, name, administrator, password)
     with writing(site, actor) as writer:
         add(writer, account)
     return actor_of(account)

@@ -27,6 +27,11 @@ def hash_password(password: str, username: str) -> str:
     return _hasher.hash(password)
 
 
+def hash_published(password: str) -> str:
+    """For the demo's password, which its sign-in page prints: a costly hash would protect nothing."""
+    return PasswordHasher(time_cost=1, memory_cost=8, parallelism=1).hash(password)
+
+
 def typed_twice(password: str, again: str) -> str:
     if password != again:
         raise Refusal("The two passwords differ.")

@@ -6,6 +6,7 @@ import pandas as pd
 
 from analytics.derive.doses import doses
 from analytics.derive.participants import dosed
+from analytics.rows import each_row
 from analytics.sdtm import KEY
 from analytics.study_data import StudyData, derived
 from analytics.wording import as_collected, quantity
@@ -60,7 +61,7 @@ def treatment_of(data: StudyData, participant: str) -> Treatment:
     given = records[(participant == records.USUBJID) & records[KEY].isin(doses(data)[KEY])]
     listed = tuple(
         (as_collected(row.EXSTDTC), row.EXTRT, quantity(row.EXDOSE, row.EXDOSU))
-        for row in given.sort_values("EXSTDTC").itertuples()
+        for row in each_row(given.sort_values("EXSTDTC"))
     )
     everyone = allocation(data)
     # A masked transfer can record "Study drug, 10 mg" for all. Care may hang on this answer, so it is not guessed.

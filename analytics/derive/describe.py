@@ -14,6 +14,7 @@ from analytics.derive.measurement_text import describe_results
 from analytics.derive.observations import observations
 from analytics.derive.occurrences import occurrences
 from analytics.derive.participants import participants
+from analytics.rows import each_row
 from analytics.sdtm import KEY, domain_of
 from analytics.study_data import StudyData, derived
 
@@ -68,7 +69,7 @@ def _by_own_record(data: StudyData, domain: str) -> pd.DataFrame:
 
 
 def _each(write: Callable[[Any], str]) -> Writer:
-    return lambda rows: map(write, rows.itertuples())
+    return lambda rows: map(write, each_row(rows))
 
 
 def _disposition_text(record: Any) -> str:

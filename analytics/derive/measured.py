@@ -13,6 +13,7 @@ from analytics.derive.results.values import in_units
 from analytics.derive.vitals import vital_signs
 from analytics.grading.analytes import analytes
 from analytics.grading.scale import Scale
+from analytics.rows import each_row
 from analytics.study.definition import Study
 from analytics.study.measurements import SeriesSettings
 from analytics.study_data import StudyData, derived
@@ -78,5 +79,5 @@ def names_of_tests(data: StudyData, measured: Measured) -> dict[str, str]:
     """PARAMCD to name for every test in the cut: known tests in the order of a report, then the others."""
     tests = comparable(data, measured)[["PARAMCD", "TEST", "PARAM"]].drop_duplicates("PARAMCD")
     place = {code: position for position, code in enumerate(analytes(measured.domain))}
-    ordered = sorted(tests.itertuples(), key=lambda test: (place.get(test.TEST, len(place)), test.PARAM))
+    ordered = sorted(each_row(tests), key=lambda test: (place.get(test.TEST, len(place)), test.PARAM))
     return {test.PARAMCD: test.PARAM for test in ordered}

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from analytics.rows import each_row
 from analytics.wording import as_collected, fixed, number, term
 
 _DESCRIBED = [
@@ -38,7 +39,7 @@ _CODE = re.compile(r"[A-Z]\d|\b(ECG|EO[IST]|PK|FU)\b")
 def describe_results(rows: pd.DataFrame) -> pd.Series:
     """`Alanine aminotransferase (ALT) 212 U/L, 5.3 × ULN, grade 3, day 8` for each row of a results table."""
     return pd.Series(
-        [describe_result(row) for row in rows[_DESCRIBED].itertuples()], index=rows.index, dtype="str"
+        [describe_result(row) for row in each_row(rows[_DESCRIBED])], index=rows.index, dtype="str"
     )
 
 

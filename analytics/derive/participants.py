@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from analytics.coded import Column
 from analytics.dates import periods
 from analytics.derive.disposition import deaths, dispositions
 from analytics.derive.doses import doses
@@ -65,7 +66,11 @@ def dosed(data: StudyData) -> pd.DataFrame:
 
 def with_participant(data: StudyData, records: pd.DataFrame, *columns: str) -> pd.DataFrame:
     """The records of known participants, each with these columns of `participants`."""
-    return records.merge(participants(data)[["USUBJID", *columns]], on="USUBJID")
+    everyone = participants(data)
+    positions = {who: position for position, who in enumerate(everyone.USUBJID.tolist())}
+    rows = Column.of_series(records.USUBJID).each(lambda who: positions.get(who, -1), "int64")
+    known = records[rows >= 0].reset_index(drop=True)
+    return known.assign(**{name: everyone[name].array.take(rows[rows >= 0]) for name in columns})
 
 
 def study_day(data: StudyData, dates: pd.Series, first_doses: pd.Series) -> pd.Series:

@@ -5,6 +5,7 @@ import unicodedata
 
 import pandas as pd
 
+from analytics.coded import Column
 from analytics.wording import term
 
 UNCODED = "Not coded"
@@ -32,8 +33,9 @@ def plain(text: str) -> str:
 
 def one_spelling(texts: pd.Series) -> pd.Series:
     """Terms in sentence case, with those that differ only in case or spacing made the same."""
-    distinct = sorted(texts.unique(), key=lambda text: (not text.isupper(), text[:1].isupper(), text))
+    column = Column.of_series(texts)
+    distinct = sorted(column.values, key=lambda text: (not text.isupper(), text[:1].isupper(), text))
     tidy = {text: " ".join(text.split()) for text in distinct}
     # Later spellings win, and the sort puts mixed case last: it knows its abbreviations.
     shown = {text.casefold(): sentence_case(text) for text in tidy.values()}
-    return texts.map({text: shown[tidy[text].casefold()] for text in distinct}).astype("str")
+    return pd.Series(column.mapped(lambda text: shown[tidy[text].casefold()]).as_pandas(), texts.index)

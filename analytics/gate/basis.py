@@ -14,6 +14,7 @@ from analytics.gate.results import RuleState
 from analytics.gate.stopping import counts, why_met
 from analytics.gate.trial import advice_on, trial_after
 from analytics.gate.windows import windows
+from analytics.rows import each_row
 from analytics.rules.records import RESULTS, identity, is_test, records_of
 from analytics.study_data import StudyData, derived
 from analytics.wording import day
@@ -126,7 +127,7 @@ def _notable(data: StudyData) -> dict[str, _Fact]:
         else:
             # The signers never saw these, so to an unblinded reader they would look like news.
             is_notable &= ~is_test(records, restricted) & ~records.PARAM.str.upper().isin(restricted)
-        for row in records[is_notable].itertuples():
+        for row in each_row(records[is_notable]):
             words = ["not graded" if isnan(row.GRADE) else f"grade {row.GRADE:.0f}"]
             if source == "ae":
                 words += ["related" if row.RELATED else "unrelated", *(["serious"] if row.RULESER else [])]

@@ -15,6 +15,7 @@ from analytics.derive.observations import observations
 from analytics.derive.occurrences import occurrences
 from analytics.derive.participants import study_day, with_participant
 from analytics.gate.cohorts import sentinel_doses
+from analytics.rows import each_row
 from analytics.rules.records import RESULTS, records_of
 from analytics.safety.qtcf import CATEGORIES
 from analytics.study_data import StudyData, derived
@@ -81,7 +82,7 @@ def observed(data: StudyData, cohort_id: str) -> tuple[Observation, ...]:
             row.NOTABLE,
             row.RECORDS,
         )
-        for row in table.sort_values(["DAY", "HOURS", "KIND", "TEXT"]).itertuples()
+        for row in each_row(table.sort_values(["DAY", "HOURS", "KIND", "TEXT"]))
     )
 
 
@@ -117,7 +118,7 @@ def _rows(data: StudyData, domain: str, who: list[str]) -> Iterable[Row]:
 
 def _by_time(kind: str, results: pd.DataFrame, write: Callable[[list[Any]], str]) -> Iterator[Row]:
     samples = defaultdict(list)
-    for row in results.itertuples():
+    for row in each_row(results):
         samples[row.USUBJID, row.DTC].append(row)
     for (who, _), sample in samples.items():
         keys = tuple(dict.fromkeys(key for row in sample for key in getattr(row, "KEYS", (row.KEY,))))
@@ -133,7 +134,7 @@ def _by_time(kind: str, results: pd.DataFrame, write: Callable[[list[Any]], str]
 
 
 def _each(data: StudyData, kind: str, records: pd.DataFrame, *, notable: bool) -> Iterator[Row]:
-    for row, text in zip(records.itertuples(), describe(data, records.KEY), strict=True):
+    for row, text in zip(each_row(records), describe(data, records.KEY), strict=True):
         yield row.USUBJID, kind, row.ASTDT, row.ASTDTM, text, notable, (row.KEY,)
 
 

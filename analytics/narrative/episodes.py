@@ -19,6 +19,7 @@ from analytics.derive.record_text import (
     seriousness_text,
 )
 from analytics.narrative.passage import Passage, sentences, within_sentence
+from analytics.rows import each_row
 from analytics.safety.special_interest import events_of_interest, names_event
 from analytics.study_data import StudyData
 from analytics.wording import as_collected, counted, listed, number, term
@@ -35,9 +36,9 @@ def event_passages(data: StudyData, participant: str, dlt_records: Collection[st
         )
         yield Passage("Events", text)
         return
-    of_interest = {key for found in events_of_interest(data).values() for key in found.KEY}
+    of_interest = {key for found in events_of_interest(data).values() for key in found.KEY.tolist()}
     episodes: dict[str, list[Any]] = {}
-    for event in events.itertuples():
+    for event in each_row(events):
         episodes.setdefault(event.EPISODE, []).append(event)
     lesser = []
     for records in episodes.values():
@@ -128,7 +129,7 @@ def _treatments(data: StudyData, records: list[Any]) -> list[str]:
     found = (
         within_sentence(given.TERM)
         for domain in ("cm", "pr")
-        for given in own_records(data, first.USUBJID, occurrences, domain).itertuples()
+        for given in each_row(own_records(data, first.USUBJID, occurrences, domain))
         if names_event(given.INDC, first.TERM, first.AETERM)
         and not (given.ASTDT < first.ASTDT or given.ASTDT > last.AENDT)
     )

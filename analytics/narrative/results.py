@@ -1,15 +1,17 @@
 """A participant's labs, vital signs and ECGs: each test that reached a new grade of 2 or more."""
 
 from collections.abc import Iterator
-
-import pandas as pd
+from itertools import chain
+from math import inf, isnan
+from typing import Any
 
 from analytics.derive.domains import domain_name
 from analytics.derive.measured import CORE, Measured
-from analytics.derive.measurement_text import describe_results, range_text, result_text, when_text
+from analytics.derive.measurement_text import describe_result, range_text, result_text, when_text
 from analytics.derive.own_records import own_records
-from analytics.derive.results.values import record_keys
+from analytics.derive.results.values import keys_of
 from analytics.narrative.passage import Passage, sentences
+from analytics.rows import each_row
 from analytics.safety.liver import hys_law_cases
 from analytics.study_data import StudyData
 from analytics.wording import counted, listed
@@ -18,16 +20,15 @@ _NOTABLE_GRADE = 2
 
 
 def result_passages(data: StudyData, participant: str) -> Iterator[Passage]:
-    for case in own_records(data, participant, hys_law_cases).itertuples():
+    for case in each_row(own_records(data, participant, hys_law_cases)):
         text = "Transaminases and bilirubin meet the criteria of a potential Hy's law case."
         yield Passage("Liver", text, case.RECORDS, grave=True)
     quiet, unseen = [], []
     for measured in CORE.values():
-        results = own_records(data, participant, measured.results)
-        results = results[results.DONE]
+        results = [row for row in each_row(own_records(data, participant, measured.results)) if row.DONE]
         if passage := _notable(measured, results):
             yield passage
-        elif results.ATOXGR[results.POSTFL].notna().any():
+        elif any(row.POSTFL and not isnan(row.ATOXGR) for row in results):
             quiet.append(_in_words(measured))
         else:
             unseen.append(_in_words(measured))
@@ -39,18 +40,17 @@ def result_passages(data: StudyData, participant: str) -> Iterator[Passage]:
         yield Passage("Results" if len(quiet + unseen) == len(CORE) else "Other results", text)
 
 
-def _notable(measured: Measured, results: pd.DataFrame) -> Passage | None:
-    new = results[(results.NEWL | results.NEWH) & (results.ATOXGR >= _NOTABLE_GRADE)]
-    ungraded = results[results.POSTFL & results.GRADABLE & results.ATOXGR.isna()]
-    if new.empty and ungraded.empty:
+def _notable(measured: Measured, results: list[Any]) -> Passage | None:
+    new = [row for row in results if (row.NEWL or row.NEWH) and row.ATOXGR >= _NOTABLE_GRADE]
+    ungraded = [row for row in results if row.POSTFL and row.GRADABLE and isnan(row.ATOXGR)]
+    if not new and not ungraded:
         return None
-    furthest = new.assign(FAR=new.AVAL.where(new.NEWH, -new.AVAL))
-    worst = furthest.sort_values(["ATOXGR", "FAR"], ascending=False, kind="stable").drop_duplicates("PARAMCD")
-    latest = {
-        (row.PARAMCD, row.POS): row for row in results[results.PARAMCD.isin(worst.PARAMCD)].itertuples()
-    }
+    worst: dict[str, Any] = {}
+    for row in sorted(new, key=_gravity, reverse=True):
+        worst.setdefault(row.PARAMCD, row)
+    latest = {(row.PARAMCD, row.POS): row for row in results}
     told = []
-    for row, text in zip(worst.itertuples(), describe_results(worst), strict=True):
+    for row in worst.values():
         last = latest[row.PARAMCD, row.POS]
         context = (
             f"range {range_text(row)}" if range_text(row) else "",
@@ -59,16 +59,21 @@ def _notable(measured: Measured, results: pd.DataFrame) -> Passage | None:
             if last.Index == row.Index
             else f"last {result_text(last)} on {when_text(last)}",
         )
-        told.append(f"{text} ({'; '.join(filter(None, context))})")
+        told.append(f"{describe_result(row)} ({'; '.join(filter(None, context))})")
     if len(ungraded):
         told.append(f"{counted(len(ungraded), 'result')} after the first dose could not be graded")
-    return Passage(domain_name(measured.domain), sentences(*told), record_keys(worst) + record_keys(ungraded))
+    keys = (dict.fromkeys(key for row in rows for key in keys_of(row)) for rows in (worst.values(), ungraded))
+    return Passage(domain_name(measured.domain), sentences(*told), tuple(chain(*keys)))
 
 
-def _baseline(results: pd.DataFrame, key: str, code: str) -> str:
+def _gravity(result: Any) -> tuple[float, float]:
+    """The grade, and then how far out the value is."""
+    return result.ATOXGR, -inf if isnan(result.AVAL) else result.AVAL if result.NEWH else -result.AVAL
+
+
+def _baseline(results: list[Any], key: str, code: str) -> str:
     return next(
-        map(result_text, results[(key == results.KEY) & (code == results.PARAMCD)].itertuples()),
-        "not recorded",
+        (result_text(row) for row in results if (key, code) == (row.KEY, row.PARAMCD)), "not recorded"
     )
 
 

@@ -19,6 +19,7 @@ from analytics.gate.results import Case, CaseStatus
 from analytics.narrative.episodes import event_passages
 from analytics.narrative.passage import Passage, sentences, within_sentence
 from analytics.narrative.results import result_passages
+from analytics.rows import each_row
 from analytics.study_data import StudyData
 from analytics.wording import as_collected, counted, day, listed, quantity, term
 
@@ -51,7 +52,7 @@ def reasons_for_narratives(
 
 
 def narrative(data: StudyData, record: CommitteeRecord, participant: str) -> tuple[Passage, ...]:
-    (who,) = own_records(data, participant, participants).itertuples()
+    (who,) = each_row(own_records(data, participant, participants))
     cases = [case for case in dlt_cases(data, record.verdicts) if case.participant == participant]
     return (
         _introduction(data, who),
@@ -84,11 +85,11 @@ def _treatment(data: StudyData, who: Any) -> Passage:
         "" if who.SAFFL else "no study treatment is recorded as given",
         *(
             _course(total, given[(total.TREATMENT == given.TREATMENT) & (total.EXDOSU == given.EXDOSU)])
-            for total in totals.itertuples()
+            for total in each_row(totals)
         ),
         *(
             f"{dose.CHANGE.lower()}: {within_sentence(dose_text(dose))}".removeprefix("not given: ")
-            for dose in records[records.CHANGE != ""].itertuples()
+            for dose in each_row(records[records.CHANGE != ""])
         ),
         "whether it was active treatment or placebo is blinded" if data.blinded and who.SAFFL else "",
     )
@@ -128,7 +129,7 @@ def _medication(data: StudyData, who: Any) -> Iterator[Passage]:
     before = listed(map(within_sentence, taken.TERM[taken.PRIOR].unique()), most=_MOST_NAMED)
     new = taken[~taken.PRIOR].drop_duplicates("TERM")
     begun = "; ".join(
-        within_sentence(occurrence_text(medicine)) for medicine in new.head(_MOST_NAMED).itertuples()
+        within_sentence(occurrence_text(medicine)) for medicine in each_row(new.head(_MOST_NAMED))
     )
     more = f"; and {len(new) - _MOST_NAMED} more" if len(new) > _MOST_NAMED else ""
     text = sentences(
@@ -145,10 +146,10 @@ def _outcome(data: StudyData, who: Any) -> Passage:
     told = [
         f"{'the study' if end.ENDS_STUDY else 'treatment'} ended for this participant on "
         f"{as_collected(end.DTC) if end.DTC else 'an unknown date'}: {_reason(end)}"
-        for end in ends.itertuples()
+        for end in each_row(ends)
         if end.REASON != "DEATH"
     ]
-    for death in died.itertuples():
+    for death in each_row(died):
         delay = f"{counted(int(death.SINCE_DOSE), 'day')} after the last dose" if death.SINCE_DOSE > 0 else ""
         told += [
             phrases(f"died on {dated(death.DTC, death.ADY)}", delay),

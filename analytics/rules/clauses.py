@@ -36,7 +36,8 @@ def judged(data: StudyData, when: When) -> pd.DataFrame:
     doubt = np.full(len(records), "", dtype=object)
     for truths, text in reversed(clauses):
         doubt = np.where((truths == truth) & (truth < Truth.YES), text, doubt)
-    return records.assign(TRUTH=truth, DOUBT=doubt)[truth > Truth.NO]
+    met = truth > Truth.NO
+    return records[met].assign(TRUTH=truth[met], DOUBT=doubt[met])
 
 
 def _conjunction(records: pd.DataFrame, clauses: list[Clause]) -> Truths:

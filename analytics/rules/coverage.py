@@ -49,8 +49,9 @@ def last_results(data: StudyData, domain: str, test: str = "") -> dict[str, pd.T
         return {}
     results = RESULTS[domain](data)
     usable = results.POSTFL & results.DONE & (is_test(results, [test]) if test else True)
-    taken = results.ADTM.fillna(results.ADT).where(usable)
-    return dict(taken.groupby(results.USUBJID).max().dropna().items())
+    taken = results.ADTM.fillna(results.ADT)
+    last = taken[usable].groupby(results.USUBJID[usable]).max().dropna()
+    return dict(zip(last.index.tolist(), last.tolist(), strict=True))
 
 
 def result_name(data: StudyData, domain: str, test: str = "") -> str:

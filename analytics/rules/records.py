@@ -104,9 +104,10 @@ def _results(data: StudyData, source: str) -> pd.DataFrame:
 
 def _next_result(results: pd.DataFrame) -> pd.Series:
     """The latest time at which each result can have been followed by another of its test."""
-    sample = results.groupby(["SERIES", "BEGINS"]).ngroup()
-    samples = results.groupby(sample).agg(SERIES=("SERIES", "first"), TAKEN=("BEGINS_BY", "max"))
-    return samples.groupby("SERIES").TAKEN.shift(-1).reindex(sample).set_axis(results.index)
+    series = pd.factorize(results.SERIES)[0]
+    samples = results.BEGINS_BY.groupby([series, results.BEGINS])
+    following = samples.max().groupby(level=0).shift(-1)
+    return following.take(samples.ngroup()).set_axis(results.index)
 
 
 def _deaths(data: StudyData) -> pd.DataFrame:

@@ -1,7 +1,9 @@
 """One result per participant and time point, for summaries over time."""
 
+import numpy as np
 import pandas as pd
 
+from analytics.coded import Column, groups
 from analytics.derive.measured import Measured, comparable
 from analytics.derive.measurement_text import point_text, visit_text
 from analytics.derive.participants import participants
@@ -50,9 +52,10 @@ def last_results(data: StudyData, results: pd.DataFrame) -> pd.DataFrame:
 
 def _one_each(results: pd.DataFrame, keep: str) -> pd.DataFrame:
     """A number is preferred to a bound or a word."""
-    numeric = results.AVAL.notna()
-    has_number = numeric.groupby([results.USUBJID, results.POINT]).transform("any")
-    return results[numeric | ~has_number].drop_duplicates(["USUBJID", "POINT"], keep=keep)
+    numeric = results.AVAL.notna().to_numpy()
+    point = groups(Column.of_series(results.USUBJID), Column.of_series(results.POINT))
+    rows = np.flatnonzero(numeric | ~np.isin(point, point[numeric]))
+    return results.take(rows[~pd.Index(point[rows]).duplicated(keep)])
 
 
 def _point_names(results: pd.DataFrame) -> pd.Series:

@@ -12,6 +12,7 @@ from analytics.derive.participants import dosed
 from analytics.derive.record_text import dated, event_text, grade_text, relation_text
 from analytics.derive.terms import plain
 from analytics.findings import Finding, Severity
+from analytics.rows import each_row
 from analytics.safety.special_interest import events_of_interest
 from analytics.study_data import StudyData
 from analytics.wording import counted, fixed, listed
@@ -35,9 +36,9 @@ _FLAGS = {
 def death_findings(data: StudyData, participants: Collection[str]) -> Iterator[Finding]:
     died, events = death_summary(data), adverse_events(data)
     fatal = events[events.FATAL]
-    for death in died[died.USUBJID.isin(participants)].itertuples():
+    for death in each_row(died[died.USUBJID.isin(participants)]):
         own = fatal[death.USUBJID == fatal.USUBJID]
-        causes = " ".join(f"{event_text(event)}." for event in own.itertuples())
+        causes = " ".join(f"{event_text(event)}." for event in each_row(own))
         yield Finding(
             f"death|{death.USUBJID}",
             Severity.ALERT,
@@ -61,7 +62,7 @@ def term_findings(data: StudyData, participants: Collection[str]) -> tuple[list[
         ["RULESER", "DLTFL", "RULEGR"], ascending=False, kind="stable"
     )
     by_term: dict[str, Events] = {}
-    for event in own.itertuples():
+    for event in each_row(own):
         by_term.setdefault(event.TERM, []).append(event)
     lower = _at_lower_doses(data, participants)
     below = events.USUBJID[events.USUBJID.isin(lower)].groupby(events.TERM).nunique().to_dict()
@@ -112,13 +113,13 @@ def doubts_about_events(data: StudyData, participants: Collection[str]) -> Itera
     }
     for key, (chosen, title, why) in doubts.items():
         if chosen.any():
-            rows = list(events[chosen].itertuples())
+            rows = list(each_row(events[chosen]))
             yield _finding(
                 key, Severity.WATCH, f"{title} in {_how_many(rows)}", f"{why} {_examples(rows)}", rows
             )
     left = left_for_an_event(data)
     unexplained = left.USUBJID.isin(participants) & ~left.USUBJID.isin(events.USUBJID[events.WITHDRAWN])
-    if rows := list(left[unexplained].itertuples()):
+    if rows := list(each_row(left[unexplained])):
         why = (
             f"The disposition of {listed(_who(rows), most=3)} gives an adverse event as the reason, "
             "and no event is marked as having led to it."

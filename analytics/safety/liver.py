@@ -45,7 +45,7 @@ def hys_law_cases(data: StudyData) -> pd.DataFrame:
     RECORDS            the KEYs of all qualifying results
     """
     results = liver_results(data)
-    results = results[results.POSTFL]
+    results = results.loc[results.POSTFL, ["KEY", "USUBJID", "COHORT", "LEVEL", "TEST", "DTC", "ADT", "XULN"]]
     pairs = with_raised_bilirubin(
         data,
         results[results.TEST.isin(AMINOTRANSFERASES) & at_least(results.XULN, HYS_LAW_AMINOTRANSFERASE)],

@@ -18,6 +18,7 @@ from analytics.derive.measurement_text import (
 from analytics.derive.participants import dosed
 from analytics.derive.results.values import keys_of, record_keys
 from analytics.findings import Finding, Severity
+from analytics.rows import each_row
 from analytics.safety.dose_trends import DoseTrend, dose_trends
 from analytics.safety.liver import hys_law_cases, liver_results
 from analytics.safety.liver_signals import monitoring_triggers
@@ -66,7 +67,7 @@ def trends_up_to(data: StudyData, measured: Measured, participants: Collection[s
 
 def _hys_law(data: StudyData, participants: Collection[str]) -> Iterator[Finding]:
     cases = hys_law_cases(data)
-    for case in cases[cases.USUBJID.isin(participants)].itertuples():
+    for case in each_row(cases[cases.USUBJID.isin(participants)]):
         enzyme, bilirubin = describe_results(liver_results(data).loc[[case.ENZYME, case.BILIRUBIN]])
         alp = "not assessed" if pd.isna(case.ALP) else f"up to {multiple_text(case.ALP)}"
         yield Finding(
@@ -89,7 +90,7 @@ def _qtcf(data: StudyData, participants: Collection[str]) -> Iterator[Finding]:
         worst = results.loc[values.groupby(results.USUBJID).idxmax()]
         worst = worst.loc[values[worst.index].sort_values(ascending=False, kind="stable").index]
         reached = map(sum, zip(*(category.met(worst) for category in categories), strict=True))
-        for count, rows in _grouped(zip(reached, worst.itertuples(), strict=True)):
+        for count, rows in _grouped(zip(reached, each_row(worst), strict=True)):
             category, *higher = categories[count - 1 :]
             title = f"QTcF {category.label.lower()}"
             if higher:
@@ -107,7 +108,7 @@ def _new_grades(data: StudyData, measured: Measured, participants: Collection[st
         return
     worst = worst.sort_values("NEWGR", ascending=False, kind="stable")
     about = {name: worst[name].to_numpy() for name in ("DIRECTION", "TERM", "NEWGR", "BASEGR")}
-    results = measured.results(data).loc[worst.NEWROW].assign(**about).itertuples()
+    results = each_row(measured.results(data).loc[worst.NEWROW].assign(**about))
     for (code, direction), rows in _grouped(((row.PARAMCD, row.DIRECTION), row) for row in results):
         grades = " to ".join(dict.fromkeys(f"{row.NEWGR:.0f}" for row in (rows[-1], rows[0])))
         is_high = any(row.NEWGR >= _HIGH_GRADE and not row.ASSUMED for row in rows)
@@ -122,7 +123,7 @@ def _new_grades(data: StudyData, measured: Measured, participants: Collection[st
 
 
 def _liver_monitoring(data: StudyData, participants: Collection[str]) -> Iterator[Finding]:
-    triggers = [row for row in monitoring_triggers(data).itertuples() if row.USUBJID in participants]
+    triggers = [row for row in each_row(monitoring_triggers(data)) if row.USUBJID in participants]
     if waiting := [row for row in triggers if row.REPEAT < 0]:
         why = "The result calls for a repeat, and this cut has none."
         yield _finding(
@@ -171,7 +172,7 @@ def _doubts(data: StudyData, measured: Measured, participants: Collection[str]) 
         )
         why = "No time says whether it was before or after the dose. It is read as before."
         yield _finding(
-            f"untimed|{measured.domain}", Severity.WATCH, title, why, list(results[untimed].itertuples())
+            f"untimed|{measured.domain}", Severity.WATCH, title, why, list(each_row(results[untimed]))
         )
 
 

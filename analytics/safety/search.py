@@ -15,6 +15,7 @@ from analytics.derive.participants import participants
 from analytics.derive.record_text import grade_text, participant_text, phrases
 from analytics.derive.results.values import record_keys
 from analytics.derive.terms import plain
+from analytics.rows import each_row
 from analytics.study_data import StudyData, derived
 from analytics.wording import counted
 
@@ -68,7 +69,7 @@ Entries = Iterator[tuple[Hit, list[str]]]
 
 def _participants(data: StudyData) -> Entries:
     labels = {cohort.id: cohort.label for cohort in data.study.cohorts}
-    for who in participants(data).itertuples():
+    for who in each_row(participants(data)):
         detail = phrases(labels.get(who.COHORT, "No cohort"), participant_text(who).lower())
         yield Hit(Subject.PARTICIPANT, who.USUBJID, detail, (who.USUBJID,)), []
 

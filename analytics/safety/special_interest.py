@@ -5,6 +5,7 @@ import pandas as pd
 from analytics.derive.adverse_events import emergent_events
 from analytics.derive.doses import doses
 from analytics.derive.occurrences import occurrences
+from analytics.rows import each_row
 from analytics.rules.matching import meeting
 from analytics.study_data import StudyData, derived
 
@@ -80,7 +81,7 @@ def _treatments(data: StudyData, episodes: pd.DataFrame, name: str) -> pd.Series
     )
     pairs = pairs[~(pairs.ASTDT_GIVEN < pairs.ASTDT) & ~(pairs.ASTDT_GIVEN > pairs.AENDT)]
     found: dict[str, dict[str, None]] = {}
-    for pair in pairs.itertuples():
+    for pair in each_row(pairs):
         if names_event(pair.INDC, name, pair.TERM, pair.AETERM):
             found.setdefault(pair.EPISODE, {})[pair.TERM_GIVEN] = None
     return pd.Series([tuple(found.get(episode, ())) for episode in episodes.EPISODE], episodes.index, object)

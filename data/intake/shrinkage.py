@@ -1,5 +1,7 @@
 """What a transfer lacks that the last data cut had. Transfers are cumulative, so that is usually a mistake."""
 
+from collections import Counter
+
 import pandas as pd
 
 from analytics.coded_tables import CodedTables
@@ -22,14 +24,16 @@ def shrinkage(previous: CodedTables, tables: CodedTables) -> tuple[str, ...]:
             )
             continue
         now = tables.part(domain, _COMPARED)
-        had = before.USUBJID.value_counts().sort_index() if "USUBJID" in before else pd.Series()
-        has = now.USUBJID.value_counts().reindex(had.index, fill_value=0) if len(had) else had
-        if len(gone := had.index[has == 0]):
+        had, has = _records_each(before), _records_each(now)
+        if gone := [who for who in sorted(had) if not has[who]]:
             sentences.append(f"Vanished from {name}: {listed(gone, most=_NAMED)}.")
-        if len(fewer := had.index[(has > 0) & (has < had)]):
-            counts = (f"{one} ({had[one]} to {has[one]})" for one in fewer)
-            sentences.append(f"Fewer records in {name}: {listed(counts, most=_NAMED)}.")
+        if fewer := [f"{who} ({had[who]} to {has[who]})" for who in sorted(had) if 0 < has[who] < had[who]]:
+            sentences.append(f"Fewer records in {name}: {listed(fewer, most=_NAMED)}.")
         lost = [c for c in _VITAL_COLUMNS if c in before and c not in now and (before[c] != "").any()]
         if lost:
             sentences.append(f"Columns missing from {name}: {listed(lost)}.")
     return tuple(sentences)
+
+
+def _records_each(table: pd.DataFrame) -> Counter[str]:
+    return Counter(table.USUBJID.to_numpy(object) if "USUBJID" in table else ())

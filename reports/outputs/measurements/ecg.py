@@ -8,6 +8,7 @@ import pandas as pd
 from analytics.boundaries import above, below
 from analytics.derive.ecg import INTERPRETATIONS
 from analytics.derive.measured import ECG
+from analytics.rows import each_row
 from analytics.safety.by_visit import last_results
 from analytics.safety.qtcf import CATEGORIES
 from analytics.wording import number
@@ -134,7 +135,7 @@ def _limit_rows(
 
 
 def _shifts(results: pd.DataFrame) -> Iterator[Shift]:
-    for row in results.itertuples():
+    for row in each_row(results):
         before = row.BASEC if row.BASEC in INTERPRETATIONS else NOT_ASSESSED
         yield Shift(row.USUBJID, before, row.AVALC, (*filter(None, [row.BASEKEY]), *row.KEYS))
 

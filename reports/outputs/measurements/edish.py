@@ -6,6 +6,7 @@ import pandas as pd
 
 from analytics.boundaries import at_least
 from analytics.derive.measurement_text import describe_results, multiple_text, short_name
+from analytics.rows import each_row
 from analytics.safety.liver import (
     AMINOTRANSFERASES,
     HYS_LAW_AMINOTRANSFERASE,
@@ -106,7 +107,7 @@ def liver_course(scope: Scope) -> Result:
         Points(
             tuple(samples.X),
             tuple(samples.Y),
-            texts=tuple(f"{row.ADY:.0f}" * (max(row.X, row.Y) > 1) for row in samples.itertuples()),
+            texts=tuple(f"{row.ADY:.0f}" * (max(row.X, row.Y) > 1) for row in each_row(samples)),
             notes=tuple(samples.TEXT),
         ),
     )
@@ -134,12 +135,12 @@ def _samples(scope: Scope, participants: list[str]) -> pd.DataFrame:
         }
     )
     samples = samples.dropna().reset_index()
-    texts = [f"day {row.ADY:.0f}, {_multiples(row.X, row.Y)}" for row in samples.itertuples()]
+    texts = [f"day {row.ADY:.0f}, {_multiples(row.X, row.Y)}" for row in each_row(samples)]
     return samples.assign(X=samples.X.clip(lower=_FLOOR), Y=samples.Y.clip(lower=_FLOOR), TEXT=texts)
 
 
 def _peak_points(peaks: pd.DataFrame, label: str, tone: Tone, symbol: Symbol) -> Points:
-    notes = tuple(map(_peak_text, peaks.itertuples()))
+    notes = tuple(map(_peak_text, each_row(peaks)))
     named = tone is not Tone.ACCENT and len(peaks) <= _MOST_NAMED
     return Points(
         tuple(peaks.ENZYME_XULN.clip(lower=_FLOOR)),

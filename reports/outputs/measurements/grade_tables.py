@@ -8,6 +8,7 @@ import pandas as pd
 
 from analytics.derive.measured import Measured, names_of_tests
 from analytics.derive.measurement_text import short_name
+from analytics.rows import each_row
 from analytics.safety.worst_results import worst_after_baseline
 from analytics.wording import listed
 from reports.outputs.measurements.choices import Chosen
@@ -153,7 +154,7 @@ def _baselines_alone(baselines: pd.DataFrame, direction: str) -> Iterator[Shift]
 
 def _shifts(worst: pd.DataFrame, results: pd.DataFrame) -> Iterator[Shift]:
     records = records_by_participant(results)
-    for own, baseline in zip(worst.itertuples(), results.BASEKEY, strict=True):
+    for own, baseline in zip(each_row(worst), results.BASEKEY, strict=True):
         after = NOT_ASSESSED if own.INCOMPLETE and not own.GRADE > 0 else _category(own.GRADE)
         yield Shift(
             own.USUBJID, _category(own.BASEGR), after, (*filter(None, [baseline]), *records[own.USUBJID])

@@ -6,6 +6,7 @@ import pandas as pd
 
 from analytics.derive.labs import URINALYSIS
 from analytics.derive.measured import LABS, Measured
+from analytics.rows import each_row
 from analytics.safety.shifts import LOW_AND_HIGH, consecutive_shifts, range_shifts
 from analytics.wording import number, term
 from reports.catalogue import Result, Section, output
@@ -49,7 +50,7 @@ def lab_range_shifts(scope: Scope, chosen: Chosen) -> Result:
     results = chosen.results[chosen.results.USUBJID.isin(summarised(scope))]
     shifts = [
         Shift(shift.USUBJID, _category(shift.FROM), _category(shift.TO), shift.RECORDS)
-        for shift in range_shifts(results).itertuples()
+        for shift in each_row(range_shifts(results))
     ]
     used = _RANGE_CATEGORIES if (results.ANRIND == "ABNORMAL").any() else _RANGE_CATEGORIES[:-1]
     note = "Includes unscheduled visits. A result at a limit is normal."
@@ -100,7 +101,7 @@ def significance_shifts(scope: Scope, chosen: Chosen) -> Result:
             point,
             [
                 Shift(row.USUBJID, before.get(row.USUBJID, NOT_ASSESSED), words[row.CLSIG], (row.KEY,))
-                for row in own.itertuples()
+                for row in each_row(own)
             ],
         )
         for point, own in visits[visits.POSTFL].groupby("POINT", sort=False)

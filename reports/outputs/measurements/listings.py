@@ -9,6 +9,7 @@ import pandas as pd
 from analytics.derive.measured import LABS, Measured, comparable
 from analytics.derive.measurement_text import grade_text, point_text, range_text, result_text
 from analytics.derive.results.values import keys_of
+from analytics.rows import each_row
 from analytics.wording import MISSING, as_collected, number
 from reports.outputs.measurements.choices import Chosen
 from reports.results import Cell, Column, NotAssessed, Row, Table, Tone, participant_cell
@@ -35,7 +36,7 @@ def selected_results(
 
 def listing(results: pd.DataFrame, empty: str) -> Table:
     """Columns in which no row has anything to say are left out."""
-    records = list(results.itertuples())
+    records = list(each_row(results))
     written = {column: [write(record) for record in records] for column, write in _COLUMNS.items()}
     filled = {
         column: cells for column, cells in written.items() if not cells or any(cell.text for cell in cells)

@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from analytics.derive.measurement_text import multiple_text, result_text, short_name, when_text
+from analytics.rows import each_row
 from analytics.safety.liver import hys_law_cases, liver_results
 from analytics.safety.liver_signals import SYMPTOM_DAYS, liver_categories, liver_peaks, monitoring_triggers
 from analytics.wording import counted, listed, number
@@ -53,7 +54,7 @@ def hys_law(scope: Scope) -> Result:
     cases = hys_law_cases(scope.data)
     rows = tuple(
         _peak_row(scope, case, case.RECORDS)
-        for case in cases[cases.USUBJID.isin(scope.participants)].itertuples()
+        for case in each_row(cases[cases.USUBJID.isin(scope.participants)])
     )
     window = scope.data.study.liver.hys_law_days
     rule = (
@@ -111,7 +112,7 @@ def monitoring(scope: Scope) -> Result:
                 ),
             )
         )
-        for trigger in triggers[triggers.USUBJID.isin(scope.participants)].itertuples()
+        for trigger in each_row(triggers[triggers.USUBJID.isin(scope.participants)])
     )
     limits = scope.data.study.liver.monitor_at
     rule = listed(
@@ -131,7 +132,7 @@ def monitoring(scope: Scope) -> Result:
 
 @liver_output("liver-peaks", "Each participant's peaks", order=60, detail=True)
 def peak_listing(scope: Scope) -> Result:
-    rows = tuple(_peak_row(scope, peak, ()) for peak in peaks_in(scope).itertuples())
+    rows = tuple(_peak_row(scope, peak, ()) for peak in each_row(peaks_in(scope)))
     notes = ("ALP is from the day on which ALT or AST peaked.", *unassessed_note(scope))
     return Table(_PEAK_COLUMNS, rows, "", notes, listing=True) if rows else NO_LIVER_TESTS
 

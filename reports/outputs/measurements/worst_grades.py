@@ -12,6 +12,7 @@ from analytics.derive.adverse_events import adverse_events
 from analytics.derive.measured import ECG, LABS, VITALS, Measured
 from analytics.derive.measurement_text import short_name
 from analytics.grading.analytes import analytes
+from analytics.rows import each_row
 from analytics.safety.liver import hys_law_cases
 from analytics.safety.worst_results import worst_after_baseline
 from reports.catalogue import Section, output
@@ -118,7 +119,7 @@ def _cell(
 
 def _with_hys_law(scope: Scope, cells: dict[str, Cell]) -> dict[str, Cell]:
     """A case can have low grades, since a high baseline lowers them."""
-    for case in hys_law_cases(scope.data).itertuples():
+    for case in each_row(hys_law_cases(scope.data)):
         if case.USUBJID in scope.participants:
             cell = cells.get(case.USUBJID, UNKNOWN)
             cells[case.USUBJID] = replace(
@@ -134,7 +135,7 @@ def _with_hys_law(scope: Scope, cells: dict[str, Cell]) -> dict[str, Cell]:
 
 def _by_participant(rows: pd.DataFrame) -> Iterator[tuple[str, list[Any]]]:
     grouped = defaultdict(list)
-    for row in rows.itertuples():
+    for row in each_row(rows):
         grouped[row.USUBJID].append(row)
     yield from grouped.items()
 

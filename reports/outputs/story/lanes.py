@@ -9,6 +9,7 @@ from analytics.derive.exposure import numbered_doses
 from analytics.derive.occurrences import occurrences
 from analytics.derive.own_records import own_records
 from analytics.derive.record_text import dose_text, event_text, grade_text, occurrence_text
+from analytics.rows import each_row
 from analytics.study_data import StudyData
 from analytics.wording import quantity
 from reports.charts import Axis, Mark, Panel, Points, Spans, Symbol
@@ -45,7 +46,7 @@ def _doses(data: StudyData, participant: str) -> pd.DataFrame:
         LANE=doses.TREATMENT,
         FROM=start,
         TO=through(doses.LAST_DAY, doses.AENDTM).where(doses.DOSES != 1, doses.AENDTM.fillna(start)),
-        NOTE=[dose_text(dose) for dose in doses.itertuples()],
+        NOTE=[dose_text(dose) for dose in each_row(doses)],
     )
 
 
@@ -57,7 +58,7 @@ def _events(data: StudyData, participant: str, axis: TimeAxis) -> pd.DataFrame:
         LANE=events.TERM,
         FROM=start,
         TO=end.clip(lower=start),
-        NOTE=[event_text(e) for e in events.itertuples()],
+        NOTE=[event_text(e) for e in each_row(events)],
     )
 
 
@@ -69,7 +70,7 @@ def _medication(data: StudyData, participant: str, axis: TimeAxis) -> pd.DataFra
         LANE=taken.TERM,
         FROM=start,
         TO=taken.LATEST.fillna(start.where(taken.DOSFRQ.str.upper() == "ONCE", axis.end)),
-        NOTE=[occurrence_text(medicine) for medicine in taken.itertuples()],
+        NOTE=[occurrence_text(medicine) for medicine in each_row(taken)],
     )
 
 

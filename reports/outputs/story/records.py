@@ -8,6 +8,7 @@ from analytics.derive.domains import domain_name
 from analytics.derive.measured import CORE
 from analytics.derive.measurement_text import grade_text, range_text, result_text, unit_text, when_text
 from analytics.derive.other_findings import other_domains, other_observations
+from analytics.rows import each_row
 from analytics.wording import MISSING, number
 from reports.catalogue import Result, Section, output
 from reports.listings import listed_records
@@ -42,7 +43,7 @@ def results(scope: Scope) -> Table:
     for measured in (m for domain, m in CORE.items() if scope.choice in (None, _ABNORMAL, domain)):
         own = measured.of(scope.data, scope.participants[:1])
         by_test: dict[tuple[str, str], list[Any]] = {}
-        for result in own[own.DONE].itertuples():
+        for result in each_row(own[own.DONE]):
             by_test.setdefault((result.PARAM, result.AVALU), []).append(result)
         tests += len(by_test)
         rows += [

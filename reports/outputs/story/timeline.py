@@ -13,6 +13,7 @@ from analytics.derive.measured import CORE
 from analytics.derive.measurement_text import describe_results, range_text, unit_text
 from analytics.derive.own_records import own_records
 from analytics.derive.participants import participants
+from analytics.rows import each_row
 from analytics.wording import counted, day_and_time, listed
 from reports.catalogue import Section, output
 from reports.charts import Axis, Chart, Line, Mark, Panel, Points, Reference
@@ -42,7 +43,7 @@ def _choices(scope: Scope) -> dict[str, str]:
 
 @output("participant-timeline", "Time course", Section.PARTICIPANT, 10, choices=_choices)
 def timeline(scope: Scope) -> Chart:
-    who = next(own_records(scope.data, "".join(scope.participants[:1]), participants).itertuples(), None)
+    who = next(each_row(own_records(scope.data, "".join(scope.participants[:1]), participants)), None)
     if who is None or pd.isna(who.TRTSDT):
         return Chart((), "", "There is no dated dose from which to count time.")
     unit, _, detail = (scope.choice or _DAYS).partition(":")
@@ -128,11 +129,11 @@ def _noteworthy(results: pd.DataFrame) -> list[str]:
 
 def _result_panel(results: pd.DataFrame, axis: TimeAxis) -> Panel:
     results = results.sort_values("AT", kind="stable")
-    ranges = [f" (range {text})" if (text := range_text(row)) else "" for row in results.itertuples()]
+    ranges = [f" (range {text})" if (text := range_text(row)) else "" for row in each_row(results)]
     results = results.assign(
         X=axis.place(results.AT), HOVER=describe_results(results) + pd.Series(ranges, results.index)
     )
-    last = next(results.tail(1).itertuples())
+    last = next(each_row(results.tail(1)))
     unit = unit_text(last.AVALU)
     return Panel(
         Axis(axis.title, limits=axis.limits),
