@@ -67,7 +67,7 @@
   }
 
   function refreshIfIdle() {
-    const busy = document.querySelector("form[data-begun], form details[open], select:focus, dialog[open]");
+    const busy = document.querySelector("form[data-begun], form details[open], details[open] form, :is(select, textarea):focus, dialog[open]");
     if (busy) timer = setTimeout(refreshIfIdle, 1000);
     else cohortgate.refresh();
   }

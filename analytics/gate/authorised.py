@@ -8,7 +8,7 @@ from analytics.gate.cohorts import FirstDose, first_doses, level_of, sentinel_do
 from analytics.gate.ladder import LevelState, ladder
 from analytics.gate.notices import NEWER, notices
 from analytics.gate.record import Choice, CommitteeRecord, Decision
-from analytics.gate.signed import GOES_ON, halts
+from analytics.gate.signed import GOES_ON, chosen_dose, halts, in_effect
 from analytics.study_data import StudyData
 
 
@@ -80,11 +80,27 @@ def objections(data: StudyData, record: CommitteeRecord, decision: Decision) -> 
             if halt.number > decision.number and level_of(data.study, halt.proposal.cohort).arm == arm
         ),
         *(
+            f"Decision {later.number} has since lowered the dose."
+            for later in _lowering(data, record, decision)
+        ),
+        *(
             f"{notice.finding.title} is not yet acknowledged."
             for notice in notices(data, record, decision.proposal.cohort)
             if notice.finding.key.startswith(NEWER) and not notice.acknowledgement
         ),
         *(f"{change.title}." for change in state.changes),
+    ]
+
+
+def _lowering(data: StudyData, record: CommitteeRecord, decision: Decision) -> list[Decision]:
+    level = level_of(data.study, decision.proposal.cohort)
+    allowed = chosen_dose(data.study, decision.proposal) or level.dose
+    return [
+        later
+        for later in in_effect(record)
+        if later.number > decision.number
+        and level_of(data.study, later.proposal.cohort).arm == level.arm
+        and (chosen_dose(data.study, later.proposal) or allowed) < allowed
     ]
 
 

@@ -88,7 +88,9 @@ def _comments(visit: Visit) -> Iterator[Matter]:
     if threads := [thread for thread in threads_on(visit, Extent()) if _waits_for_reader(visit, thread)]:
         text = f"On {listed(dict.fromkeys(thread.first.act.about for thread in threads), most=3)}."
         href = visit.study_href("comments")
-        yield Matter(counted(len(threads), "open comment"), text, Tone.ACCENT, href, "reply or resolve")
+        yield Matter(
+            f"{counted(len(threads), 'comment')} to answer", text, Tone.ACCENT, href, "reply or resolve"
+        )
 
 
 def _waits_for_reader(visit: Visit, thread: Thread) -> bool:

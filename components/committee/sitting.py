@@ -47,9 +47,14 @@ def pin_banner(visit: Visit) -> Component | None:
 
 
 def newer_notice(visit: Visit, meeting: Meeting) -> Component | None:
-    newer = [] if meeting.closing else meetings.unseen(visit.site, meeting)
+    newer = meetings.unseen(visit.site, meeting)
     if not newer:
         return None
+    if meeting.closing:
+        today = html.A("See the study as it is now", href=visit.study_href(as_of=None))
+        return notice(
+            f"This meeting is closed, and shows data cut {meeting.cut} as it saw it. ", today, tone=Tone.MUTED
+        )
     what = "data cut" if any(isinstance(entry.act, StoredCut) for entry in newer) else "study file"
     text = f"The meeting stays on data cut {meeting.cut}. Nothing can be signed on it any more."
     moving = form(

@@ -22,7 +22,6 @@ from components.widgets import (
     button_link,
     columns,
     heading,
-    notice,
     refresh_in,
     stack,
     tabs,
@@ -118,9 +117,6 @@ def presentation(visit: Visit) -> Content:
     return [
         html.Div(bar, className="presenting"),
         newer_notice(visit, meeting),
-        notice("This meeting is closed. It is shown on the evidence that it saw.")
-        if meeting.closing
-        else None,
         *_STEPS[name][1](Slide(visit, meeting, item)),
     ]
 

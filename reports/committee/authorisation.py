@@ -6,7 +6,7 @@ from textwrap import shorten
 from analytics.gate.authorised import Timing, allows_dosing
 from analytics.gate.record import Choice
 from analytics.study.definition import Study
-from analytics.wording import day, day_and_time, listed, number
+from analytics.wording import counted, day, day_and_time, listed, number
 from reports.committee.frame import short_document, signed_by
 from reports.paper.document import Block, Callout, Document, Facts
 from reports.results import Tone
@@ -32,19 +32,21 @@ def instruction(authorisation: Authorisation, study: Study) -> str:
     placebo = (
         ", or placebo as randomised" if study.blinded and any(each.placebo for each in study.cohorts) else ""
     )
+    first = counted(study.sentinel.size, "sentinel") if study.sentinel else ""
+    sentinels = f" In a new cohort, dose only the {first} until the rest are released." * bool(first)
     match proposal.choice:
         case Choice.RELEASE:
             return f"The rest of {cohort.label} may be dosed at {level.label}{placebo}."
         case Choice.INTERMEDIATE:
             dose = f"{number(proposal.dose, 12)} {level.unit}"
-            return f"The next participants{arm} may be dosed at {dose}{placebo}."
+            return f"The next participants{arm} may be dosed at {dose}{placebo}.{sentinels}"
         case Choice.HOLD:
             return f"Do not dose the rest of {cohort.label}."
         case Choice.PAUSE | Choice.STOP:
             return f"Do not dose. The committee has decided to {proposal.choice} dosing{arm}."
         case Choice.COMPLETE:
             return f"The review of {cohort.label} is complete. This decision authorises no further dose."
-    return f"The next participants{arm} may be dosed at {level.label}{placebo}."
+    return f"The next participants{arm} may be dosed at {level.label}{placebo}.{sentinels}"
 
 
 def timing_text(authorisation: Authorisation) -> str:

@@ -16,7 +16,7 @@ from analytics.findings import Finding
 from analytics.safety.ranking import ranked_findings
 from analytics.sdtm import KEY
 from analytics.study_data import StudyData
-from analytics.wording import counted, listed
+from analytics.wording import listed
 from reports.results import Cell, Column, Row, Table, Tone, participant_cell
 from review.committee.marks import Extent, people_in
 from review.committee.news import changes_since
@@ -66,16 +66,17 @@ def news_of(site: Site, reading: Reading, extent: Extent, since: int) -> News:
 
 
 def headline(news: News) -> str:
-    """`2 participants newly dosed, 3 new adverse events, 410 other new records and 1 changed record.`"""
+    """`2 first doses, 3 new adverse events, 410 other new records and 1 changed record.`"""
     events, added = len(news.of(Fate.ADDED, "ae")), len(news.of(Fate.ADDED))
     counts = (
-        (len(set(news.dosed) - news.comparison.dosed), "newly dosed participant"),
+        (len(set(news.dosed) - news.comparison.dosed), "first dose"),
         (events, "new adverse event"),
         (added - events, "other new record" if events else "new record"),
         (len(news.of(Fate.CHANGED)), "changed record"),
         (len(news.of(Fate.VANISHED)), "vanished record"),
     )
-    return f"{listed(counted(count, noun) for count, noun in counts if count) or 'No record differs'}."
+    parts = (f"{count:,} {noun}{'s' * (count > 1)}" for count, noun in counts if count)
+    return f"{listed(parts) or 'No record differs'}."
 
 
 def touched_findings(news: News) -> list[Finding]:

@@ -124,7 +124,7 @@ DEMO = Demo(
             -33,
             slips=(
                 Slip("vs", 202, {"VSSTRESN": 17.4}, test="HEIGHT"),
-                Slip("dv", 104, {"DVTERM": "ECG not recorded"}),
+                Slip("dv", 104, {"DVTERM": "ECG not recorded", "DVDECOD": "MISSED ASSESSMENT"}),
             ),
         ),
         Review(),

@@ -46,3 +46,10 @@ def test_an_authorisation_does_not_outlast_a_stopping_rule_or_newer_information(
     for cohort in "12":
         phoned = replace(record, reports=(SafetyReport(cohort, "A seizure.", BY),))
         assert any("Newer safety information" in text for text in objections(trial((3, 1)), phoned, decision))
+
+
+def test_nor_a_later_decision_to_go_lower(record):
+    data = trial((3, 3))
+    lowered = sign(data, record, "2", Choice.DEESCALATE, "DL1", reason="Poorly tolerated.")
+    assert objections(data, lowered, record.decisions[0]) == ["Decision 2 has since lowered the dose."]
+    assert objections(data, lowered, lowered.decisions[1]) == []
