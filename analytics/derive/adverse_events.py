@@ -20,7 +20,7 @@ SERIOUSNESS_CRITERIA = {
     "AESMIE": "medical importance",
 }
 _SEVERITIES = {"MILD": 1, "MODERATE": 2, "SEVERE": 3, "LIFE THREATENING": 4, "FATAL": 5, "DEATH": 5}
-_COLLECTED = (
+COLLECTED = (
     *("AESEQ", "AETERM", "AEDECOD", "AEBODSYS", "AESOC", "AECAT", "AESTDTC", "AEENDTC", "AETOXGR", "AESEV"),
     *("AEREL", "AESER", "AEOUT", "AEACN", "AEACNOTH", "AECONTRT", "AEDLT", "AETRTEM", *SERIOUSNESS_CRITERIA),
 )
@@ -47,8 +47,8 @@ def adverse_events(data: StudyData) -> pd.DataFrame:
     EPISODE          the same for the records of one unbroken episode
     """
     settings = data.study.adverse_events
-    ae = with_participant(data, data.table("ae", *_COLLECTED), *_OF_PARTICIPANT)
-    ae = pd.concat([ae, _coding(ae), _gravity(ae), read_causality(ae.AEREL, settings)], axis="columns")
+    ae = with_participant(data, data.table("ae", *COLLECTED), *_OF_PARTICIPANT)
+    ae = pd.concat([ae, _coding(ae), gravity(ae), read_causality(ae.AEREL, settings)], axis="columns")
     ae = pd.concat([ae, event_timing(data, ae)], axis="columns")
     ae = ae.sort_values(["USUBJID", "ONSET", "AESEQ"], kind="stable", ignore_index=True)
     ae["EPISODE"] = episodes(ae)
@@ -71,7 +71,8 @@ def _coding(ae: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame({"TERM": terms, "SOC": organ_class})
 
 
-def _gravity(ae: pd.DataFrame) -> pd.DataFrame:
+def gravity(ae: pd.DataFrame) -> pd.DataFrame:
+    """The columns of `adverse_events` from ATOXGR to MODIFIED, for records with their `COLLECTED` columns."""
     severity = ae.AESEV.str.upper().str.replace("-", " ").map(_SEVERITIES).astype("float64")
     severity = severity.fillna(toxicity_grade(ae.AESEV))
     named = ae.AETOXGR.str.upper().str.replace("-", " ").map(_SEVERITIES).astype("float64")

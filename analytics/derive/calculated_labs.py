@@ -38,6 +38,7 @@ def calculated_labs(data: StudyData) -> pd.DataFrame:
     results = Results.of(table[table.AVAL.notna()].sort_index(kind="stable"))
     results = results.assign(
         **dict.fromkeys(("ATOXGRL", "ATOXGRH", "GRADEL", "GRADEH", "ATOXGR", "BTOXGRL", "BTOXGRH"), np.nan),
+        **dict.fromkeys(("CEILL", "CEILH"), np.nan),
         **dict.fromkeys(("GRADABLE", "GRADE_OPEN", "ASSUMED", "NEWL", "NEWH", "CLSIG"), False),
         **dict.fromkeys(("AVALC", "ATOXDSC", "NRIND", "NOTE"), ""),
         LEAST=results.AVAL,

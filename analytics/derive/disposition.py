@@ -3,7 +3,7 @@
 import pandas as pd
 
 from analytics.dates import periods
-from analytics.derive.answers import first_given, is_fatal, is_yes
+from analytics.derive.answers import first_given, is_fatal, is_yes, tells_of_death
 from analytics.sdtm import KEY
 from analytics.study_data import StudyData, derived
 
@@ -15,20 +15,21 @@ _NO_FOLLOW_UP = "DEATH|LOST TO FOLLOW|WITHDRAWAL BY|WITHDR.*CONSENT|CONSENT WITH
 def dispositions(data: StudyData) -> pd.DataFrame:
     """One row per disposition event, in order of date.
 
-    KEY, USUBJID, DTC, DATE, REASON (standardised, in capitals), DETAIL (as reported) and ENDS_STUDY.
+    KEY, USUBJID, DTC, DATE, REASON (standardised, in capitals), DETAIL (as reported), DIED and ENDS_STUDY.
     Every row ends treatment; without ENDS_STUDY, follow-up goes on.
     """
     ds = data.table("ds", "DSTERM", "DSDECOD", "DSCAT", "DSSCAT", "EPOCH", "DSSTDTC", "DSDTC")
     reason = first_given(ds.DSDECOD, ds.DSTERM).str.upper()
+    died = tells_of_death(reason) | tells_of_death(ds.DSTERM)
     category = ds.DSCAT.str.upper()
     of_what = first_given(ds.DSSCAT, category + " " + ds.EPOCH).str.upper()
     is_event = (
         ~category.str.contains("MILESTONE|OTHER EVENT")
         & ~reason.str.contains(_MILESTONES)
         & ~((reason == "COMPLETED") & of_what.str.contains("SCREENING|RUN-IN"))
-    ) | (reason == "DEATH")
+    ) | died
     treatment_only = of_what.str.contains("TREATMENT|DRUG|DOSING") & ~(
-        (reason == "DEATH") | (ds.DSSCAT == "") & reason.str.contains(_NO_FOLLOW_UP)
+        died | (ds.DSSCAT == "") & reason.str.contains(_NO_FOLLOW_UP)
     )
     collected = first_given(ds.DSSTDTC, ds.DSDTC)
     table = ds[[KEY, "USUBJID"]].assign(
@@ -36,6 +37,7 @@ def dispositions(data: StudyData) -> pd.DataFrame:
         DATE=periods(collected).EARLIEST.dt.normalize(),
         REASON=reason,
         DETAIL=ds.DSTERM,
+        DIED=died,
         ENDS_STUDY=~treatment_only,
     )
     return table[is_event].sort_values("DATE", kind="stable")
@@ -46,11 +48,11 @@ def deaths(data: StudyData) -> pd.DataFrame:
     """KEY, USUBJID, DTC and DATE of every record that reports a death, the most direct report first."""
     dm = data.table("dm", "DTHFL", "DTHDTC")
     ds = dispositions(data)
-    ae = data.table("ae", "AEOUT", "AESDTH", "AETOXGR", "AEENDTC")
+    ae = data.table("ae", "AEOUT", "AESDTH", "AETOXGR", "AESEV", "AEDECOD", "AEENDTC")
     reports = pd.concat(
         [
             dm[is_yes(dm.DTHFL) | (dm.DTHDTC != "")].rename(columns={"DTHDTC": "DTC"}),
-            ds[ds.REASON == "DEATH"],
+            ds[ds.DIED],
             ae[is_fatal(ae)].rename(columns={"AEENDTC": "DTC"}),
         ],
         ignore_index=True,

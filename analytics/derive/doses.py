@@ -30,7 +30,7 @@ def dosing_records(data: StudyData) -> pd.DataFrame:
         _stopped(data, ex.USUBJID, first_day).where(is_open, first_day)
     )
     table = ex.assign(
-        GIVEN=~is_no(ex.EXOCCUR),
+        GIVEN=~is_no(ex.EXOCCUR) & ~_is_withheld(data, ex),
         BACKGROUND=_is_background(data, ex),
         ASTDT=first_day,
         ASTDTM=start.MOMENT,
@@ -46,6 +46,13 @@ def doses(data: StudyData) -> pd.DataFrame:
     """The `dosing_records` of study treatment that was given. Placebo counts."""
     records = dosing_records(data)
     return records[records.GIVEN & ~records.BACKGROUND]
+
+
+def _is_withheld(data: StudyData, ex: pd.DataFrame) -> pd.Series:
+    """A dose of 0 among real doses of the same treatment. In a blinded study no date may depend on a dose."""
+    if data.study.blinded:
+        return pd.Series(False, index=ex.index)
+    return (ex.EXDOSE == 0) & (ex.EXDOSE.groupby([ex.USUBJID, ex.EXTRT]).transform("max") > 0)
 
 
 def _is_background(data: StudyData, ex: pd.DataFrame) -> pd.Series:

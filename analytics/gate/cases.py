@@ -2,9 +2,10 @@
 
 import hashlib
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from datetime import timedelta
 
+from analytics.derive.answers import is_unclear, is_yes
 from analytics.gate.cohorts import cohort_of, first_days
 from analytics.gate.record import Verdict
 from analytics.gate.results import Case, CaseStatus
@@ -16,6 +17,7 @@ from analytics.study.rules import Rule
 from analytics.study_data import StudyData, derived
 
 _DLT = "dlt|"
+_UNCLEAR_FLAG = "Its DLT flag says neither yes nor no"
 
 
 @derived
@@ -40,8 +42,10 @@ def dlt_cases(data: StudyData, verdicts: tuple[Verdict, ...]) -> tuple[Case, ...
     """One case per episode or test of a participant, over the whole study."""
     latest = {verdict.case: verdict for verdict in verdicts}
     events = records_of(data, "ae")
-    flagged = grouped(as_matches(events[events.DLTFL]), "series")
+    flagged = grouped((*as_matches(events[events.DLTFL]), *_flags_without_an_event(data)), "series")
     met: dict[str, dict[str, list[Match]]] = defaultdict(dict)
+    for series, found in grouped(as_matches(events[is_unclear(events.AEDLT)]), "series").items():
+        met[series][_UNCLEAR_FLAG] = [match.doubted(Truth.OPEN, "Is it a DLT?") for match in found]
     for rule in data.study.dlt.rules:
         for series, found in grouped(dlt_matches(data, rule), "series").items():
             if found := [match for match in found if match.truth >= Truth.OPEN]:
@@ -59,6 +63,15 @@ def dlt_cases(data: StudyData, verdicts: tuple[Verdict, ...]) -> tuple[Case, ...
         and series_parts(key.removeprefix(_DLT))[0] in cohort_of(data)
     ]
     return tuple(sorted(cases, key=lambda case: (case.participant, case.key)))
+
+
+def _flags_without_an_event(data: StudyData) -> Iterator[Match]:
+    """The import leaves these in DM."""
+    dm, title = data.table("dm", "AEDLT"), "DLT flag that matches no event"
+    for key, who in dm.loc[is_yes(dm.AEDLT), ["KEY", "USUBJID"]].itertuples(index=False):
+        if who in cohort_of(data):
+            since = first_days(data)[who] or data.cutoff.date()
+            yield Match(key, who, f"dm|{who}|{title}", title, None, since, since)
 
 
 def rule_case(data: StudyData, rule: StoppingRule, found: list[Match], verdicts: tuple[Verdict, ...]) -> Case:

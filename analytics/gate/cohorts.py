@@ -5,15 +5,22 @@ from datetime import date, datetime, time, timedelta
 
 import pandas as pd
 
+from analytics.dates import periods
+from analytics.derive.doses import doses
 from analytics.derive.participants import dosed
 from analytics.study.definition import Study
 from analytics.study.ladder import Cohort, DoseLevel
 from analytics.study_data import StudyData, derived
 
+_PLACEBO = r"(?:matching )?(?:placebo|vehicle|(?:normal )?saline)"
+
 
 @dataclass(frozen=True)
 class FirstDose:
-    """Given between `earliest` and `latest`: one moment if timed, else a whole day. None without a date."""
+    """Given between `earliest` and `latest`: one moment if timed, else a day or what a partial date leaves open.
+
+    Both are None without a date.
+    """
 
     participant: str
     earliest: datetime | None
@@ -28,18 +35,22 @@ class FirstDose:
 def first_doses(data: StudyData) -> dict[str, tuple[FirstDose, ...]]:
     """For every cohort of the study, in the order dosed."""
     cohorts: dict[str, list[FirstDose]] = {cohort.id: [] for cohort in data.study.cohorts}
-    people = dosed(data)
+    people, given = dosed(data), doses(data)
+    days = periods(given.EXSTDTC).LATEST.clip(upper=data.cutoff).dt.normalize()
+    surely_by = days.groupby(given.USUBJID).min()
     for who, cohort, day, moment in zip(
         people.USUBJID, people.COHORT, people.TRTSDT, people.TRTSDTM, strict=True
     ):
         if pd.isna(day):
             dose = FirstDose(who, None, None)
         elif pd.isna(moment):
-            dose = FirstDose(who, day.to_pydatetime(), datetime.combine(day.date(), time(23, 59, 59)))
+            dose = FirstDose(
+                who, day.to_pydatetime(), datetime.combine(surely_by[who].date(), time(23, 59, 59))
+            )
         else:
             dose = FirstDose(who, moment.to_pydatetime(), moment.to_pydatetime())
         cohorts[data.study.cohort(cohort).id].append(dose)
-    return {cohort: tuple(sorted(doses, key=_order)) for cohort, doses in cohorts.items()}
+    return {cohort: tuple(sorted(own, key=_order)) for cohort, own in cohorts.items()}
 
 
 def _order(dose: FirstDose) -> tuple[datetime, str]:
@@ -49,13 +60,30 @@ def _order(dose: FirstDose) -> tuple[datetime, str]:
 @derived
 def cohort_of(data: StudyData) -> dict[str, str]:
     """Each dosed participant's cohort."""
-    return {dose.participant: cohort for cohort, doses in first_doses(data).items() for dose in doses}
+    return {dose.participant: cohort for cohort, own in first_doses(data).items() for dose in own}
 
 
 @derived
 def first_days(data: StudyData) -> dict[str, date | None]:
-    doses = (dose for cohort in first_doses(data).values() for dose in cohort)
-    return {dose.participant: dose.earliest.date() if dose.earliest else None for dose in doses}
+    """A partial date is read as its last day, so that no window closes early."""
+    first = (dose for cohort in first_doses(data).values() for dose in cohort)
+    return {dose.participant: dose.latest.date() if dose.latest else None for dose in first}
+
+
+@derived
+def without_drug(data: StudyData) -> dict[str, bool]:
+    """In an open-label study, those given only placebo or doses of 0, and whether that was as planned."""
+    if data.study.blinded:
+        return {}
+    given = doses(data)
+    is_placebo = given.EXTRT.str.match(_PLACEBO, case=False)
+    untreated = set(given.USUBJID) - set(given.USUBJID[~is_placebo & (given.EXDOSE != 0)])
+    named = set(given.USUBJID[is_placebo])
+    return {
+        who: bool(who in named or data.study.cohort(cohort).placebo or not level_of(data.study, cohort).dose)
+        for who, cohort in cohort_of(data).items()
+        if who in untreated
+    }
 
 
 def sentinel_doses(data: StudyData, cohort_id: str) -> tuple[FirstDose, ...]:
@@ -78,9 +106,9 @@ def level_of(study: Study, cohort_id: str) -> DoseLevel:
 
 def started(data: StudyData, arm: str) -> list[Cohort]:
     """The arm's cohorts in which someone was dosed, in the order of their first doses."""
-    doses = first_doses(data)
-    cohorts = [c for c in data.study.cohorts if doses[c.id] and level_of(data.study, c.id).arm == arm]
-    return sorted(cohorts, key=lambda cohort: doses[cohort.id][0].earliest or datetime.min)
+    first = first_doses(data)
+    cohorts = [c for c in data.study.cohorts if first[c.id] and level_of(data.study, c.id).arm == arm]
+    return sorted(cohorts, key=lambda cohort: first[cohort.id][0].earliest or datetime.min)
 
 
 def in_arm(study: Study, cohort_id: str) -> set[str]:

@@ -15,6 +15,7 @@ from analytics.gate.cohorts import (
     sentinel_doses,
     started,
 )
+from analytics.gate.raised_doses import raised_doses
 from analytics.gate.record import Choice, CommitteeRecord
 from analytics.gate.signed import chosen_dose, signed_at
 from analytics.study.ladder import Cohort
@@ -26,7 +27,11 @@ def conduct_findings(data: StudyData, record: CommitteeRecord, cohort_id: str) -
     cohort = data.study.cohort(cohort_id)
     if not first_doses(data)[cohort_id]:
         return []
-    findings = [*_after_sentinels(data, record, cohort), *_stagger(data, cohort)]
+    findings = [
+        *_after_sentinels(data, record, cohort),
+        *_stagger(data, cohort),
+        *raised_doses(data, record, cohort_id),
+    ]
     if previous := _previous(data, cohort):
         findings += [*_gap(data, cohort, previous[-1]), *_authorisation(data, record, cohort, previous)]
     return findings

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from analytics.boundaries import below
+from analytics.derive.answers import is_unclear
 from analytics.derive.describe import describe
 from analytics.findings import Finding, Severity
 from analytics.gate.basis import changed_since
@@ -15,6 +16,7 @@ from analytics.gate.record import CommitteeRecord
 from analytics.gate.results import Notice, RuleState
 from analytics.gate.signed import in_effect
 from analytics.gate.stopping import Count, counts, why_met
+from analytics.gate.uncounted import uncounted
 from analytics.rules.matching import as_matches, grouped
 from analytics.rules.records import identity, is_read, records_of
 from analytics.safety.liver import (
@@ -35,7 +37,7 @@ _AT_EACH_END = 2
 @derived
 def notices(data: StudyData, record: CommitteeRecord, cohort_id: str) -> tuple[Notice, ...]:
     """Those that hold come first. They are the whole study's; conduct findings are the cohort's own."""
-    holding = (*_grave(data), *_reports(data, record))
+    holding = (*_grave(data), *uncounted(data), *_reports(data, record))
     others = (
         *(rule_finding(count) for count in participant_rules(data, record)),
         *changes(data, record),
@@ -74,15 +76,17 @@ def rule_finding(count: Count) -> Finding:
 def _grave(data: StudyData) -> tuple[Finding, ...]:
     deaths = grouped(as_matches(records_of(data, "death")), "participant")
     events = records_of(data, "ae")
-    serious = grouped(as_matches(events[events.TRTEMFL & events.RULESER & ~events.FATAL]), "series")
+    events = events[events.TRTEMFL & ~events.FATAL & (events.RULESER | is_unclear(events.AESER))]
+    serious, surely = grouped(as_matches(events), "series"), set(events.SERIES[events.RULESER])
     found = [
         (f"death|{who}", "Death", who, [match.key for match in own]) for who, own in sorted(deaths.items())
     ]
     for series, own in sorted(serious.items()):
         # With the grade in its key, an event that worsens is raised again.
         grade = max(match.grade or 0 for match in own)
-        title = f"Serious event ({own[0].term})"
-        found.append((f"serious|{series}|{grade}", title, own[0].participant, [match.key for match in own]))
+        kind = "serious" if series in surely else "possibly serious"
+        title = f"{kind.capitalize()} event ({own[0].term})"
+        found.append((f"{kind}|{series}|{grade}", title, own[0].participant, [match.key for match in own]))
     found += _liver(data) if data.has("lb") else ()
     keys = [key for *_, records in found for key in records]
     texts = dict(zip(keys, describe(data, keys), strict=True))

@@ -85,7 +85,9 @@ def _levels(data: StudyData, review: CohortReview, trial: Trial) -> Iterator[Opt
                 if dose > trial.current
                 else (Choice.DEESCALATE, "De-escalate to")
             )
-        refusal = _closed(review, trial, dose) or _skips(trial, dose) or too_large(data, trial, level.dose)
+        refusal = (
+            _closed(review, trial, dose) or _skips(review, trial, dose) or too_large(data, trial, level.dose)
+        )
         yield Option(choice, f"{verb} {level.label}", level.id, refusal=refusal, goes_on=True)
 
 
@@ -116,9 +118,13 @@ def _closed(review: CohortReview, trial: Trial, dose: int) -> str:
     return ""
 
 
-def _skips(trial: Trial, dose: int) -> str:
-    untried = [between for between in range(trial.current, dose) if not _is_tried(trial, between)]
-    return f"That would skip {trial.level(untried[0]).label}, which nobody has been given." if untried else ""
+def _skips(review: CohortReview, trial: Trial, dose: int) -> str:
+    if untried := [between for between in range(trial.current, dose) if not _is_tried(trial, between)]:
+        return f"That would skip {trial.level(untried[0]).label}, which nobody has been given."
+    # Otherwise a lower cohort or a backfill would be a way around the wait of the cohort that decides.
+    if dose > trial.current + (not review.cohort.backfill) and not _is_tried(trial, dose):
+        return f"Only a decision on an escalation cohort at {trial.level(dose - 1).label} can open the next level."
+    return ""
 
 
 def _is_tried(trial: Trial, dose: int) -> bool:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from datetime import timedelta
+from datetime import date, timedelta
 from functools import partial
 
 from analytics.designs.trial import Action
@@ -15,10 +15,10 @@ from analytics.gate.results import Check, DltReview, Standing
 from analytics.gate.rule_reviews import rule_reviews
 from analytics.gate.signed import decision_on
 from analytics.gate.trial import advice_on, trial_after
-from analytics.gate.windows import dlt_review, followed
+from analytics.gate.windows import dlt_review
 from analytics.rules.coverage import SOURCE_NAMES, lacking, last_results, result_name
 from analytics.rules.matching import Match, as_matches, doubts_about
-from analytics.rules.records import records_of
+from analytics.rules.records import is_test, records_of
 from analytics.rules.truth import Truth
 from analytics.study.gate import RequiredAssessment
 from analytics.study_data import StudyData, derived
@@ -94,6 +94,8 @@ def _assessment(data: StudyData, review: DltReview, required: RequiredAssessment
         if missing:
             tests_of.setdefault(missing, []).append(result_name(data, required.source, test))
     since = f"from {counted(required.from_day, 'day')} after" if required.from_day else "after"
+    if not tests_of and (ungraded := _ungraded_results(data, required, due)):
+        return _about(key, required.name, ungraded)
     if not tests_of:
         return Check(key, required.name, f"Everyone has results {since} the first dose.", done=True)
     text = " ".join(
@@ -103,6 +105,19 @@ def _assessment(data: StudyData, review: DltReview, required: RequiredAssessment
     lacking_any = tuple(sorted({participant for who in tests_of for participant in who}))
     until = max((day for who in lacking_any if (day := due[who]) and day > data.cutoff.date()), default=None)
     return Check(key, required.name, text, False, lacking_any, until=until)
+
+
+def _ungraded_results(
+    data: StudyData, required: RequiredAssessment, due: dict[str, date | None]
+) -> list[Match]:
+    """Numbers that the scale grades, but not without their range or unit."""
+    results = records_of(data, required.source)
+    unknown = results.GRADE.isna() & (results.GRADE_MOST > 0) & (results.LEAST == results.MOST)
+    return [
+        match.doubted(Truth.GAP, "It cannot be graded, for want of a range or a known unit.")
+        for match in as_matches(results[unknown & is_test(results, required.tests)])
+        if match.first_day >= (due.get(match.participant) or date.max)
+    ]
 
 
 def _graded(data: StudyData, cohort_id: str) -> Check:
@@ -119,7 +134,9 @@ def _graded(data: StudyData, cohort_id: str) -> Check:
 
 
 def _dlt_rules(data: StudyData, record: CommitteeRecord, cohort_id: str) -> Iterator[Check]:
-    rules, own = data.study.dlt.rules, followed(data, record, cohort_id)
+    rules, windows = data.study.dlt.rules, dlt_review(data, record, cohort_id).windows
+    # No record can add to a DLT that already counts.
+    own = [w.participant for w in windows if w.standing in (Standing.PENDING, Standing.NO_DLT)]
     for rule in rules:
         if gap := lacking(data, rule.when, own):
             yield Check(f"dlt-rule|{rule.name}", f'DLT rule "{rule.name}"', f"Not assessed. {gap}")

@@ -31,7 +31,8 @@ def recommend(data: StudyData, record: CommitteeRecord, cohort_id: str) -> Recom
         or _by_design(data, record, cohort_id, trial, advice)
     )
     names_dose = action not in (Action.WAIT, Action.PAUSE, Action.STOP) and escalates(data.study)
-    level = trial.name(advice.dose) if names_dose and advice.dose else None
+    dose = trial.current if action is Action.STAY else advice.dose
+    level = trial.name(dose) if names_dose and dose else None
     blind = [BLINDED_COUNTING] if data.study.blinded and first_doses(data)[cohort_id] else []
     return Recommendation(action, level, headline, (*reasons, *blind), advice)
 
@@ -95,8 +96,8 @@ def _by_design(
         return advice.action, f"The review of {data.study.cohort(cohort_id).label} can be closed.", reasons
     level = trial.level(advice.dose).label
     if advice.action is Action.ESCALATE and data.study.cohort(cohort_id).backfill:
-        headline = f"With this backfill, {trial.name(trial.current)} still supports the step to {level}."
-        return advice.action, headline, reasons
+        headline = f"No change: with this backfill, {trial.level(trial.current).label} is still tolerated."
+        return Action.STAY, headline, [*reasons, "A backfill cohort opens no higher dose."]
     size = f", with {counted(advice.size, 'participant')}" if advice.size else ""
     outcome = "the MTD" if design_for(data.study).uses_rates else "the highest dose level tolerated"
     headline = {

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from analytics.gate.cohorts import first_doses
+from analytics.gate.cohorts import first_doses, level_of
 from analytics.gate.record import CommitteeRecord
 from analytics.gate.results import RuleReview, RuleState
 from analytics.gate.stopping import Count, counts, empty_count, place_id_of
@@ -40,10 +40,12 @@ def _review(
     shown += [count.shown for count in others]
     states = {count.state for count in shown} | ({RuleState.NOT_ASSESSED} if gap else set())
     state = next((state for state in _GRAVEST_FIRST if state in states), RuleState.NOT_MET)
+    arm = {None, *(level.id for level in data.study.levels_in(level_of(data.study, cohort_id).arm))}
+    reaching = [count for count in own + others if rule.action == "pause" or count.shown.dose_level in arm]
     # Whoever lifts a pause must know what may raise it again.
     unsure = [
         match
-        for count in own + others
+        for count in reaching
         if count.shown.state is RuleState.UNSETTLED
         or (count.shown.state, rule.action) == (RuleState.MET, "pause")
         for match in count.matches

@@ -6,7 +6,7 @@ from analytics.boundaries import above
 from analytics.designs.registry import design_for
 from analytics.designs.trial import Action, Advice, CohortResult, Trial
 from analytics.gate.cases import in_window
-from analytics.gate.cohorts import level_of, started
+from analytics.gate.cohorts import level_of, started, without_drug
 from analytics.gate.eliminations import stays_eliminated
 from analytics.gate.record import CommitteeRecord
 from analytics.gate.results import Standing
@@ -56,6 +56,8 @@ def _result(
     windows = dlt_review(data, record, cohort.id).windows
     others = [w for w in windows if w.standing is not Standing.DLT and w.participant not in with_dlt]
     dlts = len(windows) - len(others)
+    if design_for(data.study).uses_rates:
+        others = [window for window in others if window.participant not in without_drug(data)]
     pending = [
         w.followed / max(data.study.dlt.window_days, 1) for w in others if w.standing is Standing.PENDING
     ]

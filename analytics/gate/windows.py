@@ -7,7 +7,7 @@ import pandas as pd
 from analytics.derive.participants import dosed
 from analytics.designs.registry import design_for
 from analytics.gate.cases import dlt_cases
-from analytics.gate.cohorts import cohort_of, first_days
+from analytics.gate.cohorts import cohort_of, first_days, without_drug
 from analytics.gate.record import CommitteeRecord
 from analytics.gate.results import DltReview, Standing, Window
 from analytics.rules.coverage import last_results
@@ -34,6 +34,8 @@ def windows(data: StudyData, record: CommitteeRecord) -> tuple[Window, ...]:
         elif excluded:
             standing = Standing.NOT_EVALUABLE
             reason = f"Ruled not evaluable by {rulings[who].by.name}: {rulings[who].reason}"
+        elif without_drug(data).get(who) is False:
+            standing, reason = Standing.NOT_EVALUABLE, "Every dose on record is 0, and no placebo is planned."
         else:
             standing, reason = _follow_up(data, who, last)
         if who in candidates and who not in toxicity:

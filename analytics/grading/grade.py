@@ -40,9 +40,13 @@ class Readings:
 
 @dataclass(frozen=True)
 class Grades:
-    """`grade` is NaN where unknown. Where a bound leaves it `open`, it is the least that the result can be."""
+    """`grade` is NaN where unknown. Where a bound leaves it `open`, it is the least that the result can be.
+
+    `most` is the highest that it can be, given a bound and the thresholds that could not be tried.
+    """
 
     grade: np.ndarray
+    most: np.ndarray
     open: np.ndarray
     from_baseline: np.ndarray
     assumes_symptoms: np.ndarray
@@ -55,11 +59,12 @@ def grade(term: Term, readings: Readings) -> Grades:
     high = term.direction is Direction.HIGH
     lowest = _reached(term.direction, chosen, use_least=high)
     is_open = readings.least < readings.most
-    if is_open.any():
-        is_open &= _reached(term.direction, chosen, use_least=not high).grade > lowest.grade
+    highest = _reached(term.direction, chosen, use_least=not high) if is_open.any() else lowest
+    is_open &= highest.grade > lowest.grade
     return replace(
         lowest,
         grade=np.where(is_open & (lowest.grade == 0), np.nan, lowest.grade),
+        most=highest.most,
         open=is_open,
         unit_known=all(_converts(readings, converted.unit) for _, converted in chosen),
     )
@@ -87,7 +92,7 @@ def _converts(readings: Readings, unit: str) -> bool:
 
 def _reached(direction: Direction, chosen: list[tuple[Criteria, Readings]], use_least: bool) -> Grades:
     size = len(chosen[0][1].least)
-    grades = np.zeros(size)
+    grades, most = np.zeros((2, size))
     from_baseline, assumed, untried = np.zeros((3, size), bool)
     # Criteria that assume symptoms come last, so that they decide only where they raise the grade.
     for criteria, readings in sorted(chosen, key=lambda pair: pair[0].when is Condition.SYMPTOMATIC):
@@ -103,9 +108,10 @@ def _reached(direction: Direction, chosen: list[tuple[Criteria, Readings]], use_
             # Without a baseline, the other criteria decide; but a high baseline has switched those off.
             if threshold.basis is not Basis.BASELINE or criteria.when is Condition.BASELINE_HIGH:
                 untried |= applies & np.isnan(limit)
-    return Grades(
-        np.where(untried & (grades == 0), np.nan, grades), np.zeros(size, bool), from_baseline, assumed
-    )
+                most = np.maximum(most, level * (applies & np.isnan(limit)))
+            most = np.maximum(most, level * (applies & np.isnan(values)))
+    least = np.where(untried & (grades == 0), np.nan, grades)
+    return Grades(least, np.maximum(most, grades), np.zeros(size, bool), from_baseline, assumed)
 
 
 def _limit(threshold: Threshold, readings: Readings) -> np.ndarray | float:

@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from analytics.derive.terms import plain
 from analytics.rules.durations import longest, shortest
-from analytics.rules.records import in_unit, is_test, records_of
+from analytics.rules.records import RESULTS, in_unit, is_test, records_of
 from analytics.rules.truth import Truth, Truths, certain, within
 from analytics.study.rules import Bounds, When
 from analytics.study_data import StudyData
@@ -16,7 +17,9 @@ from analytics.study_data import StudyData
 # For each record its truth, and why that is in doubt if it is.
 Clause = tuple[Truths, str | NDArray[np.str_]]
 
-_GRADE_COLUMNS = {"high": ("GRADEH", "ATOXGRH"), "low": ("GRADEL", "ATOXGRL"), None: ("GRADE", "GRADE_MOST")}
+_GRADE_COLUMNS = {"high": ("GRADEH", "CEILH"), "low": ("GRADEL", "CEILL"), None: ("GRADE", "GRADE_MOST")}
+# Stands for * while a pattern loses its punctuation.
+_ANY_TEXT = "zzanyzz"
 _PENDING = "How long it lasts is not settled yet."
 
 
@@ -57,14 +60,19 @@ def _kind(data: StudyData, records: pd.DataFrame, when: When) -> Iterator[Clause
                 np.where(records[column] == "", Truth.GAP, certain(_is_among(records[column], wanted))),
                 doubt,
             )
-    for column, flag in (("RELATED", when.related), ("RULESER", when.serious), ("FATAL", when.fatal)):
+    for column, flag in (("RELATED", when.related), ("FATAL", when.fatal)):
         if flag is not None:
             yield certain(records[column] == flag), ""
+    if when.serious is not None:
+        truths = np.where(records.MAY_BE_SERIOUS, Truth.GAP, certain(when.serious == records.RULESER))
+        yield truths, "Its seriousness is not reported."
 
 
 def _is_among(texts: pd.Series, patterns: tuple[str, ...]) -> pd.Series:
-    choices = (".*".join(map(re.escape, pattern.upper().split("*"))) for pattern in patterns)
-    return texts.str.upper().str.fullmatch(f"(?:{'|'.join(choices)})")
+    """Whatever the case and punctuation, and in British or American spelling."""
+    marked = (plain(pattern.replace("*", _ANY_TEXT)).split(_ANY_TEXT) for pattern in patterns)
+    wanted = re.compile("|".join(".*".join(map(re.escape, parts)) for parts in marked))
+    return texts.isin([text for text in texts.unique() if wanted.fullmatch(plain(text))])
 
 
 def _severity(records: pd.DataFrame, when: When) -> Iterator[Clause]:
@@ -98,10 +106,9 @@ def _limited(records: pd.DataFrame, least: pd.Series, most: pd.Series, bounds: B
 def _graded(records: pd.DataFrame, when: When, bounds: Bounds) -> Clause:
     least, most = _GRADE_COLUMNS[when.direction]
     truths = within(records[least], records[most], bounds, Truth.GAP)
-    if "GRADABLE" in records and not when.tests:
-        # A test that is graded in the other direction alone is no gap.
-        one_sided = records.GRADE.notna() & records[least].isna()
-        truths = np.where(records.GRADABLE & ~one_sided, truths, Truth.NO)
+    if when.source in RESULTS and not when.tests:
+        # A test that the scale does not grade in this direction is no gap.
+        truths = np.where(records[most].notna(), truths, Truth.NO)
     return truths, "It has no grade."
 
 

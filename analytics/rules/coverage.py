@@ -44,11 +44,15 @@ def lacking(data: StudyData, when: When, participants: Sequence[str]) -> str:
 
 @derived
 def last_results(data: StudyData, domain: str, test: str = "") -> dict[str, pd.Timestamp]:
-    """When each participant's last result after the first dose was taken: of one test, or of any."""
+    """When each participant's last result after the first dose was taken: of one test, or of any.
+
+    A word in place of a number, such as "haemolysed", is no result.
+    """
     if not data.has(domain):
         return {}
     results = RESULTS[domain](data)
-    usable = results.POSTFL & results.DONE & (is_test(results, [test]) if test else True)
+    measured = results.DONE & (results.LEAST.notna() | ~results.GRADABLE)
+    usable = results.POSTFL & measured & (is_test(results, [test]) if test else True)
     taken = results.ADTM.fillna(results.ADT)
     last = taken[usable].groupby(results.USUBJID[usable]).max().dropna()
     return dict(zip(last.index.tolist(), last.tolist(), strict=True))

@@ -11,11 +11,12 @@ LAST_DAY               the last day on which it may have held
 
 from collections.abc import Iterable
 
+import numpy as np
 import pandas as pd
 
 from analytics.dates import periods
 from analytics.derive.adverse_events import adverse_events
-from analytics.derive.answers import first_given
+from analytics.derive.answers import first_given, is_no
 from analytics.derive.disposition import deaths, dispositions
 from analytics.derive.ecg import ecg_results
 from analytics.derive.labs import lab_results
@@ -29,12 +30,11 @@ from analytics.study_data import StudyData, derived
 
 RESULTS = {"lb": lab_results, "vs": vital_signs, "eg": ecg_results}
 NEVER = pd.Timestamp("2200-01-01")
-_HIGHEST_RESULT_GRADE = 4
 _CONTENT_OF_EVENTS = ("TERM", "AEENDTC", "GRADE", "RELATED", "RULESER", "AEOUT", "AEACN", "DLTFL")
 _CONTENT_OF_RESULTS = ("LEAST", "MOST", "AVALU", "GRADE")
 _OF_RESULTS = (
     *("KEY", "USUBJID", "PARAMCD", "TEST", "PARAM", "DONE", "DTC", "LEAST", "MOST", "AVALU", "ANRHI", "BASE"),
-    *("GRADABLE", "GRADE_OPEN", "ATOXGR", "ATOXGRL", "ATOXGRH", "GRADEL", "GRADEH"),
+    *("ATOXGR", "GRADEL", "GRADEH", "CEILL", "CEILH"),
 )
 
 
@@ -63,6 +63,7 @@ def _events(data: StudyData) -> pd.DataFrame:
         SOC=events.SOC.mask(events.SOC == UNCODED, ""),
         GRADE=events.RULEGR,
         GRADE_MOST=events.RULEGR,
+        MAY_BE_SERIOUS=~events.RULESER & ~is_no(events.AESER),
         BEGINS=begins,
         BEGINS_BY=start.LATEST.fillna(cutoff).clip(upper=cutoff),
         ENDS_AFTER=end.EARLIEST.where(ended, begins.mask(events.ONGOING, cutoff)),
@@ -88,7 +89,7 @@ def _results(data: StudyData, source: str) -> pd.DataFrame:
         TERM=results.PARAM,
         SERIES=f"{source}|" + results.USUBJID + "|" + results.PARAMCD,
         GRADE=results.ATOXGR,
-        GRADE_MOST=results.ATOXGR.mask(results.GRADE_OPEN, _HIGHEST_RESULT_GRADE),
+        GRADE_MOST=np.fmax(results.CEILL, results.CEILH),
         BEGINS=taken.EARLIEST.where(first_dose <= taken.EARLIEST, first_dose.fillna(taken.EARLIEST)).fillna(
             cutoff
         ),
@@ -118,7 +119,7 @@ def _deaths(data: StudyData) -> pd.DataFrame:
     reports = reports[reports.USUBJID.isin(dosed(data).USUBJID) & ~reports.USUBJID.isin(fatal.USUBJID)]
     reports = reports.drop_duplicates("USUBJID")
     ended = dispositions(data)
-    causes = ended[ended.REASON == "DEATH"].groupby("USUBJID").DETAIL.max()
+    causes = ended[ended.DIED].groupby("USUBJID").DETAIL.max()
     cause = causes.reindex(reports.USUBJID, fill_value="").set_axis(reports.index).astype("str")
     cause = first_given(cause.str.capitalize(), pd.Series("Death", index=reports.index, dtype="str"))
     died = reports.DATE.fillna(pd.Timestamp(data.cutoff))

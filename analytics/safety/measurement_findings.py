@@ -22,7 +22,7 @@ from analytics.rows import each_row
 from analytics.safety.dose_trends import DoseTrend, dose_trends
 from analytics.safety.liver import hys_law_cases, liver_results
 from analytics.safety.liver_signals import monitoring_triggers
-from analytics.safety.qtcf import CATEGORIES, post_dose_qtcf
+from analytics.safety.qtcf import CATEGORIES, QtcCategory, post_dose_qtcf
 from analytics.safety.worst_results import worst_after_baseline
 from analytics.study_data import StudyData
 from analytics.wording import counted, listed, number
@@ -81,21 +81,28 @@ def _hys_law(data: StudyData, participants: Collection[str]) -> Iterator[Finding
 
 
 def _qtcf(data: StudyData, participants: Collection[str]) -> Iterator[Finding]:
-    """Each participant is named once for the value and once for the rise, in their highest category."""
+    """Each participant's highest value and highest rise. An ECG that is both stands once, under the graver."""
+    gravest: dict[str, tuple[QtcCategory, Any]] = {}
+    for category, row in _highest_qtcf(data, participants):
+        if row.KEY not in gravest or _QTCF_SEVERITY[category.id] > _QTCF_SEVERITY[gravest[row.KEY][0].id]:
+            gravest[row.KEY] = category, row
+    for category, rows in _grouped(gravest.values()):
+        rows.sort(key=lambda row: row.CHG if category.rise else row.AVAL, reverse=True)
+        title = f"QTcF {category.label.lower()}"
+        if higher := [c.limit for c in CATEGORIES if c.rise == category.rise and c.limit > category.limit]:
+            title = f"{title.removesuffix(' ms')} and up to {higher[0]} ms"
+        yield _finding(f"qtcf|{category.id}", _QTCF_SEVERITY[category.id], title, "", rows)
+
+
+def _highest_qtcf(data: StudyData, participants: Collection[str]) -> Iterator[tuple[QtcCategory, Any]]:
     results = post_dose_qtcf(data)
     results = results[results.USUBJID.isin(participants)]
     for rise in (False, True):
         categories = [category for category in CATEGORIES if category.rise == rise]
         values = categories[0].values(results)[categories[0].met(results)]
         worst = results.loc[values.groupby(results.USUBJID).idxmax()]
-        worst = worst.loc[values[worst.index].sort_values(ascending=False, kind="stable").index]
         reached = map(sum, zip(*(category.met(worst) for category in categories), strict=True))
-        for count, rows in _grouped(zip(reached, each_row(worst), strict=True)):
-            category, *higher = categories[count - 1 :]
-            title = f"QTcF {category.label.lower()}"
-            if higher:
-                title = f"{title.removesuffix(' ms')} and up to {higher[0].limit} ms"
-            yield _finding(f"qtcf|{category.id}", _QTCF_SEVERITY[category.id], title, "", rows)
+        yield from zip((categories[count - 1] for count in reached), each_row(worst), strict=True)
 
 
 def _new_grades(data: StudyData, measured: Measured, participants: Collection[str]) -> Iterator[Finding]:

@@ -21,7 +21,7 @@ _ORPHAN = Check(
     "orphan-qualifier",
     Severity.ALERT,
     "Supplemental qualifiers that match no record",
-    "They were not used, so a flag such as a DLT may be missing. Check IDVAR and IDVARVAL in the SUPP-- file.",
+    "They were not used, except that a DLT flag counts for its participant. Check IDVAR and IDVARVAL in the SUPP-- file.",
 )
 _CONFLICT = Check(
     "conflicting-qualifier",
@@ -43,6 +43,10 @@ class _Qualifier:
     name: str
     value: str
 
+    @property
+    def flags_a_dlt(self) -> bool:
+        return (self.name, answer(self.value)) == ("AEDLT", "Y")
+
 
 def with_qualifiers(
     parts: Sequence[Part], supplements: Sequence[Part], study: Study, problems: Problems
@@ -54,8 +58,16 @@ def with_qualifiers(
         for part in parts
     ]
     dm = Cells.stacked([part.cells.only("USUBJID") for part in parts if part.domain == "dm"])
-    _report_orphans([qualifier for qualifier in qualifiers if qualifier.row not in used], dm, study, problems)
-    return merged
+    orphans = [qualifier for qualifier in qualifiers if qualifier.row not in used]
+    _report_orphans(orphans, dm, study, problems)
+    flagged = {orphan.participant for orphan in orphans if orphan.flags_a_dlt}
+    return [_with_dlt_flags(part, flagged) if flagged and part.domain == "dm" else part for part in merged]
+
+
+def _with_dlt_flags(dm: Part, flagged: set[str]) -> Part:
+    """A DLT flag that matches no event stays with its participant, where the gate counts it."""
+    flags = dm.cells["AEDLT"].overwritten(dm.cells["USUBJID"].among(flagged), "Y")
+    return replace(dm, cells=dm.cells.assign({"AEDLT": flags}))
 
 
 def _qualifiers_in(part: Part) -> list[_Qualifier]:
@@ -110,11 +122,7 @@ def _report_orphans(orphans: list[_Qualifier], dm: Cells, study: Study, problems
             _ORPHAN, "dm", column, dm.index[dm["USUBJID"].among(participants)], f"The qualifier is {name}."
         )
     known = set(dm["USUBJID"].values)
-    lost = [
-        q.row
-        for q in orphans
-        if (q.name, answer(q.value)) == ("AEDLT", "Y") and known and q.participant not in known
-    ]
+    lost = [q.row for q in orphans if q.flags_a_dlt and known and q.participant not in known]
     problems.refuse(
         np.array(lost, dtype=int), "this DLT flag matches no event and no participant. Correct its USUBJID."
     )

@@ -54,11 +54,12 @@ _CODED_COLUMNS = frozenset(
     ["DOMAIN", "RDOMAIN", "SEX", "RACE", "ETHNIC", "AGEU", "EPOCH", "DSDECOD", "DSCAT", "DSSCAT"]
 )
 _FREELY_SPELT = frozenset(["TERM", "DECOD", "BODSYS", "SOC", "TRT", "TEST", "TPT", "CAT"])
-_ANSWERS = dict.fromkeys(("Y", "YES", "TRUE", "T", "1", "1.0"), "Y") | dict.fromkeys(
-    ("N", "NO", "FALSE", "F", "0", "0.0"), "N"
-)
 _ANSWERED = ("SEV", "REL", "OUT", "ACN")
 _FULL_STOP = re.compile(r"(?<=[A-Z]{2})\.$")
+_ANSWERS = {
+    **dict.fromkeys(("Y", "YES", "TRUE", "T", "1", "1.0", "SERIOUS", "DLT"), "Y"),
+    **dict.fromkeys(("N", "NO", "FALSE", "F", "0", "0.0", "NON-SERIOUS", "NOT SERIOUS", "NO DLT"), "N"),
+}
 _SEXES = {"MALE": "M", "FEMALE": "F", "UNKNOWN": "U"}
 _GRADE = re.compile(r"(?:GRADE|GR?)?\.? ?([0-5])(?:[.,]0+)?(?:$| ?[-:=(–]? ?[A-Z]{4})")
 

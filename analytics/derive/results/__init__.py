@@ -24,6 +24,7 @@ CHG, PCHG          change and percent change, after the first dose
 GRADABLE           the scale has criteria for the test
 ATOXGRL, ATOXGRH   the grade for low and high values; NaN if unknown or not graded in that direction
 GRADEL, GRADEH     the same, or the least it can be where a bound leaves the grade open (then GRADE_OPEN)
+CEILL, CEILH       the most that they can be, whatever is missing or a bound; NaN if not graded in that direction
 ATOXGR, ATOXDSC    the worse of these two and its term; never 0 while one of them is unknown
 ASSUMED            the grade assumes symptoms
 BTOXGRL, BTOXGRH   GRADEL and GRADEH of the baseline

@@ -21,6 +21,7 @@ COLUMNS = (
     *("AVISIT", "VISITNUM", "ATPT", "ATPTN", "POS", "SCHEDULED", "POSTFL", "UNTIMED", "ABLFL", "BASEKEY"),
     *("BASE", "BASEC", "BNRIND", "BASEULN", "CHG", "PCHG", "GRADABLE", "ATOXGRL", "ATOXGRH", "GRADEL"),
     *("GRADEH", "GRADE_OPEN", "ASSUMED", "ATOXGR", "ATOXDSC", "BTOXGRL", "BTOXGRH", "NEWL", "NEWH", "NOTE"),
+    *("CEILL", "CEILH"),
 )
 Clinical = Mapping[Condition, np.ndarray | bool]
 
@@ -60,6 +61,7 @@ def grade_columns(table: Results, domain: str, scale: Scale, clinical: Clinical)
         columns |= {
             f"ATOXGR{side}": only(~found.OPEN, found.GRADE),
             f"GRADE{side}": found.GRADE,
+            f"CEIL{side}": found.CEILING,
             f"BTOXGR{side}": baseline,
             f"NEW{side}": table.POSTFL
             & (found.GRADE > 0)
@@ -88,7 +90,7 @@ def _in_direction(
         Basis.BASELINE: only(table.POSTFL & (table.BASE > 0), table.BASE),
     }
     holds = _conditions(table, limits[Basis.BASELINE], clinical)
-    grades = np.full(len(table), np.nan)
+    grades, ceilings = np.full((2, len(table)), np.nan)
     is_open, from_baseline, assumed, odd_unit = np.zeros((4, len(table)), bool)
     for (test, unit), rows in rows_by(table.TEST.among(terms), table.TEST, table.AVALU):
         readings = Readings(
@@ -101,11 +103,16 @@ def _in_direction(
         )
         found = grade(terms[test], readings)
         grades[rows], is_open[rows], from_baseline[rows] = found.grade, found.open, found.from_baseline
-        assumed[rows], odd_unit[rows] = found.assumes_symptoms, not found.unit_known
+        ceilings[rows], assumed[rows], odd_unit[rows] = (
+            found.most,
+            found.assumes_symptoms,
+            not found.unit_known,
+        )
     return Results(
         {
             "TERM": table.TEST.mapped(lambda test: terms[test].name if test in terms else ""),
             "GRADE": grades,
+            "CEILING": ceilings,
             "OPEN": is_open,
             "FROM_BASELINE": from_baseline,
             "ASSUMED": assumed,

@@ -42,7 +42,6 @@ def test_what_is_found_in_whom_and_how_grave(findings):
     assert {key: (finding.severity, *finding.participants) for key, finding in findings.items()} == {
         "hys-law|B": (Severity.ALERT, "B"),
         "qtcf|over_500": (Severity.ALERT, "A"),
-        "qtcf|rise_over_60": (Severity.ALERT, "A"),
         "grade|lb|PLAT|low": (Severity.ALERT, "A"),
         "qtcf|rise_over_30": (Severity.WATCH, "B"),
         "grade|lb|URATE|high": (Severity.WATCH, "A"),
@@ -51,7 +50,6 @@ def test_what_is_found_in_whom_and_how_grave(findings):
         "liver-trigger": (Severity.WATCH, "B"),
         "ungraded|lb": (Severity.WATCH, "C"),
         "untimed|vs": (Severity.WATCH, "C"),
-        "qtcf|over_450": (Severity.NOTE, "B"),
         "rr-disagrees": (Severity.NOTE, "C"),
     }
     severities = [finding.severity for finding in findings.values()]
@@ -66,7 +64,7 @@ def test_each_says_why(findings):
         platelets.reason
         == "Worse than at baseline. A: Platelets 40 × 10⁹/L, below the lower limit of 150, grade 3, day 8."
     )
-    assert findings["qtcf|over_450"].title == "QTcF over 450 and up to 480 ms in 1 participant"
+    assert findings["qtcf|rise_over_30"].title == "QTcF rise of over 30 and up to 60 ms in 1 participant"
     assert "QTcF 505 ms, up 65 from baseline" in findings["qtcf|over_500"].reason
     assert "grade 3 if symptomatic" in findings["grade|lb|URATE|high"].reason
 

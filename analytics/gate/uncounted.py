@@ -1,0 +1,50 @@
+"""Records that no rule reads because their participant does not count as dosed, though they may have been."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from analytics.derive.adverse_events import COLLECTED, gravity
+from analytics.derive.answers import is_yes
+from analytics.derive.causality import read_causality
+from analytics.derive.participants import dosed, participants
+from analytics.findings import Finding, Severity
+from analytics.gate.cases import fingerprint_of
+from analytics.rules.records import identity
+from analytics.study_data import StudyData, derived
+
+_SEVERE = 3
+
+
+@derived
+def uncounted(data: StudyData) -> tuple[Finding, ...]:
+    counted, known = dosed(data).USUBJID, participants(data).USUBJID
+    dm, ae = data.table("dm", "RFXSTDTC", "AEDLT"), data.table("ae", *COLLECTED)
+    dm, ae = dm[~dm.USUBJID.isin(counted)], ae[~ae.USUBJID.isin(counted)]
+    treated, unknown = [dm[(dm.RFXSTDTC != "") | is_yes(dm.AEDLT)]], ae[~ae.USUBJID.isin(known)]
+    if len(ae):
+        how_bad, cause = gravity(ae), read_causality(ae.AEREL, data.study.adverse_events)
+        on_treatment = how_bad.DLTFL | is_yes(ae.AETRTEM) | cause.RELATED & cause.STRENGTH.notna()
+        is_grave = how_bad.DLTFL | how_bad.RULESER | ~(how_bad.RULEGR < _SEVERE)
+        treated.append(ae[ae.USUBJID.isin(known) & on_treatment & is_grave])
+        unknown = ae[~ae.USUBJID.isin(known) & is_grave]
+    return (
+        *_findings(
+            pd.concat(treated),
+            "has no dosing record",
+            "A date of first dose, a DLT flag or a grave event on treatment says that they were dosed.",
+        ),
+        *_findings(
+            unknown, "is not in the demographics", "They have a DLT, or a serious, severe or ungraded event."
+        ),
+    )
+
+
+def _findings(records: pd.DataFrame, fault: str, evidence: str) -> Iterator[Finding]:
+    for who, own in records.groupby("USUBJID").KEY:
+        yield Finding(
+            f"uncounted|{who}|{fingerprint_of(map(identity, own))}",
+            Severity.ALERT,
+            f"{who} {fault}",
+            f"{evidence} No rule reads their records until the data are corrected.",
+        )
