@@ -20,7 +20,9 @@ from analytics.study_data import StudyData, derived
 from analytics.wording import term
 
 URINALYSIS = "Urinalysis"
-_BLOOD = re.compile("BLOOD|SERUM|PLASMA|ARTERIAL|VENOUS|CAPILLARY", re.IGNORECASE)
+_BLOOD = re.compile(
+    "BLOOD|SERUM|PLASMA|ARTERIAL|VENOUS|CAPILLARY|EDTA|HEPARIN|CITRATE|^(?:WB|BLD|SER|PLAS)$", re.IGNORECASE
+)
 _URINE = re.compile(r"\bURIN|^UA$|DIPSTICK", re.IGNORECASE)
 _WHITE_CELLS = ("NEUT", "LYM", "MONO", "EOS", "BASO")
 # Corrected calcium (mmol/L) = calcium + 0.02 × (40 − albumin in g/L).

@@ -48,6 +48,11 @@ def _conjunction(records: pd.DataFrame, clauses: list[Clause]) -> Truths:
 
 
 def _kind(data: StudyData, records: pd.DataFrame, when: When) -> Iterator[Clause]:
+    if when.source in RESULTS:
+        yield (
+            np.where(records.UNTIMED, Truth.GAP, Truth.YES),
+            "No time shows that it came before the first dose.",
+        )
     if terms := data.study.terms_of(when):
         yield certain(_is_among(records.TERM, terms) | _is_among(records.AETERM, terms)), ""
     for column, wanted, doubt in (

@@ -30,11 +30,12 @@ from analytics.study_data import StudyData, derived
 
 RESULTS = {"lb": lab_results, "vs": vital_signs, "eg": ecg_results}
 NEVER = pd.Timestamp("2200-01-01")
+_SEVERE = 3
 _CONTENT_OF_EVENTS = ("TERM", "AEENDTC", "GRADE", "RELATED", "RULESER", "AEOUT", "AEACN", "DLTFL")
 _CONTENT_OF_RESULTS = ("LEAST", "MOST", "AVALU", "GRADE")
 _OF_RESULTS = (
     *("KEY", "USUBJID", "PARAMCD", "TEST", "PARAM", "DONE", "DTC", "LEAST", "MOST", "AVALU", "ANRHI", "BASE"),
-    *("ATOXGR", "GRADEL", "GRADEH", "CEILL", "CEILH"),
+    *("UNTIMED", "ATOXGR", "GRADEL", "GRADEH", "CEILL", "CEILH"),
 )
 
 
@@ -79,9 +80,18 @@ def is_read(data: StudyData, source: str, results: pd.DataFrame) -> pd.Series:
     return results.POSTFL & ~skipped.reindex(results.index, fill_value=False)
 
 
+def _may_follow_the_dose(results: pd.DataFrame) -> pd.Series:
+    """Newly severe on the day of the first dose, with no time to say that it came before it."""
+    severe = results.UNTIMED & (results.ATOXGR >= _SEVERE)
+    if not severe.any():
+        return severe
+    before = results.ATOXGR.where(~results.POSTFL & ~results.UNTIMED)
+    return severe & (before.groupby([results.USUBJID, results.PARAMCD]).transform("last") < results.ATOXGR)
+
+
 def _results(data: StudyData, source: str) -> pd.DataFrame:
     results = RESULTS[source](data)
-    results = results.loc[is_read(data, source, results), list(_OF_RESULTS)]
+    results = results.loc[is_read(data, source, results) | _may_follow_the_dose(results), list(_OF_RESULTS)]
     taken, cutoff = periods(results.DTC), pd.Timestamp(data.cutoff)
     first_dose = dosed(data).set_index("USUBJID").TRTSDT.reindex(results.USUBJID).set_axis(results.index)
     results = results.assign(

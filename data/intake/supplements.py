@@ -21,7 +21,7 @@ _ORPHAN = Check(
     "orphan-qualifier",
     Severity.ALERT,
     "Supplemental qualifiers that match no record",
-    "They were not used, except that a DLT flag counts for its participant. Check IDVAR and IDVARVAL in the SUPP-- file.",
+    "Only a DLT flag among them counts, for its participant. Check IDVAR and IDVARVAL in the SUPP-- file.",
 )
 _CONFLICT = Check(
     "conflicting-qualifier",

@@ -14,10 +14,10 @@ _BEFORE, _UNSAID, _AFTER = -1, 0, 1
 _CONSUMED = ("TPTNUM", "TPTREF", "ELTM", "SAFFL", "TRTSDT", "TRTSDTM", "NAME")
 _SECOND, _DAY = np.timedelta64(1, "s"), np.timedelta64(1, "D")
 _DOSING = r"(DOS|INFUS|INJECT|ADMIN|TREAT|DRUG)"
+_BEFORE_TREATMENT = re.compile("(?<!POST)(?<!POST.)(?<!AFTER )(?:SCREEN|BASELINE)", re.IGNORECASE)
 _SAYS_BEFORE = re.compile(
-    rf"\bPRE\b|\bPRE.?{_DOSING}|\b(BEFORE|PRIOR TO)\b.*{_DOSING}|^-\s*\d|SCREEN|BASELINE"
+    rf"\bPRE\b|\bPRE.?{_DOSING}|\b(BEFORE|PRIOR TO)\b.*{_DOSING}|^-\s*\d|{_BEFORE_TREATMENT.pattern}"
 )
-_BEFORE_TREATMENT = re.compile("SCREEN|BASELINE", re.IGNORECASE)
 _SAYS_AFTER = re.compile(
     rf"\bPOST\b|\bPOST.?{_DOSING}|\b(AFTER|DURING|END OF|INTO|MID)\b.*{_DOSING}|\bEOI\b"
     r"|^\+?\s*(?=[\d.]*[1-9])[\d.]+\s*(H|HRS?|HOURS?|MINS?|MINUTES?)$|^(H|HR|HOUR)\s*(?=[\d.]*[1-9])[\d.]+$"

@@ -128,6 +128,24 @@ def creatinine(value, day):
             {"lb": ALTS[:2], "ae": [dlt("103")]}, SEVERE_RESULT, [], id="no result can add to a DLT"
         ),
         pytest.param(
+            {"lb": [*ALTS, lab("101", "PLAT", day=-3), lab("101", "PLAT", 49, 0)]},
+            SEVERE_RESULT,
+            [UNREAD],
+            id="newly grade 3 on the day of the dose, without a time",
+        ),
+        pytest.param(
+            {"lb": [*ALTS, lab("101", "PLAT", 45, -3), lab("101", "PLAT", 49, 0)]},
+            SEVERE_RESULT,
+            [],
+            id="as it was at screening",
+        ),
+        pytest.param(
+            {"lb": [*ALTS, lab("101", "PLAT", 10, "2026-01", VISIT="Post-baseline", LBSPEC="EDTA")]},
+            SEVERE_RESULT,
+            ["DLT candidate in 101"],
+            id="post-baseline is no baseline, and EDTA is blood",
+        ),
+        pytest.param(
             {"doses": {"103": "2026-01"}},
             {},
             ["Evaluable participants"],
@@ -166,6 +184,11 @@ def test_a_death_holds_however_it_is_reported():
         event("107", 4, term="Sudden death"),
     ]
     assert open_items(trial((9,), dm=dm, ds=ds, ae=ae)) == [f"Death in {who}, Cohort 1" for who in people(7)]
+
+
+def test_a_dlt_flag_without_its_event_counts():
+    dm = [{"USUBJID": who, "COHORT": "1", "AEDLT": "Y" if who == "102" else ""} for who in people(3)]
+    assert answer(trial(dm=dm)) == "stay DL1"
 
 
 def test_a_rule_finds_its_term_in_either_spelling():

@@ -60,6 +60,11 @@ def test_odd_content_is_a_finding(tmp_path, key, tables, words):
     assert set(finding.records) <= set(transfer.open[key[-2:]].KEY)
 
 
+def test_a_dlt_flag_that_matches_no_event_stays_with_its_participant(tmp_path):
+    dm = read(tmp_path, with_qualifier(IDVARVAL="7")).open["dm"]
+    assert list(dm.USUBJID[dm.AEDLT == "Y"]) == ["001"]
+
+
 def test_all_errors_are_told_at_once_with_file_row_and_remedy(tmp_path):
     tables = changed("ae", 1, AESTDTC="2026-02-30")
     changed("lb", 2, tables, USUBJID="")
