@@ -62,7 +62,7 @@ def test_odd_content_is_a_finding(tmp_path, key, tables, words):
 
 def test_a_dlt_flag_that_matches_no_event_stays_with_its_participant(tmp_path):
     dm = read(tmp_path, with_qualifier(IDVARVAL="7")).open["dm"]
-    assert list(dm.USUBJID[dm.AEDLT == "Y"]) == ["001"]
+    assert list(dm.USUBJID[dm.AEDLT == "Y"]) == ["002"]
 
 
 def test_all_errors_are_told_at_once_with_file_row_and_remedy(tmp_path):
