@@ -56,7 +56,7 @@ def _waiting(visit: Visit, member: Member) -> Component:
     person = member.account.person
     why = "has had their account reset" if member.membership.reset else "has been given a role"
     text = html.P(
-        f"{person.name} ({person.username}) {why}, and cannot act in it until another member confirms them. "
+        f"{person.name} ({person.username}) {why}, and cannot sign or act until another member confirms them. "
         f"The account's password or state was last changed on {day_and_time(member.changed)}."
     )
     if person.username == visit.actor.username or not visit.may(Permission.CONFIRM_MEMBERS):

@@ -40,6 +40,13 @@ def test_from_an_empty_site_to_a_confirmed_investigator_with_a_second_factor(bro
     browser.fill({"Code from the app": phone.now(), "Your password": PASSWORD})
     browser.click("Turn on")
     browser.wait_for(lambda: "On. Signing in takes the code" in browser.text())
+
+    browser.sign_in("administrator", "/accounts", PASSWORD)
+    browser.click("Reset…", browser.find("tr", "Principal investigator"))
+    browser.click("Reset and show the link")
+    follow_link(browser)
+    browser.sign_in("investigator", f"/studies/{STUDY}/members", PASSWORD)
+    assert "Not confirmed." in browser.text(".masthead")
     assert verify(site).faults == ()
 
 
