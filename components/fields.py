@@ -90,6 +90,8 @@ def cell(
 ) -> Component:
     """A field in a table, whose headings say what it is. `label` says so to a screen reader."""
     shared = {"name": name, "defaultValue": value, "required": required, **attributes(aria_label=label)}
+    if kind == "textarea":
+        return Control(tag=kind, rows=3 if value else 1, **shared)
     if options is None:
         return Control(type=kind, step="any", **shared)
     return Control(

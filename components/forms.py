@@ -35,6 +35,10 @@ class Entries:
     def chosen(self, name: str) -> list[str]:
         return self.values.getlist(name)
 
+    def listed(self, name: str) -> list[str]:
+        """The items of a text that has `;` between them."""
+        return [item.strip() for item in self[name].split(";") if item.strip()]
+
     def ticked(self, name: str) -> bool:
         return name in self.values
 

@@ -56,16 +56,7 @@ class Client:
         return [control["props"]["attrs"].get("name", "") for control in nodes(self.page(href), "Control")]
 
     def entries(self, href):
-        """What the page's fields would send if nobody touched them."""
-        sent = {}
-        for control in nodes(self.page(href), "Control"):
-            attrs, options = control["props"]["attrs"], nodes(control, "Option")
-            value = attrs.get("value", attrs.get("defaultValue"))
-            if attrs.get("defaultChecked", True):
-                sent[attrs["name"]] = (
-                    value if value is not None else options[0]["props"]["value"] if options else ""
-                )
-        return sent
+        return untouched(self.page(href))
 
     def links(self, href):
         """Each link's address by its text. `self.http.get(address)` fetches a download."""
@@ -75,6 +66,17 @@ class Client:
 def as_sent(content):
     """Components in the form that `nodes` and `text_of` read."""
     return json.loads(to_json_plotly(content))
+
+
+def untouched(tree):
+    """What the fields would send if nobody touched them."""
+    sent = {}
+    for control in nodes(tree, "Control"):
+        attrs, options = control["props"]["attrs"], nodes(control, "Option")
+        value, default = attrs.get("value", attrs.get("defaultValue")), options[0]["props"]["value"] if options else ""
+        if attrs.get("defaultChecked", True):
+            sent[attrs["name"]] = str(default if value is None else value)
+    return sent
 
 
 def nodes(tree, kind):

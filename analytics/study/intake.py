@@ -12,7 +12,7 @@ from analytics.study.settings import Settings
 
 _SHOWS_ALLOCATION = re.compile(
     r"^(?:ACT|PLAN+ED|ACTUAL|DM)?_?ARM|(?:^|_)ARM(?:CD|$|_)|^(?:ACT|EX|EC)?TRT|TREATMENT|PLACEBO|ALLOC|^RAND|"
-    r"^E[XC](?:DOS|LOT|VAMT|PSTRG)|^DRUG|^(?:LOT|KIT|BATCH)"
+    r"^E[XC](?:DOS(?!FRQ)|LOT|VAMT|PSTRG)|^DRUG|^(?:LOT|KIT|BATCH)"
 )
 
 

@@ -20,6 +20,7 @@ _REMEDIES = (
     (r"(?:In the study file, s|S)et date_format.*", "Change the sheet's setting “Dates”."),
     (r"In the study file, set decimal .*", "Change the sheet's setting “Decimal mark”."),
     (r"Rename the column that holds it, or name that column under .*", "Say which column holds it."),
+    (r"list it as study_ids under \[mapping\]", "enter it under “Change the cohorts or rules”"),
     (r"(?:Give it in|Correct) the mapping\.", "Change how the sheet is read."),
 )
 
@@ -41,6 +42,8 @@ def errors_card(visit: Visit, checked: Checked) -> Component:
     names = sorted({*sheets, *checked.upload.sizes}, key=len, reverse=True)
     groups = defaultdict(list)
     for error in checked.errors:
+        for match in found:
+            error = error.replace(f"The mapping of {match.file} ", f"{match.name}: the mapping ")
         name = next((name for name in names if error.startswith(tuple(name + end for end in ",: "))), "")
         rest = on_screen(_in_own_names(error.removeprefix(name), sheets.get(name)))
         groups[name].append(

@@ -27,7 +27,7 @@ def editor(
     content = (
         [card("", fields.long_text("text", "The study file", text, hint=hint, rows=28))]
         if as_text
-        else [*ladder_fields(study, text), _deciding(study), *rule_fields(study)]
+        else [*ladder_fields(study, text), _deciding(study), *rule_fields(study), _files(study)]
     )
     kind = "editor as-text" if as_text else "editor"
     return [ways, html.Div(form(perform, submit, *hidden, *content), className=kind)]
@@ -68,13 +68,34 @@ def _deciding(study: Study) -> Content:
     )
 
 
+def _files(study: Study) -> Content:
+    restricted = fields.text(
+        "restricted",
+        "Tests whose results would show who is on active drug",
+        "; ".join(study.blind.restricted_tests),
+        hint="Codes or names, with ; between them. Drug concentrations and antibodies are withheld anyway.",
+        required=False,
+    )
+    other_ids = fields.text(
+        "ids",
+        "Other names of this study in the files",
+        "; ".join(study.mapping.study_ids),
+        hint=f"With ; between them. A file that names any study but these and {study.id} is refused.",
+        required=False,
+    )
+    return card("Reading the files", restricted if study.blinded else None, other_ids)
+
+
 def _settings(study: Study, entries: Entries) -> dict[str, object]:
     """Only what differs, so that an untouched form leaves the text as it is."""
     sentinel, cosigned = study.sentinel, entries.ticked("cosigned")
     pairs: dict[str, tuple[object, object]] = {
         "title": (study.title, entries["title"].strip()),
         "dlt.window_days": (study.dlt.window_days, entries.whole_number("window")),
+        "mapping.study_ids": ([*study.mapping.study_ids], entries.listed("ids")),
     }
+    if study.blinded:
+        pairs["blind.restricted_tests"] = ([*study.blind.restricted_tests], entries.listed("restricted"))
     if entries.ticked("target"):
         pairs["design.target"] = (study.design.target, entries.number("target"))
     if cosigned != ("monitor" in study.committee.signers):

@@ -64,7 +64,7 @@ def _new_rule(key: str, entries: Entries) -> dict[str, object]:
     when = {
         "source": "ae",
         "min_grade": entries[f"{key}-grade"] and entries.whole_number(f"{key}-grade"),
-        "terms": [term.strip() for term in entries[f"{key}-terms"].split(";") if term.strip()],
+        "terms": entries.listed(f"{key}-terms"),
         "related": entries.ticked(f"{key}-related"),
         "serious": entries.ticked(f"{key}-serious"),
     }

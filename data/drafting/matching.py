@@ -6,8 +6,10 @@ from dataclasses import dataclass, replace
 
 from analytics.study.mapping import MappingSettings, TableMapping, column_name
 from analytics.wording import listed
+from data.drafting.fields import fields
 from data.drafting.proposals import Proposal, file_of, missing_under, names_participants, proposal_for
 from data.files.sheet import Sheet
+from data.intake.allow_list import standard_columns
 from data.intake.domains import COHORT_SHEET, recognise
 from data.intake.mapping import goes_by, is_for
 from data.intake.sorting import missing_columns
@@ -26,6 +28,14 @@ class Match(Proposal):
     """It `is_new` while its mapping is only proposed, and not yet in the study file."""
 
     is_new: bool = False
+
+    @property
+    def unmatched(self) -> list[str]:
+        """The headers that are neither mapped nor standard."""
+        used = set().union(*self.mapping.sources.values()) if self.mapping else set()
+        asked = {field.column for field in fields().get(self.domain or "", ())}
+        known = used | asked | standard_columns(self.domain or "")
+        return [header for header in self.headers if re.sub("(?:DAT|TIM)$", "DTC", header) not in known and header not in known]
 
     @property
     def lacks(self) -> list[str]:

@@ -1,7 +1,13 @@
 import pytest
+from werkzeug.datastructures import MultiDict
 
+from components.forms import Entries
+from components.pages.settings_editor import preview as preview_edit
+from components.settings.editor import edited, editor
+from components.visit import Visit
+from data.demo.studies import DEMOS
 from review.access import Role
-from tests.client import nodes, text_of
+from tests.client import as_sent, nodes, text_of, untouched
 from tests.small_study import CANDIDATE, JOINT, PASSWORD, STUDY, STUDY_FILE, small_study
 
 SETTINGS = f"/studies/{STUDY}/settings"
@@ -119,3 +125,10 @@ def test_after_a_decision_the_signers_approve_or_reject_on_the_page(study, clien
     monitor.submit(SETTINGS, "Approve the change", password=PASSWORD)
     assert study.reading().study.dlt.window_days == 8
     assert "Approved by Principal investigator" in manager.text(VERSIONS)
+
+
+@pytest.mark.parametrize("demo", DEMOS.values(), ids=DEMOS)
+def test_an_untouched_form_leaves_a_study_file_as_it_is(demo):
+    text, visit = demo.study_text, Visit(None, None, "/", {}, {})
+    entries = Entries(MultiDict(untouched(as_sent(editor(visit, text, demo.study, preview_edit, "")))), MultiDict())
+    assert edited(text, demo.study, entries) == text

@@ -86,8 +86,7 @@ def _matches(match: Match) -> Component | None:
         )
         for test in mapping.tests
     ]
-    used = set().union(*mapping.sources.values())
-    others = [header_name(header) for header in match.headers if header not in used and header not in labels]
+    others = [*map(header_name, match.unmatched)]
     return html.Div(
         [
             bullets([html.Code(header_name(source)), f" → {meaning}"] for source, meaning in pairs),

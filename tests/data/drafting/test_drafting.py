@@ -10,6 +10,7 @@ from data.drafting.study_templates import TEMPLATES
 from data.files.delivery import read_files
 from data.intake.transfer import read_transfer
 from data.study_file import read_study
+from tests.reference import reference_path
 from tests.transfers import NOW, changed, clean_tables, text_table, write_csv
 
 MESSY = {
@@ -101,3 +102,10 @@ def test_the_blank_workbook_imports_once_it_is_filled_in(tmp_path):
     transfer = read_transfer([path], study_of(drafted(path, blinded=False)), cutoff=None, now=NOW)
     assert transfer.findings == ()
     assert [len(transfer.open[domain]) for domain in ("dm", "ae", "lb", "vs", "cm")] == [4, 3, 8, 4, 0]
+
+
+def test_a_blinded_draft_of_a_raw_export_is_one_that_the_import_accepts():
+    folder = reference_path("pilot", "raw-edc")
+    study = study_of(drafted(folder))
+    assert study.blinded
+    assert len(read_transfer([folder], study, cutoff=None, now=NOW).open["ae"]) == 1191
