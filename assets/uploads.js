@@ -18,7 +18,7 @@
     form.append(line);
     const show = ({ loaded, total }) => {
       loaded < total ? (bar.value = loaded / total) : bar.removeAttribute("value");
-      words.textContent = loaded < total ? `${megabytes(loaded)} of ${megabytes(total)}` : "Reading the files…";
+      words.textContent = loaded < total ? `${Math.floor((100 * loaded) / total)}% of ${megabytes(total)}` : "Reading the files…";
     };
     return { show, remove: () => line.remove() };
   }

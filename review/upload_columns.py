@@ -10,7 +10,7 @@ from analytics.study.mapping import MappingSettings, TableMapping
 from data.drafting.draft import Answers, draft_study
 from data.drafting.editing import mapping_in, with_mapping
 from data.drafting.fields import Field, fields
-from data.drafting.matching import Match, match_as, matches, with_table, without
+from data.drafting.matching import Match, match_as, matches, taken_up, with_table, without
 from data.drafting.study_templates import TEMPLATES
 from data.drafting.survey import has_placebo, tables_in
 from data.drafting.workbook import blank_workbook
@@ -58,9 +58,7 @@ class _Opened:
             return present
         if domain not in fields():
             raise Refusal("Columns cannot be matched to that kind of data.")
-        taken_up = replace(self, mapping=self.mapping.model_copy(update={"unused": ()}))
-        former = taken_up.matches[sheets.index(sheet)]
-        return former if former.domain == domain else match_as(sheet, sheets, domain)
+        return match_as(sheet, sheets, domain)
 
 
 def sheets_of(site: Site, actor: Actor, study_id: str) -> Sheets:
@@ -106,6 +104,11 @@ def set_columns(
 def leave_out(site: Site, actor: Actor, study_id: str, name: str) -> None:
     opened = _open(site, actor, study_id)
     _store(site, actor, opened, without(opened.mapping, opened.sheet(name), opened.delivery.sheets))
+
+
+def take_up(site: Site, actor: Actor, study_id: str, name: str) -> None:
+    opened = _open(site, actor, study_id)
+    _store(site, actor, opened, taken_up(opened.mapping, opened.sheet(name)), columns_confirmed=False)
 
 
 def draft(site: Site, actor: Actor, study_id: str, answers: Answers) -> None:

@@ -73,7 +73,10 @@ def untouched(tree):
     sent = {}
     for control in nodes(tree, "Control"):
         attrs, options = control["props"]["attrs"], nodes(control, "Option")
-        value, default = attrs.get("value", attrs.get("defaultValue")), options[0]["props"]["value"] if options else ""
+        value, default = (
+            attrs.get("value", attrs.get("defaultValue")),
+            options[0]["props"]["value"] if options else "",
+        )
         if attrs.get("defaultChecked", True):
             sent[attrs["name"]] = str(default if value is None else value)
     return sent

@@ -30,12 +30,17 @@ def run(arguments: argparse.Namespace) -> int:
     if has_store():
         seen = preview(open_site(), OPERATOR, arguments.paths, study_file, cutoff=cutoff)
         tables, changes = seen.tables, [] if seen.change is Change.NONE else [seen.change.value]
+        before = dict(seen.previous.rows) if seen.previous else {}
     else:
         seen = read_transfer(arguments.paths, study_file.study, cutoff=cutoff, now=utc_now())
-        tables, changes = seen.open, []
+        tables, changes, before = seen.open, [], {}
     sections = {
         "Files": seen.files,
-        "Records": [f"{len(table):,} of {domain_name(domain)}" for domain, table in tables.items()],
+        "Records": [
+            f"{len(table):,} of {domain_name(domain)}"
+            + f"; the last cut had {before.get(domain, 0):,}" * bool(before)
+            for domain, table in tables.items()
+        ],
         "Study file": changes,
         **{
             heading: [

@@ -21,7 +21,8 @@ _REMEDIES = (
     (r"In the study file, set decimal .*", "Change the sheet's setting “Decimal mark”."),
     (r"Rename the column that holds it, or name that column under .*", "Say which column holds it."),
     (r"list it as study_ids under \[mapping\]", "enter it under “Change the cohorts or rules”"),
-    (r"(?:Give it in|Correct) the mapping\.", "Change how the sheet is read."),
+    (r"Give it in the mapping\.", "Enter it in the sheet's table of tests."),
+    (r"Correct the mapping\.", "Say which columns take their place."),
 )
 
 

@@ -37,7 +37,10 @@ def ladder_fields(study: Study, text: str) -> list[Content]:
                 "Name each as the data do. Its size is the number of evaluable participants needed before "
                 "escalating. A row without a name is left out."
             ),
-            notice("The data name no cohorts. Check each cohort's participants: a draft puts everyone in the first.", tone=Tone.WATCH)
+            notice(
+                "The data name no cohorts. Check each cohort's participants: a draft puts everyone in the first.",
+                tone=Tone.WATCH,
+            )
             if study.cohort_members
             else None,
             plain_table([*titles, *["Participants"] * bool(study.cohort_members)], cohorts, ""),
@@ -87,7 +90,8 @@ def _cohort(study: Study, n: int, levels: list[str]) -> list[Content]:
         fields.cell(f"at-{n}", f"Dose level {row}", level, options={name: name for name in levels}),
         fields.cell(f"size-{n}", f"Size {row}", str(cohort.size), kind="number"),
         *[fields.cell(f"placebo-{n}", f"On placebo {row}", placebo, kind="number")] * _has_placebo(study),
-        *[fields.cell(f"members-{n}", f"Participants {row}", members, kind="textarea")] * bool(study.cohort_members),
+        *[fields.cell(f"members-{n}", f"Participants {row}", members, kind="textarea")]
+        * bool(study.cohort_members),
     ]
 
 

@@ -28,6 +28,7 @@ class Match(Proposal):
     """It `is_new` while its mapping is only proposed, and not yet in the study file."""
 
     is_new: bool = False
+    is_left_out: bool = False
 
     @property
     def unmatched(self) -> list[str]:
@@ -35,7 +36,11 @@ class Match(Proposal):
         used = set().union(*self.mapping.sources.values()) if self.mapping else set()
         asked = {field.column for field in fields().get(self.domain or "", ())}
         known = used | asked | standard_columns(self.domain or "")
-        return [header for header in self.headers if re.sub("(?:DAT|TIM)$", "DTC", header) not in known and header not in known]
+        return [
+            header
+            for header in self.headers
+            if re.sub("(?:DAT|TIM)$", "DTC", header) not in known and header not in known
+        ]
 
     @property
     def lacks(self) -> list[str]:
@@ -65,8 +70,12 @@ def with_table(mapping: MappingSettings, sheet: Sheet, table: TableMapping | Non
     tables: list[TableMapping | None] = [*mapping.tables]
     own = next((n for n, entry in enumerate(mapping.tables) if is_for(entry, sheet)), len(tables))
     tables[own : own + 1] = [table]
+    return taken_up(mapping, sheet).model_copy(update={"tables": tuple(filter(None, tables))})
+
+
+def taken_up(mapping: MappingSettings, sheet: Sheet) -> MappingSettings:
     unused = tuple(pattern for pattern in mapping.unused if not goes_by(pattern, sheet))
-    return mapping.model_copy(update={"tables": tuple(filter(None, tables)), "unused": unused})
+    return mapping.model_copy(update={"unused": unused})
 
 
 def without(mapping: MappingSettings, sheet: Sheet, sheets: Sequence[Sheet]) -> MappingSettings:
@@ -78,7 +87,7 @@ def without(mapping: MappingSettings, sheet: Sheet, sheets: Sequence[Sheet]) -> 
 def _match(sheet: Sheet, sheets: Sequence[Sheet], mapping: MappingSettings, is_first: bool) -> Match:
     headers = () if _has_no_header(sheet, sheets) else tuple(sheet.cells.columns)
     if any(goes_by(pattern, sheet) for pattern in mapping.unused):
-        return Match(sheet.name, file_of(sheet), headers, None)
+        return Match(sheet.name, file_of(sheet), headers, None, is_left_out=True)
     table = next((entry for entry in mapping.tables if is_for(entry, sheet)), None)
     if table and headers:
         gone = sorted(set().union(*table.sources.values()).difference(headers))

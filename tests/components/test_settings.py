@@ -130,5 +130,7 @@ def test_after_a_decision_the_signers_approve_or_reject_on_the_page(study, clien
 @pytest.mark.parametrize("demo", DEMOS.values(), ids=DEMOS)
 def test_an_untouched_form_leaves_a_study_file_as_it_is(demo):
     text, visit = demo.study_text, Visit(None, None, "/", {}, {})
-    entries = Entries(MultiDict(untouched(as_sent(editor(visit, text, demo.study, preview_edit, "")))), MultiDict())
+    entries = Entries(
+        MultiDict(untouched(as_sent(editor(visit, text, demo.study, preview_edit, "")))), MultiDict()
+    )
     assert edited(text, demo.study, entries) == text

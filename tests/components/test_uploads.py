@@ -8,12 +8,16 @@ from pathlib import Path
 import pytest
 
 from review.access import Role
+from review.actor import OPERATOR
 from review.backups import back_up
+from review.reading import open_study
+from review.roles import grant_role
 from review.site import home_folder, open_site
+from review.studies import create_study
 from review.uploads import drop_abandoned, waiting_upload
 from review.verification import verify
 from tests.client import Client, nodes
-from tests.small_study import CANDIDATE, MILD, PASSWORD, STUDY, write_files
+from tests.small_study import CANDIDATE, MILD, PASSWORD, STUDY, STUDY_FILE, write_files
 
 CUTS, UPLOAD = f"/studies/{STUDY}/cuts", f"/studies/{STUDY}/upload"
 FILES, COLUMNS, RULES, CHECKS = (f"{UPLOAD}/{step}" for step in ("files", "columns", "rules", "checks"))
@@ -142,6 +146,9 @@ def test_a_sheet_that_is_left_out_is_named_with_the_cut(study, manager, tmp_path
     manager.submit(CHECKS, "Import as data cut 2")
     assert dict(study.reading().cut.rows)["ae"] == 2
     assert "old ae.csv was not used: the study file says to leave it out." in manager.text(f"{CUTS}/2")
+    send(manager, files | {"old ae.csv": files["ae.csv"]})
+    manager.submit(f"{UPLOAD}/sheet?name=old ae.csv", "Use this sheet again")
+    assert "Adverse events (AE) 2 4 +2" in manager.text(CHECKS)
 
 
 def test_a_new_cohort_waits_for_the_signers_and_the_upload_with_it(study, manager, client_of, tmp_path):
@@ -157,6 +164,37 @@ def test_a_new_cohort_waits_for_the_signers_and_the_upload_with_it(study, manage
     client_of("investigator").submit(f"/studies/{STUDY}/settings", "Approve the change", password=PASSWORD)
     manager.submit(COLUMNS, "Confirm the columns")
     assert manager.submit(CHECKS, "Import as data cut 2")["message"] == "Imported data cut 2."
+
+
+def test_a_new_study_with_placebo_is_drafted_without_telling_a_small_cohorts_dose(study, manager, tmp_path):
+    create_study(study.site, OPERATOR, "NEW-1")
+    grant_role(study.site, OPERATOR, "NEW-1", "data-manager", Role.DATA_MANAGER)
+    cuts, columns, about, rules, checks = (
+        href.replace(STUDY, "NEW-1") for href in (CUTS, COLUMNS, f"{UPLOAD}/study", RULES, CHECKS)
+    )
+    send(manager, transfer(tmp_path), cuts)
+    manager.submit(columns, "Confirm the columns")
+    answers = {"template": "healthy-volunteer", "timezone": "UTC"}
+    assert "name a placebo" in manager.submit(about, "Draft the study", blinded="no", **answers)["refusal"]
+    manager.submit(about, "Draft the study", blinded="yes", **answers)
+    entries = manager.entries(rules)
+    assert entries["dose-0"] == ""
+    manager.submit(rules, "Save and check the data", **entries | {"dose-0": "10", "restricted": "ALT"})
+    manager.submit(checks, "Import as data cut 1")
+    reading = open_study(study.site, OPERATOR, "NEW-1")
+    assert (reading.blinding, reading.study.dose_levels[0].amount) == ("Blinded", "10 mg")
+    assert dict(reading.cut.rows)["lb"] == 0
+
+
+def test_a_study_file_may_come_with_the_data(study, manager, tmp_path):
+    assert (
+        "this study is"
+        in send(manager, transfer(tmp_path) | {"s.toml": STUDY_FILE.replace(STUDY, "X").encode()})["refusal"]
+    )
+    files = transfer(tmp_path) | {"study.toml": STUDY_FILE.replace("= 7", "= 8").encode("utf-16")}
+    assert "for 8 days after it" in checked(manager, files)
+    manager.submit(CHECKS, "Import as data cut 2")
+    assert study.reading().study.dlt.window_days == 8
 
 
 def test_limits_hold_before_anything_is_kept(study, manager):

@@ -2,6 +2,7 @@ import pytest
 
 from analytics.refusal import Refusal
 from data.study_file import read_study
+from tests.small_study import STUDY_FILE
 
 TEXT = """format = 1
 id = "TEST-1"
@@ -43,3 +44,7 @@ def test_an_error_names_its_place(text, message):
     with pytest.raises(Refusal, match=r"^study\.toml") as raised:
         read_study(text.encode(), "study.toml")
     assert message in str(raised.value)
+
+
+def test_no_break_spaces_are_spaces():
+    assert read_study(STUDY_FILE.replace(" ", "\u00a0").encode(), "study.toml").study.id == "SMALL-1"

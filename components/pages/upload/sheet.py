@@ -39,6 +39,9 @@ def sheet(visit: Visit) -> Content:
         "holds", "It holds", kinds if match.domain else {"": "Choose…", **kinds}, match.domain
     )
     which = fields.hidden("name", name)
+    if match.is_left_out:
+        again = form(take_up, "Use this sheet again", which)
+        return step_page(visit, upload, "columns", card(name, muted("It is left out of the import."), again))
     frozen = not upload.is_first and upload.study.blinded
     return step_page(
         visit,
@@ -84,6 +87,12 @@ def save(visit: Visit, entries: Entries) -> Done:
 def leave_out(visit: Visit, entries: Entries) -> Done:
     upload_columns.leave_out(visit.site, visit.actor, visit.study_id, entries["name"])
     return go_on(visit, "The sheet will not be used.")
+
+
+@action
+def take_up(visit: Visit, entries: Entries) -> Done:
+    upload_columns.take_up(visit.site, visit.actor, visit.study_id, entries["name"])
+    return go_on(visit, "The sheet will be read.")
 
 
 def _form(match: Match, which: Component) -> Component:

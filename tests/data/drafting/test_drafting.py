@@ -87,7 +87,9 @@ def test_init_and_check_from_the_command_line(tmp_path, capsys):
     assert main(["import", folder, "--study", study]) == 0
     (tmp_path / "data" / "eg.csv").unlink()
     assert main(["check", folder, "--study", study]) == 2
-    assert "The transfer has no ECGs (EG)" in "".join(capsys.readouterr())
+    report = "".join(capsys.readouterr())
+    assert "The transfer has no ECGs (EG)" in report
+    assert "3 of adverse events (AE); the last cut had 3" in report
 
 
 def test_the_blank_workbook_imports_once_it_is_filled_in(tmp_path):
