@@ -103,7 +103,8 @@ def measured(
 
 def imports(pilot: Path, folder: Path) -> Commands:
     """Each has a later cut-off than the last, so that it is stored as a new cut."""
-    settings = tomlkit.parse((pilot / "study.toml").read_text(encoding="utf-8"))
+    settings = tomlkit.parse((pilot / "study.toml").read_text(encoding="utf-8")).unwrap()
+    settings.setdefault("mapping", {})["study_ids"] = [settings["id"]]
     settings["id"] = "SECOND"
     (folder / "second.toml").write_text(tomlkit.dumps(settings), encoding="utf-8")
     for number in count():

@@ -70,7 +70,7 @@ def _serve(server: Flask, site: Site, listener: socket.socket, workers: int) -> 
             self.error_log = log
             self._access_log_enabled = False
 
-    def after_fork(_master: object, worker: Any) -> None:
+    def start_worker(worker: Any) -> None:
         worker.log.error_log = logging.getLogger("gunicorn")
         warm(site)
         atexit.register(start_builder(site).stop)  # a restart lets the snapshot in hand be finished
@@ -83,7 +83,7 @@ def _serve(server: Flask, site: Site, listener: socket.socket, workers: int) -> 
         "control_socket_disable": True,
         "forwarded_allow_ips": "",  # COHORTGATE_PROXIES alone says whether such headers count
         "logger_class": SharedLog,
-        "post_fork": after_fork,
+        "post_worker_init": start_worker,
     }
 
     class Server(BaseApplication):

@@ -14,9 +14,11 @@ from data.store.database import Database
 from data.store.schema import FORMAT
 from reports.builder import build_waiting
 from reports.summary_text import summary_lines
-from review import adjudication, revisions, sessions, signing, snapshots
+from review import adjudication, revisions, sessions, signing, snapshots, unblinding
 from review.access import Role
 from review.backups import back_up
+from review.committee import attestation, authorisations, comments, marks, meetings, votes
+from review.committee.meeting_record import Position
 from review.site import Site
 from tests.small_study import (
     CANDIDATE,
@@ -51,6 +53,22 @@ def prepare(study):
         adjudication.exclude(*as_monitor, "S-1", excluded=excluded, reason="A query on the dose.")
 
 
+def meet(study):
+    """An attested cut, a comment, and a meeting with a vote and minutes."""
+    site, actors = study.site, study.actors
+    as_monitor, as_member = (site, actors[Role.MONITOR], STUDY), (site, actors[Role.MEMBER], STUDY)
+    attestation.attest(site, actors[Role.DATA_MANAGER], STUDY, 2, "Checked.", PASSWORD)
+    marks.mark_reviewed(*as_member, marks.Extent("1"), study.reading().evidence)
+    thread = comments.comment(*as_member, comments.Subject("1"), "Was S-2 fasting?")
+    comments.reply(*as_monitor, thread, "Yes.")
+    meeting = meetings.open_meeting(*as_monitor, "First review", ["1"])
+    meetings.record_attendance(*as_monitor, meeting, ("investigator", "monitor", "member"))
+    question = votes.put_question(*as_monitor, meeting, "1", "Escalate?")
+    votes.vote(*as_member, meeting, question, Position.FOR, "", None)
+    meetings.save_minutes(*as_monitor, meeting, "The syncope was discussed.", 0)
+    meetings.close_meeting(*as_monitor, meeting)
+
+
 def decide(study):
     """One motion that is declined, and one that takes effect."""
     as_monitor = (study.site, study.actors[Role.MONITOR], STUDY)
@@ -60,8 +78,12 @@ def decide(study):
 
 
 def go_on(study):
-    """An approved amendment, and news that changes the present review but not the decision."""
+    """The pharmacy's receipt, an unblinding, an amendment, and news that changes the review but not the decision."""
     site, actors = study.site, study.actors
+    authorisations.acknowledge_dosing(site, actors[Role.UNBLINDED], STUDY, 1, PASSWORD)
+    as_investigator = (site, actors[Role.INVESTIGATOR], STUDY)
+    asked = unblinding.ask_for_one(*as_investigator, "S-3", ["investigator"], "Surgery.", PASSWORD)
+    unblinding.agree(site, actors[Role.MONITOR], STUDY, asked, PASSWORD)
     amended = study_file(STUDY_FILE.replace("window_days = 7", "window_days = 6") + JOINT)
     revisions.revise_study(site, actors[Role.DATA_MANAGER], STUDY, amended)
     for role in (Role.INVESTIGATOR, Role.MONITOR):
@@ -77,6 +99,7 @@ def main():
         study = small_study(folder, JOINT, Site(Database(folder / "store"), KEY))
         site, monitor = study.site, study.actors[Role.MONITOR]
         prepare(study)
+        meet(study)
         signed = decide(study)
         build_waiting(site)
         (snapshot,) = snapshots.snapshots_of(site, monitor, STUDY)
