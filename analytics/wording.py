@@ -27,6 +27,14 @@ def number(value: float | None, digits: int = 4) -> str:
     return text.rstrip("0").rstrip(".") if "." in text else text
 
 
+def significant(value: float | None, digits: int) -> str:
+    """A number with exactly this many significant digits: `1.50`, `12300`."""
+    if value is None or not isfinite(value):
+        return MISSING
+    rounded = Context(prec=digits, rounding=ROUND_HALF_UP).create_decimal(f"{value:.12g}")
+    return fixed(float(rounded), max(0, digits - 1 - rounded.adjusted())) if value else "0"
+
+
 def quantity(value: float | None, unit: str) -> str:
     """`212 U/L`"""
     return f"{number(value)} {unit}".strip()

@@ -14,6 +14,7 @@ from analytics.rules.statements import differences
 from analytics.wording import counted, day, listed
 from components.committee.matters import committee_matters, review_duty
 from components.matter import Matter
+from components.pharmacology.matters import pk_matters
 from components.visit import Visit
 from components.widgets import badge, muted
 from reports.outputs.gate.summary import ACTION_TONES
@@ -36,7 +37,7 @@ def agenda(visit: Visit) -> Component:
             ],
             className=f"tone-{matter.tone}",
         )
-        for matter in (*_matters(visit), *committee_matters(visit))
+        for matter in (*_matters(visit), *pk_matters(visit), *committee_matters(visit))
     ]
     return html.Ul(items, className="agenda") if items else muted("No decision is waiting.")
 

@@ -16,7 +16,7 @@ TABS = {
     "vitals": ("Vitals and ECG", (Section.VITALS, Section.ECG)),
     "rules": ("DLTs and rules", (Section.DLT, Section.GATE)),
     "participants": ("Participants", (Section.PARTICIPANTS, Section.EXPOSURE)),
-    "other": ("Other data", (Section.OTHER, Section.PHARMACOLOGY)),
+    "other": ("Other data", (Section.OTHER,)),
     "effects": (
         "Drug effects",
         (

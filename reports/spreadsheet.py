@@ -6,6 +6,7 @@ import re
 from datetime import datetime
 from typing import Any
 
+import pandas as pd
 import xlsxwriter
 
 from reports import palette
@@ -30,6 +31,15 @@ def as_csv(table: Table) -> bytes:
         padding = [""] * (len(table.columns) - 1 - len(others))
         writer.writerow(["  " * row.indent + first, *others, *padding])
     return text.getvalue().encode("utf-8-sig", errors="replace")
+
+
+def frame_as_csv(table: pd.DataFrame) -> str:
+    """A data set for programs, with twelve digits."""
+    texts = table.select_dtypes(exclude="number")
+    safe = {
+        name: texts[name].map({text: inert(text) for text in texts[name].dropna().unique()}) for name in texts
+    }
+    return table.assign(**safe).to_csv(index=False, float_format="%.12g", lineterminator="\n")
 
 
 def as_xlsx(title: str, table: Table) -> bytes:

@@ -17,7 +17,7 @@ from data.demo.studies import DEMOS
 from reports.builder import build_waiting
 from reports.catalogue import Section, outputs_in
 from reports.scope import Group, Scope
-from reports.selection import result_of
+from reports.selection import cohort_scope, result_of
 from review import snapshots
 from review.accounts import active_actor
 from review.committee.meetings import meetings_of
@@ -70,6 +70,18 @@ def test_no_output_of_the_catalogue_changes():
     first, second = (dict(results(demo_data(STUDY, permutation=n))) for n in (0, 1))
     assert len(first) > 50
     assert first == second
+
+
+def test_no_released_pk_changes(sites):
+    def results(site):
+        scope = cohort_scope(reading(site), COHORT)
+        return {output.id: result_of(output, scope) for output in outputs_in(Section.PHARMACOLOGY, scope)}
+
+    first, second = map(results, sites)
+    assert {"pk-limits", "pk-next-dose", "pk-released", "pk-released-means"} <= first.keys()
+    assert len(first["pk-released"].columns) == 3
+    assert first == second
+    assert f"{STUDY}-" not in repr(first)
 
 
 def test_the_json_does_not_change(sites):

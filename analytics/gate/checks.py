@@ -20,7 +20,7 @@ def unacknowledged(notices: Iterable[Notice]) -> Iterator[Check]:
 
 def unsettled_rules(rules: Iterable[RuleReview]) -> Iterator[Check]:
     for rule in rules:
-        if rule.note:
+        if rule.note and rule.holds:
             who = sorted({participant for count in rule.counts for participant in count.unsettled})
             records = (key for count in rule.counts for key in count.unsettled_records)
             state = RuleState.NOT_ASSESSED if rule.state is RuleState.NOT_ASSESSED else RuleState.UNSETTLED

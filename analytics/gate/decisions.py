@@ -45,7 +45,7 @@ def describe_proposal(study: Study, proposal: Proposal) -> str:
     }[proposal.choice]
     paused = [
         rule.name
-        for rule in study.stopping_rules
+        for rule in (*study.stopping_rules, *study.pk.limits)
         if any(key.startswith(f"{rule.name}|") for key in proposal.lifts)
     ]
     lifted = ", and lift the pause for " + listed(f'"{name}"' for name in paused) if paused else ""

@@ -9,6 +9,7 @@ from analytics.designs.trial import Action
 from analytics.gate.cases import dlt_cases, dlt_matches, in_window
 from analytics.gate.checks import halted, unacknowledged, unsettled_rules
 from analytics.gate.cohorts import cohort_of, escalates, in_arm, level_of, started, up_to
+from analytics.gate.exposure import pk_checks
 from analytics.gate.notices import notices
 from analytics.gate.record import Choice, CommitteeRecord
 from analytics.gate.results import Check, DltReview, Standing
@@ -43,6 +44,7 @@ def readiness(data: StudyData, record: CommitteeRecord, cohort_id: str) -> tuple
         _evaluable(review),
         *_follow_up(data, record, cohort_id),
         *(_assessment(data, review, required) for required in data.study.required_assessments),
+        *pk_checks(data, record, cohort_id, advice_on(data, trial_after(data, record, cohort_id))),
         _graded(data, cohort_id),
         *_dlt_rules(data, record, cohort_id),
         *_stopping_rules(data, record, cohort_id),
@@ -187,7 +189,7 @@ def _answer(data: StudyData, record: CommitteeRecord, cohort_id: str, with_dlt: 
 
 
 def _stopping_rules(data: StudyData, record: CommitteeRecord, cohort_id: str) -> Iterator[Check]:
-    rules = rule_reviews(data, record, cohort_id)
+    rules = [rule for rule in rule_reviews(data, record, cohort_id) if rule.holds]
     unsettled = list(unsettled_rules(rules))
     yield from unsettled
     if rules and not unsettled:

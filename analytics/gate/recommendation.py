@@ -7,6 +7,7 @@ from analytics.designs.registry import design_for
 from analytics.designs.trial import Action, Advice, Trial
 from analytics.gate.checks import pauses
 from analytics.gate.cohorts import escalates, first_doses, level_of
+from analytics.gate.exposure import prediction_reasons
 from analytics.gate.readiness import readiness
 from analytics.gate.record import CommitteeRecord
 from analytics.gate.results import Check, Recommendation, RuleReview, RuleState
@@ -87,6 +88,7 @@ def _by_design(
     reasons = [
         *advice.reasons,
         *_standing(rule_reviews(data, record, cohort_id)),
+        *prediction_reasons(data, record, cohort_id, advice),
         *_outlook(data, record, cohort_id, advice),
         *still_open,
     ]
@@ -116,7 +118,10 @@ def _standing(rules: tuple[RuleReview, ...]) -> Iterator[str]:
         if rule.state is RuleState.LIFTED:
             yield f'The pause for "{rule.name}" was lifted by a signed decision.'
         elif rule.state is RuleState.MET:
-            yield f'The rule "{rule.name}" is met by {listed(rule.participants, most=6)}.'
+            who = f" by {listed(rule.participants, most=6)}" if rule.participants else ""
+            yield f'The rule "{rule.name}" is met{who}.'
+        elif rule.state is RuleState.NOT_ASSESSED and not rule.holds:
+            yield f'The rule "{rule.name}" is not assessed. {rule.note}'
         elif rule.participants:
             count = f"{len(rule.participants)} of {rule.needed}"
             yield f'The rule "{rule.name}" stands at {count}: {listed(rule.participants, most=6)}.'

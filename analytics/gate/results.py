@@ -154,7 +154,7 @@ class RuleCount:
 class RuleReview:
     """A stopping rule seen from one cohort: `counts` has its own place, and any other that matters to it.
 
-    `note` says why the rule is not assessed or not yet known.
+    `note` says why the rule is not assessed or not yet known, and `holds` whether that is an open item.
     """
 
     name: str
@@ -165,6 +165,7 @@ class RuleReview:
     state: RuleState
     counts: tuple[RuleCount, ...]
     note: str = ""
+    holds: bool = True
 
     @property
     def met(self) -> bool | None:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from analytics.gate.cohorts import first_doses, level_of
+from analytics.gate.exposure import limit_reviews
 from analytics.gate.record import CommitteeRecord
 from analytics.gate.results import RuleReview, RuleState
 from analytics.gate.stopping import Count, counts, empty_count, place_id_of
@@ -24,7 +25,8 @@ def rule_reviews(
 ) -> tuple[RuleReview, ...]:
     """A rule is not assessed while it lacks results from someone `expected` to have them."""
     expected = followed(data, record, cohort_id) if expected is None else expected
-    return tuple(_review(data, record, rule, cohort_id, expected) for rule in data.study.stopping_rules)
+    own = (_review(data, record, rule, cohort_id, expected) for rule in data.study.stopping_rules)
+    return (*own, *limit_reviews(data, record, cohort_id))
 
 
 def _review(

@@ -1,18 +1,21 @@
 """Stopping rules, counted over everything in the cut, with the pauses that decisions have lifted."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
 from analytics.gate.cases import dlt_cases, dlt_matches, rule_case
 from analytics.gate.cohorts import cohort_of, level_of
 from analytics.gate.record import CommitteeRecord, Decision, Verdict
 from analytics.gate.results import Case, CaseStatus, RuleCount, RuleState
+from analytics.pk.follow_up import dosed_in
+from analytics.pk.limits import exceeding, judgements
 from analytics.rules.matching import Match, grouped, matches
 from analytics.rules.records import identity
 from analytics.rules.truth import Truth
 from analytics.study.definition import Study
 from analytics.study.gate import Limit, StoppingRule
+from analytics.study.pk import ExposureLimit
 from analytics.study.rules import conditions_in
 from analytics.study_data import StudyData, derived
 from analytics.wording import listed
@@ -41,7 +44,28 @@ def counts(data: StudyData, record: CommitteeRecord) -> tuple[Count, ...]:
             place = place_id_of(data.study, rule, cohort_of(data)[match.participant], match.participant)
             places[place, match.term if rule.same_term else ""].append(match)
         found += [_count(data, record, rule, *place, places[place]) for place in sorted(places)]
-    return tuple(found)
+    return (*found, *(count for limit in data.study.pk.limits for count in _exceeded(data, record, limit)))
+
+
+def _exceeded(data: StudyData, record: CommitteeRecord, limit: ExposureLimit) -> Iterator[Count]:
+    """An exposure limit wherever it is met. In a blinded study the gate never knows by whom."""
+    places = defaultdict(list)
+    for judged in judgements(data, record.pk).values():
+        if limit.name in judged.met:
+            places[place_id_of(data.study, limit, judged.cohort)].append(judged.cohort)
+    for place_id, cohorts in places.items():
+        empty, told = empty_count(data.study, limit, cohorts[0]), () if data.study.blinded else cohorts
+        over = [each for cohort in told for each in exceeding(data, record.pk.rulings, limit, cohort)]
+        who = tuple(each.participant for each in over)
+        suspects = who or [participant for cohort in cohorts for participant in dosed_in(data, cohort)]
+        marks = {f"rule|{empty.key}|{participant}": participant for participant in suspects}
+        lifted_by = _lifted_by(record, empty.key, marks) if limit.action == "pause" else None
+        state, keys = (
+            RuleState.LIFTED if lifted_by else RuleState.MET,
+            (k for each in over for k in each.records),
+        )
+        shown = replace(empty, state=state, participants=who, records=tuple(keys), lifted_by=lifted_by)
+        yield Count(limit, place_id, shown, marks, ())
 
 
 @derived
@@ -78,12 +102,12 @@ def _dlts(data: StudyData, verdicts: tuple[Verdict, ...]) -> tuple[Match, ...]:
     return (*found, *(match for match in gaps if match.truth is Truth.GAP))
 
 
-def place_id_of(study: Study, rule: StoppingRule, cohort_id: str, participant: str = "") -> str:
+def place_id_of(study: Study, rule: Limit, cohort_id: str, participant: str = "") -> str:
     level = study.cohort(cohort_id).dose_level
     return {"participant": participant, "cohort": cohort_id, "dose_level": level, "study": ""}[rule.scope]
 
 
-def empty_count(study: Study, rule: StoppingRule, cohort_id: str, participant: str = "") -> RuleCount:
+def empty_count(study: Study, rule: Limit, cohort_id: str, participant: str = "") -> RuleCount:
     cohort, level = study.cohort(cohort_id), level_of(study, cohort_id)
     place = {"participant": participant, "dose_level": level.label, "study": "the study"}.get(rule.scope)
     key = f"{rule.name}|{place_id_of(study, rule, cohort_id, participant)}"

@@ -6,6 +6,7 @@ from operator import mul, truediv
 
 import pandas as pd
 
+from analytics.pk.follow_up import Part
 from analytics.pk.names import PER_DOSE, PER_WEIGHT, parameter_names
 from analytics.pk.nca import Analysis, Value, combined
 from analytics.pk.profiles import Profile, profiles
@@ -46,14 +47,14 @@ _FIRST_DOSE = (
 
 
 @derived
-def analyses(data: StudyData, rulings: Rulings = NO_RULINGS, until: float = inf) -> dict[str, Analysis]:
+def analyses(data: StudyData, rulings: Rulings = NO_RULINGS, part: Part | None = None) -> dict[str, Analysis]:
     """By id, for the `profiles` without a fault."""
-    found = profiles(data, rulings, until)
+    found = profiles(data, rulings, part)
     return {name: Analysis(profile, data.study.pk) for name, profile in found.items() if not profile.fault}
 
 
 @derived
-def parameters(data: StudyData, rulings: Rulings = NO_RULINGS, until: float = inf) -> pd.DataFrame:
+def parameters(data: StudyData, rulings: Rulings = NO_RULINGS, part: Part | None = None) -> pd.DataFrame:
     """One row per profile and parameter that suits its route and dose. Times are hours.
 
     KEY, PROFILE, USUBJID, COHORT, LEVEL, ANALYTE, DOSENO, DOSE, DOSEU, ROUTE
@@ -63,10 +64,10 @@ def parameters(data: StudyData, rulings: Rulings = NO_RULINGS, until: float = in
     NOTE      why it is not calculated, flagged or excluded
     """
     settings, excluded = data.study.pk, rulings.excluded()
-    names, analysed = parameter_names(settings), analyses(data, rulings, until)
+    names, analysed = parameter_names(settings), analyses(data, rulings, part)
     first: dict[tuple[str, str], dict[str, Value]] = {}
     rows = []
-    for profile in profiles(data, rulings, until).values():
+    for profile in profiles(data, rulings, part).values():
         dose, series = profile.dose, (profile.dose.USUBJID, profile.analyte)
         values = {} if profile.fault else _values(analysed[profile.id], first.get(series, {}))
         if dose.DOSENO == 1:

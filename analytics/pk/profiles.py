@@ -1,7 +1,7 @@
 """One participant's samples of one analyte after one dose, ready for analysis."""
 
 from dataclasses import dataclass
-from math import inf, nan
+from math import nan
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from analytics.pk.concentrations import concentrations
 from analytics.pk.curve import Floats
 from analytics.pk.dosing import administrations
+from analytics.pk.follow_up import Part
 from analytics.pk.record import NO_RULINGS, Rulings, SlopeChoice
 from analytics.study_data import StudyData, derived
 from analytics.wording import listed, number
@@ -19,6 +20,7 @@ from analytics.wording import listed, number
 class Profile:
     """The arrays have one entry per sample that has a time. `values` is NaN for one that is left out.
 
+    A `missing` sample is excluded, or else `lost`: it has no result.
     `dose` is its row of `administrations`. `carried` is the concentration just before a later dose.
     `fault` says why nothing can be calculated.
     """
@@ -34,6 +36,7 @@ class Profile:
     measured: NDArray[np.bool_]
     below: NDArray[np.bool_]
     missing: NDArray[np.bool_]
+    lost: NDArray[np.bool_]
     carried: float
     choice: SlopeChoice | None
     fault: str
@@ -45,10 +48,12 @@ class Profile:
 
 
 @derived
-def profiles(data: StudyData, rulings: Rulings = NO_RULINGS, until: float = inf) -> dict[str, Profile]:
-    """By id, without placebo and without later doses that have only a trough. `until` is hours since the first."""
+def profiles(data: StudyData, rulings: Rulings = NO_RULINGS, part: Part | None = None) -> dict[str, Profile]:
+    """By id, without placebo and without later doses that have hardly more than a trough."""
     table = concentrations(data, rulings)
-    table = table[table.ACTIVE & ~(until < table.HOURS)]
+    table = table[table.ACTIVE]
+    if part:
+        table = table[(part.cohort == table.COHORT) & ~(part.hours < table.HOURS)]
     columns = {name: table[name].to_numpy() for name in table}
     given = {(dose.USUBJID, dose.DOSENO): dose for dose in administrations(data).itertuples()}
     troughs = table[table.TROUGH & ~table.EXCLUDED]
@@ -56,7 +61,7 @@ def profiles(data: StudyData, rulings: Rulings = NO_RULINGS, until: float = inf)
     carried, chosen, found = levels.last().to_dict(), rulings.chosen(), {}
     for name, rows in table.groupby("PROFILE", sort=False).indices.items():
         who, analyte, dose = (columns[column][rows[0]] for column in ("USUBJID", "ANALYTE", "DOSENO"))
-        if dose == 1 or not columns["TROUGH"][rows].all():
+        if dose == 1 or (~columns["TROUGH"][rows]).sum() > 1:
             own = {column: values[rows] for column, values in columns.items()}
             before = carried.get((who, analyte, dose), nan)
             found[str(name)] = _profile(own, given[who, dose], before, chosen.get(str(name)))
@@ -84,6 +89,7 @@ def _profile(
         measured=has_value[timed] & (own["CONC"] > 0),
         below=own["BLQ"] & kept[timed],
         missing=~own["BLQ"] & np.isnan(own["LEAST"]) | ~kept[timed],
+        lost=~own["BLQ"] & np.isnan(own["LEAST"]) & kept[timed],
         carried=carried,
         choice=choice,
         fault=_fault(samples, units),

@@ -9,6 +9,7 @@ class PkExclusion:
     """`subject` is a sample's or a parameter's KEY, or a USUBJID. The ruling lapses if its `value` changes."""
 
     subject: str
+    described: str
     value: str
     excluded: bool
     reason: str
@@ -85,10 +86,14 @@ class Judgement:
 
 @dataclass(frozen=True)
 class Release:
-    """All that blinded readers learn of PK. It judges every cohort, and summarises those chosen."""
+    """All that blinded readers learn of PK. It judges every cohort, and summarises those chosen.
+
+    `analyte` is the main one.
+    """
 
     basis: str
     cut: int
+    analyte: str
     judgements: tuple[Judgement, ...]
     summaries: tuple[CohortSummary, ...]
     by: str

@@ -111,7 +111,8 @@ def _nominal(data: StudyData, table: pd.DataFrame, elapsed: pd.Series) -> pd.Ser
     )
     planned = planned.mask(from_end & ~table.BEFORE, planned.fillna(0) + usual)
     # Some transfers count the planned time from the first dose throughout.
-    offset = scheduled((table.START - table.FIRST) / HOUR).fillna(0)
+    step = table.TAU.clip(upper=24).fillna(24)
+    offset = ((table.START - table.FIRST) / HOUR / step).round() * step
     planned = planned.mask((planned - offset - elapsed).abs() < (planned - elapsed).abs(), planned - offset)
     by_visit = (table.VISITDY - data.study.first_day) * 24 - offset
     return planned.fillna(by_visit.where(by_visit > 0)).round(6)

@@ -3,10 +3,8 @@
 import sys
 from argparse import ArgumentParser, Namespace
 
-import pandas as pd
-
 from analytics.datasets import DATASETS, dataset
-from reports.spreadsheet import inert
+from reports.spreadsheet import frame_as_csv
 from review.actor import OPERATOR
 from review.reading import open_study, record_view
 from review.site import open_site
@@ -24,10 +22,5 @@ def run(arguments: Namespace) -> int:
     reading = open_study(site, OPERATOR, arguments.study)
     table = dataset(reading.data, arguments.dataset, reading.record.pk.rulings)
     record_view(site, reading, f"the data set {arguments.dataset}")
-    table = table.assign(**{name: _inert(table[name]) for name in table.select_dtypes(exclude="number")})
-    table.to_csv(sys.stdout, index=False, float_format="%.12g", lineterminator="\n")
+    sys.stdout.write(frame_as_csv(table))
     return 0
-
-
-def _inert(texts: pd.Series) -> pd.Series:
-    return texts.map({text: inert(text) for text in texts.dropna().unique()})

@@ -10,7 +10,16 @@ from zoneinfo import ZoneInfo
 from analytics.gate.record import Proposal
 from analytics.gate.review import review_cohort
 from cli.demo.sittings import STAFF, Talk
-from data.demo.history import Acknowledgement, Adjudication, Discussion, Review, Sitting, Step, Transfer
+from data.demo.history import (
+    Acknowledgement,
+    Adjudication,
+    Discussion,
+    PkRelease,
+    Review,
+    Sitting,
+    Step,
+    Transfer,
+)
 from data.demo.script import Demo
 from data.demo.simulation import Tables, simulate
 from data.demo.transfers import with_slips, write_transfer
@@ -22,6 +31,7 @@ from review.adjudication import acknowledge, adjudicate
 from review.committee.attestation import attest
 from review.committee.authorisations import acknowledge_dosing
 from review.importing import import_cut
+from review.pharmacology import release_pk
 from review.reading import Reading, open_study
 from review.roles import confirm_member, grant_role, members_of
 from review.signing import cosign, sign
@@ -60,6 +70,8 @@ def play(site: Site, demo: Demo, last_day: date, permutation: int = 0) -> None:
         match step:
             case Transfer():
                 committee.receive(step, step.cutoff(last_day))
+            case PkRelease():
+                committee.release_pk(step)
             case Adjudication():
                 committee.adjudicate(step)
             case Acknowledgement():
@@ -72,9 +84,8 @@ def play(site: Site, demo: Demo, last_day: date, permutation: int = 0) -> None:
                 talk.meet(step)
             case Proposal():
                 committee.decide(step)
-                if step is not demo.history[-1]:
-                    past.clock = _stopped_at(at + _UNTIL_PHARMACY)
-                    committee.tell_pharmacy()
+                past.clock = _stopped_at(at + _UNTIL_PHARMACY)
+                committee.tell_pharmacy(step)
 
 
 def _timed(demo: Demo, last_day: date) -> Iterator[tuple[datetime, Step]]:
@@ -117,6 +128,10 @@ class _Committee:
                     self.site, manager, study_id, username, seen=member.seen, password=DEMO_PASSWORD
                 )
 
+    def release_pk(self, step: PkRelease) -> None:
+        basis = self._reading().record.pk.basis
+        release_pk(self.site, STAFF[Role.UNBLINDED], self.demo.study.id, step.cohorts, basis)
+
     def adjudicate(self, step: Adjudication) -> None:
         reading, monitor = self._reading(), STAFF[Role.MONITOR]
         participant, cohort = self._find(step.who)
@@ -147,7 +162,9 @@ class _Committee:
         for role in signed.awaits:
             cosign(self.site, STAFF[role], study_id, signed.id, password=DEMO_PASSWORD, nothing_newer=True)
 
-    def tell_pharmacy(self) -> None:
+    def tell_pharmacy(self, proposal: Proposal) -> None:
+        if proposal is self.demo.history[-1]:
+            return
         number = self._reading().record.decisions[-1].number
         acknowledge_dosing(self.site, STAFF[Role.UNBLINDED], self.demo.study.id, number, DEMO_PASSWORD)
 

@@ -75,4 +75,11 @@ class Sitting:
     said: str = ""
 
 
-Step = Transfer | Adjudication | Acknowledgement | Review | Discussion | Sitting | Proposal
+@dataclass(frozen=True)
+class PkRelease:
+    """The unblinded statistician releases PK, with the summaries of these cohorts."""
+
+    cohorts: tuple[str, ...]
+
+
+Step = Transfer | PkRelease | Adjudication | Acknowledgement | Review | Discussion | Sitting | Proposal

@@ -35,7 +35,15 @@ def pk_samples(demo: Demo, grid: Grid, concentration: np.ndarray) -> pd.DataFram
     measured = pd.Series(np.char.mod("%.3g", concentration[taken] * error)).astype("float64")
     quantified = measured >= kinetics.lloq
     text = np.where(quantified, np.char.mod("%g", measured), f"<{kinetics.lloq:g}")
-    return grid.rows(taken, "pc").assign(
+    rows = grid.rows(taken, "pc")
+    planned = grid.planned[np.nonzero(taken)[1]]
+    since_dose = planned % WEEK if demo.drug.weekly_doses > 1 else planned
+    before_next = (demo.drug.weekly_doses > 1) & (since_dose > WEEK - DAY)
+    elapsed = np.where(
+        before_next, np.char.mod("-PT%gH", WEEK - since_dose), np.char.mod("PT%gH", since_dose)
+    )
+    return rows.assign(
+        PCELTM=rows.PCELTM.where(rows.PCELTM != "", elapsed),
         PCTESTCD=kinetics.test[0],
         PCTEST=kinetics.test[1],
         PCORRES=text,

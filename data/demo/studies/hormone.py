@@ -1,7 +1,7 @@
 """A blinded single ascending dose under the skin. Calcium rises with dose, and a sentinel pair is ready."""
 
 from analytics.gate.record import Choice, Proposal
-from data.demo.history import Review, Transfer
+from data.demo.history import PkRelease, Review, Transfer
 from data.demo.script import (
     DAY,
     Course,
@@ -99,6 +99,7 @@ DEMO = Demo(
         Transfer(-33),
         Proposal("S2", Choice.RELEASE),
         Transfer(-9),
+        PkRelease(("S1", "S2")),
         Review(),
         Proposal("S2", Choice.ESCALATE, "DL3"),
         Transfer(0),

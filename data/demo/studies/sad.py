@@ -1,7 +1,7 @@
 """A blinded single ascending dose of an antibody. The second cohort awaits its decision."""
 
 from analytics.gate.record import Choice, Proposal
-from data.demo.history import Discussion, Review, Sitting, Slip, Transfer
+from data.demo.history import Discussion, PkRelease, Review, Sitting, Slip, Transfer
 from data.demo.script import (
     DAY,
     Course,
@@ -103,6 +103,7 @@ DEMO = Demo(
         Transfer(-80),
         Proposal("1", Choice.RELEASE),
         Transfer(-46),
+        PkRelease(("1",)),
         Discussion(
             (
                 ("member", "The 8-hour ECG was taken without rest. Can we rely on it?"),
@@ -130,6 +131,7 @@ DEMO = Demo(
         Review(),
         Proposal("2", Choice.RELEASE),
         Transfer(0, clock=18),
+        PkRelease(("2",)),
         Review(("monitor",), "2"),
         Discussion(
             (

@@ -1,6 +1,7 @@
 """The rules in words, the records that meet them, and the findings to acknowledge."""
 
 from analytics.gate.cohorts import cohort_of
+from analytics.gate.exposure import limit_sentence
 from analytics.gate.stopping import counts, rule_cases
 from analytics.rules.matching import grouped
 from analytics.rules.sentences import sentence, stopping_sentence
@@ -14,7 +15,7 @@ from reports.scope import Scope
 
 
 def _has_stopping_rules(scope: Scope) -> bool:
-    return bool(scope.data.study.stopping_rules)
+    return bool(scope.data.study.stopping_rules or scope.data.study.pk.limits)
 
 
 @output("acknowledgements", "Findings to acknowledge", Section.GATE, 10)
@@ -64,6 +65,7 @@ def stopping_rule_records(scope: Scope) -> Table:
             rows.append(Row(cells))
     titles = columns("Rule", "Cohort", "Participant", "Records", "Counts")
     footnote = "All cohorts so far. A rule whose data are missing is not assessed, and has no records here."
+    footnote += " Exposure limits are under Pharmacology." if data.study.pk.limits else ""
     return Table(titles, tuple(rows), "No record in this cut counts for a stopping rule.", (footnote,))
 
 
@@ -85,6 +87,7 @@ def stopping_rule_definitions(scope: Scope) -> Table:
     rows = tuple(
         Row((Cell(rule.name), Cell(stopping_sentence(study, rule)))) for rule in study.stopping_rules
     )
+    rows += tuple(Row((Cell(limit.name), Cell(limit_sentence(study, limit)))) for limit in study.pk.limits)
     return Table(columns("Rule", "As applied"), rows, "", _term_lists(scope, study.stopping_rules))
 
 

@@ -1,0 +1,124 @@
+"""PK in the gate: the exposure limits as stopping rules, the wait for PK, and the next dose's prediction.
+
+In a blinded study all of it rests on releases alone, so that every reader gets the same advice.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from analytics.boundaries import above
+from analytics.designs.trial import Action, Advice
+from analytics.gate.cohorts import escalates, level_of
+from analytics.gate.record import CommitteeRecord
+from analytics.gate.results import Check, RuleReview, RuleState
+from analytics.gate.stopping import counts, empty_count
+from analytics.pk.limits import judgements, lacking
+from analytics.pk.names import parameter_names
+from analytics.pk.prediction import Prediction, predict
+from analytics.statistics.estimates import NotCalculated
+from analytics.study.definition import Study
+from analytics.study.ladder import DoseLevel
+from analytics.study.pk import ExposureLimit
+from analytics.study_data import StudyData
+from analytics.wording import listed, number, percent
+
+
+def limit_text(limit: ExposureLimit) -> str:
+    return f"{number(limit.above, 12)} {limit.unit.replace('*', '·').replace('ug', 'µg')}"
+
+
+def limit_sentence(study: Study, limit: ExposureLimit) -> str:
+    name = " ".join(filter(None, (limit.analyte, parameter_names(study.pk)[limit.parameter].label)))
+    effect = f"{limit.action.capitalize()} the {limit.scope.replace('_', ' ')}"
+    return f"{effect} when any participant's {name} is above {limit_text(limit)}."
+
+
+def limit_reviews(data: StudyData, record: CommitteeRecord, cohort_id: str) -> Iterator[RuleReview]:
+    for limit in data.study.pk.limits:
+        judged, own = judgements(data, record.pk).get(cohort_id), empty_count(data.study, limit, cohort_id)
+        found = [count.shown for count in counts(data, record) if count.rule == limit]
+        assessed = judged is not None and limit.name in (*judged.met, *judged.within)
+        if own.key not in (count.key for count in found):
+            found.insert(0, own if assessed else replace(own, state=RuleState.NOT_ASSESSED))
+        states = {count.state for count in found}
+        gravest = (RuleState.MET, RuleState.NOT_ASSESSED, RuleState.LIFTED)
+        state = next((state for state in gravest if state in states), RuleState.NOT_MET)
+        note = "" if assessed else _why_unknown(data, record, cohort_id, limit)
+        sentence = limit_sentence(data.study, limit)
+        yield RuleReview(
+            limit.name, sentence, limit.scope, limit.action, 1, state, tuple(found), note, holds=False
+        )
+
+
+def pk_checks(data: StudyData, record: CommitteeRecord, cohort_id: str, advice: Advice) -> Iterator[Check]:
+    settings = data.study.pk
+    if settings.is_required:
+        judged = judgements(data, record.pk).get(cohort_id)
+        assessed = (*judged.met, *judged.within) if judged else ()
+        unknown = [limit for limit in settings.limits if limit.name not in assessed]
+        if judged and judged.complete and not unknown:
+            source = f"Released on data cut {record.pk.current.cut}." if record.pk.current else "Delivered."
+            yield Check("pk", "Pharmacokinetics", f"{source} Everyone's exposure is known.", done=True)
+        else:
+            yield Check(
+                "pk", "Pharmacokinetics", _why_unknown(data, record, cohort_id, next(iter(unknown), None))
+            )
+    for limit, found, text in _predictions(data, record, cohort_id, advice):
+        if above(found.interval.value, limit.above):
+            yield Check(f"prediction|{limit.name}", "Predicted exposure", text)
+
+
+def prediction_reasons(data: StudyData, record: CommitteeRecord, cohort_id: str, advice: Advice) -> list[str]:
+    return [text for _, _, text in _predictions(data, record, cohort_id, advice)]
+
+
+def against_limit(found: Prediction, limit: ExposureLimit) -> str:
+    if above(found.interval.value, limit.above):
+        return "above the limit"
+    return "may exceed the limit" if above(found.interval.high, limit.above) else "below the limit"
+
+
+def _predictions(
+    data: StudyData, record: CommitteeRecord, cohort_id: str, advice: Advice
+) -> Iterator[tuple[ExposureLimit, Prediction, str]]:
+    study = data.study
+    if advice.action is not Action.ESCALATE or not advice.dose or not escalates(study):
+        return
+    level = study.levels_in(level_of(study, cohort_id).arm)[advice.dose - 1]
+    for limit in study.pk.limits:
+        try:
+            found = predict(data, record.pk, level, limit.parameter, limit, released=study.blinded)
+        except NotCalculated:
+            continue
+        yield limit, found, _predicted(study, level, limit, found)
+
+
+def _predicted(study: Study, level: DoseLevel, limit: ExposureLimit, found: Prediction) -> str:
+    value, low, high = (
+        number(each, 3) for each in (found.interval.value, found.interval.low, found.interval.high)
+    )
+    return (
+        f"Predicted {parameter_names(study.pk)[limit.parameter].label} at {level.id}: {value} "
+        f"({percent(study.pk.prediction_level)} prediction interval {low} to {high}), "
+        f"{against_limit(found, limit)} of {limit_text(limit)}."
+    )
+
+
+def _why_unknown(
+    data: StudyData, record: CommitteeRecord, cohort_id: str, limit: ExposureLimit | None
+) -> str:
+    if data.study.blinded:
+        if record.pk.current:
+            return "The released PK does not yet cover this cohort."
+        if record.pk.releases:
+            return (
+                f"The PK released on data cut {record.pk.releases[-1].cut} is out of date. "
+                "The unblinded statistician must release it again."
+            )
+        return "The unblinded statistician has not released PK yet."
+    if not data.has("pc"):
+        return "This cut has no drug concentrations."
+    missing = lacking(data, record.pk.rulings, limit, cohort_id)
+    reasons = {why: [who for who in missing if missing[who] == why] for why in missing.values()}
+    sentences = (f"For {listed(who, most=4)}, {why}." for why, who in reasons.items())
+    return " ".join(sentences) or "Nobody has been dosed."

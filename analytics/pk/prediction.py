@@ -1,0 +1,109 @@
+"""The exposure that a single dose of a higher level would give."""
+
+from dataclasses import dataclass
+from math import isnan, log, log1p
+
+import pandas as pd
+
+from analytics.pk.concentrations import concentrations
+from analytics.pk.follow_up import most_placebos
+from analytics.pk.limits import analyte_of
+from analytics.pk.parameters import parameters
+from analytics.pk.power_model import AtDose, PowerModel, power_model
+from analytics.pk.record import PkRecord, Rulings
+from analytics.pk.units import exposure_factor, written
+from analytics.statistics.estimates import Interval, NotCalculated
+from analytics.study.ladder import DoseLevel
+from analytics.study.pk import ExposureLimit
+from analytics.study_data import StudyData
+from analytics.wording import listed
+
+
+@dataclass(frozen=True)
+class Prediction:
+    """For one participant. It is in the limit's unit, if it was asked for against one."""
+
+    interval: Interval
+    unit: str
+    model: PowerModel
+    groups: tuple[AtDose, ...]
+
+
+def first_dose_values(data: StudyData, rulings: Rulings, arm: str, analyte: str, code: str) -> pd.DataFrame:
+    """The arm's `parameters` that can be set against the dose.
+
+    An AUC(0–last) cannot while its profile has been sampled for less than half the usual time.
+    """
+    table, levels = parameters(data, rulings), data.study.levels_in(arm)
+    table = table[table.ANLFL & (table.DOSENO == 1) & (analyte == table.ANALYTE) & (code == table.PARAMCD)]
+    table = table[table.LEVEL.isin([level.id for level in levels]) & (table.AVAL > 0) & (table.DOSE > 0)]
+    if code == "AUCLST":
+        sampled = table.PROFILE.map(concentrations(data, rulings).groupby("PROFILE").TIME.max()).astype(
+            "float64"
+        )
+        table = table[sampled >= sampled.median() / 2]
+    if len(units := sorted(set(table.AVALU))) > 1:
+        raise NotCalculated(f"The values have mixed units ({listed(units)}).")
+    if len(units := sorted({*table.DOSEU, written(levels[0].unit)})) > 1:
+        raise NotCalculated(f"The doses have units that do not convert ({listed(units)}).")
+    return table
+
+
+def at_doses(values: pd.DataFrame, factor: float = 1) -> tuple[AtDose, ...]:
+    return tuple(
+        AtDose(dose, 1, log(value * factor)) for dose, value in zip(values.DOSE, values.AVAL, strict=True)
+    )
+
+
+def predict(
+    data: StudyData,
+    record: PkRecord,
+    level: DoseLevel,
+    code: str,
+    limit: ExposureLimit | None,
+    *,
+    released: bool,
+) -> Prediction:
+    """From the `released` summaries alone, or else from each participant's values."""
+    groups, unit = (_released if released else _observed)(data, record, level.arm, code, limit)
+    if not level.dose:
+        raise NotCalculated("The dose is zero.")
+    model = power_model(groups)
+    return Prediction(model.prediction(level.dose, data.study.pk.prediction_level), unit, model, groups)
+
+
+Groups = tuple[tuple[AtDose, ...], str]
+
+
+def _observed(data: StudyData, record: PkRecord, arm: str, code: str, limit: ExposureLimit | None) -> Groups:
+    values = first_dose_values(data, record.rulings, arm, analyte_of(data, limit), code)
+    if values.empty:
+        raise NotCalculated("No participant has a value that can be used.")
+    own = values.AVALU.iloc[0]
+    return at_doses(values, _factor(own, limit.unit) if limit else 1), limit.unit if limit else own
+
+
+def _released(data: StudyData, record: PkRecord, arm: str, code: str, limit: ExposureLimit | None) -> Groups:
+    """A summary has no count, so the model takes the dosed less the planned placebos."""
+    study, groups, unit = data.study, [], limit.unit if limit else ""
+    named = limit.analyte if limit else ""
+    for cohort in study.cohorts:
+        level, release = study.level(cohort.dose_level), record.summarised().get(cohort.id)
+        dose = (*level.steps, level.dose)[0]
+        if release is None or level.arm != arm or not dose:
+            continue
+        own = (s for s in release.summaries if (s.cohort, s.analyte) == (cohort.id, named or release.analyte))
+        for summary, found in ((s, each) for s in own for each in s.statistics if each.code == code):
+            unit, n = unit or found.unit, max(summary.dosed - most_placebos(study, cohort), 1)
+            variance = log1p(((found.cv or 0) / 100) ** 2)
+            groups.append(AtDose(dose, n, log(found.value * _factor(found.unit, unit)), variance))
+    if not groups:
+        raise NotCalculated("No released summary has this parameter.")
+    return tuple(groups), unit
+
+
+def _factor(unit: str, target: str) -> float:
+    factor = 1 if unit == target else exposure_factor(unit, target)
+    if isnan(factor):
+        raise NotCalculated(f'"{unit}" does not convert to {target}.')
+    return factor

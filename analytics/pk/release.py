@@ -1,0 +1,84 @@
+"""The summaries that blinded readers may be given."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from math import floor
+
+import pandas as pd
+
+from analytics.pk.concentrations import analytes, concentrations
+from analytics.pk.follow_up import common_part, dosed_in, least_dosed, most_placebos
+from analytics.pk.parameters import parameters
+from analytics.pk.record import CohortSummary, PkRecord, Rulings, Statistic
+from analytics.pk.summaries import by_time_point, summary
+from analytics.study.pk import PkSettings
+from analytics.study_data import StudyData, derived
+from analytics.wording import counted, fixed, significant
+
+_DIGITS = 3
+
+
+def why_withheld(data: StudyData, record: PkRecord, cohort_id: str) -> str:
+    """Why the cohort cannot be summarised for blinded readers; empty if it can."""
+    study, cohort = data.study, data.study.cohort(cohort_id)
+    count, placebos = len(dosed_in(data, cohort_id)), most_placebos(study, cohort)
+    if count < (needed := least_dosed(study, cohort)):
+        return f"{count} dosed. A summary needs {needed}, so that it cannot show who is on placebo."
+    earlier = [s.dosed for release in record.releases for s in release.summaries if s.cohort == cohort_id]
+    if any(0 < abs(count - before) <= placebos for before in earlier):
+        return (
+            "The cohort differs from an earlier summary by so few participants that comparing the two could show "
+            f"who is on placebo. It must differ by at least {counted(placebos + 1, 'participant')}."
+        )
+    if not summaries_of(data, record.rulings, cohort_id):
+        return f"Fewer than {study.pk.least_profiles} profiles have a Cmax."
+    return ""
+
+
+@derived
+def summaries_of(data: StudyData, rulings: Rulings, cohort_id: str) -> tuple[CohortSummary, ...]:
+    """One for each analyte with enough profiles. `why_withheld` says whether they may be released."""
+    settings, part = data.study.pk, common_part(data, cohort_id)
+    least = max(settings.least_profiles, settings.summaries.least_values)
+    values, samples = parameters(data, rulings, part), concentrations(data, rulings)
+    values = values[values.ANLFL & (values.DOSENO == 1)]
+    samples = samples[samples.PROFILE.isin(values.PROFILE) & ~(part.hours < samples.HOURS)]
+    means_rule = settings.summaries.model_copy(update={"least_values": least})
+    found = []
+    for analyte, name in analytes(data).items():
+        own = samples[analyte == samples.ANALYTE]
+        statistics = tuple(_statistics(values[analyte == values.ANALYTE], settings, part.hours, least))
+        if statistics and statistics[0].code == "CMAX":
+            points, unit = by_time_point(own, means_rule), statistics[0].unit
+            means = tuple((at, _rounded(p.plain.mean)) for at, p in points.items() if at and p.unit == unit)
+            count = len(dosed_in(data, cohort_id))
+            whole = CohortSummary(cohort_id, analyte, name, count, floor(part.hours), statistics, unit, means)
+            found.append(replace(whole, statistics=(statistics[0], *_peak_time(own, least), *statistics[1:])))
+    return tuple(found)
+
+
+def _statistics(values: pd.DataFrame, settings: PkSettings, hours: float, least: int) -> Iterator[Statistic]:
+    """No clearance or volume: beside the AUC they give the mean weight of those on the drug.
+
+    No AUC(0–last) either, which shows whether someone who left early was among them.
+    """
+    reached = (area.code for area in settings.partial_areas if area.end <= hours)
+    for code in ("CMAX", *reached, "AUCTAU", "AUCIFO", "LAMZHL"):
+        own = values[code == values.PARAMCD]
+        found = summary(own.AVAL, own.AVALU, least)
+        if found.geometric_mean > 0:
+            yield Statistic(
+                code, found.unit, _rounded(found.geometric_mean), float(fixed(found.geometric_cv))
+            )
+
+
+def _peak_time(samples: pd.DataFrame, least: int) -> Iterator[Statistic]:
+    """Nominal, because blinded readers see the actual times of each participant's other assessments."""
+    peaks = samples[samples.CONC > 0].groupby("PROFILE").CONC.idxmax()
+    times = samples.NOMINAL[peaks].dropna()
+    if len(times) >= least:
+        yield Statistic("TMAX", "h", float(times.median()), None)
+
+
+def _rounded(value: float) -> float:
+    return float(significant(value, _DIGITS))

@@ -1,0 +1,1 @@
+"""The unblinded statistician's forms on the Pharmacology page."""

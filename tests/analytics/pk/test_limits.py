@@ -1,0 +1,159 @@
+"""Exposure limits in the gate, and what a release may tell."""
+
+from dataclasses import replace
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from analytics.gate.record import CommitteeRecord
+from analytics.gate.review import review_cohort
+from analytics.pk.limits import judge
+from analytics.pk.record import NO_RULINGS, PkRecord, Release
+from analytics.pk.release import summaries_of, why_withheld
+from tests.builders import make_data, make_study
+from tests.pk import DOSED_AT, at, dose, samples
+
+CMAX = {"name": "Cap", "parameter": "CMAX", "above": 0.1, "unit": "ug/mL"}
+AUC = {"name": "Cap", "parameter": "AUCIFO", "above": 400, "unit": "h*ng/mL"}
+SHAPE = {0: 0, 1: 0.5, 2: 1, 4: 0.5, 6: 0.25, 8: 0.125}
+
+
+def curve(peak):
+    return {hour: peak * share for hour, share in SHAPE.items()}
+
+
+def cohort(
+    *people, limit=CMAX, blinded=False, size=None, placebo=1, starts=None, hours=2000, unit="ng/mL", **pk
+):
+    """Each is a peak, a whole profile, or None for placebo. The data are as the unblinded statistician has them."""
+    cohorts = [{"id": "1", "dose_level": "DL1", "size": size or len(people), "placebo": placebo * blinded}]
+    study = make_study(blinded=blinded, cohorts=cohorts, pk={"limits": [limit], **pk})
+    pc, ex, names = [], [], [f"P{index}" for index in range(len(people))]
+    for who, own, start in zip(names, people, starts or [0] * len(people), strict=True):
+        ex.append(dose(who, 0 if own is None else 10, hour=start))
+        points = {} if own is None else own if isinstance(own, dict) else curve(own)
+        taken = zip(points, samples(who, points, unit), strict=True)
+        pc += [row | {"PCDTC": at(start + hour)} for hour, row in taken if start + hour <= hours]
+    vs = [{"USUBJID": who, "VSTESTCD": "PULSE", "VSSTRESN": 70, "VSDTC": at(hours - 1)} for who in names]
+    dm = [{"USUBJID": who, "COHORT": "1"} for who in names]
+    data = make_data(study, at(hours), dm=dm, ex=ex, pc=pc, vs=vs, ae="USUBJID | AETERM")
+    return replace(data, blinded=False)
+
+
+def blind(data):
+    tables = {name: table for name, table in data.domains.items() if name != "pc"}
+    return replace(
+        data, blinded=True, domains=tables | {"ex": tables["ex"].drop(columns=["EXTRT", "EXDOSE"])}
+    )
+
+
+def released(data, basis="now"):
+    summaries = () if why_withheld(data, PkRecord(), "1") else summaries_of(data, NO_RULINGS, "1")
+    release = Release(basis, 1, "DRUG", judge(data, NO_RULINGS), summaries, "Statistician", DOSED_AT)
+    return PkRecord(releases=(release,), basis="now")
+
+
+def review(data, pk=None):
+    return review_cohort(data, CommitteeRecord(pk=pk or PkRecord()), "1")
+
+
+@pytest.mark.parametrize(
+    ("last", "limit", "action", "met"),
+    [
+        pytest.param(25, CMAX, "escalate", False, id="far below"),
+        pytest.param(100, CMAX, "escalate", False, id="at the limit"),
+        pytest.param(101, CMAX, "stop", True, id="one above, with a mean far below"),
+        pytest.param(101, CMAX | {"action": "pause"}, "pause", True, id="a pause"),
+        pytest.param(curve(20) | {2: ">100"}, CMAX, "stop", True, id="above the assay's range"),
+        pytest.param(
+            curve(20) | {10: "<1", 12: "<1", 14: 300}, CMAX, "stop", True, id="after the profile's end"
+        ),
+        pytest.param({}, CMAX, "wait", None, id="no samples"),
+        pytest.param({1: 5, 2: 9}, CMAX, "wait", None, id="still rising"),
+        pytest.param(curve(20) | {2: ""}, CMAX, "wait", None, id="the peak has no result"),
+        pytest.param(dict.fromkeys(SHAPE, "<1"), CMAX, "escalate", False, id="nothing measurable"),
+        pytest.param(104, AUC, "stop", True, id="an area above"),
+        pytest.param({1: 90, 4: 91, 8: 92}, AUC, "stop", True, id="above it before any extrapolation"),
+        pytest.param({1: 20, 2: 19, 3: 18.5, 4: 18}, AUC, "wait", None, id="a flagged area settles nothing"),
+    ],
+)
+def test_a_limit_is_judged_on_the_highest_participant(last, limit, action, met):
+    found = review(cohort(20, 22, last, limit=limit))
+    (rule,) = found.stopping_rules
+    assert (found.recommendation.action, rule.met, rule.participants) == (action, met, ("P2",) * bool(met))
+
+
+def test_a_unit_that_does_not_convert_clears_nobody():
+    found = review(cohort(20, 22, 25, unit="nmol/L")).recommendation
+    assert found.action == "wait"
+    assert "does not convert" in found.reasons[0]
+
+
+def test_pk_that_is_not_required_holds_nothing_and_is_named_as_not_assessed():
+    found = review(cohort(20, 22, {}, required=False)).recommendation
+    assert found.action == "escalate"
+    assert 'The rule "Cap" is not assessed. For P2, there are no samples.' in found.reasons
+
+
+def test_a_next_dose_predicted_above_the_limit_is_an_open_item():
+    found = review(cohort(60, 64, 70))
+    assert found.recommendation.action == "wait"
+    assert [item.title for item in found.open_items] == ["Predicted exposure"]
+    assert any(
+        "may exceed the limit" in reason for reason in review(cohort(40, 45, 49)).recommendation.reasons
+    )
+
+
+@pytest.mark.parametrize(
+    ("peak", "basis", "action"),
+    [
+        (25, None, "wait"),
+        (101, None, "wait"),
+        (25, "now", "escalate"),
+        (25, "then", "wait"),
+        (101, "now", "stop"),
+        (101, "then", "stop"),
+    ],
+)
+def test_every_reader_of_a_blinded_study_goes_by_the_release(peak, basis, action):
+    data = cohort(20, None, 22, peak, blinded=True)
+    record = released(data, basis) if basis else None
+    theirs, ours = review(blind(data), record), review(data, record)
+    assert theirs.recommendation.action == action
+    assert (theirs.recommendation, theirs.stopping_rules) == (ours.recommendation, ours.stopping_rules)
+    assert "P3" not in repr((record, theirs.recommendation, theirs.stopping_rules))
+
+
+def test_a_summary_has_no_individual_value_and_nothing_that_involves_weight():
+    (found,) = summaries_of(cohort(10, None, 20, 80, blinded=True), NO_RULINGS, "1")
+    by_code = {each.code: each.value for each in found.statistics}
+    assert by_code == {"CMAX": 25.2, "TMAX": 2, "AUCIFO": 97.9, "LAMZHL": 2}
+    assert (found.dosed, dict(found.means)[2]) == (4, 36.7)
+
+
+def test_three_profiles_are_not_enough_where_having_them_shows_who_is_on_the_drug():
+    data = cohort(20, None, 22, 25, blinded=True, size=12, placebo=3)
+    assert "A summary needs 6" in why_withheld(data, PkRecord(), "1")
+    assert [(each.complete, each.within) for each in judge(data, NO_RULINGS)] == [(False, ())]
+
+
+def test_a_sentinel_pair_is_never_summarised_but_can_exceed_a_limit():
+    (release,) = released(cohort(None, 101, blinded=True, size=4)).releases
+    assert (release.summaries, release.judgements[0].met) == ((), ("Cap",))
+
+
+def test_a_summary_is_not_repeated_with_one_participant_more():
+    first = (20, None, 22, 25)
+    record = released(cohort(*first, blinded=True))
+    assert "comparing the two" in why_withheld(cohort(*first, None, blinded=True), record, "1")
+    assert why_withheld(cohort(*first, 21, 23, blinded=True), record, "1") == ""
+    assert why_withheld(cohort(*first, blinded=True), record, "1") == ""
+
+
+@settings(max_examples=4, deadline=None, derandomize=True)
+@given(st.permutations([20, 26, 31, 45, None]), st.sampled_from([48.5, 53, 200]))
+def test_a_release_is_the_same_whoever_had_placebo(people, hours):
+    # One was dosed two days after the others, so whether their samples are missing must not show either.
+    timing = {"blinded": True, "starts": [0, 0, 1, 2, 48], "hours": hours}
+    assert released(cohort(*people, **timing)) == released(cohort(20, 26, 31, 45, None, **timing))
