@@ -12,7 +12,14 @@ from analytics.wording import MISSING, counted, number
 from reports.catalogue import Result, Section, output
 from reports.charts import Axis, Chart, ErrorBars, Panel, Reference
 from reports.listings import Fields, listed_records, listing
-from reports.outputs.effects.groups import STATISTICS, blind_note, paths, placebo_apart, statistic_cells
+from reports.outputs.effects.groups import (
+    STATISTICS,
+    blind_note,
+    decimals_for,
+    paths,
+    placebo_apart,
+    statistic_cells,
+)
 from reports.outputs.effects.models import not_calculated_cell
 from reports.outputs.measurements.choices import Chosen
 from reports.outputs.measurements.plots import nothing_to_draw
@@ -88,7 +95,10 @@ def parameters(scope: Scope, chosen: Chosen) -> Table:
     found = in_columns(scope, effect_parameters(scope.data, chosen.code))
     rows = []
     for column, title in _parameter_titles(chosen).items():
-        cells = [statistic_cells(found[found.USUBJID.isin(g.participants)], column) for g in scope.groups]
+        decimals = decimals_for(found[column])
+        cells = [
+            statistic_cells(found[found.USUBJID.isin(g.participants)], column, decimals) for g in scope.groups
+        ]
         names = ("n", "Median (min, max)") if column == "TEMAX" else ("n", "Mean (SD)", "Median (min, max)")
         rows += [heading_row(title), *(Row((Cell(name), *(own[name] for own in cells)), 1) for name in names)]
     failed = [
@@ -125,11 +135,12 @@ def by_time_point(scope: Scope, chosen: Chosen) -> Table:
     visits, rows = _visits(scope, chosen), []
     of_change = ("Mean (SD)", "Median (min, max)")
     parts = {"AVAL": STATISTICS, "CHG": of_change, "PCHG": of_change}
+    decimals = dict.fromkeys(("AVAL", "CHG"), decimals_for(visits.AVAL)) | {"PCHG": 0}
     for group in scope.groups:
         rows.append(heading_row(heading_of(group)))
         own = visits.loc[visits.USUBJID.isin(group.participants), ["USUBJID", "KEY", "POINT", *parts]]
         for point, then in own.groupby("POINT", sort=False):
-            found = {column: statistic_cells(then, column) for column in parts}
+            found = {column: statistic_cells(then, column, decimals[column]) for column in parts}
             cells = (found[column][name] for column, names in parts.items() for name in names)
             rows.append(Row((Cell(str(point)), *cells), 1))
     titles = {"AVAL": chosen.with_unit(chosen.name), **_changes(chosen)}

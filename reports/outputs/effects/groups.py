@@ -15,7 +15,7 @@ from reports.outputs.effects.models import n_cell
 from reports.outputs.measurements.plots import distinct_groups
 from reports.results import Cell
 from reports.scope import Group, Scope
-from reports.summaries import summarised
+from reports.summaries import decimals_of, summarised
 
 STATISTICS = ("n", "Mean (SD)", "CV%", "Geometric mean (CV%)", "Median (min, max)")
 
@@ -39,15 +39,18 @@ def blind_note(scope: Scope) -> tuple[str, ...]:
     return ("Each group pools active drug and placebo.",) if scope.data.blinded else ()
 
 
-def statistic_cells(rows: pd.DataFrame, column: str) -> dict[str, Cell]:
+def decimals_for(values: pd.Series) -> int:
+    """As collected, but no more than give the largest value three figures."""
+    return decimals_of(values, max(0, 2 - Decimal(values.abs().max()).adjusted()))
+
+
+def statistic_cells(rows: pd.DataFrame, column: str, decimals: int = 0) -> dict[str, Cell]:
     """The STATISTICS of one value per participant. Geometric ones need every value above zero."""
     known = rows[rows[column].notna()]
     cells = dict.fromkeys(STATISTICS, Cell(MISSING)) | {"n": n_cell(known.USUBJID, known.KEY)}
     if known.empty:
         return cells
     found = descriptives(known[column])
-    # Three figures for the largest value, and one more for what is calculated.
-    decimals = max(0, 2 - Decimal(max(-found.minimum, found.maximum)).adjusted())
     mean, sd, median = (fixed(value, decimals + 1) for value in (found.mean, found.sd, found.median))
     spread = f"({fixed(found.minimum, decimals)}, {fixed(found.maximum, decimals)})"
     cells["Mean (SD)"] = Cell(f"{mean} ({sd})", found.mean)
