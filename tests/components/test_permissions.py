@@ -28,7 +28,8 @@ CLINICIANS = INVESTIGATOR | MONITOR
 COMMITTEE = MEMBER | CLINICIANS
 EXPORTERS = MONITOR | UNBLINDED
 NOT_ALLOWED = re.compile(
-    "no role in it|does not let you|until another member|Only an administrator|two different people|only to those named"
+    "no role in it|does not let you|until another member|Only an administrator|two different people"
+    "|only to those named|The study is blinded"
 )
 RETITLED = 'title = "New"' + STUDY_FILE + JOINT
 NEW_PASSWORD = "another long password"
@@ -102,6 +103,10 @@ ACTIONS = {
     "unblinding.decline": Row(CLINICIANS, {"request": "{request}"}),
     "unblinding.emergency": Row(INVESTIGATOR, {"participant": "S-3"}),
     "unblinding.show": Row(INVESTIGATOR, {"request": "{emergency}"}),
+    # PK
+    "components.pharmacology.release.release": Row(UNBLINDED, {"basis": "{basis}"}),
+    "components.pharmacology.rulings.exclude": Row(UNBLINDED, {"subject": "S-1", "ruling": "exclude"}),
+    "components.pharmacology.rulings.slope": Row(UNBLINDED, {"profile": "{profile}"}),
     # Data and settings
     "components.committee.attestation.attest": Row(MANAGER, {"cut": "2"}),
     "components.cuts.steps.add_files": Row(MANAGER, {"files": b"USUBJID,CMTRT\nS-1,Paracetamol\n"}),
@@ -117,12 +122,14 @@ ACTIONS = {
     "upload.files.remove": Row(MANAGER, {"name": "lb.csv"}),
     "upload.sheet.leave_out": Row(MANAGER, {"name": "lb.csv"}),
     "upload.sheet.save": Row(MANAGER, {"name": "lb.csv", "holds": "lb"}),
+    "upload.sheet.take_up": Row(MANAGER, {"name": "lb.csv"}),
     "upload.study.draft": Row(
         MANAGER, {"timezone": "UTC", "template": "healthy-volunteer"}, f"/studies/{EMPTY}"
     ),
     "upload.study.set_rules": Row(MANAGER, {"token": "{token}", "text": RETITLED}),
 }
 DOWNLOADS = {
+    "adpp": Row(UNBLINDED),
     "audit_trail": Row(READERS),
     "blank_data_workbook": Row(ANYONE),
     "design_table": Row(ANYONE, {"table_id": "results-by-level"}, "/design"),
