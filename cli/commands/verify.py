@@ -1,6 +1,7 @@
 """`cohortgate verify`"""
 
 import re
+import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from pathlib import Path
 
@@ -51,6 +52,8 @@ def report(result: Verification) -> int:
     )
     if result.head:
         print(f"Head of the audit trail: {result.head}")
+    else:
+        print("This store is empty. Check COHORTGATE_HOME and COHORTGATE_DATABASE_URL.", file=sys.stderr)
     return 0
 
 
