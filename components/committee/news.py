@@ -93,8 +93,12 @@ def news_card(visit: Visit, extent: Extent, since: int | None = None) -> Compone
 def news_line(visit: Visit, *more: Content) -> Component:
     """For the first screen of a cohort, which has room for one line."""
     state = catchup(visit, Extent(visit.cohort.id))
-    link = html.A("See what is new", href=news_href(visit, state.extent))
-    return html.P([*sentence(visit, state), " ", progress(visit, state), " ", link, *more], className="news")
+    since = f" since cut {state.news.since}" if state.news else ""
+    link = html.A(html.Strong(f"What is new{since}"), href=news_href(visit, state.extent))
+    text = headline(state.news) if state.news else "Everything, since this is the first data cut."
+    done = sum(bool(entry.holding) for entry in state.reviewed)
+    standing = html.Span([f"{done} of {len(state.reviewed)} reviewed", *more])
+    return html.P([html.Span([link, f": {text}"]), standing], className="news")
 
 
 def participant_news(visit: Visit, extent: Extent) -> Component:

@@ -33,17 +33,17 @@ def test_added_changed_and_vanished_records_are_told_in_words(study, client_of):
 def test_a_mark_lapses_for_those_whose_data_change_and_sets_where_news_begin(study, client_of):
     member = client_of("member")
     assert "message" in member.submit(NEWS, "Mark data cut 1 as reviewed")
-    assert "Reviewed: 3 of 3 participants, 3 by you" in member.text(COHORT)
+    assert "Reviewed: 3 of 3 participants, 3 by you" in member.text(NEWS)
     study.transfer(events=(WORSE,))
     study.transfer(events=(WORSE, SERIOUS))
     text = member.text(COHORT)
-    assert "New since data cut 1" in text
-    assert "Reviewed: 1 of 3 participants, 1 by you" in text
-    assert "New since data cut 2" in client_of("monitor").text(COHORT)
+    assert "new since cut 1" in text
+    assert "1 of 3 reviewed" in text
+    assert "New since data cut 2" in client_of("monitor").text(HOME)
     assert "Changed since you reviewed" in member.text(f"{HOME}/participants/S-1")
     member.submit(f"{HOME}/participants/S-1", "Mark as reviewed")
-    assert "Reviewed: 2 of 3" in member.text(COHORT)
-    assert "New since data cut 1" in member.text(COHORT)
+    assert "2 of 3 reviewed" in member.text(COHORT)
+    assert "new since cut 1" in member.text(COHORT)
 
 
 def test_a_change_of_restricted_data_reaches_the_unblinded_role_alone(study, client_of):
