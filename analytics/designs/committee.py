@@ -1,10 +1,12 @@
 """Studies without a statistical design: a committee climbs the planned levels, or nobody escalates."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from analytics.designs.design import Design
 from analytics.designs.tally import Flags, Ints, Tally
-from analytics.designs.trial import Trial
+from analytics.designs.trial import Action, Advice, Trial
 from analytics.wording import counted
 
 
@@ -22,6 +24,17 @@ class Committee(Design):
     def preferred(self, tally: Tally) -> Ints:
         tolerated = tally.here(tally.dlts) <= self.parameters.tolerated_dlts
         return tally.current + (tolerated & (tally.here(tally.evaluable) > 0))
+
+    def advise(self, trial: Trial) -> Advice:
+        """After a de-escalation, a clean cohort does not undo the DLTs at the level above."""
+        advice, higher = super().advise(trial), trial.current + 1
+        if advice.action is not Action.ESCALATE or trial.at(higher).dlts <= self.parameters.tolerated_dlts:
+            return advice
+        reasons = (*advice.reasons, f"At the next level, {trial.observed(higher)}.")
+        if trial.moved_on:
+            return replace(advice, reasons=reasons)
+        reasons += ("The committee may still go back to it, with a written reason.",)
+        return replace(advice, action=Action.STAY, dose=trial.current, reasons=reasons)
 
     def concluded(self, tally: Tally, preferred: Ints, dose: Ints) -> Flags:
         return (preferred > tally.top) & (dose == tally.top)
