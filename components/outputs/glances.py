@@ -9,8 +9,12 @@ from math import ceil
 from dash import html
 from dash.development.base_component import Component
 
+from components.outputs.cards import result_on
+from components.outputs.results import result_view
 from components.records import opener
-from components.widgets import Content, badge, muted
+from components.visit import Visit
+from components.widgets import Content, badge, card, muted
+from reports.catalogue import catalogue
 from reports.results import Cell, Table, Tone
 
 _GRAVEST_FIRST = (Tone.ALERT, Tone.WATCH, Tone.UNKNOWN)
@@ -27,6 +31,16 @@ class Item:
     detail: str
     opens: Cell
     figure: str = ""
+
+
+def glance_card(visit: Visit, output_id: str) -> Component:
+    """For "findings", "stopping-rules" or "readiness". The whole table opens on the cohort's Review page."""
+    read = {"findings": _finding, "stopping-rules": _rule, "readiness": _check}[output_id]
+    result, title = result_on(visit, output_id), catalogue()[output_id].title
+    if not isinstance(result, Table):
+        return card(title, *result_view(visit, result))
+    whole = visit.study_href("cohorts", visit.cohort.id, full=output_id)
+    return card(title, *glance(items_of(result, read), result.empty, whole))
 
 
 def items_of(table: Table, read: Callable[[Mapping[str, Cell]], Item]) -> list[Item]:
@@ -63,3 +77,26 @@ def _line(item: Item) -> Component:
         ]
     )
     return html.Li([text, badge(item.figure or item.status, item.tone)], className=f"tone-{item.tone}")
+
+
+def _finding(row: Mapping[str, Cell]) -> Item:
+    priority, finding = row["Priority"], row["Finding"]
+    return Item(priority.text, priority.tone, finding.text, row["Why"].text, finding)
+
+
+def _rule(row: Mapping[str, Cell]) -> Item:
+    status, count = row["Status"], row["Count"]
+    if status.tone is not Tone.CLEAR:
+        return Item(status.text, status.tone, row["Rule"].text, f"{row['Where'].text}: {count.text}", count)
+    counting = count.tone is Tone.WATCH
+    where = row["Where"].text if counting else ""
+    return Item(
+        status.text, Tone.WATCH if counting else Tone.CLEAR, row["Rule"].text, where, count, count.text
+    )
+
+
+def _check(row: Mapping[str, Cell]) -> Item:
+    status, detail = row["Status"], row["Detail"]
+    return Item(
+        status.text, status.tone, row["Item"].text, "" if status.tone is Tone.CLEAR else detail.text, detail
+    )
