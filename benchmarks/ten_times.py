@@ -1,6 +1,7 @@
 """Import and first review of ten times the pilot, against the pilot: `python -m benchmarks.ten_times PILOT_FOLDER`.
 
-Each participant is copied under ten ids. Fails above 11 times the time, or at 2 GB.
+The study is copied into ten arms, as a design follows at most 1,000 participants in one.
+Fails above 11 times the time, or at 2 GB.
 """
 
 import argparse
@@ -8,6 +9,7 @@ import csv
 import gc
 import gzip
 import sys
+from functools import partial
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
@@ -23,25 +25,34 @@ _IDS = ("USUBJID", "SUBJID")
 
 def enlarged(pilot: Pilot, folder: Path) -> Pilot:
     (folder / "sdtm").mkdir()
-    rows = sum(_write_copies(file, folder / "sdtm" / file.name) for file in pilot.files)
-    settings = tomlkit.parse((pilot.folder / "study.toml").read_text(encoding="utf-8"))
-    for cohort in settings["cohorts"]:
-        cohort["size"] *= COPIES
+    settings = tomlkit.parse((pilot.folder / "study.toml").read_text(encoding="utf-8")).unwrap()
+    names = (*_IDS, settings["cohort_column"])
+    rows = sum(_write_copies(file, folder / "sdtm" / file.name, names) for file in pilot.files)
+    settings["dose_levels"] = [
+        level | {"id": f"{level['id']}-{copy}", "arm": f"Copy {copy}"}
+        for copy in range(COPIES)
+        for level in settings["dose_levels"]
+    ]
+    settings["cohorts"] = [
+        cohort | {key: f"{cohort[key]}-{copy}" for key in ("id", "dose_level")}
+        for copy in range(COPIES)
+        for cohort in settings["cohorts"]
+    ]
     (folder / "study.toml").write_text(tomlkit.dumps(settings), encoding="utf-8")
     print(f"{rows:,} rows")
     return Pilot(folder)
 
 
-def _write_copies(source: Path, target: Path) -> int:
+def _write_copies(source: Path, target: Path, names: tuple[str, ...]) -> int:
     """Row by row, so that the process's peak memory is the product's."""
-    opened, written = gzip.open if source.suffix == ".gz" else open, 0
+    opened, written = partial(gzip.open, compresslevel=3) if source.suffix == ".gz" else open, 0
     with opened(target, "wt", newline="", encoding="latin-1") as sink:
         writer = csv.writer(sink, lineterminator="\n")
         for copy in range(COPIES):
             with opened(source, "rt", newline="", encoding="latin-1") as text:
                 reader = csv.reader(text)
                 header = next(reader)
-                ids = [position for position, name in enumerate(header) if name in _IDS]
+                ids = [position for position, name in enumerate(header) if name in names]
                 if not copy:
                     writer.writerow(header)
                 for row in reader if ids or not copy else ():
@@ -58,14 +69,13 @@ def main() -> int:
     pilot = parser.parse_args().pilot
     gc.freeze()  # as every command does
     with TemporaryDirectory() as folder:
-        large = enlarged(pilot, Path(folder))
-        import_and_review(pilot)  # loads what is imported on first use
-        once = median(sum(import_and_review(pilot).values()) for _ in range(3))
-        tenfold = import_and_review(large)
+        # First, so that the peak holds no other study. It pays for what is imported on first use.
+        tenfold, megabytes = import_and_review(enlarged(pilot, Path(folder))), peak_megabytes()
+    once = median(sum(import_and_review(pilot).values()) for _ in range(3))
     print(", ".join(f"{work} {taken:.1f} s" for work, taken in tenfold.items()))
     met = within("Ten times the pilot", sum(tenfold.values()), once, MOST_RATIO)
-    print(f"Peak memory {peak_megabytes():.0f} MB (under {MOST_MEGABYTES})")
-    return int(not met or peak_megabytes() >= MOST_MEGABYTES)
+    print(f"Peak memory {megabytes:.0f} MB (under {MOST_MEGABYTES})")
+    return int(not met or megabytes >= MOST_MEGABYTES)
 
 
 if __name__ == "__main__":

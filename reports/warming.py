@@ -24,19 +24,26 @@ def warm(site: Site) -> None:
     catalogue()
     gc.freeze()  # What is loaded by now stays, so the collector need not walk it during requests.
     try:
-        for section, scope in _first_screens(site):
+        for scope in _scopes(site):
             if monotonic() > deadline:
                 return
-            for output in offered_outputs(section, scope):
-                if not output.detail:
-                    result_of(output, scope)
+            _first_screen(scope)
     except Exception:
         _log.exception("The first screens could not be worked out in advance.")
 
 
-def _first_screens(site: Site) -> Iterator[tuple[Section, Scope]]:
+def _scopes(site: Site) -> Iterator[Scope]:
     for reading in latest_readings(site):
-        yield Section.STUDY, study_scope(reading)
+        yield study_scope(reading)
         for cohort_id, doses in reversed(first_doses(reading.data).items()):
             if doses:
-                yield Section.SUMMARY, cohort_scope(reading, cohort_id)
+                yield cohort_scope(reading, cohort_id)
+
+
+def _first_screen(scope: Scope) -> None:
+    for output in offered_outputs(Section.SUMMARY if scope.cohort else Section.STUDY, scope):
+        if not output.detail:
+            result_of(output, scope)
+    # Which tabs a cohort has depends on the outputs that apply to it.
+    for section in set(Section) - {Section.STUDY, Section.PARTICIPANT} if scope.cohort else ():
+        offered_outputs(section, scope)

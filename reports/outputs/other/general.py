@@ -56,8 +56,8 @@ def _tests(scope: Scope) -> dict[str, str]:
 def _domains(scope: Scope) -> dict[str, str]:
     return {
         name: domain_name(name)
-        for name, table in sorted(scope.data.domains.items())
-        if name not in _SHOWN_ELSEWHERE and "USUBJID" in table and (table.USUBJID != "").any()
+        for name in sorted(scope.data.domains)
+        if name not in _SHOWN_ELSEWHERE and (scope.data.table(name).USUBJID != "").any()
     }
 
 
