@@ -69,7 +69,9 @@ def pk_checks(data: StudyData, record: CommitteeRecord, cohort_id: str, advice: 
 
 
 def prediction_reasons(data: StudyData, record: CommitteeRecord, cohort_id: str, advice: Advice) -> list[str]:
-    return [text for _, _, text in _predictions(data, record, cohort_id, advice)]
+    """Only predictions that reach above a limit. They must not get lost among those that do not."""
+    found = _predictions(data, record, cohort_id, advice)
+    return [text for limit, each, text in found if above(each.interval.high, limit.above)]
 
 
 def against_limit(found: Prediction, limit: ExposureLimit) -> str:

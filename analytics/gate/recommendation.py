@@ -87,8 +87,8 @@ def _by_design(
     still_open = [f"Still open: {reason}" for reason in _worded(waiting)]
     reasons = [
         *advice.reasons,
-        *_standing(rule_reviews(data, record, cohort_id)),
         *prediction_reasons(data, record, cohort_id, advice),
+        *_standing(rule_reviews(data, record, cohort_id)),
         *_outlook(data, record, cohort_id, advice),
         *still_open,
     ]

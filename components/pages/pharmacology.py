@@ -15,7 +15,6 @@ from reports.outputs.pk.view import sees_profiles
 from reports.selection import offered_outputs
 from reports.spreadsheet import frame_as_csv
 from review.access import Permission
-from review.reading import record_view
 
 # By the id in the address. Their order is that of the hundreds in the outputs' order.
 _TABS = {"": "Summary", "profiles": "Profiles", "parameters": "Parameters", "doses": "Doses"}
@@ -59,5 +58,4 @@ def pharmacology(visit: Visit) -> Content:
 def adpp(visit: Visit) -> File:
     reading = visit.reading
     table = dataset(reading.data, "adpp", reading.record.pk.rulings)
-    record_view(visit.site, reading, "the data set adpp")
     return File(f"{reading.study.id}-cut-{reading.cut.number}-adpp.csv", frame_as_csv(table).encode())

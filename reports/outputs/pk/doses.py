@@ -34,6 +34,7 @@ from reports.summaries import heading_row
 
 _PLOTTED = ("CMAX", "AUCLST", "AUCIFO")
 _ALL_LEVELS = "The main analyte after the first dose, at every dose level so far."
+_SO_FAR = "AUC(0–last) is lower in a cohort whose sampling is not finished."
 _NO_VALUES = "No participant has a value that can be used."
 
 
@@ -74,7 +75,7 @@ def dose_normalised(scope: Scope) -> Chart:
     study, panels, notes = (
         scope.data.study,
         [],
-        [f"{_ALL_LEVELS} Level boxes mean that exposure is proportional to dose."],
+        [f"{_ALL_LEVELS} Boxes at the same height mean proportional exposure."],
     )
     for arm, name, values in _drawable(scope, notes):
         levels = [level for level in study.levels_in(arm) if level.id in set(values.LEVEL)]
@@ -120,7 +121,10 @@ def proportionality(scope: Scope) -> Table:
         rows.append(Row((Cell(name), n, Cell(fixed(slope.value, 3), slope.value), Cell(interval), verdict)))
     footnote = f"{_ALL_LEVELS} Least squares of ln(value) on ln(dose); a slope of 1 is proportional."
     return Table(
-        columns("Parameter", "n", "Slope", "95% CI", "Conclusion"), tuple(rows), _NO_VALUES, (footnote,)
+        columns("Parameter", "n", "Slope", "95% CI", "Conclusion"),
+        tuple(rows),
+        _NO_VALUES,
+        (footnote, _SO_FAR),
     )
 
 

@@ -6,8 +6,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from analytics.gate.record import CommitteeRecord
+from analytics.gate.basis import basis_of
+from analytics.gate.record import Choice, CommitteeRecord, Decision, Proposal
+from analytics.gate.results import RuleState
 from analytics.gate.review import review_cohort
+from analytics.gate.rule_reviews import rule_reviews
 from analytics.pk.limits import judge
 from analytics.pk.record import NO_RULINGS, PkRecord, Release
 from analytics.pk.release import summaries_of, why_withheld
@@ -123,6 +126,22 @@ def test_every_reader_of_a_blinded_study_goes_by_the_release(peak, basis, action
     assert theirs.recommendation.action == action
     assert (theirs.recommendation, theirs.stopping_rules) == (ours.recommendation, ours.stopping_rules)
     assert "P3" not in repr((record, theirs.recommendation, theirs.stopping_rules))
+
+
+def test_a_cut_without_concentrations_waits():
+    data = cohort(20, 22, 25)
+    found = review(replace(data, domains={name: data.domains[name] for name in ("dm", "ex", "vs", "ae")}))
+    assert (found.recommendation.action, found.stopping_rules[0].met) == ("wait", None)
+    assert found.open_items[0].text == "This cut has no drug concentrations."
+
+
+def test_a_signed_decision_lifts_a_pause_for_exposure():
+    data = cohort(20, None, 22, 101, blinded=True, limit=CMAX | {"action": "pause"})
+    record, data = CommitteeRecord(pk=released(data)), blind(data)
+    proposal = Proposal("1", Choice.STAY, "DL1", reason="No symptoms.", lifts=("Cap|DL1",))
+    decision = Decision(1, proposal, data.cutoff, basis_of(data, record, "1"), ())
+    (rule,) = rule_reviews(data, replace(record, decisions=(decision,)), "1")
+    assert (rule.state, rule.participants) == (RuleState.LIFTED, ())
 
 
 def test_a_summary_has_no_individual_value_and_nothing_that_involves_weight():

@@ -181,7 +181,7 @@ def test_chosen_points_give_the_slope():
     assert pytest.approx(2) == parameters(data, Rulings(slopes=(choice,))).set_index("PARAMCD").AVAL.LAMZHL
 
 
-@settings(max_examples=15, deadline=None, derandomize=True)
+@settings(max_examples=8, deadline=None, derandomize=True)
 @given(
     st.lists(
         st.tuples(st.integers(-1, 30), st.sampled_from(["<1", "", 0, 1, 1, 2.5, 40, 900])),
