@@ -19,7 +19,7 @@ from analytics.gate.windows import dlt_review
 from analytics.study_data import StudyData
 from analytics.wording import counted, day, listed
 
-BLINDED_COUNTING = "The study is blinded, so every event counts as if it occurred on active drug."
+BLINDED_COUNTING = "The advice is blind to treatment, so every event counts as if it occurred on active drug."
 _MOST_REASONS = 6
 
 

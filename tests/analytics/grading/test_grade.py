@@ -41,8 +41,9 @@ def test_a_value_further_from_normal_never_has_a_lower_grade(limits, met):
 def test_a_missing_range_never_turns_a_grade_into_zero(limits, met):
     for term in TERMS:
         known = graded(term, VALUES, VALUES, limits, met).grade
-        without = graded(term, VALUES, VALUES, limits | {Basis.LLN: np.nan, Basis.ULN: np.nan}, met).grade
-        assert not ((without == 0) & (known > 0)).any() and not (without > known).any(), term.name
+        without = graded(term, VALUES, VALUES, limits | {Basis.LLN: np.nan, Basis.ULN: np.nan}, met)
+        assert not ((without.grade == 0) & (known > 0)).any(), term.name
+        assert not (without.grade > known).any() and (without.most >= known).all(), term.name
 
 
 @settings(max_examples=15)
@@ -53,7 +54,7 @@ def test_a_bound_is_settled_only_where_every_value_behind_it_has_that_grade(limi
         bound = graded(term, VALUES, np.full(len(VALUES), np.inf), limits, met)
         lowest, highest = (extreme.accumulate(exact[::-1])[::-1] for extreme in (np.minimum, np.maximum))
         assert ((bound.grade == lowest) & (lowest == highest) | bound.open).all(), term.name
-        assert not (bound.grade > lowest).any(), term.name
+        assert not (bound.grade > lowest).any() and (bound.most >= highest).all(), term.name
 
 
 @given(st.text(max_size=20), st.sampled_from(Direction))

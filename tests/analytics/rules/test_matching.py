@@ -3,7 +3,7 @@
 import pytest
 
 from analytics.rules.coverage import lacking
-from analytics.rules.matching import matches, meeting
+from analytics.rules.matching import Match, matches, meeting
 from analytics.study.rules import When
 from tests.analytics.gate.scenarios import event, lab, on, pulse, qtcf, trial
 
@@ -86,6 +86,7 @@ TABLES = {
             ("NO", [lb("ALT", 400, -1)]),
             ("GAP", [lb("ALT", LBSTNRHI=None)]),
             ("GAP", [lb("ALT", LBSTRESN=None)]),
+            ("GAP", [lb("ALT", LBSTNRLO=0, LBSTNRHI=0)]),
             ("NO", [lb("ALT", LBSTRESN=None, LBSTAT="NOT DONE")]),
             ("YES", [lb("ALT", LBSTRESN=None, LBSTRESC=">500")]),
             ("GAP", [lb("ALT", LBSTRESN=None, LBSTRESC=">50")]),
@@ -104,7 +105,11 @@ TABLES = {
     ),
     "multiple of baseline": (
         {"source": "lb", "tests": ["BILI"], "times_baseline": {"above": 1.5}},
-        [("NO", [lb("BILI", 10, -1), lb("BILI", 15)]), ("YES", [lb("BILI", 10, -1), lb("BILI", 16)])],
+        [
+            ("NO", [lb("BILI", 10, -1), lb("BILI", 15)]),
+            ("YES", [lb("BILI", 10, -1), lb("BILI", 16)]),
+            ("GAP", [lb("BILI", 0, -1), lb("BILI", 16)]),
+        ],
     ),
     "any laboratory result": (
         {"source": "lb", "min_grade": 3, "direction": "high"},
@@ -156,6 +161,21 @@ TABLES = {
             ("NO", [ae(3, 1, 3)]),
             ("OPEN", [ae(3, 1, 4)]),
             ("YES", [ae(3, 1, 6)]),
+            ("NO", [ae(3, 1.0, 1.0)]),
+            (
+                "YES",
+                [
+                    ae(3, "2026-01-20T08:00", "2026-01-22T08:00"),
+                    ae(3, "2026-01-22T08:01", "2026-01-24T08:00"),
+                ],
+            ),
+            (
+                "NO",
+                [
+                    ae(3, "2026-01-20T08:00", "2026-01-22T08:00"),
+                    ae(3, "2026-01-22T08:02", "2026-01-24T08:00"),
+                ],
+            ),
         ],
     ),
     "days of a result": (
@@ -237,6 +257,13 @@ def test_a_match_names_its_concurrent_record_and_its_doubt(data):
     assert [key.split("|")[2] for key in match.companions] == ["Gum haemorrhage"]
     table = meeting(data, When(**HIGH_ALT)).set_index("USUBJID")
     assert table.DOUBT[PARTICIPANTS["multiple of ULN", 4]] == "Its range is missing."
+
+
+def test_the_grades_of_a_dlt_include_both_limits(data):
+    day = data.cutoff.date()
+    dlts = tuple(Match(str(grade), "101", "", "Rash", grade, day, day) for grade in (2, 3, 4, 5, None))
+    found = matches(data, When(source="dlt", min_grade=3, max_grade=4), dlts)
+    assert {match.grade: match.truth.name for match in found} == {3: "YES", 4: "YES", None: "GAP"}
 
 
 def test_what_a_condition_lacks(data):
