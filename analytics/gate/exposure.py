@@ -20,7 +20,7 @@ from analytics.study.definition import Study
 from analytics.study.ladder import DoseLevel
 from analytics.study.pk import ExposureLimit
 from analytics.study_data import StudyData
-from analytics.wording import listed, number, percent
+from analytics.wording import listed, number, percent, significant
 
 
 def limit_text(limit: ExposureLimit) -> str:
@@ -97,7 +97,7 @@ def _predictions(
 
 def _predicted(study: Study, level: DoseLevel, limit: ExposureLimit, found: Prediction) -> str:
     value, low, high = (
-        number(each, 3) for each in (found.interval.value, found.interval.low, found.interval.high)
+        significant(each, 3) for each in (found.interval.value, found.interval.low, found.interval.high)
     )
     return (
         f"Predicted {parameter_names(study.pk)[limit.parameter].label} at {level.id}: {value} "
