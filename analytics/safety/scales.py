@@ -115,13 +115,11 @@ def _shifts(results: pd.DataFrame, weight: pd.Series) -> pd.DataFrame:
 
     KEY is that result's, or the baseline's if there is none.
     """
-    same = ["USUBJID", "PARAM"]
-    known = results.assign(WEIGHT=weight).dropna(subset="AVAL")
-    before = known[~known.POSTFL].groupby(same)[["KEY", "AVAL"]].last()
-    after = known[known.POSTFL].sort_values("WEIGHT", kind="stable").groupby(same)[["KEY", "AVAL"]].last()
-    both = before.add_suffix("_BASE").join(after, how="outer", sort=True)
-    table = pd.DataFrame({"KEY": both.KEY.fillna(both.KEY_BASE), "BASE": both.AVAL_BASE, "AFTER": both.AVAL})
-    return table.reset_index()
+    known = results[["USUBJID", "PARAM", "KEY", "POSTFL", "AVAL"]].assign(WEIGHT=weight).dropna(subset="AVAL")
+    before = known[~known.POSTFL].rename(columns={"AVAL": "BASE"})
+    after = known[known.POSTFL].sort_values("WEIGHT", kind="stable").rename(columns={"AVAL": "AFTER"})
+    both = pd.concat([before, after]).groupby(["USUBJID", "PARAM"], as_index=False)
+    return both[["KEY", "BASE", "AFTER"]].last()
 
 
 def _mentions(results: pd.DataFrame, pattern: str) -> pd.Series:
