@@ -1,15 +1,20 @@
-"""ISO 8601 dates that may be partial, read as the period they could mean."""
+"""Units of time, and ISO 8601 dates that may be partial, read as the period they could mean."""
 
 import numpy as np
 import pandas as pd
 
 from analytics.coded import Column
 
+MINUTE, HOUR, DAY = pd.Timedelta(minutes=1), pd.Timedelta(hours=1), pd.Timedelta(days=1)
+DAYS_PER_YEAR = 365.25
+DAYS_PER_MONTH = DAYS_PER_YEAR / 12
+# A collected date of at least this many characters names its day.
+WHOLE_DATE = len("yyyy-mm-dd")
+
 _LAST_INSTANT, _UNKNOWN = np.timedelta64(1, "s"), np.datetime64("NaT", "us")
 _TO_END_OF_DAY = pd.Timedelta(days=1, seconds=-1)
-_YEAR, _MONTH, _DAY, _HOUR, _MINUTE = (
-    len(form) for form in ("yyyy", "yyyy-mm", "yyyy-mm-dd", "yyyy-mm-ddThh", "yyyy-mm-ddThh:mm")
-)
+_UNIT_OF_LENGTH = {len("yyyy"): "Y", len("yyyy-mm"): "M", WHOLE_DATE: "D", len("yyyy-mm-ddThh"): "h"}
+_WITH_MINUTE = len("yyyy-mm-ddThh:mm")
 
 
 def periods(dates: pd.Series) -> pd.DataFrame:
@@ -27,14 +32,14 @@ def period_columns(dates: Column) -> dict[str, np.ndarray]:
     parsed = pd.to_datetime(np.array(dates.values, object), format="ISO8601", errors="coerce", cache=False)
     earliest = parsed.to_numpy("datetime64[us]")
     latest = earliest.copy()
-    for size, unit in ((_YEAR, "Y"), (_MONTH, "M"), (_DAY, "D"), (_HOUR, "h")):
+    for size, unit in _UNIT_OF_LENGTH.items():
         chosen = length == size
         latest[chosen] = earliest[chosen].astype(f"datetime64[{unit}]") + 1 - _LAST_INSTANT
     columns = {
         "EARLIEST": earliest,
         "LATEST": latest,
-        "DATE": np.where(length >= _DAY, earliest.astype("datetime64[D]"), _UNKNOWN),
-        "MOMENT": np.where(length >= _MINUTE, earliest, _UNKNOWN),
+        "DATE": np.where(length >= WHOLE_DATE, earliest.astype("datetime64[D]"), _UNKNOWN),
+        "MOMENT": np.where(length >= _WITH_MINUTE, earliest, _UNKNOWN),
     }
     return {name: column.take(dates.codes) for name, column in columns.items()}
 

@@ -85,6 +85,11 @@ def as_collected(iso: str) -> str:
     return " ".join(part for part in parts if part) or MISSING
 
 
+def capitalised(text: str) -> str:
+    """With a first capital. Unlike `str.capitalize`, it keeps the others: `QTcF` stays as it is."""
+    return text[:1].upper() + text[1:]
+
+
 def term(text: str) -> str:
     """A coded term that arrived in capitals, in sentence case. Mixed case is left as it is."""
     return text.capitalize() if text.isupper() else text

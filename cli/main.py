@@ -9,6 +9,7 @@ import sys
 from collections.abc import Sequence
 
 from analytics.refusal import Refusal
+from analytics.wording import capitalised
 
 # Name: module in `cli.commands`, and help. Only the chosen module is imported, so that --help is instant.
 COMMANDS = {
@@ -56,7 +57,7 @@ def _parser(chosen: str) -> argparse.ArgumentParser:
     )
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     for name, (module_name, summary) in COMMANDS.items():
-        command = commands.add_parser(name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.")
+        command = commands.add_parser(name, help=summary, description=f"{capitalised(summary)}.")
         if name == chosen:
             module = importlib.import_module(f"cli.commands.{module_name}")
             module.configure(command)

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from analytics.dates import WHOLE_DATE
 from analytics.derive.record_text import grade_text
 from analytics.rows import each_row
 from analytics.wording import MISSING, as_collected, fixed
@@ -43,7 +44,7 @@ def number_cell(value: float, decimals: int = 0) -> Cell:
 
 def day_cell(collected: str, study_day: float) -> Cell:
     """The study day, which a partial date does not have."""
-    return number_cell(study_day if len(collected) >= len("yyyy-mm-dd") else float("nan"))
+    return number_cell(study_day if len(collected) >= WHOLE_DATE else float("nan"))
 
 
 def end_date(collected: str, ongoing: bool) -> str:

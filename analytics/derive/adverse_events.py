@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from analytics.dates import WHOLE_DATE
 from analytics.derive.answers import first_given, is_fatal, is_no, is_yes, toxicity_grade
 from analytics.derive.causality import read_causality
 from analytics.derive.event_timing import episodes, event_timing
@@ -135,7 +136,7 @@ def _only_eased(ae: pd.DataFrame) -> pd.Series:
 def _gaps(ae: pd.DataFrame) -> pd.Series:
     return notes(
         (ae.IMPUTED, "The onset day is imputed."),
-        (ae.AENDT.notna() & (ae.AEENDTC.str.len() < len("yyyy-mm-dd")), "The last day is imputed."),
+        (ae.AENDT.notna() & (ae.AEENDTC.str.len() < WHOLE_DATE), "The last day is imputed."),
         (ae.AEDECOD == "", "It is not coded, and counts under its reported term."),
         (ae.ATOXGR.isna(), "It has no grade."),
         (ae.STRENGTH.isna(), "Its relation is missing or not understood, so it counts as related."),

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from analytics.dates import periods
+from analytics.dates import DAYS_PER_YEAR, periods
 from analytics.derive.observations import observations
 from analytics.derive.participants import participants
 from analytics.derive.record_text import SEXES
@@ -11,7 +11,7 @@ from analytics.derive.terms import one_spelling
 from analytics.study_data import StudyData, derived
 
 NOT_RECORDED = "Not recorded"
-_YEARS_IN = {"": 1, "YEARS": 1, "MONTHS": 1 / 12, "WEEKS": 7 / 365.25, "DAYS": 1 / 365.25}
+_YEARS_IN = {"": 1, "YEARS": 1, "MONTHS": 1 / 12, "WEEKS": 7 / DAYS_PER_YEAR, "DAYS": 1 / DAYS_PER_YEAR}
 _CENTIMETRES_IN = {"CM": 1, "M": 100, "IN": 2.54, "INCH": 2.54, "INCHES": 2.54}
 _KILOGRAMS_IN = {"KG": 1, "G": 0.001, "LB": 0.45359237, "LBS": 0.45359237}
 

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from analytics.boundaries import below
+from analytics.dates import DAY
 from analytics.derive.answers import first_given
 from analytics.derive.doses import dosing_records
 from analytics.derive.participants import study_day, with_participant
@@ -41,7 +42,7 @@ def numbered_doses(data: StudyData) -> pd.DataFrame:
     last_day = ex.AENDT.mask(ex.OPEN & interval.isna(), ex.ASTDT)
     days = (last_day - ex.ASTDT).dt.days + 1
     # An infusion may run past midnight, and a record within one day that has times is one administration.
-    single = (pd.Timedelta(days=1) > ex.AENDTM - ex.ASTDTM) | (interval.isna() & ~(days > 1))
+    single = (DAY > ex.AENDTM - ex.ASTDTM) | (interval.isna() & ~(days > 1))
     count = np.ceil((days / interval).round(6)).mask(single | (ex.EXDOSFRQ.str.upper() == "ONCE"), 1)
     earlier = (
         ex.EXDOSE.where(ex.GIVEN).groupby([*series, ex.EXDOSU]).ffill().groupby([*series, ex.EXDOSU]).shift()

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from analytics.rows import each_row
-from analytics.wording import as_collected, fixed, number, term
+from analytics.wording import as_collected, capitalised, fixed, number, term
 
 _DESCRIBED = [
     "PARAM",
@@ -78,7 +78,7 @@ def visit_text(name: str) -> str:
 def point_text(visit: str, *details: str) -> str:
     """`Day 1, 2 h post-dose, supine`"""
     text = ", ".join(visit_text(name) for name in (visit, *details) if name)
-    return text[:1].upper() + text[1:]
+    return capitalised(text)
 
 
 def short_name(name: str) -> str:

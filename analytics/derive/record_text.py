@@ -5,12 +5,12 @@ from typing import Any
 
 import pandas as pd
 
+from analytics.dates import WHOLE_DATE
 from analytics.derive.adverse_events import SERIOUSNESS_CRITERIA
 from analytics.derive.causality import STRENGTHS
 from analytics.wording import as_collected, fixed, listed, number, quantity, term
 
 SEXES = {"F": "Female", "M": "Male"}
-_WHOLE_DATE = len("yyyy-mm-dd")
 _FREQUENCIES = {
     "ONCE": "once",
     "QD": "daily",
@@ -26,7 +26,7 @@ def dated(collected: str, study_day: float) -> str:
     """`3 Mar 2026 08:30 (day 8)`. A partial date has no study day."""
     if not collected:
         return "an unknown date"
-    known = len(collected) >= _WHOLE_DATE and pd.notna(study_day)
+    known = len(collected) >= WHOLE_DATE and pd.notna(study_day)
     return as_collected(collected) + (f" (day {fixed(study_day)})" if known else "")
 
 
@@ -95,7 +95,7 @@ def regimen(amount: float, unit: str, frequency: str, route: str) -> str:
 
 
 def dose_text(dose: Any) -> str:
-    ended = dose.EXENDTC and dose.EXENDTC[:_WHOLE_DATE] != dose.EXSTDTC[:_WHOLE_DATE]
+    ended = dose.EXENDTC and dose.EXENDTC[:WHOLE_DATE] != dose.EXSTDTC[:WHOLE_DATE]
     return phrases(
         dose.TREATMENT,
         regimen(dose.EXDOSE, dose.EXDOSU, dose.EXDOSFRQ, dose.EXROUTE),

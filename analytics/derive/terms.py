@@ -6,7 +6,7 @@ import unicodedata
 import pandas as pd
 
 from analytics.coded import Column
-from analytics.wording import term
+from analytics.wording import capitalised, term
 
 UNCODED = "Not coded"
 # Codes with a digit (COVID-19), single letters (vitamin E) and abbreviations that occur in coded terms.
@@ -20,7 +20,7 @@ _KEEPS_CAPITALS = re.compile(
 def sentence_case(text: str) -> str:
     """`ELECTROCARDIOGRAM QT PROLONGED` is `Electrocardiogram QT prolonged`."""
     if not text.isupper():
-        return text[:1].upper() + text[1:]
+        return capitalised(text)
     return _KEEPS_CAPITALS.sub(lambda word: word[0].upper(), term(text))
 
 

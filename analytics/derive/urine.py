@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from analytics.dates import periods
+from analytics.dates import HOUR, periods
 from analytics.derive.observations import observations
 from analytics.derive.participants import with_participant
 from analytics.study_data import StudyData, derived
@@ -15,7 +15,7 @@ _MILLILITRES_IN = {"ML": 1, "DL": 100, "L": 1000}
 def urine_flow(data: StudyData) -> pd.DataFrame:
     """The `observations` of urine volume, with AVAL in mL per hour; NaN without both times."""
     volumes = pd.concat([observations(data, domain, _CODES) for domain in ("lb", "ur")], ignore_index=True)
-    hours = (periods(volumes.ENDTC).MOMENT - volumes.ADTM) / pd.Timedelta(hours=1)
+    hours = (periods(volumes.ENDTC).MOMENT - volumes.ADTM) / HOUR
     millilitres = volumes.AVAL * volumes.AVALU.str.upper().map(_MILLILITRES_IN).astype("float64")
     # A collection that starts with the dose is urine from after it.
     after = volumes.POSTFL | (volumes.ADTM.notna() & (_first_doses(data, volumes) == volumes.ADTM))

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from analytics.dates import periods
+from analytics.dates import MINUTE, periods
 from analytics.derive.domains import domain_name, prefix
 from analytics.derive.doses import doses
 from analytics.derive.measured import CORE
@@ -11,8 +11,6 @@ from analytics.derive.participants import with_participant
 from analytics.study.population import VisitWindow
 from analytics.study_data import StudyData, derived
 from analytics.wording import number
-
-_MINUTE = pd.Timedelta(minutes=1)
 
 
 @derived
@@ -75,7 +73,7 @@ def _by_clock(data: StudyData, rows: pd.DataFrame, window: VisitWindow) -> pd.Da
     minutes = window.minutes or 0
     rows = rows.sort_values("MOMENT").drop_duplicates(["USUBJID", "WHAT", "VISIT", "DATE"])
     pairs = rows[["KEY", "USUBJID", "MOMENT"]].merge(doses(data)[["USUBJID", "ASTDTM"]])
-    pairs = pairs.assign(OFF=(pairs.MOMENT - pairs.ASTDTM) / _MINUTE - minutes)
+    pairs = pairs.assign(OFF=(pairs.MOMENT - pairs.ASTDTM) / MINUTE - minutes)
     best = pairs.sort_values("OFF", key=abs).drop_duplicates("KEY").set_index("KEY").OFF
     off = rows.KEY.map(best).astype("float64")
     side = "before" if minutes < 0 else "after"

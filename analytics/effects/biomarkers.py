@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from analytics.dates import HOUR
 from analytics.derive.measured import LABS
 from analytics.derive.participants import with_participant
 from analytics.safety.by_visit import series_of
@@ -10,8 +11,6 @@ from analytics.statistics.estimates import NotCalculated
 from analytics.study.effects import Direction
 from analytics.study_data import StudyData, derived
 from analytics.wording import number
-
-_HOUR = pd.Timedelta(hours=1)
 
 
 def percent_change(results: pd.DataFrame) -> pd.Series:
@@ -23,7 +22,7 @@ def effects(data: StudyData, code: str) -> pd.DataFrame:
     """A laboratory test's results after the first dose. Without clock times, HOURS counts whole days."""
     results = series_of(data, LABS, code)
     after = with_participant(data, results[results.POSTFL], "TRTSDT")
-    by_day = (after.ADT - after.TRTSDT) / _HOUR
+    by_day = (after.ADT - after.TRTSDT) / HOUR
     return after.assign(HOURS=after.HOURS.fillna(by_day.where(by_day > 0)), PCHG=percent_change(after))
 
 

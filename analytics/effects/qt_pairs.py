@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from analytics.dates import MINUTE
 from analytics.derive.allocation import ACTIVE, PLACEBO, allocation
 from analytics.derive.ecg import ecg_results
 from analytics.derive.measurement_text import point_text
@@ -106,7 +107,7 @@ def _matched(ecgs: pd.DataFrame, samples: pd.DataFrame, minutes: float) -> pd.Se
     pairs = pairs.merge(
         samples[["KEY", "USUBJID", "ADTM", "TIME", "VALUE"]], on="USUBJID", suffixes=("", "_PC")
     )
-    apart = (pairs.ADTM - pairs.ADTM_PC).abs() / pd.Timedelta(minutes=1)
+    apart = (pairs.ADTM - pairs.ADTM_PC).abs() / MINUTE
     same_point = pairs.TIME.str.casefold() == pairs.TIME_PC.str.casefold()
     pairs = pairs.assign(APART=apart)[(apart <= minutes) | (apart.isna() & same_point)]
     nearest = pairs.sort_values("APART", kind="stable").drop_duplicates("KEY").drop_duplicates("ROW")

@@ -26,7 +26,6 @@ from analytics.effects.time_to_event import (
 from analytics.sdtm import KEY
 from analytics.study_data import StudyData, derived
 
-DAYS_PER_MONTH = 30.4375
 _SPELLINGS = {
     COMPLETE: r"CR|COMPLETE RE\w+",
     PARTIAL: r"PR|PARTIAL RE\w+",

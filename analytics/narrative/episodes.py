@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from analytics.dates import HOUR, WHOLE_DATE
 from analytics.derive.adverse_events import adverse_events
 from analytics.derive.exposure import numbered_doses
 from analytics.derive.occurrences import occurrences
@@ -55,7 +56,7 @@ def event_passages(data: StudyData, participant: str, dlt_records: Collection[st
 
 def _in_full(data: StudyData, records: list[Any]) -> str:
     first = records[0]
-    onset = "began in " if 0 < len(first.AESTDTC) < len("yyyy-mm-dd") else "began on "
+    onset = "began in " if 0 < len(first.AESTDTC) < WHOLE_DATE else "began on "
     actions = dict.fromkeys(term(record.AEACN).lower() for record in records if record.AEACN)
     treated = _treatments(data, records)
     return sentences(
@@ -76,7 +77,7 @@ def _in_brief(records: list[Any]) -> str:
     # Records that share their onset do not say which came first.
     joint = " then " if len({record.AESTDTC for record in records}) == len(records) else " and "
     grades = joint.join(text for text, _ in groupby(grade_text(record.ATOXGR) for record in records))
-    dated_in_full = len(first.AESTDTC) >= len("yyyy-mm-dd") and pd.notna(first.ASTDY)
+    dated_in_full = len(first.AESTDTC) >= WHOLE_DATE and pd.notna(first.ASTDY)
     details = phrases(
         grades,
         relation_text(max(records, key=lambda record: (record.RELATED, record.STRENGTH))),
@@ -104,7 +105,7 @@ def _grades(records: list[Any]) -> str:
 
 
 def _since_dose(data: StudyData, event: Any) -> str:
-    if len(event.AESTDTC) < len("yyyy-mm-dd"):
+    if len(event.AESTDTC) < WHOLE_DATE:
         return ""
     records = own_records(data, event.USUBJID, numbered_doses)
     given = records[records.GIVEN & ~records.BACKGROUND]
@@ -116,9 +117,7 @@ def _since_dose(data: StudyData, event: Any) -> str:
         return "during treatment"
     which = "the dose" if len(given) == 1 and dose.DOSES == 1 else "the preceding dose"
     if "T" in event.AESTDTC and dose.DOSES == 1 and event.ASTDTM - dose.ASTDTM < _TOLD_IN_HOURS:
-        return (
-            f"{number((event.ASTDTM - dose.ASTDTM) / pd.Timedelta(hours=1), 2)} h after the start of {which}"
-        )
+        return f"{number((event.ASTDTM - dose.ASTDTM) / HOUR, 2)} h after the start of {which}"
     days = (event.ASTDT - (dose.ASTDT if dose.DOSES == 1 else dose.LAST_DAY)).days
     return f"{counted(days, 'day')} after {which}" if days else "on a day of dosing"
 

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from analytics.wording import capitalised
+
 
 @dataclass(frozen=True)
 class Passage:
@@ -15,7 +17,7 @@ class Passage:
 
 def sentences(*parts: str) -> str:
     """Each part that is not empty, with a capital and a full stop."""
-    return " ".join(f"{part[0].upper()}{part[1:].removesuffix('.')}." for part in parts if part)
+    return " ".join(f"{capitalised(part).removesuffix('.')}." for part in parts if part)
 
 
 def within_sentence(name: str) -> str:

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from analytics.dates import HOUR
 from analytics.derive.allocation import PLACEBO, allocation
 from analytics.derive.demographics import demographics
 from analytics.derive.doses import doses
@@ -13,7 +14,6 @@ from analytics.derive.participants import with_participant
 from analytics.pk.units import dose_factor, written
 from analytics.study_data import StudyData, derived
 
-HOUR = pd.Timedelta(hours=1)
 _INTERVALS = {
     **{"QD": 24, "BID": 12, "TID": 8, "QID": 6, "QOD": 48, "QW": 168, "EVERY WEEK": 168},
     **{f"Q{hours}H": hours for hours in (4, 6, 8, 12, 24)},

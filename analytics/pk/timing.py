@@ -5,8 +5,8 @@ from math import nan
 
 import pandas as pd
 
-from analytics.dates import periods
-from analytics.pk.dosing import HOUR, administrations, scheduled
+from analytics.dates import HOUR, periods
+from analytics.pk.dosing import administrations, scheduled
 from analytics.study_data import StudyData
 
 _NUMBER = r"(\d+(?:\.\d+)?|\.\d+)"

@@ -2,23 +2,23 @@
 
 import pandas as pd
 
-_DAY, _HOUR = pd.Timedelta(days=1), pd.Timedelta(hours=1)
+from analytics.dates import DAY, HOUR
 
 
 def shortest(records: pd.DataFrame, slack: pd.Timedelta) -> pd.DataFrame:
     """DAYS and HOURS that each record's run lasted at least."""
     runs = _runs(records, slack)
     start, end = runs.BEGINS_BY.transform("min"), runs.ENDS_AFTER.transform("max")
-    days = (end.dt.normalize() - start.dt.normalize()) / _DAY + 1
-    return pd.DataFrame({"DAYS": days.clip(lower=1), "HOURS": ((end - start) / _HOUR).clip(lower=0)})
+    days = (end.dt.normalize() - start.dt.normalize()) / DAY + 1
+    return pd.DataFrame({"DAYS": days.clip(lower=1), "HOURS": ((end - start) / HOUR).clip(lower=0)})
 
 
 def longest(records: pd.DataFrame, slack: pd.Timedelta) -> pd.DataFrame:
     """DAYS and HOURS that each record's run can have lasted, or may yet last."""
     runs = _runs(records, slack)
     start = runs.BEGINS.transform("min")
-    days = (runs.LAST_DAY.transform("max") - start.dt.normalize()) / _DAY + 1
-    return pd.DataFrame({"DAYS": days, "HOURS": (runs.ENDS.transform("max") - start) / _HOUR})
+    days = (runs.LAST_DAY.transform("max") - start.dt.normalize()) / DAY + 1
+    return pd.DataFrame({"DAYS": days, "HOURS": (runs.ENDS.transform("max") - start) / HOUR})
 
 
 def _runs(records: pd.DataFrame, slack: pd.Timedelta) -> pd.api.typing.DataFrameGroupBy:

@@ -11,7 +11,7 @@ from analytics.study.definition import Study
 from analytics.study.gate import RequiredAssessment, SentinelSettings
 from analytics.study.ladder import Cohort, DoseLevel
 from analytics.study.mapping import TableMapping
-from analytics.wording import counted, listed, number
+from analytics.wording import capitalised, counted, listed, number
 
 LADDER, DECIDING, DLTS, STOPPING = "Dose levels and cohorts", "Deciding", "DLTs", "Stopping rules"
 READING, FILES, OTHER = "Events and grading", "Reading the files", "Other settings"
@@ -202,7 +202,7 @@ def _others(model: BaseModel, path: str) -> Iterator[Statement]:
             text = f"{_value(value)}. {field.description or ''}".strip()
             section = _SECTIONS.get(place.partition(".")[0], OTHER)
             subject = field.title or place.replace(".", ": ").replace("_", " ").capitalize()
-            yield Statement(section, subject, text[0].upper() + text[1:], value, is_default)
+            yield Statement(section, subject, capitalised(text), value, is_default)
 
 
 def _is_unread(model: BaseModel, path: str, key: str) -> bool:

@@ -15,7 +15,7 @@ from analytics.findings import Finding, Severity
 from analytics.rows import each_row
 from analytics.safety.special_interest import events_of_interest
 from analytics.study_data import StudyData
-from analytics.wording import counted, fixed, listed
+from analytics.wording import capitalised, counted, fixed, listed
 
 # Rows of an analysis table: too few in each finding to be worth a table of their own.
 Events = list[Any]
@@ -164,9 +164,7 @@ def _term_finding(events: Events, dosed_count: int, several: bool, elsewhere: st
         f"event|{plain(term)}",
         severity,
         f"{term}, {graded}, in {affected} of {counted(dosed_count, 'participant')}",
-        " ".join(
-            filter(None, (f"{why[0].upper()}{why[1:]}.", elsewhere, _examples(_with(events, *_FLAGS), term)))
-        ),
+        " ".join(filter(None, (f"{capitalised(why)}.", elsewhere, _examples(_with(events, *_FLAGS), term)))),
         events,
     )
 

@@ -25,7 +25,7 @@ from analytics.safety.liver_signals import monitoring_triggers
 from analytics.safety.qtcf import CATEGORIES, QtcCategory, post_dose_qtcf
 from analytics.safety.worst_results import worst_after_baseline
 from analytics.study_data import StudyData
-from analytics.wording import counted, listed, number
+from analytics.wording import capitalised, counted, listed, number
 
 _HIGH_GRADE, _MODERATE_GRADE = 3, 2
 _EXAMPLES = 2
@@ -174,9 +174,7 @@ def _doubts(data: StudyData, measured: Measured, participants: Collection[str]) 
             f"ungraded|{measured.domain}", Severity.WATCH, title, why, _who(rows), record_keys(rows)
         )
     if untimed.any():
-        title = (
-            f"{measured.noun[0].upper()}{measured.noun[1:]} of grade 3 or more on the day of the first dose"
-        )
+        title = f"{capitalised(measured.noun)} of grade 3 or more on the day of the first dose"
         why = "No time says whether it was before or after the dose. It is read as before."
         yield _finding(
             f"untimed|{measured.domain}", Severity.WATCH, title, why, list(each_row(results[untimed]))

@@ -2,14 +2,13 @@
 
 import pandas as pd
 
+from analytics.dates import DAY, WHOLE_DATE
 from analytics.derive.adverse_events import emergent_events
 from analytics.derive.doses import doses
 from analytics.derive.occurrences import occurrences
 from analytics.rows import each_row
 from analytics.rules.matching import meeting
 from analytics.study_data import StudyData, derived
-
-_DAY = pd.Timedelta(days=1)
 
 
 @derived
@@ -48,11 +47,11 @@ def episodes_of_interest(data: StudyData, name: str) -> pd.DataFrame:
         ONGOING=parts.ONGOING.any(),
         RULESER=parts.RULESER.any(),
     ).reset_index()
-    dated = table.AESTDTC.str.len() >= len("yyyy-mm-dd")
-    ended = dated & ~table.ONGOING & (table.AEENDTC.str.len() >= len("yyyy-mm-dd"))
+    dated = table.AESTDTC.str.len() >= WHOLE_DATE
+    ended = dated & ~table.ONGOING & (table.AEENDTC.str.len() >= WHOLE_DATE)
     return table.assign(
         DELAY=_since_dose(data, table).where(dated),
-        LASTED=_days(table.ASTDT, table.ASTDTM, table.AENDT + _DAY, table.AENDTM).where(ended),
+        LASTED=_days(table.ASTDT, table.ASTDTM, table.AENDT + DAY, table.AENDTM).where(ended),
         TIMED=table.AESTDTC.str.contains("T") & table.TRTSDTM.notna(),
         TREATMENTS=_treatments(data, table, name),
     )
@@ -60,7 +59,7 @@ def episodes_of_interest(data: StudyData, name: str) -> pd.DataFrame:
 
 def _days(first_day: pd.Series, start: pd.Series, last_day: pd.Series, end: pd.Series) -> pd.Series:
     """By the clock where both times are known, else by the calendar."""
-    return ((end - start) / _DAY).fillna((last_day - first_day) / _DAY)
+    return ((end - start) / DAY).fillna((last_day - first_day) / DAY)
 
 
 def _since_dose(data: StudyData, episodes: pd.DataFrame) -> pd.Series:

@@ -6,7 +6,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from analytics.findings import Finding, Severity
-from analytics.wording import MISSING, counted
+from analytics.wording import MISSING, capitalised, counted
 from components.visit import Visit
 from components.widgets import Content, badge, button_link, card, muted, notice, plain_table, stack
 from reports.results import Tone
@@ -24,7 +24,7 @@ _GROUPS = {
 def kind_name(kind: str) -> str:
     """`Adverse events (AE)`"""
     name = holding(kind)
-    return name[0].upper() + name[1:]
+    return capitalised(name)
 
 
 def bullets(sentences: Iterable[Content]) -> Component:

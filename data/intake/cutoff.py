@@ -7,6 +7,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from analytics.coded import Column
+from analytics.dates import WHOLE_DATE
 from analytics.refusal import Refusal
 from analytics.study.definition import Study
 from analytics.wording import day_and_time
@@ -14,16 +15,15 @@ from data.files.cells import Cells
 from data.intake.dates import read_date
 
 _END_OF_DAY = time(23, 59, 59)
-_DAY = len("yyyy-mm-dd")
 _CONSEQUENCES = {"DTHDTC": {"DTHFL": ""}, "AEENDTC": {"AEOUT": "NOT RECOVERED/NOT RESOLVED"}}
 
 
 def parse_cutoff(text: str) -> datetime:
     """A cut-off without a time is the end of that day. One with an offset keeps it."""
     iso = read_date(text.strip()) or ""
-    if len(iso) < _DAY:
+    if len(iso) < WHOLE_DATE:
         raise Refusal(f'The cut-off "{text}" is not a date. Write it like 2026-03-05 or 2026-03-05T18:00.')
-    if len(iso) == _DAY:
+    if len(iso) == WHOLE_DATE:
         return datetime.combine(datetime.fromisoformat(iso), _END_OF_DAY)
     try:
         return datetime.fromisoformat(text.strip()).replace(microsecond=0)

@@ -6,6 +6,7 @@ from datetime import timedelta
 from zoneinfo import ZoneInfo
 
 from analytics.coded import Column
+from analytics.dates import WHOLE_DATE
 from analytics.findings import Severity
 from analytics.study.definition import Study
 from analytics.study.mapping import DateFormat
@@ -46,9 +47,7 @@ def with_iso_dates(part: Part, study: Study, problems: Problems) -> Cells:
 
 
 def _joined(date: str, time: str, zone: ZoneInfo | None) -> str:
-    return (
-        read_date(f"{date}T{time}", None, zone) or date if time and len(date) == len("yyyy-mm-dd") else date
-    )
+    return read_date(f"{date}T{time}", None, zone) or date if time and len(date) == WHOLE_DATE else date
 
 
 def _dates(

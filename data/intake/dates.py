@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
 
+from analytics.dates import WHOLE_DATE
 from analytics.study.mapping import DateFormat
 
 _MONTH_NAMES = "january february march april may june july august september october november december"
@@ -57,7 +58,7 @@ def read_date(text: str, form: DateFormat | None = None, zone: tzinfo | None = N
             return _from_number(float(text.replace(",", ".")), form)
         calendar, clock = _split(text)
         day = _read_calendar(calendar, form)
-        return _with_clock(day, clock, zone) if clock and len(day) == len("yyyy-mm-dd") else day
+        return _with_clock(day, clock, zone) if clock and len(day) == WHOLE_DATE else day
     except (ValueError, OverflowError):
         return None
 

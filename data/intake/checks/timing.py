@@ -5,6 +5,7 @@ from datetime import datetime
 
 import numpy as np
 
+from analytics.dates import WHOLE_DATE
 from analytics.findings import Severity
 from data.files.cells import Cells
 from data.intake.checks.records import are_fatal
@@ -41,7 +42,6 @@ _UNDATED = Check(
 )
 # Leaving the study and the details of a death are often recorded afterwards.
 _OUTLIVE = ("dd", "dm", "ds", "dv", "ts")
-_DAY = len("yyyy-mm-dd")
 
 
 def order_of_dates(tables: Mapping[str, Cells]) -> Iterator[Oddity]:
@@ -59,7 +59,7 @@ def after_death(tables: Mapping[str, Cells]) -> Iterator[Oddity]:
     for domain, name, reports in _death_reports(tables):
         dead = tables[domain].only("USUBJID", name).take(reports)
         died = {
-            one: date[:_DAY]
+            one: date[:WHOLE_DATE]
             for one, date in zip(dead["USUBJID"].texts(), dead[name].texts(), strict=True)
             if date
         } | died

@@ -4,9 +4,10 @@ from typing import Any
 
 import pandas as pd
 
+from analytics.dates import DAYS_PER_MONTH
 from analytics.derive.measured import LABS, names_of_tests
 from analytics.derive.measurement_text import unit_text
-from analytics.effects.response import DAYS_PER_MONTH, assessments, has_lesions, outcomes
+from analytics.effects.response import assessments, has_lesions, outcomes
 from analytics.effects.time_to_event import COMPLETE, NOT_EVALUABLE, PARTIAL, PROGRESSION, STABLE
 from analytics.effects.tumour_burden import best_changes, lesion_changes, marker_changes
 from analytics.wording import MISSING, as_collected, counted, fixed, listed, number
@@ -166,7 +167,7 @@ def outcome_listing(scope: Scope) -> Table:
         "Overall survival (months)": _survival,
     }
     notes = [
-        "A month has 30.4375 days. + marks a time that is censored: at the last evaluable "
+        f"A month has {DAYS_PER_MONTH} days. + marks a time that is censored: at the last evaluable "
         "assessment or, for overall survival, on the last day known alive.",
         _BEST,
     ]

@@ -3,6 +3,7 @@
 from analytics.designs.trial import Action
 from analytics.gate.recommendation import BLINDED_COUNTING
 from analytics.gate.results import RuleCount, RuleReview, RuleState
+from analytics.wording import capitalised
 from reports.catalogue import Section, output
 from reports.outputs.gate.cells import checklist, columns, of_a_cohort, review_of, reviews_of
 from reports.results import Cell, Paragraph, Prose, Row, Table, Tone
@@ -76,7 +77,7 @@ def _row(rule: RuleReview, count: RuleCount) -> Row:
     return Row(
         (
             Cell(rule.name),
-            Cell(count.place[0].upper() + count.place[1:] if rule.scope == "study" else count.place),
+            Cell(capitalised(count.place) if rule.scope == "study" else count.place),
             Cell(text, known, who, count.records + count.unsettled_records, tone=tone),
             Cell(status, tone=_STATE_TONES[count.state]),
         )

@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from analytics.dates import DAY
 from analytics.derive.measurement_text import multiple_text, result_text, short_name, when_text
 from analytics.rows import each_row
 from analytics.safety.liver import hys_law_cases, liver_results
@@ -139,7 +140,7 @@ def peak_listing(scope: Scope) -> Result:
 
 def _peak_row(scope: Scope, peak: Any, records: tuple[str, ...]) -> Row:
     results = liver_results(scope.data)
-    gap = (results.ADT[peak.BILIRUBIN] - results.ADT[peak.ENZYME]) / pd.Timedelta(days=1)
+    gap = (results.ADT[peak.BILIRUBIN] - results.ADT[peak.ENZYME]) / DAY
     enzyme, bilirubin = _result_cell(results, peak.ENZYME), _result_cell(results, peak.BILIRUBIN)
     alp = UNKNOWN if isnan(peak.ALP) else Cell(multiple_text(peak.ALP), peak.ALP)
     who = participant_cell(peak.USUBJID, records or enzyme.records + bilirubin.records)

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from analytics.dates import periods
+from analytics.dates import DAYS_PER_MONTH, periods
 from analytics.derive.demographics import NOT_RECORDED, demographics
 from analytics.derive.observations import observations
 from analytics.derive.occurrences import occurrences
@@ -16,7 +16,6 @@ from reports.results import Row, Table
 from reports.scope import Scope
 from reports.summaries import category_rows, group_columns, heading_row, in_columns, statistic_rows
 
-_DAYS_IN_A_MONTH = 365.25 / 12
 _WORDS = {"SEX": "Sex", "RACE": "Race", "ETHNIC": "Ethnicity"}
 _SIZES = {
     "HEIGHT": ("Height (cm)", 0),
@@ -133,9 +132,7 @@ def _diagnoses(scope: Scope) -> pd.DataFrame:
         )
     ]
     history = with_participant(scope.data, history, "TRTSDT")
-    return history.assign(
-        MONTHS=(history.TRTSDT - periods(history.STDTC).EARLIEST).dt.days / _DAYS_IN_A_MONTH
-    )
+    return history.assign(MONTHS=(history.TRTSDT - periods(history.STDTC).EARLIEST).dt.days / DAYS_PER_MONTH)
 
 
 def _baseline_results(scope: Scope) -> pd.DataFrame:

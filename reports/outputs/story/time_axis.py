@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-_DAY, _HOUR = pd.Timedelta(days=1), pd.Timedelta(hours=1)
-_ALMOST_A_DAY = _DAY - pd.Timedelta(minutes=1)
+from analytics.dates import DAY, HOUR, MINUTE
+
+_ALMOST_A_DAY = DAY - MINUTE
 
 
 @dataclass(frozen=True)
@@ -33,8 +34,8 @@ class TimeAxis:
         """Day 8 runs from 8 to 9. A study that starts on day 1 has nothing between 0 and 1."""
         shown = moments.clip(self.start, self.end)
         if self.in_hours:
-            return tuple((shown - self.origin) / _HOUR)
-        elapsed = (shown - self.origin.normalize()) / _DAY
+            return tuple((shown - self.origin) / HOUR)
+        elapsed = (shown - self.origin.normalize()) / DAY
         return tuple(elapsed + self.first_day * (elapsed >= 0))
 
     def shows(self, first: pd.Series, last: pd.Series) -> pd.Series:

@@ -6,6 +6,7 @@ from math import isnan
 
 import pandas as pd
 
+from analytics.dates import DAY
 from analytics.derive.adverse_events import adverse_events
 from analytics.derive.domains import domain_name
 from analytics.derive.exposure import numbered_doses
@@ -102,9 +103,7 @@ def _over_study(scope: Scope, results: pd.DataFrame) -> TimeAxis:
         own_records(data, participant, adverse_events),
         own_records(data, participant, numbered_doses),
     )
-    around = pd.Series(
-        [who.TRTSDT - pd.Timedelta(days=1), who.TRTSDT + pd.Timedelta(days=1), who.EOSDT, who.DTHDT]
-    )
+    around = pd.Series([who.TRTSDT - DAY, who.TRTSDT + DAY, who.EOSDT, who.DTHDT])
     days = pd.concat(
         [around, results.ADT, events.ONSET.dt.normalize(), events.AENDT, doses.ASTDT, doses.LAST_DAY]
     )
