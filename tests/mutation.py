@@ -24,6 +24,7 @@ from _pytest.runner import runtestprotocol
 from cosmic_ray.mutating import mutate_code
 from cosmic_ray.operators import comparison_operator_replacement as comparisons
 from cosmic_ray.operators.operator import Operator
+from hypothesis import Phase, settings
 
 PACKAGES = ("gate", "rules", "grading", "designs")
 SWAPS = ("Lt_LtE", "LtE_Lt", "Gt_GtE", "GtE_Gt", "Eq_NotEq", "NotEq_Eq", "Is_IsNot", "IsNot_Is")
@@ -141,7 +142,12 @@ class Run:
         self.verdicts = {mutant.name: self.verdicts.get(mutant.name, "not run") for mutant in every}
         self.mutants = [mutant for mutant in every if self.verdicts[mutant.name] != "killed"]
 
+    def pytest_collection(self):
+        settings.register_profile("unshrunk", settings.default, phases=[Phase.explicit, Phase.generate])
+        settings.load_profile("unshrunk")
+
     def pytest_runtestloop(self, session):
+        gc.unfreeze()
         self.tests = session.items
         self.functions = [each for each in gc.get_objects() if type(each) is FunctionType]
         # One fork per file, so that what one file has cached does not hide a comparison from the next.

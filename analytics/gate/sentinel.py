@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 
+from analytics.derive.measured import CORE, INJECTION_SITES
 from analytics.gate.checks import halted, pauses, unacknowledged, unsettled_rules
 from analytics.gate.cohorts import FirstDose, clock_ends, first_doses, in_arm, level_of, sentinel_doses
 from analytics.gate.notices import NEWER, notices, participant_rules, rule_finding
@@ -17,6 +18,7 @@ from analytics.gate.windows import dlt_review
 from analytics.rules.coverage import last_results
 from analytics.rules.matching import as_matches
 from analytics.rules.records import records_of
+from analytics.safety.worst_results import worst_after_baseline
 from analytics.study.gate import SentinelSettings
 from analytics.study_data import StudyData, derived
 from analytics.wording import counted, day_and_time, listed, number
@@ -147,6 +149,10 @@ def _cautions(data: StudyData, record: CommitteeRecord, cohort_id: str) -> Itera
     for match in as_matches(events[events.USUBJID.isin(own) & ~(events.GRADE < _SEVERE)]):
         grade = f"of grade {match.grade}" if match.grade else "without a grade"
         yield f"{match.participant} has an event {grade}: {match.term}."
+    for measured in (measured for measured in (*CORE.values(), INJECTION_SITES) if data.has(measured.domain)):
+        worst = worst_after_baseline(data, measured)
+        for row in worst[worst.USUBJID.isin(own) & (worst.NEWGR >= _SEVERE)].itertuples():
+            yield f"{row.USUBJID} has a result of grade {row.NEWGR:.0f}: {row.TERM}."
     for count in counts(data, record):
         if count.shown.state is RuleState.NOT_MET and (who := sorted(own & {*count.shown.participants})):
             yield f'The rule "{count.rule.name}" already counts {listed(who)}.'

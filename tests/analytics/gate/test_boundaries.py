@@ -68,6 +68,12 @@ def test_a_sentinel_who_counts_towards_a_rule_is_a_caution(severe):
     assert 'The rule "Severe" already counts 103.' in review.sentinel.cautions
 
 
+def test_so_is_a_sentinels_new_result_of_grade_3():
+    labs = [lab("101", "PLAT", 50), lab("102", "PLAT", 49), lab("103", "PLAT", 49)]
+    review = review_cohort(trial(lb=labs, study={"sentinel": {}}), NOTHING, "1")
+    assert review.sentinel.cautions == ("102 has a result of grade 3: Platelet count decreased.",)
+
+
 def test_a_release_stands_once_the_whole_cohort_is_dosed(clean, severe):
     record = sign(under(clean, sentinel={}), NOTHING, "1", Choice.RELEASE)
     assert review_cohort(under(severe, sentinel={}, **stopping()), record, "1").sentinel.status == "released"

@@ -57,6 +57,16 @@ def test_a_bound_is_settled_only_where_every_value_behind_it_has_that_grade(limi
         assert not (bound.grade > lowest).any() and (bound.most >= highest).all(), term.name
 
 
+@settings(max_examples=5)
+@given(limits)
+def test_a_grade_is_open_or_assumes_symptoms_only_where_that_makes_a_difference(limits):
+    for term in TERMS:
+        plain, ill = (graded(term, VALUES, VALUES, limits, met) for met in (set(), {Condition.SYMPTOMATIC}))
+        assert (ill.assumes_symptoms == (ill.grade > plain.grade)).all(), term.name
+        between = graded(term, VALUES[:-1], VALUES[1:], limits, set())
+        assert (between.open == (np.diff(plain.grade) != 0)).all(), term.name
+
+
 @given(st.text(max_size=20), st.sampled_from(Direction))
 def test_any_text_is_a_threshold_or_is_refused_in_words(text, direction):
     try:

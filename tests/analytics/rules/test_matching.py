@@ -257,6 +257,7 @@ def test_a_match_names_its_concurrent_record_and_its_doubt(data):
     assert [key.split("|")[2] for key in match.companions] == ["Gum haemorrhage"]
     table = meeting(data, When(**HIGH_ALT)).set_index("USUBJID")
     assert table.DOUBT[PARTICIPANTS["multiple of ULN", 4]] == "Its range is missing."
+    assert [table.SETTLED[PARTICIPANTS["multiple of ULN", row]] for row in (1, 4)] == [True, False]
 
 
 def test_the_grades_of_a_dlt_include_both_limits(data):
