@@ -1,13 +1,12 @@
 """Who belongs to each analysis set, and why anyone does not."""
 
-import re
-
 import pandas as pd
 
 from analytics.derive.doses import dosing_records
 from analytics.derive.measured import CORE
-from analytics.derive.occurrences import occurrences
+from analytics.derive.occurrences import medication_and_procedures, occurrences
 from analytics.derive.participants import participants
+from analytics.derive.terms import mention
 from analytics.study_data import StudyData, derived
 
 ENROLLED, SAFETY, FULL, PER_PROTOCOL = "Enrolled", "Safety", "Full analysis", "Per protocol"
@@ -33,9 +32,8 @@ def deviations(data: StudyData) -> pd.DataFrame:
 @derived
 def prior_therapy(data: StudyData) -> pd.DataFrame:
     """The medication and procedures from before the first dose whose category marks them as therapy."""
-    records = pd.concat([occurrences(data, "cm"), occurrences(data, "pr")], ignore_index=True)
-    words = "|".join(map(re.escape, data.study.participants.prior_therapy))
-    return records[records.PRIOR & records.CAT.str.contains(words, case=False)]
+    records = medication_and_procedures(data)
+    return records[records.PRIOR & mention(records.CAT, data.study.participants.prior_therapy)]
 
 
 @derived

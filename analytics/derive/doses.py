@@ -1,12 +1,11 @@
 """Dosing records, with background treatment kept apart from the study treatment."""
 
-import re
-
 import pandas as pd
 
 from analytics.dates import periods
 from analytics.derive.answers import is_no
 from analytics.derive.disposition import deaths, dispositions
+from analytics.derive.terms import mention
 from analytics.study_data import StudyData, derived
 
 _COLLECTED = (
@@ -56,12 +55,9 @@ def _is_withheld(data: StudyData, ex: pd.DataFrame) -> pd.Series:
 
 
 def _is_background(data: StudyData, ex: pd.DataFrame) -> pd.Series:
-    words = data.study.exposure.background
-    if not words:
-        return pd.Series(False, index=ex.index)
     # In a blinded study no reader's first dose may depend on the treatment's name: it would show the arm.
     text = ex.EXCAT if data.study.blinded else ex.EXCAT + " " + ex.EXTRT
-    return text.str.contains("|".join(map(re.escape, words)), case=False)
+    return mention(text, data.study.exposure.background)
 
 
 def _stopped(data: StudyData, participants: pd.Series, starts: pd.Series) -> pd.Series:

@@ -71,3 +71,9 @@ def occurrences(data: StudyData, domain: str) -> pd.DataFrame:
         CONCOMITANT=rows.SAFFL & ~ended_before & ~(start.EARLIEST.dt.normalize() > rows.EOSDT),
     )
     return table.sort_values(["USUBJID", "EARLIEST"], kind="stable", na_position="first", ignore_index=True)
+
+
+@derived
+def medication_and_procedures(data: StudyData) -> pd.DataFrame:
+    """The `occurrences` of CM and PR: whatever was given beside the study treatment."""
+    return pd.concat([occurrences(data, "cm"), occurrences(data, "pr")], ignore_index=True)

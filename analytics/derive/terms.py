@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 
 import pandas as pd
 
@@ -39,3 +40,9 @@ def one_spelling(texts: pd.Series) -> pd.Series:
     # Later spellings win, and the sort puts mixed case last: it knows its abbreviations.
     shown = {text.casefold(): sentence_case(text) for text in tidy.values()}
     return pd.Series(column.mapped(lambda text: shown[tidy[text].casefold()]).as_pandas(), texts.index)
+
+
+def mention(texts: pd.Series, words: Iterable[str]) -> pd.Series:
+    """Whether each text holds one of a study file's words, in any letter case. An empty word marks nothing."""
+    pattern = "|".join(re.escape(word) for word in words if word)
+    return texts.str.contains(pattern, case=False) if pattern else pd.Series(False, texts.index)

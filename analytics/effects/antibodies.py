@@ -31,7 +31,7 @@ def antibody_samples(data: StudyData) -> pd.DataFrame:
     ADA       POSITIVE if every tier of the assay is, NEGATIVE if one is, else INCONCLUSIVE
     TITRE     of a positive sample; NaN if it has none
     NAB       the same reading of the neutralising assay; "" if it was not run
-    BASELINE  the last sample before the first dose
+    ABLFL     the last sample before the first dose
     """
     settings = data.study.antibodies
     rows = observations(data, "is", (*settings.binding, *settings.titre, *settings.neutralising))
@@ -52,7 +52,7 @@ def antibody_samples(data: StudyData) -> pd.DataFrame:
         ADA=ada,
         TITRE=titre.where(is_titre & (titre > 0)).groupby(sample).max().where(ada == POSITIVE),
         NAB=_reading(rows.AVALC[worded], sample[worded]).reindex(table.index, fill_value=""),
-        BASELINE=table.index.isin(last_before),
+        ABLFL=table.index.isin(last_before),
     )
 
 
@@ -68,7 +68,7 @@ def antibody_status(data: StudyData) -> pd.DataFrame:
     """
     people, samples = dosed(data).set_index("USUBJID"), antibody_samples(data)
     after = samples[samples.POSTFL]
-    base = samples[samples.BASELINE].set_index("USUBJID")
+    base = samples[samples.ABLFL].set_index("USUBJID")
     positive = after[after.ADA == POSITIVE].groupby("USUBJID")
     tested = after[(after.NAB != "") | (after.ADA != NEGATIVE)]
     table = people[["COHORT"]].assign(

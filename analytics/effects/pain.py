@@ -4,6 +4,8 @@ import pandas as pd
 
 from analytics.derive.participants import with_participant
 from analytics.derive.site_reactions import pain_scores
+from analytics.derive.terms import mention
+from analytics.safety.by_visit import in_order_of
 from analytics.statistics.repeated_measures import RepeatedMeasures, repeated_measures
 from analytics.study_data import StudyData, derived
 
@@ -13,15 +15,13 @@ def planned_pain(data: StudyData) -> pd.DataFrame:
     """The `pain_scores` of planned time points from the injection on, in order: with GROUP (the level) and TIME."""
     scores = with_participant(data, pain_scores(data), "LEVEL", "TRTSDTM")
     scores = scores[(scores.POSTFL | (scores.ADTM == scores.TRTSDTM)) & (scores.POINT != "")]
-    for word in data.study.measurements.unscheduled:
-        scores = scores[~scores.POINT.str.contains(word, case=False, regex=False)]
+    scores = scores[~mention(scores.POINT, data.study.measurements.unscheduled)]
     scores = scores.drop_duplicates(["USUBJID", "POINT"], keep=data.study.measurements.repeats)
     elapsed = (scores.ADTM - scores.TRTSDTM).dt.total_seconds()
     schedule = (
         scores.assign(ELAPSED=elapsed).groupby("POINT")[["VISITNUM", "TPTNUM", "ADY", "ELAPSED"]].median()
     )
-    order = {point: place for place, point in enumerate(schedule.sort_values(list(schedule)).index)}
-    scores = scores.sort_values("POINT", key=lambda points: points.map(order), kind="stable")
+    scores = in_order_of(schedule, scores)
     return scores.assign(GROUP=scores.LEVEL, TIME=scores.POINT)
 
 

@@ -1,6 +1,5 @@
 """Tumour response as the investigator recorded it: the best response, and the times to progression and death."""
 
-import re
 from math import inf, nan
 from typing import Any
 
@@ -11,8 +10,9 @@ from analytics.derive.answers import is_no
 from analytics.derive.deaths import death_summary
 from analytics.derive.disposition import dispositions
 from analytics.derive.observations import observations
-from analytics.derive.occurrences import occurrences
+from analytics.derive.occurrences import medication_and_procedures
 from analytics.derive.participants import dosed, with_participant
+from analytics.derive.terms import mention
 from analytics.effects.time_to_event import (
     COMPLETE,
     NOT_EVALUABLE,
@@ -68,9 +68,8 @@ def assessments(data: StudyData) -> pd.DataFrame:
 @derived
 def new_therapy(data: StudyData) -> pd.Series:
     """By USUBJID, the earliest day since the first dose on which a new cancer therapy can have begun."""
-    records = pd.concat([occurrences(data, "cm"), occurrences(data, "pr")], ignore_index=True)
-    words = "|".join(map(re.escape, data.study.response.new_therapy))
-    records = with_participant(data, records[records.CAT.str.contains(words, case=False)], "TRTSDT")
+    records = medication_and_procedures(data)
+    records = with_participant(data, records[mention(records.CAT, data.study.response.new_therapy)], "TRTSDT")
     start = _days(records.EARLIEST, records.TRTSDT)
     return start[start > 0].groupby(records.USUBJID).min()
 

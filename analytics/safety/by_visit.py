@@ -8,6 +8,7 @@ from analytics.derive.measured import Measured, comparable
 from analytics.derive.measurement_text import point_text, visit_text
 from analytics.derive.participants import participants
 from analytics.derive.results.distinct import per_value
+from analytics.derive.terms import mention
 from analytics.sdtm import KEY
 from analytics.study_data import StudyData, derived
 
@@ -37,9 +38,21 @@ def by_visit(data: StudyData, measured: Measured, code: str, position: str | Non
     visit = after.groupby("POINT").AVISIT.first()
     # Time points keep their order within a visit, even where different participants set their median days.
     schedule["ADY"] = schedule.ADY.groupby(visit).transform("min").where(visit != "", schedule.ADY)
+    return pd.concat([_one_each(before.assign(POINT=BASELINE), "last"), in_order_of(schedule, after)])
+
+
+def in_order_of(schedule: pd.DataFrame, results: pd.DataFrame) -> pd.DataFrame:
+    """`schedule` has a row for each POINT, and its columns, from the left, put the points in order."""
     order = {point: place for place, point in enumerate(schedule.sort_values(list(schedule)).index)}
-    after = after.sort_values("POINT", key=lambda points: points.map(order), kind="stable")
-    return pd.concat([_one_each(before.assign(POINT=BASELINE), "last"), after])
+    return results.sort_values("POINT", key=lambda points: points.map(order), kind="stable")
+
+
+def observed_by_visit(data: StudyData, results: pd.DataFrame) -> pd.DataFrame:
+    """As `by_visit`, for `observations`: each participant's one result of each PARAM at each POINT, unordered."""
+    settings = data.study.measurements
+    results = results[results.ABLFL | (results.POSTFL & ~mention(results.POINT, settings.unscheduled))]
+    point = results.POINT.mask(results.POINT == "", _day_names(results)).mask(results.ABLFL, BASELINE)
+    return results.assign(POINT=point).drop_duplicates(["USUBJID", "PARAM", "POINT"], keep=settings.repeats)
 
 
 def last_results(data: StudyData, results: pd.DataFrame) -> pd.DataFrame:
@@ -59,8 +72,11 @@ def _one_each(results: pd.DataFrame, keep: str) -> pd.DataFrame:
 
 
 def _point_names(results: pd.DataFrame) -> pd.Series:
-    day = ("Day " + results.ADY.astype("Int64").astype("str")).where(results.ADY.notna(), "Date unknown")
-    visit = per_value(results.AVISIT, point_text, "str").mask(results.AVISIT == "", day)
+    visit = per_value(results.AVISIT, point_text, "str").mask(results.AVISIT == "", _day_names(results))
     if results.ATPT.nunique() < 2:
         return visit
     return (visit + ", " + per_value(results.ATPT, visit_text, "str")).str.strip(", ")
+
+
+def _day_names(results: pd.DataFrame) -> pd.Series:
+    return ("Day " + results.ADY.astype("Int64").astype("str")).where(results.ADY.notna(), "Date unknown")

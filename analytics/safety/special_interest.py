@@ -5,7 +5,7 @@ import pandas as pd
 from analytics.dates import DAY, WHOLE_DATE
 from analytics.derive.adverse_events import emergent_events
 from analytics.derive.doses import doses
-from analytics.derive.occurrences import occurrences
+from analytics.derive.occurrences import medication_and_procedures
 from analytics.rows import each_row
 from analytics.rules.matching import meeting
 from analytics.study_data import StudyData, derived
@@ -72,9 +72,7 @@ def _since_dose(data: StudyData, episodes: pd.DataFrame) -> pd.Series:
 
 
 def _treatments(data: StudyData, episodes: pd.DataFrame, name: str) -> pd.Series:
-    given = pd.concat([occurrences(data, "cm"), occurrences(data, "pr")])[
-        ["USUBJID", "TERM", "INDC", "ASTDT"]
-    ]
+    given = medication_and_procedures(data)[["USUBJID", "TERM", "INDC", "ASTDT"]]
     pairs = episodes[["EPISODE", "USUBJID", "TERM", "AETERM", "ASTDT", "AENDT"]].merge(
         given[given.INDC != ""], on="USUBJID", suffixes=("", "_GIVEN")
     )

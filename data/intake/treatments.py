@@ -38,7 +38,8 @@ def masked(text: str, pattern: re.Pattern[str]) -> str:
 
 def background_word(study: Study, category: str) -> str:
     """The word that marks a dosing record's category as background treatment, or ""."""
-    return next((word.upper() for word in study.exposure.background if word.upper() in category.upper()), "")
+    words = (word.upper() for word in study.exposure.background if word)
+    return next((word for word in words if word in category.upper()), "")
 
 
 def _named(study: Study, tables: Mapping[str, Cells]) -> list[str]:

@@ -16,6 +16,7 @@ from analytics.effects.antibodies import (
     antibody_status,
     reactions,
 )
+from analytics.safety.by_visit import observed_by_visit
 from analytics.wording import as_collected, listed, number
 from reports.catalogue import Compute, Result, Section, output
 from reports.listings import Fields, day_cell, listed_records, listing, number_cell
@@ -94,16 +95,10 @@ def status(scope: Scope) -> Table:
 @antibody_output("antibody-by-visit", "Antibodies and titres by time point", 40, detail=True)
 def by_time_point(scope: Scope) -> Table:
     samples = in_columns(scope, antibody_samples(scope.data))
-    samples = samples[samples.BASELINE | samples.POSTFL]
-    for word in scope.data.study.measurements.unscheduled:
-        samples = samples[samples.BASELINE | ~samples.POINT.str.contains(word, case=False, regex=False)]
-    point = samples.POINT.mask(samples.POINT == "", "Day " + samples.ADY.map(number).astype("str"))
-    samples = samples.assign(POINT=point.mask(samples.BASELINE, "Baseline"))
-    samples = samples.drop_duplicates(["USUBJID", "POINT"], keep=scope.data.study.measurements.repeats)
+    samples = observed_by_visit(scope.data, samples.assign(PARAM="Antibodies"))
+    in_order = samples.sort_values(["POSTFL", "VISITNUM", "TPTNUM", "ADY"])
     rows = []
-    for label, then in samples.sort_values(["POSTFL", "VISITNUM", "TPTNUM", "ADY"]).groupby(
-        "POINT", sort=False
-    ):
+    for label, then in in_order.groupby("POINT", sort=False):
         titres = [
             statistic_cells(then[then.USUBJID.isin(group.participants)], "TITRE") for group in scope.groups
         ]

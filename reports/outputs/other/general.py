@@ -13,6 +13,7 @@ from analytics.derive.occurrences import occurrences
 from analytics.derive.other_findings import other_domains, other_observations
 from analytics.derive.record_text import regimen, result_text
 from analytics.derive.terms import UNCODED, one_spelling
+from analytics.safety.by_visit import observed_by_visit
 from analytics.safety.scales import is_ecog
 from analytics.wording import as_collected, fixed, number, term
 from reports.catalogue import Section, output
@@ -101,16 +102,7 @@ def general_listing(scope: Scope) -> Table:
 
 def by_time_point(scope: Scope, results: pd.DataFrame, *footnotes: str) -> Table:
     """Each test of these `observations` at baseline and at each planned time point after the first dose."""
-    results = in_columns(scope, results)
-    unscheduled = pd.Series(False, results.index)
-    for word in scope.data.study.measurements.unscheduled:
-        unscheduled |= results.POINT.str.contains(word, case=False, regex=False)
-    results = results[results.ABLFL | (results.POSTFL & ~unscheduled)]
-    by_day = ("Day " + results.ADY.map(number).astype("str")).where(results.ADY.notna(), "Date unknown")
-    point = results.POINT.mask(results.POINT == "", by_day).mask(results.ABLFL, "Baseline")
-    results = results.assign(POINT=point).drop_duplicates(
-        ["USUBJID", "PARAM", "POINT"], keep=scope.data.study.measurements.repeats
-    )
+    results = observed_by_visit(scope.data, in_columns(scope, results))
     rows = []
     for (name, unit), same in results.groupby(["PARAM", "AVALU"]):
         rows.append(heading_row(f"{name} ({unit})" if unit else str(name)))

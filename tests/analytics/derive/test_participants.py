@@ -38,6 +38,12 @@ def test_a_treatments_name_marks_background_only_in_an_open_label_study(blinded,
     assert days(participants(make_data(study, dm=DM, ex=ex)).TRTSDT)[0] == first
 
 
+def test_an_empty_word_marks_no_dose_as_background():
+    ex = "USUBJID|EXTRT|EXSTDTC\nA|FLUDARABINE|2026-03-03\nA|DRUG|2026-03-10"
+    study = make_study(exposure={"background": ["", "fludarabine"]})
+    assert days(participants(make_data(study, dm=DM, ex=ex)).TRTSDT)[0] == "03-10"
+
+
 def test_ending_treatment_closes_an_open_record_but_not_the_study():
     ds = """
         USUBJID | DSDECOD        | DSCAT              | DSSCAT          | DSSTDTC
