@@ -1,11 +1,14 @@
 """Going through a table row by row, where each row becomes a sentence or a cell."""
 
 from collections import namedtuple
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
-from typing import Any
+from operator import attrgetter
+from typing import Any, TypeVar
 
 import pandas as pd
+
+T = TypeVar("T")
 
 
 def each_row(table: pd.DataFrame) -> Iterator[Any]:
@@ -14,6 +17,19 @@ def each_row(table: pd.DataFrame) -> Iterator[Any]:
     return map(
         _row_type(tuple(table.columns.tolist()))._make, zip(table.index.tolist(), *columns, strict=True)
     )
+
+
+def grouped(rows: Iterable[T], *names: str) -> dict[Any, list[T]]:
+    """The rows with each value of one attribute, or each tuple of values of several, in the order they came."""
+    groups: dict[Any, list[T]] = {}
+    label_of = attrgetter(*names)
+    for row in rows:
+        groups.setdefault(label_of(row), []).append(row)
+    return groups
+
+
+def participants_in(records: pd.DataFrame) -> tuple[str, ...]:
+    return tuple(sorted(records.USUBJID.unique()))
 
 
 def _as_list(column: pd.Series) -> list[Any]:

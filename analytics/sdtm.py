@@ -40,19 +40,11 @@ def identity_columns(domain: str) -> tuple[str, ...]:
     return ("USUBJID", *_IDENTITY_COLUMNS.get(domain, general))
 
 
-def with_keys(domain: str, table: pd.DataFrame) -> pd.DataFrame:
-    """The table with a unique KEY per row, made from the domain and the record's identity.
-
-    Rows with the same identity are numbered in the order they stand in.
-    """
-    names = identity_columns(domain)
-    parts = [pa.array(table[name], _TEXT) if name in table else None for name in names]
-    earlier = table.reindex(columns=names, fill_value="").groupby(list(names), sort=False).cumcount()
-    return table.assign(**{KEY: record_keys(domain, parts, earlier.to_numpy())})
-
-
 def record_keys(domain: str, parts: Sequence[pa.Array | None], earlier: np.ndarray) -> ExtensionArray:
-    """`parts` are the identity columns, None for an empty one. `earlier` counts the rows before with that identity."""
+    """Each row's KEY: its domain, its identity, and its turn among the rows with that identity.
+
+    `parts` are the identity columns, None for an empty one. `earlier` counts the rows before with that identity.
+    """
     pieces: list[pa.Array | str] = [domain]
     for part in (*parts, pa.array(earlier + 1).cast(_TEXT)):
         # Joining costs the same for each piece, so neighbours that are the same in every row go in as one.

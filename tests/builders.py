@@ -3,8 +3,9 @@
 from datetime import datetime
 
 import pandas as pd
+import pyarrow as pa
 
-from analytics.sdtm import is_numeric, with_keys
+from analytics.sdtm import KEY, identity_columns, is_numeric, record_keys
 from analytics.study.definition import Study
 from analytics.study_data import StudyData
 
@@ -38,6 +39,14 @@ def make_table(rows):
             for name, values in table.items()
         }
     )
+
+
+def with_keys(domain, table):
+    """The table with each row's KEY, as an import would give it."""
+    names = list(identity_columns(domain))
+    parts = [pa.array(table[name], pa.large_string()) if name in table else None for name in names]
+    earlier = table.reindex(columns=names, fill_value="").groupby(names, sort=False).cumcount()
+    return table.assign(**{KEY: record_keys(domain, parts, earlier.to_numpy())})
 
 
 def make_data(study=None, cutoff="2026-06-30T23:59:59", **domains):

@@ -16,6 +16,13 @@ _NO_DEATH = re.compile(
 )
 _DEATH_TERMS = ("DEATH", "SUDDEN DEATH", "SUDDEN CARDIAC DEATH", "CARDIAC DEATH", "COMPLETED SUICIDE")
 _GRADE = re.compile(r"(?i)(?:grade|g)?\s*([1-5])(?:\.0+)?(?:$|\s*[-:=(]?\s*[a-z]{4})")
+# Of an ECG or a physical examination, from the mildest.
+INTERPRETATIONS = (
+    "Normal",
+    "Abnormal, not clinically significant",
+    "Abnormal",
+    "Abnormal, clinically significant",
+)
 
 
 def is_yes(answers: pd.Series) -> pd.Series:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from analytics.boundaries import above
 from analytics.coded import Column, groups, turns
+from analytics.derive.answers import INTERPRETATIONS
 from analytics.derive.results.baseline import noted, with_baseline
 from analytics.derive.results.grades import COLUMNS, grade_columns
 from analytics.derive.results.table import Results, filled, known, only
@@ -16,12 +17,6 @@ from analytics.grading.analytes import analytes
 from analytics.study.measurements import EcgSettings
 from analytics.study_data import StudyData, derived
 
-INTERPRETATIONS = (
-    "Normal",
-    "Abnormal, not clinically significant",
-    "Abnormal",
-    "Abnormal, clinically significant",
-)
 _INTERVALS = ("QT", "QTCF", "QTCB", "RR", "PR", "QRS")
 _MS_PER_MINUTE = 60_000
 _BAZETT = 0.5

@@ -10,28 +10,10 @@ from analytics.rows import each_row
 from analytics.wording import as_collected, capitalised, fixed, number, term
 
 _DESCRIBED = [
-    "PARAM",
-    "TEST",
-    "DONE",
-    "AVAL",
-    "AVALC",
-    "AVALU",
-    "LEAST",
-    "MOST",
-    "ANRLO",
-    "ANRHI",
-    "ANRIND",
-    "BASE",
-    "BNRIND",
-    "CHG",
-    "GRADABLE",
-    "ATOXGR",
-    "GRADE_OPEN",
-    "ASSUMED",
-    "DTC",
-    "ADY",
-    "ATPT",
-    "POS",
+    *("PARAM", "TEST", "DONE", "AVAL", "AVALC", "AVALU", "LEAST", "MOST"),
+    *("ANRLO", "ANRHI", "ANRIND", "BASE", "BNRIND", "CHG"),
+    *("GRADABLE", "ATOXGR", "GRADE_OPEN", "ASSUMED"),
+    *("DTC", "ADY", "ATPT", "POS"),
 ]
 _CODE = re.compile(r"[A-Z]\d|\b(ECG|EO[IST]|PK|FU)\b")
 
@@ -97,7 +79,7 @@ def range_text(row: Any) -> str:
     )
 
 
-def grade_text(row: Any) -> str:
+def result_grade_text(row: Any) -> str:
     """`grade 3`, `at least grade 3`, `not graded`, or nothing for a test that the scale does not grade."""
     if not row.GRADABLE:
         return ""
@@ -121,7 +103,7 @@ def describe_result(row: Any) -> str:
         else f"{row.PARAM}: {result_text(row)}",
         _comparison(row),
         "" if row.POS.lower() in row.ATPT.lower() else row.POS.lower(),
-        grade_text(row) if row.DONE and row.ATOXGR != 0 else "",
+        result_grade_text(row) if row.DONE and row.ATOXGR != 0 else "",
         when_text(row),
     )
     return ", ".join(filter(None, parts))

@@ -14,6 +14,7 @@ _SUFFIXES = (
     *("TESTCD", "TEST", "CAT", "OBJ", "ORRES", "ORRESU", "STRESC", "STRESN", "STRESU", "CLSIG", "STAT"),
     *("DTC", "ENDTC", "TPT", "TPTNUM"),
 )
+_AS_DELIVERED = ("VISIT", "VISITNUM", "TESTCD", "CAT", "OBJ", "DTC", "ENDTC", "TPT", "TPTNUM")
 _BEFORE_DOSE = r"PRE[- ]?(?:DOSE|INFUSION|INJECTION)|BEFORE (?:DOS|INFUS|INJECT)"
 _AFTER_DOSE = r"POST|AFTER|END OF|^\+?\d+(?:\.\d+)? ?(?:H|MIN)"
 
@@ -42,21 +43,7 @@ def observations(data: StudyData, domain: str, codes: tuple[str, ...] = ()) -> p
     written = first_given(rows.STRESC, rows.ORRES)
     standard = rows.STRESN.notna() | (rows.STRESC != "")
     value = rows.STRESN.fillna(pd.to_numeric(written, errors="coerce").astype("float64"))
-    kept = [
-        KEY,
-        "USUBJID",
-        "COHORT",
-        "VISIT",
-        "VISITNUM",
-        "TESTCD",
-        "CAT",
-        "OBJ",
-        "DTC",
-        "ENDTC",
-        "TPT",
-        "TPTNUM",
-    ]
-    table = rows[kept].assign(
+    table = rows[[KEY, "USUBJID", "COHORT", *_AS_DELIVERED]].assign(
         DOMAIN=domain,
         PARAM=test.mask(rows.OBJ != "", one_spelling(rows.OBJ) + ": " + test),
         AVAL=value.where(value.abs() < float("inf")),

@@ -1,5 +1,7 @@
 """One row per participant: cohort, first and last dose, and how their time in the study ended."""
 
+from collections.abc import Collection
+
 import numpy as np
 import pandas as pd
 
@@ -62,6 +64,12 @@ def dosed(data: StudyData) -> pd.DataFrame:
     """The `participants` who received any study treatment: the denominator of every safety summary."""
     everyone = participants(data)
     return everyone[everyone.SAFFL]
+
+
+def levels_given(data: StudyData, among: Collection[str]) -> set[str]:
+    """The ids of the dose levels at which these participants were dosed; "" for one in no cohort."""
+    everyone = dosed(data)
+    return set(everyone.LEVEL[everyone.USUBJID.isin(among)])
 
 
 def with_participant(data: StudyData, records: pd.DataFrame, *columns: str) -> pd.DataFrame:

@@ -117,7 +117,7 @@ def occurrence_text(record: Any) -> str:
     )
 
 
-def result_text(result: Any) -> str:
+def observed_text(result: Any) -> str:
     value = result.AVALC if pd.isna(result.AVAL) else number(result.AVAL, 6)
     return phrases(
         f"{value} {result.AVALU}".strip(),
@@ -129,7 +129,7 @@ def result_text(result: Any) -> str:
 
 
 def observation_text(result: Any) -> str:
-    return phrases(f"{result.PARAM}: {result_text(result)}", dated(result.DTC, result.ADY), result.POINT)
+    return phrases(f"{result.PARAM}: {observed_text(result)}", dated(result.DTC, result.ADY), result.POINT)
 
 
 def participant_text(participant: Any) -> str:

@@ -9,7 +9,8 @@ from analytics.derive.answers import is_unclear, is_yes
 from analytics.gate.cohorts import cohort_of, first_days
 from analytics.gate.record import Verdict
 from analytics.gate.results import Case, CaseStatus
-from analytics.rules.matching import Match, as_matches, grouped, matches, without
+from analytics.rows import grouped
+from analytics.rules.matching import Match, as_matches, matches, without
 from analytics.rules.records import contents, records_of, series_parts
 from analytics.rules.truth import Truth
 from analytics.study.gate import StoppingRule

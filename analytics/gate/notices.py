@@ -17,7 +17,8 @@ from analytics.gate.results import Notice, RuleState
 from analytics.gate.signed import in_effect
 from analytics.gate.stopping import Count, counts, why_met
 from analytics.gate.uncounted import uncounted
-from analytics.rules.matching import as_matches, grouped
+from analytics.rows import grouped
+from analytics.rules.matching import as_matches
 from analytics.rules.records import identity, is_read, records_of
 from analytics.safety.liver import (
     AMINOTRANSFERASES,

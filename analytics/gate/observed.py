@@ -10,14 +10,14 @@ import pandas as pd
 from analytics.dates import periods
 from analytics.derive.describe import describe
 from analytics.derive.domains import domain_name, is_findings, is_occurrences
-from analytics.derive.measurement_text import grade_text, result_text
+from analytics.derive.measurement_text import result_grade_text, result_text
 from analytics.derive.observations import observations
 from analytics.derive.occurrences import occurrences
 from analytics.derive.participants import study_day, with_participant
 from analytics.gate.cohorts import sentinel_doses
 from analytics.rows import each_row
 from analytics.rules.records import RESULTS, records_of
-from analytics.safety.qtcf import CATEGORIES
+from analytics.safety.qtcf import in_any_category
 from analytics.study_data import StudyData, derived
 from analytics.wording import counted, fixed
 
@@ -147,9 +147,7 @@ def _findings_text(sample: list[Any]) -> str:
 
 
 def _is_flagged(results: pd.DataFrame) -> pd.Series:
-    long_qt = pd.concat([category.met(results) for category in CATEGORIES], axis="columns").any(
-        axis="columns"
-    )
+    long_qt = in_any_category(results)
     return (
         results.ANRIND.isin(("LOW", "HIGH", "ABNORMAL"))
         | results.AVALC.str.startswith("Abnormal")
@@ -175,7 +173,7 @@ def _results_text(sample: list[Any]) -> str:
 def _flag(row: Any) -> str:
     words = (
         row.ANRIND.lower() if row.ANRIND in ("LOW", "HIGH") else "",
-        grade_text(row) if row.ATOXGR != 0 else "",
+        result_grade_text(row) if row.ATOXGR != 0 else "",
         f"{'+' if row.CHG >= 0 else '−'}{fixed(abs(row.CHG))} from baseline"
         if row.PARAMCD == "QTCF" and pd.notna(row.CHG)
         else "",

@@ -10,7 +10,8 @@ from analytics.gate.record import CommitteeRecord, Decision, Verdict
 from analytics.gate.results import Case, CaseStatus, RuleCount, RuleState
 from analytics.pk.follow_up import dosed_in
 from analytics.pk.limits import exceeding, judgements
-from analytics.rules.matching import Match, grouped, matches
+from analytics.rows import grouped
+from analytics.rules.matching import Match, matches
 from analytics.rules.records import identity
 from analytics.rules.truth import Truth
 from analytics.study.definition import Study

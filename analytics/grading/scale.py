@@ -13,6 +13,9 @@ from analytics.grading.thresholds import Direction, Threshold, parse_threshold
 from analytics.study.settings import Settings
 from analytics.wording import listed
 
+# The grades that every scale shares with CTCAE.
+MODERATE_GRADE, SEVERE_GRADE = 2, 3
+
 _SHIPPED = files("analytics.grading") / "scales"
 _NO_SUCH_GRADE = ("", "-")
 

@@ -19,13 +19,13 @@ from analytics.derive.record_text import (
     relation_text,
     seriousness_text,
 )
+from analytics.grading.scale import SEVERE_GRADE
 from analytics.narrative.passage import Passage, sentences, within_sentence
-from analytics.rows import each_row
+from analytics.rows import each_row, grouped
 from analytics.safety.special_interest import events_of_interest, names_event
 from analytics.study_data import StudyData
 from analytics.wording import as_collected, counted, listed, number, term
 
-_HIGH_GRADE = 3
 _TOLD_IN_HOURS = pd.Timedelta(hours=48)
 
 
@@ -38,13 +38,11 @@ def event_passages(data: StudyData, participant: str, dlt_records: Collection[st
         yield Passage("Events", text)
         return
     of_interest = {key for found in events_of_interest(data).values() for key in found.KEY.tolist()}
-    episodes: dict[str, list[Any]] = {}
-    for event in each_row(events):
-        episodes.setdefault(event.EPISODE, []).append(event)
+    episodes = grouped(each_row(events), "EPISODE")
     lesser = []
     for records in episodes.values():
         grave = any(r.RULESER or r.WITHDRAWN or r.DLTFL or r.KEY in dlt_records for r in records)
-        if grave or any(r.ATOXGR >= _HIGH_GRADE or r.KEY in of_interest for r in records):
+        if grave or any(r.ATOXGR >= SEVERE_GRADE or r.KEY in of_interest for r in records):
             yield Passage(records[0].TERM, _in_full(data, records), tuple(r.KEY for r in records), grave)
         else:
             lesser.append(records)

@@ -10,13 +10,12 @@ from analytics.derive.measured import CORE, Measured
 from analytics.derive.measurement_text import describe_result, range_text, result_text, when_text
 from analytics.derive.own_records import own_records
 from analytics.derive.results.values import keys_of
+from analytics.grading.scale import MODERATE_GRADE
 from analytics.narrative.passage import Passage, sentences
 from analytics.rows import each_row
 from analytics.safety.liver import hys_law_cases
 from analytics.study_data import StudyData
 from analytics.wording import counted, listed
-
-_NOTABLE_GRADE = 2
 
 
 def result_passages(data: StudyData, participant: str) -> Iterator[Passage]:
@@ -41,7 +40,7 @@ def result_passages(data: StudyData, participant: str) -> Iterator[Passage]:
 
 
 def _notable(measured: Measured, results: list[Any]) -> Passage | None:
-    new = [row for row in results if (row.NEWL or row.NEWH) and row.ATOXGR >= _NOTABLE_GRADE]
+    new = [row for row in results if (row.NEWL or row.NEWH) and row.ATOXGR >= MODERATE_GRADE]
     ungraded = [row for row in results if row.POSTFL and row.GRADABLE and isnan(row.ATOXGR)]
     if not new and not ungraded:
         return None

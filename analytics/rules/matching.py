@@ -1,12 +1,12 @@
 """The records that meet a condition, with all, any, except, a concurrent condition and a question applied."""
 
-from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import date
 
 import pandas as pd
 
+from analytics.rows import grouped
 from analytics.rules.clauses import judged
 from analytics.rules.truth import Truth
 from analytics.study.rules import When
@@ -110,13 +110,6 @@ def doubts_about(found: Iterable[Match]) -> str:
     doubts = sorted({f"{m.participant}, {m.term}, {day(m.first_day)}: {' '.join(m.doubts)}" for m in found})
     more = len(doubts) - _MOST_DOUBTS
     return " ".join([*doubts[:_MOST_DOUBTS], *([f"And {more} more."] if more > 0 else [])])
-
-
-def grouped(found: Iterable[Match], by: str) -> dict[str, list[Match]]:
-    groups = defaultdict(list)
-    for match in found:
-        groups[getattr(match, by)].append(match)
-    return dict(groups)
 
 
 def _graded_dlts(dlts: tuple[Match, ...], when: When) -> list[Match]:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from analytics.derive.measured import Measured
-from analytics.derive.results.values import in_units, record_keys
+from analytics.derive.results.values import in_units, keys_behind
 from analytics.study.ladder import DoseLevel
 from analytics.study_data import StudyData, derived
 
@@ -17,6 +17,7 @@ _Z = 2.576  # two-sided 1%
 _SHARE_OF_RANGE = 0.2
 _FEWEST_AT_TOP = 2
 _MOSTLY = 0.5
+_NUMBERS, _JUDGED = ("AVAL", "BASE", "ANRLO", "ANRHI"), ("ANRIND", "ATOXGR")
 # For the tests that come without a range: 10 ms, 10 mmHg or 10 beats/min.
 _NOTABLE_CHANGE = dict.fromkeys(("QTCF", "PR", "QRS", "HR", "PULSE", "SYSBP", "DIABP"), 10.0)
 
@@ -63,30 +64,13 @@ def _changes(data: StudyData, measured: Measured, levels: tuple[DoseLevel, ...])
     results = measured.results(data)
     ids = [level.id for level in levels]
     chosen = results.CHG.notna() & results.SCHEDULED & results.LEVEL.isin(ids)
-    rows = results.loc[
-        chosen,
-        [
-            "USUBJID",
-            "LEVEL",
-            "PARAMCD",
-            "TEST",
-            "ADY",
-            "AVAL",
-            "AVALU",
-            "BASE",
-            "ANRLO",
-            "ANRHI",
-            "ANRIND",
-            "ATOXGR",
-        ],
-    ]
+    rows = results.loc[chosen, ["USUBJID", "LEVEL", "PARAMCD", "TEST", "ADY", "AVALU", *_NUMBERS, *_JUDGED]]
     test = pd.Series(pd.factorize(rows.PARAMCD)[0], index=rows.index)
     rank = pd.Series(pd.Index(ids).get_indexer(rows.LEVEL), index=rows.index)
     reached = rows.ADY.where(rank == len(ids) - 1).groupby(test).transform("max")
     unit = rows.AVALU.groupby(test).transform("first")
     value, base, low, high = (
-        in_units(rows[name], measured.domain, rows.TEST, rows.AVALU, unit)
-        for name in ("AVAL", "BASE", "ANRLO", "ANRHI")
+        in_units(rows[name], measured.domain, rows.TEST, rows.AVALU, unit) for name in _NUMBERS
     )
     changes = rows[["USUBJID", "PARAMCD", "ADY"]].assign(
         RANK=rank,
@@ -127,5 +111,5 @@ def _trend(
         changes=tuple((levels[rank], float(change)) for rank, change in medians.items()),
         last_day=int(changes.ADY.max()),
         participants=tuple(at_top.USUBJID.unique()),
-        records=record_keys(at_top),
+        records=keys_behind(at_top),
     )

@@ -8,11 +8,12 @@ import pandas as pd
 from analytics.derive.adverse_events import adverse_events
 from analytics.derive.deaths import death_summary
 from analytics.derive.disposition import left_for_an_event
-from analytics.derive.participants import dosed
+from analytics.derive.participants import dosed, levels_given
 from analytics.derive.record_text import dated, event_text, grade_text, relation_text
 from analytics.derive.terms import plain
 from analytics.findings import Finding, Severity
-from analytics.rows import each_row
+from analytics.grading.scale import SEVERE_GRADE
+from analytics.rows import each_row, grouped
 from analytics.safety.special_interest import events_of_interest
 from analytics.study_data import StudyData
 from analytics.wording import capitalised, counted, fixed, listed
@@ -20,7 +21,6 @@ from analytics.wording import capitalised, counted, fixed, listed
 # Rows of an analysis table: too few in each finding to be worth a table of their own.
 Events = list[Any]
 
-_HIGH_GRADE = 3
 _EXAMPLES = 2
 # A term in a quarter of a cohort is worth discussing whatever its grade.
 _WIDESPREAD = 0.25
@@ -57,24 +57,21 @@ def term_findings(data: StudyData, participants: Collection[str]) -> tuple[list[
     events = adverse_events(data)
     of_interest = [key for found in events_of_interest(data).values() for key in found.KEY]
     events = events[events.TRTEMFL & ~events.FATAL]
-    events = events.assign(HIGH=events.ATOXGR >= _HIGH_GRADE, INTEREST=events.KEY.isin(of_interest))
+    events = events.assign(HIGH=events.ATOXGR >= SEVERE_GRADE, INTEREST=events.KEY.isin(of_interest))
     own = events[events.USUBJID.isin(participants)].sort_values(
         ["RULESER", "DLTFL", "RULEGR"], ascending=False, kind="stable"
     )
-    by_term: dict[str, Events] = {}
-    for event in each_row(own):
-        by_term.setdefault(event.TERM, []).append(event)
+    by_term = grouped(each_row(own), "TERM")
     lower = _at_lower_doses(data, participants)
     below = events.USUBJID[events.USUBJID.isin(lower)].groupby(events.TERM).nunique().to_dict()
     illnesses = _illnesses(by_term)
     told = {event.TERM for illness in illnesses for event in illness}
     grave = list(map(_illness_finding, illnesses))
     others: list[Finding] = []
+    common_percent = data.study.adverse_events.common_percent
     for term, same in sorted(by_term.items(), key=lambda entry: _weight(entry[1])):
         affected = len(_who(same))
-        several = affected > 1 and 100 * affected > data.study.adverse_events.common_percent * len(
-            participants
-        )
+        several = affected > 1 and 100 * affected > common_percent * len(participants)
         if term not in told and (several or _with(same, *_FLAGS)):
             elsewhere = f"At lower doses: {below.get(term, 0)} of {len(lower)}." if lower else ""
             finding = _term_finding(same, len(participants), several, elsewhere)
@@ -86,7 +83,7 @@ def doubts_about_events(data: StudyData, participants: Collection[str]) -> Itera
     """What the tables of treatment-emergent events would understate."""
     events = adverse_events(data)
     events = events[events.USUBJID.isin(participants)]
-    grave = (events.RULESER | (events.RULEGR >= _HIGH_GRADE)) & ~events.FATAL
+    grave = (events.RULESER | (events.RULEGR >= SEVERE_GRADE)) & ~events.FATAL
     present = ~events.TRTEMFL & ~(events.AENDT < events.TRTSDT)
     first_record = events.groupby("EPISODE")[["ATOXGR", "AESTDTC"]].transform("first")
     doubts = {
@@ -160,19 +157,14 @@ def _term_finding(events: Events, dosed_count: int, several: bool, elsewhere: st
         severity = Severity.WATCH if flagged or affected >= _WIDESPREAD * dosed_count else Severity.NOTE
     grades = sorted({event.ATOXGR for event in events if pd.notna(event.ATOXGR)})
     graded = f"grade {' to '.join(map(fixed, grades[:1] + grades[1:][-1:]))}" if grades else "not graded"
-    return _finding(
-        f"event|{plain(term)}",
-        severity,
-        f"{term}, {graded}, in {affected} of {counted(dosed_count, 'participant')}",
-        " ".join(filter(None, (f"{capitalised(why)}.", elsewhere, _examples(_with(events, *_FLAGS), term)))),
-        events,
-    )
+    title = f"{term}, {graded}, in {affected} of {counted(dosed_count, 'participant')}"
+    told = (f"{capitalised(why)}.", elsewhere, _examples(_with(events, *_FLAGS), term))
+    return _finding(f"event|{plain(term)}", severity, title, " ".join(filter(None, told)), events)
 
 
 def _at_lower_doses(data: StudyData, participants: Collection[str]) -> list[str]:
     """Those dosed below the one level that these participants share; nobody if they have several."""
-    everyone = dosed(data)
-    reached = set(everyone.LEVEL[everyone.USUBJID.isin(participants)])
+    everyone, reached = dosed(data), levels_given(data, participants)
     if len(reached) != 1 or "" in reached:
         return []
     level = data.study.level(reached.pop())
@@ -198,10 +190,7 @@ def _with(events: Events, *flags: str) -> Events:
 
 
 def _first_of_each(events: Events, column: str) -> Events:
-    first: dict[str, Any] = {}
-    for event in events:
-        first.setdefault(getattr(event, column), event)
-    return list(first.values())
+    return [same[0] for same in grouped(events, column).values()]
 
 
 def _who(records: Events) -> tuple[str, ...]:

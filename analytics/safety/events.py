@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from analytics.derive.adverse_events import emergent_events
+from analytics.grading.scale import SEVERE_GRADE
 from analytics.study_data import StudyData
 
 
@@ -37,7 +38,10 @@ def _flagged(flag: str, label: str, noun: str, *reads: str) -> Kind:
 _ANY = _flagged("TRTEMFL", "Any event", "treatment-emergent event")
 _GRAVE = {
     "grade_3_or_more": Kind(
-        "Grade 3 or more", "event of grade 3 or more", lambda events: events.ATOXGR >= 3, ("AETOXGR", "AESEV")
+        "Grade 3 or more",
+        "event of grade 3 or more",
+        lambda events: events.ATOXGR >= SEVERE_GRADE,
+        ("AETOXGR", "AESEV"),
     ),
     "serious": _flagged("SERIOUS", "Serious", "serious event", "AESER"),
     "withdrawn": _flagged(

@@ -1,7 +1,6 @@
 """What in labs, vital signs and ECGs the committee should look at, each with the reason why."""
 
-from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterator
 from typing import Any
 
 import pandas as pd
@@ -15,10 +14,11 @@ from analytics.derive.measurement_text import (
     short_name,
     unit_text,
 )
-from analytics.derive.participants import dosed
-from analytics.derive.results.values import keys_of, record_keys
+from analytics.derive.participants import levels_given
+from analytics.derive.results.values import keys_behind, keys_of
 from analytics.findings import Finding, Severity
-from analytics.rows import each_row
+from analytics.grading.scale import MODERATE_GRADE, SEVERE_GRADE
+from analytics.rows import each_row, grouped, participants_in
 from analytics.safety.dose_trends import DoseTrend, dose_trends
 from analytics.safety.liver import hys_law_cases, liver_results
 from analytics.safety.liver_signals import monitoring_triggers
@@ -27,7 +27,6 @@ from analytics.safety.worst_results import worst_after_baseline
 from analytics.study_data import StudyData
 from analytics.wording import capitalised, counted, listed, number
 
-_HIGH_GRADE, _MODERATE_GRADE = 3, 2
 _EXAMPLES = 2
 _QTCF_SEVERITY = {
     "over_500": Severity.ALERT,
@@ -59,8 +58,7 @@ def measurement_findings(data: StudyData, participants: Collection[str]) -> tupl
 
 def trends_up_to(data: StudyData, measured: Measured, participants: Collection[str]) -> list[DoseTrend]:
     """The dose trends that end at these participants' highest level in each arm."""
-    everyone = dosed(data)
-    reached = set(everyone.LEVEL[everyone.USUBJID.isin(participants)])
+    reached = levels_given(data, participants)
     tops = {level.arm: level.id for level in data.study.dose_levels if level.id in reached}
     return [trend for top in tops.values() for trend in dose_trends(data, measured, top)]
 
@@ -86,7 +84,8 @@ def _qtcf(data: StudyData, participants: Collection[str]) -> Iterator[Finding]:
     for category, row in _highest_qtcf(data, participants):
         if row.KEY not in gravest or _QTCF_SEVERITY[category.id] > _QTCF_SEVERITY[gravest[row.KEY][0].id]:
             gravest[row.KEY] = category, row
-    for category, rows in _grouped(gravest.values()):
+    for category in dict.fromkeys(category for category, _ in gravest.values()):
+        rows = [row for own, row in gravest.values() if own == category]
         rows.sort(key=lambda row: row.CHG if category.rise else row.AVAL, reverse=True)
         title = f"QTcF {category.label.lower()}"
         if higher := [c.limit for c in CATEGORIES if c.rise == category.rise and c.limit > category.limit]:
@@ -108,17 +107,15 @@ def _highest_qtcf(data: StudyData, participants: Collection[str]) -> Iterator[tu
 def _new_grades(data: StudyData, measured: Measured, participants: Collection[str]) -> Iterator[Finding]:
     worst = worst_after_baseline(data, measured)
     # QTcF has findings of its own.
-    worst = worst[
-        worst.USUBJID.isin(participants) & (worst.NEWGR >= _MODERATE_GRADE) & (worst.TEST != "QTCF")
-    ]
+    worst = worst[worst.USUBJID.isin(participants) & (worst.NEWGR >= MODERATE_GRADE) & (worst.TEST != "QTCF")]
     if worst.empty:
         return
     worst = worst.sort_values("NEWGR", ascending=False, kind="stable")
     about = {name: worst[name].to_numpy() for name in ("DIRECTION", "TERM", "NEWGR", "BASEGR")}
     results = each_row(measured.results(data).loc[worst.NEWROW].assign(**about))
-    for (code, direction), rows in _grouped(((row.PARAMCD, row.DIRECTION), row) for row in results):
+    for (code, direction), rows in grouped(results, "PARAMCD", "DIRECTION").items():
         grades = " to ".join(dict.fromkeys(f"{row.NEWGR:.0f}" for row in (rows[-1], rows[0])))
-        is_high = any(row.NEWGR >= _HIGH_GRADE and not row.ASSUMED for row in rows)
+        is_high = any(row.NEWGR >= SEVERE_GRADE and not row.ASSUMED for row in rows)
         unsure = ", or without a baseline to compare" * any(pd.isna(row.BASEGR) for row in rows)
         yield _finding(
             f"grade|{measured.domain}|{code}|{direction}",
@@ -138,7 +135,7 @@ def _liver_monitoring(data: StudyData, participants: Collection[str]) -> Iterato
         )
     limits: dict[Any, float] = dict(data.study.liver.monitor_at)
     if mild := [
-        row for row in triggers if row.ATOXGR < _MODERATE_GRADE and not limits[row.TEST] <= row.BASEULN
+        row for row in triggers if row.ATOXGR < MODERATE_GRADE and not limits[row.TEST] <= row.BASEULN
     ]:
         why = "The grade is low, but the result newly calls for liver monitoring."
         yield _finding("liver-trigger", Severity.WATCH, "Liver test at the monitoring trigger", why, mild)
@@ -164,14 +161,19 @@ def _doubts(data: StudyData, measured: Measured, participants: Collection[str]) 
     results = measured.results(data)
     chosen = results.USUBJID.isin(participants)
     ungraded = chosen & results.POSTFL & results.DONE & results.GRADABLE & results.ATOXGR.isna()
-    untimed = chosen & results.UNTIMED & (results.ATOXGR >= _HIGH_GRADE)
+    untimed = chosen & results.UNTIMED & (results.ATOXGR >= SEVERE_GRADE)
     if ungraded.any():
         rows = results[ungraded]
         tests = listed(map(short_name, rows.PARAM.unique()), most=4)
         title = f"{counted(len(rows), measured.noun)} could not be graded"
         why = f"They are of {tests}, and do not count as normal. The first has this note: {rows.NOTE.iloc[0]}"
         yield Finding(
-            f"ungraded|{measured.domain}", Severity.WATCH, title, why, _who(rows), record_keys(rows)
+            f"ungraded|{measured.domain}",
+            Severity.WATCH,
+            title,
+            why,
+            participants_in(rows),
+            keys_behind(rows),
         )
     if untimed.any():
         title = f"{capitalised(measured.noun)} of grade 3 or more on the day of the first dose"
@@ -190,14 +192,14 @@ def _rr_disagrees(data: StudyData, participants: Collection[str]) -> Iterator[Fi
             Severity.NOTE,
             f"RR interval and heart rate disagree in {counted(len(rows), 'ECG')}",
             "They differ by more than 10%, so one of them is wrong, and a QTcF calculated from it would be too.",
-            _who(rows),
-            record_keys(rows),
+            participants_in(rows),
+            keys_behind(rows),
         )
 
 
 def _finding(key: str, severity: Severity, title: str, why: str, rows: list[Any]) -> Finding:
     """A finding about these results, the worst first."""
-    worst = [own[0] for _, own in _grouped((row.USUBJID, row) for row in rows)]
+    worst = [own[0] for own in grouped(rows, "USUBJID").values()]
     sentences = [f"{row.USUBJID}: {describe_result(row)}." for row in worst[:_EXAMPLES]]
     more = f"And {len(worst) - _EXAMPLES} more." * (len(worst) > _EXAMPLES)
     return Finding(
@@ -208,14 +210,3 @@ def _finding(key: str, severity: Severity, title: str, why: str, rows: list[Any]
         tuple(sorted(row.USUBJID for row in worst)),
         tuple(key for row in rows for key in keys_of(row)),
     )
-
-
-def _grouped(labelled: Iterable[tuple[Any, Any]]) -> Iterable[tuple[Any, list[Any]]]:
-    groups = defaultdict(list)
-    for label, row in labelled:
-        groups[label].append(row)
-    return groups.items()
-
-
-def _who(rows: pd.DataFrame) -> tuple[str, ...]:
-    return tuple(sorted(rows.USUBJID.unique()))

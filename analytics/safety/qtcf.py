@@ -2,6 +2,8 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass
+from functools import reduce
+from operator import or_
 
 import pandas as pd
 
@@ -36,6 +38,10 @@ class QtcCategory:
 
 
 CATEGORIES = (*map(QtcCategory, (450, 480, 500)), QtcCategory(30, rise=True), QtcCategory(60, rise=True))
+
+
+def in_any_category(results: pd.DataFrame) -> pd.Series:
+    return reduce(or_, (category.met(results) for category in CATEGORIES))
 
 
 @derived

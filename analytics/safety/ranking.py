@@ -4,16 +4,17 @@ from collections.abc import Collection, Iterator
 
 import pandas as pd
 
+from analytics.derive.answers import INTERPRETATIONS
 from analytics.derive.describe import describe
 from analytics.derive.domains import domain_name
 from analytics.derive.measured import CORE
 from analytics.derive.other_findings import other_domains
 from analytics.derive.terms import plain
 from analytics.findings import Finding, Severity
+from analytics.rows import participants_in
 from analytics.safety.event_findings import death_findings, doubts_about_events, term_findings
 from analytics.safety.measurement_findings import measurement_findings
 from analytics.safety.scales import (
-    EXAMINED,
     HADS_LIMIT,
     LVEF_FALL,
     LVEF_LIMIT,
@@ -88,7 +89,7 @@ def _absent_domains(data: StudyData) -> Iterator[Finding]:
 def _scale_findings(data: StudyData, participants: Collection[str]) -> Iterator[Finding]:
     suicidal, heart, mood = suicidality(data), lvef_changes(data), depression_scores(data)
     examined = examination_shifts(data)
-    significant = len(EXAMINED) - 1
+    significant = len(INTERPRETATIONS) - 1
     signals: dict[str, tuple[Severity, str, str, pd.DataFrame]] = {
         "suicidality": (
             Severity.ALERT,
@@ -118,7 +119,7 @@ def _scale_findings(data: StudyData, participants: Collection[str]) -> Iterator[
     for key, (severity, title, why, records) in signals.items():
         own = records[records.USUBJID.isin(participants)]
         if len(own):
-            who, keys = tuple(sorted(set(own.USUBJID))), tuple(own.KEY)
+            who, keys = participants_in(own), tuple(own.KEY)
             example = "" if key == "depression" else f" {own.USUBJID.iloc[0]}: {describe(data, keys[:1])[0]}."
             yield Finding(
                 key, severity, f"{title} in {counted(len(who), 'participant')}", why + example, who, keys

@@ -7,7 +7,6 @@ from analytics.derive.observations import observations
 from analytics.derive.other_findings import other_observations
 from analytics.study_data import StudyData, derived
 
-EXAMINED = ("Normal", "Abnormal, not clinically significant", "Abnormal", "Abnormal, clinically significant")
 # A fall of 10 points to below the usual lower limit of normal.
 LVEF_FALL, LVEF_LIMIT = 10, 50
 HADS_LIMIT = 11
@@ -31,7 +30,7 @@ def is_hads(results: pd.DataFrame) -> pd.Series:
 
 
 def examination_rank(results: pd.DataFrame) -> pd.Series:
-    """The position in `EXAMINED`. Any finding that is written out is abnormal."""
+    """The position in `INTERPRETATIONS`. Any finding that is written out is abnormal."""
     text = results.AVALC.str.upper()
     harmless = (results.SIGNIFICANT == "N") | text.str.contains(
         r"\bNCS\b|\bNO[TN][ -]+(?:CLINICALLY )?SIGNIFICANT"

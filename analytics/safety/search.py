@@ -4,8 +4,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import StrEnum
 
-import pandas as pd
-
 from analytics.derive.adverse_events import adverse_events
 from analytics.derive.domains import domain_name
 from analytics.derive.measured import CORE, comparable
@@ -13,9 +11,9 @@ from analytics.derive.occurrences import occurrences
 from analytics.derive.other_findings import other_observations
 from analytics.derive.participants import participants
 from analytics.derive.record_text import grade_text, participant_text, phrases
-from analytics.derive.results.values import record_keys
+from analytics.derive.results.values import keys_behind
 from analytics.derive.terms import plain
-from analytics.rows import each_row
+from analytics.rows import each_row, participants_in
 from analytics.study_data import StudyData, derived
 from analytics.wording import counted
 
@@ -76,7 +74,7 @@ def _participants(data: StudyData) -> Entries:
 
 def _events(data: StudyData) -> Entries:
     for term, events in adverse_events(data).groupby("TERM"):
-        who, worst = _who(events), grade_text(events.ATOXGR.max())
+        who, worst = participants_in(events), grade_text(events.ATOXGR.max())
         detail = phrases(
             counted(len(who), "participant"), f"at worst {worst}" if events.ATOXGR.any() else worst
         )
@@ -91,19 +89,21 @@ def _tests(data: StudyData) -> Entries:
         for code, results in comparable(data, measured).groupby("PARAMCD") if data.has(domain) else ():
             new = results[results.NEWL | results.NEWH]
             graded = (
-                f"a new grade in {len(_who(new))}, at worst {grade_text(new.ATOXGR.max())}"
+                f"a new grade in {len(participants_in(new))}, at worst {grade_text(new.ATOXGR.max())}"
                 if len(new)
                 else ""
             )
-            detail = phrases(domain_name(domain), counted(len(_who(results)), "participant"), graded)
-            who = _who(new if len(new) else results)
-            hit = Hit(Subject.TEST, results.PARAM.iloc[0], detail, who, record_keys(new), domain, code)
+            detail = phrases(
+                domain_name(domain), counted(len(participants_in(results)), "participant"), graded
+            )
+            who = participants_in(new if len(new) else results)
+            hit = Hit(Subject.TEST, results.PARAM.iloc[0], detail, who, keys_behind(new), domain, code)
             yield hit, list(set(new.ATOXDSC))
 
 
 def _other_tests(data: StudyData) -> Entries:
     for (domain, name), results in other_observations(data).groupby(["DOMAIN", "PARAM"]):
-        who = _who(results)
+        who = participants_in(results)
         detail = phrases(domain_name(domain), counted(len(who), "participant"))
         hit = Hit(Subject.TEST, name, detail, who, tuple(results.KEY), domain, results.TESTCD.iloc[0])
         yield hit, list(set(results.CAT))
@@ -111,10 +111,6 @@ def _other_tests(data: StudyData) -> Entries:
 
 def _medication(data: StudyData) -> Entries:
     for name, taken in occurrences(data, "cm").groupby("TERM"):
-        who = _who(taken)
+        who = participants_in(taken)
         hit = Hit(Subject.MEDICATION, name, counted(len(who), "participant"), who, tuple(taken.KEY), "cm")
         yield hit, list(set(taken.REPORTED))
-
-
-def _who(records: pd.DataFrame) -> tuple[str, ...]:
-    return tuple(sorted(records.USUBJID.unique()))

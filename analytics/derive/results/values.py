@@ -152,7 +152,7 @@ def numbers(texts: Column) -> np.ndarray:
     return only(least == most, least)
 
 
-def record_keys(rows: pd.DataFrame) -> tuple[str, ...]:
+def keys_behind(rows: pd.DataFrame) -> tuple[str, ...]:
     """The records behind these rows: for an ECG time point, each of its replicates."""
     if "KEYS" not in rows:
         return tuple(rows[KEY].tolist())

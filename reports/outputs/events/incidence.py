@@ -6,6 +6,7 @@ from functools import partial
 import pandas as pd
 
 from analytics.derive.adverse_events import emergent_events
+from analytics.grading.scale import SEVERE_GRADE
 from analytics.wording import MISSING, number
 from reports.catalogue import Section, output
 from reports.outputs.events.kinds import (
@@ -46,7 +47,8 @@ def overview(scope: Scope) -> Table:
     doubts = {
         "Not graded": events.ATOXGR.isna(),
         "Meets a seriousness criterion, but not reported as serious": events.RULESER & ~events.SERIOUS,
-        "Threatened life or fatal, but graded below 3": (events.RULEGR >= 3) & (events.ATOXGR < 3),
+        "Threatened life or fatal, but graded below 3": (events.RULEGR >= SEVERE_GRADE)
+        & (events.ATOXGR < SEVERE_GRADE),
     }
     rows += [
         Row((Cell(label), *_cells(scope, events[doubtful], Tone.UNKNOWN)))

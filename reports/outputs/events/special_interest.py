@@ -7,6 +7,7 @@ import pandas as pd
 from analytics.derive.occurrences import occurrences
 from analytics.derive.record_text import grade_text
 from analytics.derive.terms import one_spelling
+from analytics.grading.scale import SEVERE_GRADE
 from analytics.rules.sentences import sentence
 from analytics.safety.special_interest import episodes_of_interest, events_of_interest
 from analytics.wording import MISSING, as_collected, listed, number
@@ -25,7 +26,6 @@ from reports.summaries import (
     median_row,
 )
 
-_HIGH_GRADE = 3
 _MOST_DAYS_IN_HOURS = 3
 _TIMING = (
     "Onset counts from the dose before it. Onset and duration go by the clock where times are known; "
@@ -37,7 +37,7 @@ _TREATMENT = "Treatment is a medicine or procedure begun during the episode, who
 def _grades(scope: Scope) -> dict[str, str]:
     """The severe episodes apart, where they are some but not all."""
     severe = {
-        grade >= _HIGH_GRADE
+        grade >= SEVERE_GRADE
         for name in events_of_interest(scope.data)
         for grade in in_columns(scope, episodes_of_interest(scope.data, name)).ATOXGR
     }
@@ -64,7 +64,7 @@ def special_interest(scope: Scope) -> Table:
         if rule.name in events_of_interest(scope.data):
             episodes = in_columns(scope, episodes_of_interest(scope.data, rule.name))
             if scope.choice == "severe":
-                episodes = episodes[episodes.ATOXGR >= _HIGH_GRADE]
+                episodes = episodes[episodes.ATOXGR >= SEVERE_GRADE]
             rows += [
                 Row(count_row(scope, rule.name, episodes).cells, heading=True),
                 *_details(scope, episodes),

@@ -6,6 +6,7 @@ from dataclasses import replace
 import pandas as pd
 
 from analytics.derive.causality import STRENGTHS
+from analytics.grading.scale import SEVERE_GRADE
 from analytics.wording import percent
 from reports.catalogue import Section, output
 from reports.outputs.events.kinds import chosen_events, emergence_footnote, kind_choices
@@ -37,7 +38,9 @@ def by_worst_grade(scope: Scope) -> Table:
         scope,
         lambda events: events.ATOXGR.fillna(_NOT_GRADED),
         _GRADES,
-        lambda grade: Tone.UNKNOWN if grade == _NOT_GRADED else Tone.ALERT if grade >= 3 else Tone.PLAIN,
+        lambda grade: (
+            Tone.UNKNOWN if grade == _NOT_GRADED else Tone.ALERT if grade >= SEVERE_GRADE else Tone.PLAIN
+        ),
         "A participant counts once in each row, at the worst grade reported. "
         "A missing grade never outranks a known one.",
     )

@@ -3,7 +3,7 @@
 from analytics.gate.cohorts import cohort_of
 from analytics.gate.exposure import limit_sentence
 from analytics.gate.stopping import counts, rule_cases
-from analytics.rules.matching import grouped
+from analytics.rows import grouped
 from analytics.rules.sentences import sentence, stopping_sentence
 from analytics.rules.truth import Truth
 from analytics.study.rules import conditions_in

@@ -6,11 +6,11 @@ from functools import partial
 import pandas as pd
 
 from analytics.boundaries import above, below
-from analytics.derive.ecg import INTERPRETATIONS
+from analytics.derive.answers import INTERPRETATIONS
 from analytics.derive.measured import ECG
 from analytics.rows import each_row
 from analytics.safety.by_visit import last_results
-from analytics.safety.qtcf import CATEGORIES
+from analytics.safety.qtcf import CATEGORIES, in_any_category
 from analytics.wording import number
 from reports.catalogue import Result, Section, output
 from reports.outputs.measurements import plots
@@ -93,9 +93,7 @@ def interpretation_shifts(scope: Scope) -> Result:
 @_detail("ecg-notable", "Prolonged QTcF and abnormal ECGs", order=80)
 def notable_results(scope: Scope) -> Result:
     def notable(results: pd.DataFrame) -> pd.Series:
-        in_category = pd.concat([category.met(results) for category in CATEGORIES], axis="columns").any(
-            axis="columns"
-        )
+        in_category = in_any_category(results)
         return (
             (results.PARAMCD == "QTCF") & in_category
             | results.AVALC.isin(INTERPRETATIONS[1:])

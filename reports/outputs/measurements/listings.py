@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from analytics.derive.measured import LABS, Measured, comparable
-from analytics.derive.measurement_text import grade_text, point_text, range_text, result_text
+from analytics.derive.measurement_text import point_text, range_text, result_grade_text, result_text
 from analytics.derive.results.values import keys_of
 from analytics.rows import each_row
 from analytics.wording import MISSING, as_collected, number
@@ -66,7 +66,7 @@ def _flags(record: Any) -> Cell:
 
 
 def _grade(record: Any) -> Cell:
-    text = grade_text(record).capitalize()
+    text = result_grade_text(record).capitalize()
     if isnan(record.ATOXGR):
         return Cell(text, tone=Tone.UNKNOWN if text else Tone.PLAIN)
     return Cell(text, record.ATOXGR, grade=int(record.ATOXGR) or None)

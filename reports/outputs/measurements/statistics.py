@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from analytics.derive.measured import ECG
-from analytics.derive.results.values import record_keys
+from analytics.derive.results.values import keys_behind
 from analytics.safety.by_visit import last_results
 from analytics.safety.descriptives import descriptives
 from analytics.wording import MISSING, counted, fixed
@@ -96,7 +96,7 @@ def _cells(rows: pd.DataFrame, column: str, write: Writer) -> tuple[Cell, ...]:
         return (Cell(MISSING),) * len(_STATISTICS)
     found = descriptives(known[column])
     return (
-        Cell(str(found.n), found.n, tuple(known.USUBJID.tolist()), record_keys(known)),
+        Cell(str(found.n), found.n, tuple(known.USUBJID.tolist()), keys_behind(known)),
         Cell(f"{write(found.mean, 1)} ({write(found.sd, 2)})", found.mean),
         Cell(f"{write(found.median, 1)} ({write(found.q1, 1)}, {write(found.q3, 1)})", found.median),
         Cell(_pair(write(found.minimum, 0), write(found.maximum, 0), ", ")),

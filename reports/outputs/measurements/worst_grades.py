@@ -1,7 +1,6 @@
 """The first screen's grid: each participant's worst grade in each kind of safety data."""
 
-from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
 from math import isnan
 from typing import Any
@@ -12,7 +11,8 @@ from analytics.derive.adverse_events import adverse_events
 from analytics.derive.measured import ECG, LABS, VITALS, Measured
 from analytics.derive.measurement_text import short_name
 from analytics.grading.analytes import analytes
-from analytics.rows import each_row
+from analytics.grading.scale import SEVERE_GRADE
+from analytics.rows import each_row, grouped
 from analytics.safety.liver import hys_law_cases
 from analytics.safety.worst_results import worst_after_baseline
 from reports.catalogue import Section, output
@@ -61,7 +61,9 @@ def _event_cells(scope: Scope) -> dict[str, Cell]:
     events = adverse_events(scope.data)
     events = events[events.TRTEMFL & events.USUBJID.isin(scope.participants)]
     cells = dict.fromkeys(scope.participants, Cell("None", 0, grade=0))
-    for participant, own in _by_participant(events[["USUBJID", "KEY", "TERM", "RULEGR"]]):
+    for participant, own in grouped(
+        each_row(events[["USUBJID", "KEY", "TERM", "RULEGR"]]), "USUBJID"
+    ).items():
         grade = max((event.RULEGR for event in own if not isnan(event.RULEGR)), default=0)
         worst = [event for event in own if grade == event.RULEGR or isnan(event.RULEGR)]
         names = [event.TERM for event in worst if grade == event.RULEGR]
@@ -82,7 +84,7 @@ def _result_cells(
     results = measured.results(scope.data).loc[worst.ROW]
     worst, records = worst.assign(ASSUMED=results.ASSUMED.to_numpy()), records_by_participant(results)
     cells = {}
-    for participant, own in _by_participant(worst):
+    for participant, own in grouped(each_row(worst), "USUBJID").items():
         grade = own[0].HIGHEST
         at_worst = sorted(
             (row for row in own if grade == row.GRADE), key=lambda row: (row.ASSUMED, -row.NEWGR)
@@ -127,17 +129,10 @@ def _with_hys_law(scope: Scope, cells: dict[str, Cell]) -> dict[str, Cell]:
                 text=f"{cell.text.partition(':')[0]}: potential Hy's law",
                 participants=(case.USUBJID,),
                 records=tuple(dict.fromkeys(case.RECORDS + cell.records)),
-                grade=cell.grade if (cell.grade or 0) >= 3 else None,
+                grade=cell.grade if (cell.grade or 0) >= SEVERE_GRADE else None,
                 tone=Tone.ALERT,
             )
     return cells
-
-
-def _by_participant(rows: pd.DataFrame) -> Iterator[tuple[str, list[Any]]]:
-    grouped = defaultdict(list)
-    for row in each_row(rows):
-        grouped[row.USUBJID].append(row)
-    yield from grouped.items()
 
 
 def _gravity(cell: Cell) -> float:

@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import pandas as pd
 
+from analytics.derive.answers import INTERPRETATIONS
 from analytics.derive.observations import observations
 from analytics.derive.other_findings import other_observations
 from analytics.safety.scales import (
-    EXAMINED,
     LVEF_FALL,
     LVEF_LIMIT,
     ecog_shifts,
@@ -61,7 +61,7 @@ def examination(scope: Scope) -> Table:
     worse = shifts[(shifts.AFTER > 0) & ~(shifts.AFTER <= shifts.BASE)]
     rows = [count_row(scope, "Any new or worse abnormality", worse)] if shifts.AFTER.notna().any() else []
     for system, same in shifts.groupby("PARAM"):
-        rows += [heading_row(str(system)), *_shift_rows(scope, same, lambda rank: EXAMINED[int(rank)])]
+        rows += [heading_row(str(system)), *_shift_rows(scope, same, lambda rank: INTERPRETATIONS[int(rank)])]
     return Table(group_columns(scope, "Body system and shift"), tuple(rows), "No examination is recorded.")
 
 

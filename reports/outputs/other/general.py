@@ -11,7 +11,7 @@ from analytics.derive.measured import CORE
 from analytics.derive.observations import observations
 from analytics.derive.occurrences import occurrences
 from analytics.derive.other_findings import other_domains, other_observations
-from analytics.derive.record_text import regimen, result_text
+from analytics.derive.record_text import observed_text, regimen
 from analytics.derive.terms import UNCODED, one_spelling
 from analytics.safety.by_visit import observed_by_visit
 from analytics.safety.scales import is_ecog
@@ -130,7 +130,7 @@ def result_listing(results: pd.DataFrame, empty: str, *footnotes: str) -> Table:
     fields: Fields = {
         "Category": lambda result: term(result.CAT),
         "Test": lambda result: result.PARAM,
-        "Result": result_text,
+        "Result": observed_text,
         "Visit": lambda result: result.POINT,
         "Date": lambda result: as_collected(result.DTC),
         "Day": lambda result: day_cell(result.DTC, result.ADY),

@@ -6,7 +6,7 @@ from typing import Any
 
 from analytics.derive.domains import domain_name
 from analytics.derive.measured import CORE
-from analytics.derive.measurement_text import grade_text, range_text, result_text, unit_text, when_text
+from analytics.derive.measurement_text import range_text, result_grade_text, result_text, unit_text, when_text
 from analytics.derive.other_findings import other_domains, other_observations
 from analytics.rows import each_row
 from analytics.wording import MISSING, number
@@ -133,7 +133,7 @@ def _result_cell(result: Any) -> Cell:
     graded = result.ATOXGR > 0
     outside = result.ANRIND.lower() if result.ANRIND in _OUTSIDE else ""
     when = when_text(result) if isnan(result.ADY) else f"day {number(result.ADY)}"
-    flag = grade_text(result) if graded else outside
+    flag = result_grade_text(result) if graded else outside
     return Cell(
         f"{result_text(result)}{f', {flag}' if flag else ''} ({when})",
         participants=(result.USUBJID,),
