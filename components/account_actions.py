@@ -19,7 +19,10 @@ from review.invitations import Link, Person
 @action
 def invite(visit: Visit, entries: Entries) -> Preview:
     person = Person(entries["username"], entries["name"])
-    link = invitations.invite(visit.site, visit.actor, person, administrator=entries.ticked("administrator"))
+    role = (entries["study"], _role(entries)) if entries["role"] else None
+    link = invitations.invite(
+        visit.site, visit.actor, person, administrator=entries.ticked("administrator"), role=role
+    )
     return _link(f"{link.person.name} is invited", link)
 
 

@@ -30,7 +30,10 @@ CONFIRMED_SHRINKAGE = "confirming that it holds less than the last"
 
 @dataclass(frozen=True)
 class Preview:
-    """What an import would store. All of it is fit for a blinded reader, and `tables` is the open side."""
+    """What an import would store. `tables` is the open side, and all is fit for a blinded reader.
+
+    But `findings_by_row` is only for the one who delivered the files, whose rows may stand in order of arm.
+    """
 
     study: Study
     change: Change
@@ -38,6 +41,7 @@ class Preview:
     files: tuple[str, ...]
     tables: CodedTables
     findings: tuple[Finding, ...]
+    findings_by_row: tuple[Finding, ...]
     shrinkage: tuple[str, ...]
     previous: Cut | None
 
@@ -152,7 +156,8 @@ def _read(
         transfer.cutoff,
         tuple(transfer.files),
         transfer.open,
-        tuple(transfer.findings),
+        transfer.findings,
+        transfer.findings_by_row,
         tuple(transfer.shrinkage),
         last.cut if last else None,
     )

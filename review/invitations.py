@@ -78,12 +78,25 @@ def set_up(
     return link
 
 
-def invite(site: Site, actor: Actor, person: Person, *, administrator: bool = False) -> Link:
+def invite(
+    site: Site,
+    actor: Actor,
+    person: Person,
+    *,
+    administrator: bool = False,
+    role: tuple[str, Role] | None = None,
+) -> Link:
+    """`role` is a study and their first role in it, which a member must confirm."""
     require_administrator(actor)
     account = accounts.new_account(person.username, person.name, administrator)
     with writing(site, actor) as writer:
         account, link = _with_link(writer, account, INVITATION_LASTS)
         accounts.add(writer, account)
+        if role:
+            study_id, granted = role
+            if study_id not in study_ids(site):
+                raise Refusal(f'There is no study "{study_id}". Create it first.')
+            record_grant(writer, study_id, link.person, granted)
     return link
 
 

@@ -104,6 +104,11 @@ def membership_history(site: Site, actor: Actor, study_id: str) -> list[Entry[ob
     return journal.read_kinds(site, MEMBERSHIP_KINDS, study_id)
 
 
+def is_founded(site: Site, study_id: str) -> bool:
+    """Whether the study has a data cut, without which its members cannot confirm each other."""
+    return bool(journal.last_number(site, [CUT], study_id))
+
+
 def confirm_member(
     site: Site, actor: Actor, study_id: str, username: str, *, seen: int | None = None, password: str = ""
 ) -> None:
@@ -120,7 +125,7 @@ def confirm_member(
         person = member.account.person
         if not member.account.has_password:
             raise Refusal(f"{person.name} has not chosen a password yet. Whoever has the link still could.")
-        if actor != OPERATOR and not journal.last_number(site, [CUT], study_id):
+        if actor != OPERATOR and not is_founded(site, study_id):
             raise Refusal("Members can be confirmed once the study's first data cut is imported.")
         if actor != OPERATOR and seen != member.seen:
             raise Refusal(f"The account or roles of {person.name} have changed. Reload, and ask them again.")

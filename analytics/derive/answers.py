@@ -15,7 +15,7 @@ _NO_DEATH = re.compile(
     r"(?i)\b(?:non|not|no|other than)[ -](?:death|dead|fatal)|family|relative|spouse|wife|husband|mother|father"
 )
 _DEATH_TERMS = ("DEATH", "SUDDEN DEATH", "SUDDEN CARDIAC DEATH", "CARDIAC DEATH", "COMPLETED SUICIDE")
-_GRADE = re.compile(r"(?i)(?:grade|g)?\s*([1-5])(?:\.0+)?(?:$|\s*[-:=(]?\s*[a-z]{4})")
+_GRADE = re.compile(r"(?i)(?:grade|g)?\s*([1-5])(?:\.0+)?(?:$|\s*[-:=(]?\s*[a-z]{4}(?!.*\b[1-5]\b))")
 # Of an ECG or a physical examination, from the mildest.
 INTERPRETATIONS = (
     "Normal",

@@ -48,6 +48,10 @@ def unit_name(spelling: str) -> str:
     return next((name for name, form in _spellings() if form.fullmatch(plain)), spelling)
 
 
+def is_unit(spelling: str) -> bool:
+    return unit_name(spelling) in _source()["spellings"]
+
+
 def convert(values: Any, analyte: Analyte | None, unit: str, target: str) -> Any:
     """Values in the target unit; NaN where the two units are not known to measure the same thing."""
     if _plain(unit) == _plain(target):

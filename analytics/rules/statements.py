@@ -153,7 +153,7 @@ def _stopping(study: Study) -> Iterator[Statement]:
 
 def _reading(study: Study) -> Iterator[Statement]:
     days, related = study.adverse_events.window_days, study.adverse_events.related
-    end = "with no end" if days is None else f"up to {counted(days, 'day')} after the last dose"
+    end = "however long after" if days is None else f"up to {counted(days, 'day')} after the last dose"
     yield Statement(
         READING, "Treatment-emergent", f"An event that starts or worsens from the first dose on, {end}.", days
     )

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from analytics.refusal import Refusal
 from data.drafting.draft import Answers, draft_study
-from data.drafting.proposals import propose
+from data.drafting.matching import propose
 from data.drafting.study_templates import TEMPLATES
 from data.drafting.workbook import blank_workbook
 from data.files.delivery import read_files

@@ -12,11 +12,11 @@ from components.account_actions import (
     invite,
     offer_reset,
     reactivate,
-    revoke,
     set_rules,
 )
 from components.forms import form
 from components.routing import page
+from components.study_roles import study_roles
 from components.visit import Visit, address
 from components.widgets import (
     Content,
@@ -32,9 +32,10 @@ from components.widgets import (
 )
 from reports.results import Tone
 from review import accounts, policy, studies, throttle
-from review.access import Membership, Role, memberships
+from review.access import Role
 from review.accounts import Account
 
+_ROLES = {role.value: role.label for role in Role}
 _TABS = {"people": "People", "studies": "Studies and roles", "rules": "Rules for signing in"}
 
 
@@ -72,11 +73,17 @@ def _people(visit: Visit, everyone: list[Account]) -> list[Content]:
         ]
         for account in everyone
     ]
+    ids = studies.study_ids(visit.site)
+    first_role = fields.grid(
+        fields.select("role", "Role", {"": "None yet", **_ROLES}),
+        fields.select("study", "In the study", dict(zip(ids, ids, strict=True))),
+    )
     invitation = form(
         invite,
         "Invite",
         fields.text("name", "Full name", hint="It is printed with their signatures, and cannot be changed."),
         fields.text("username", "Username"),
+        first_role if ids else None,
         fields.checkbox("administrator", "Make them an administrator"),
     )
     return [
@@ -113,11 +120,8 @@ def _buttons(account: Account) -> Component:
 
 def _studies(visit: Visit, everyone: list[Account]) -> list[Content]:
     ids = studies.study_ids(visit.site)
-    names = {
-        account.person.username: f"{account.person.name} ({account.person.username})" for account in everyone
-    }
     others = {
-        account.person.username: names[account.person.username]
+        account.person.username: f"{account.person.name} ({account.person.username})"
         for account in everyone
         if account.active and account.person != visit.actor
     }
@@ -126,10 +130,11 @@ def _studies(visit: Visit, everyone: list[Account]) -> list[Content]:
         "Grant",
         fields.select("study", "Study", {study_id: study_id for study_id in ids}, visit.query.get("study")),
         fields.select("username", "Person", others),
-        fields.select("role", "Role", {role.value: role.label for role in Role}),
+        fields.select("role", "Role", _ROLES),
     )
     hint = "The protocol number, as the study file will have it. It cannot be changed."
     return [
+        *(study_roles(visit.site, study_id, everyone) for study_id in ids),
         columns(
             card(
                 "Grant a role",
@@ -138,28 +143,7 @@ def _studies(visit: Visit, everyone: list[Account]) -> list[Content]:
             ),
             card("Create a study", form(create_study, "Create", fields.text("study", "Study id", hint=hint))),
         ),
-        *(_study(study_id, memberships(visit.site, study_id), names) for study_id in ids),
     ]
-
-
-def _study(study_id: str, held: dict[str, Membership], names: dict[str, str]) -> Component:
-    rows = [
-        [
-            names.get(username, username),
-            role.label,
-            badge("Awaits confirmation", Tone.ACCENT) if role in membership.unconfirmed else "In force",
-            form(
-                revoke,
-                "Remove",
-                *map(fields.hidden, ("study", "username", "role"), (study_id, username, role.value)),
-                quiet=True,
-            ),
-        ]
-        for role in Role
-        for username, membership in held.items()
-        if role in membership.roles
-    ]
-    return card(study_id, plain_table(("Person", "Role", "State", ""), rows, "Nobody has a role yet."))
 
 
 def _rules(visit: Visit, _: list[Account]) -> list[Content]:

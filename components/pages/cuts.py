@@ -95,7 +95,7 @@ def _row(visit: Visit, report: CutReport) -> list[Content]:
     checks = [
         *findings_badges(report.findings),
         *[badge("Held less than the last", Tone.WATCH)] * report.shrank,
-        *[badge(f"Not used: {left_out}")] * bool(left_out),
+        *[badge(f"{counted(left_out, 'sheet or file', 'sheets or files')} not used")] * bool(left_out),
     ]
     return [
         html.A(f"Data cut {cut.number}", href=visit.study_href("cuts", cut.number), className="unbroken"),

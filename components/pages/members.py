@@ -7,8 +7,9 @@ from analytics.wording import day_and_time, listed
 from components import fields
 from components.forms import Done, Entries, action, form
 from components.routing import page
+from components.study_roles import confirming_command, role_state
 from components.visit import Visit
-from components.widgets import Content, badge, card, heading, muted, plain_table
+from components.widgets import Content, card, heading, plain_table
 from reports.results import Tone
 from review import roles
 from review.access import Permission, Role
@@ -19,7 +20,12 @@ from review.roles import Member
 def members(visit: Visit) -> Content:
     everyone = roles.members_of(visit.site, visit.actor, visit.study_id)
     rows = [
-        [member.account.person.name, member.account.person.username, _roles(member), _state(member)]
+        [
+            member.account.person.name,
+            member.account.person.username,
+            _roles(member),
+            role_state(member.account, bool(member.membership.unconfirmed)),
+        ]
         for member in everyone
     ]
     history = [
@@ -42,16 +48,6 @@ def _roles(member: Member) -> str:
     return listed(role.label for role in Role if role in member.membership.roles)
 
 
-def _state(member: Member) -> Component:
-    if not member.account.active:
-        return badge("Deactivated")
-    if not member.account.has_password:
-        return badge("Has not chosen a password")
-    if member.membership.unconfirmed:
-        return badge("Awaits confirmation", Tone.ACCENT)
-    return badge("In force", Tone.CLEAR)
-
-
 def _waiting(visit: Visit, member: Member) -> Component:
     person = member.account.person
     why = "has had their account reset" if member.membership.reset else "has been given a role"
@@ -60,8 +56,9 @@ def _waiting(visit: Visit, member: Member) -> Component:
         f"The account's password or state was last changed on {day_and_time(member.changed)}."
     )
     if person.username == visit.actor.username or not visit.may(Permission.CONFIRM_MEMBERS):
-        how = 'If no other member can, the server\'s operator can: "cohortgate user confirm".'
-        return card(f"{person.name} awaits confirmation", text, muted(how), tone=Tone.ACCENT)
+        command = confirming_command(person.username, visit.study_id)
+        how = html.P(["If no other member can, the server's operator can: ", command], className="muted")
+        return card(f"{person.name} awaits confirmation", text, how, tone=Tone.ACCENT)
     statement = (
         f"I have spoken with {person.name}. They chose this account's password themselves, can sign in with it, "
         f"and should have the role: {_roles(member)}."

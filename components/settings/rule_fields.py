@@ -1,7 +1,9 @@
-"""DLT and stopping rules in the form: each can be kept or taken out, and one on events can be added."""
+"""DLT and stopping rules in the form: each can be kept or taken out, and one on events or on results can be added."""
 
 from dash import html
 
+from analytics.grading.analytes import analytes
+from analytics.refusal import Refusal
 from analytics.rules.sentences import sentence, stopping_sentence
 from analytics.study.definition import Study
 from components import fields
@@ -11,6 +13,14 @@ from review.study_edits import with_entry, with_values
 
 _DLT, _STOPPING = "dlt.rules", "stopping_rules"
 _GRADES = {"": "Any", **{str(grade): f"{grade} or more" for grade in (2, 3, 4)}, "5": "5"}
+_SOURCES = {"ae": "Adverse events", "lb": "Laboratory results", "vs": "Vital signs", "eg": "ECGs"}
+_LIMITS = {
+    "min_grade": "Grade of at least",
+    "times_uln.at_least": "Times the upper limit of normal, at least",
+    "value.above": "Result above",
+    "value.below": "Result below",
+    "change.above": "Rise from baseline of more than",
+}
 _SCOPES = {"cohort": "A cohort", "dose_level": "A dose level", "study": "The study"}
 _ACTIONS = {"pause": "Pause until the committee decides", "stop": "Stop"}
 
@@ -47,29 +57,73 @@ def _rules(title: str, noun: str, key: str, rules: list[tuple[str, str]], *more:
         f"{key}-new",
         ["yes"],
         fields.text(f"{key}-name", f"The {noun} in the protocol's words"),
-        fields.grid(
-            fields.select(f"{key}-grade", "Grade of the event", _GRADES, "3"),
-            fields.text(f"{key}-terms", "Terms, with ; between them", required=False),
-            *more,
-        ),
-        fields.checkbox(f"{key}-related", "Only related events", True),
-        fields.checkbox(f"{key}-serious", "Only serious events"),
-        muted("Rules on laboratory results, ECGs or durations are written under As text."),
+        fields.grid(fields.select(f"{key}-source", "It looks at", _SOURCES), *more),
+        *(fields.only_if(f"{key}-source", [source], *_condition(key, source)) for source in _SOURCES),
+        muted("Durations, exceptions and combined conditions are written under As text."),
     )
-    advice = muted("Untick a rule that the protocol does not have." if rules else "There are none.")
-    return card(title, advice, *kept, fields.checkbox(f"{key}-new", f"Add a {noun} on adverse events"), new)
+    advice = muted("To change a rule, untick it and add the new one." if rules else "There are none.")
+    return card(title, advice, *kept, fields.checkbox(f"{key}-new", f"Add a {noun}"), new)
+
+
+def _condition(key: str, source: str) -> list[Content]:
+    if source == "ae":
+        return [
+            fields.grid(
+                fields.select(f"{key}-grade", "Grade of the event", _GRADES, "3"),
+                fields.text(f"{key}-terms", "Terms, with ; between them", required=False),
+            ),
+            fields.checkbox(f"{key}-related", "Only related events", True),
+            fields.checkbox(f"{key}-serious", "Only serious events"),
+        ]
+    tests = {
+        test.code: ", ".join(filter(None, (test.name, _unit(source, test.code))))
+        for test in sorted(analytes(source).values(), key=lambda test: test.name)
+    }
+    limits = {name: label for name, label in _LIMITS.items() if source == "lb" or "uln" not in name}
+    return [
+        fields.grid(
+            fields.select(f"{key}-{source}-test", "Test", {"": "Choose…", **tests}),
+            fields.select(f"{key}-{source}-test", "Or this test", {"": "None", **tests}),
+            fields.select(f"{key}-{source}-limit", "Limit", limits),
+            fields.text(f"{key}-{source}-number", "Number", required=False),
+        )
+    ]
+
+
+def _unit(source: str, code: str) -> str:
+    return next(iter(analytes(source)[code].units), "")
 
 
 def _new_rule(key: str, entries: Entries) -> dict[str, object]:
-    when = {
+    source = entries[f"{key}-source"]
+    when = _on_events(key, entries) if source == "ae" else _on_results(f"{key}-{source}", source, entries)
+    rule: dict[str, object] = {"name": entries[f"{key}-name"].strip()}
+    if key == _STOPPING:
+        rule |= {name: entries[f"{key}-{name}"] for name in ("scope", "action")}
+        rule["participants"] = entries.whole_number(f"{key}-participants")
+    return rule | {"when": {name: value for name, value in when.items() if value}}
+
+
+def _on_results(key: str, source: str, entries: Entries) -> dict[str, object]:
+    tests = [code for code in entries.chosen(f"{key}-test") if code in analytes(source)]
+    if not tests or entries[f"{key}-limit"] not in _LIMITS or not entries[f"{key}-number"].strip():
+        raise Refusal("Give the new rule a test, a limit and its number.")
+    when: dict[str, object] = {"source": source, "tests": tests}
+    limit, _, side = entries[f"{key}-limit"].partition(".")
+    if not side:
+        return when | {limit: entries.whole_number(f"{key}-number")}
+    if limit != "times_uln":
+        when["unit"], *others = {_unit(source, code) for code in tests}
+        if others:
+            raise Refusal("These two tests have different units. Give each a rule of its own.")
+    return when | {limit: {side: entries.number(f"{key}-number")}}
+
+
+def _on_events(key: str, entries: Entries) -> dict[str, object]:
+    return {
         "source": "ae",
         "min_grade": entries[f"{key}-grade"] and entries.whole_number(f"{key}-grade"),
         "terms": entries.listed(f"{key}-terms"),
         "related": entries.ticked(f"{key}-related"),
         "serious": entries.ticked(f"{key}-serious"),
     }
-    rule: dict[str, object] = {"name": entries[f"{key}-name"].strip()}
-    if key == _STOPPING:
-        rule |= {name: entries[f"{key}-{name}"] for name in ("scope", "action")}
-        rule["participants"] = entries.whole_number(f"{key}-participants")
-    return rule | {"when": {name: value for name, value in when.items() if value}}

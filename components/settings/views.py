@@ -7,7 +7,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from analytics.gate.results import CohortReview
-from analytics.rules.statements import SECTIONS, STOPPING, Difference, Statement, statements
+from analytics.rules.statements import FILES, SECTIONS, STOPPING, Difference, Statement, statements
 from analytics.study.definition import Study
 from components.visit import Visit
 from components.widgets import Content, badge, card, disclosure, muted, notice, stack
@@ -23,7 +23,12 @@ def rule_cards(study: Study) -> list[Component]:
         stated, usual = ([one for one in own if one.is_default is flag] for flag in (False, True))
         none = muted("The study has no stopping rules.") if section == STOPPING else None
         defaults = disclosure("Settings left at their defaults", _sentences(usual)) if usual else None
-        cards.append(card(section, _sentences(stated) if stated else none, defaults))
+        if section == FILES:  # Names of columns, which only a data manager looks for
+            cards.append(card("", disclosure("How the files are read", _sentences(own))))
+        elif stated or none:
+            cards.append(card(section, _sentences(stated) if stated else none, defaults))
+        elif usual:
+            cards.append(card("", disclosure(f"{section}: all at their defaults", _sentences(usual))))
     return cards
 
 

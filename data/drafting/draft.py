@@ -43,7 +43,8 @@ def draft_study(sheets: Sequence[Sheet], proposals: Sequence[Proposal], answers:
     tables = tables_in(sheets, mappings)
     if "dm" not in tables:
         raise Refusal(
-            "No file holds demographics (DM), with a row for each participant. A draft starts from it."
+            "No file was recognised as demographics (DM), with a row for each participant. A draft starts from "
+            "it. Name that file or worksheet Demographics, and its column of participants Subject ID."
         )
     if answers.template and answers.template not in TEMPLATES:
         raise Refusal(f'There is no template "{answers.template}". Choose {listed(TEMPLATES, "or")}.')
@@ -113,6 +114,9 @@ def _doubts(found: Survey, answers: Answers, template: Template) -> list[str]:
     doubts = [
         f'The rules and cohort sizes are those of the template "{template.title}". Hold them against the protocol.'
     ]
+    doubts.append(
+        "The draft has only the doses given so far. Add the planned ones: no other can be recommended."
+    )
     if not (answers.study_id or found.study_id):
         doubts.append("The files do not name the study. Fill in its id.")
     if not found.cohort_column:

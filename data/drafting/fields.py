@@ -16,12 +16,12 @@ class Field:
     column: str
     label: str
     is_needed: bool
-    headers: re.Pattern[str]
+    headers: tuple[re.Pattern[str], ...]
 
     @classmethod
     def named(cls, column: str) -> "Field":
         """One that is not asked for, but that a mapping fills."""
-        return cls(column, column, False, re.compile(re.escape(column.lower())))
+        return cls(column, column, False, (re.compile(re.escape(column.lower())),))
 
 
 @cache
@@ -31,8 +31,8 @@ def fields() -> dict[str, tuple[Field, ...]]:
     shared = source.pop("all")
     return {
         domain: tuple(
-            Field(column, label, _is_needed(domain, column), re.compile(pattern))
-            for column, (label, pattern) in (shared | columns).items()
+            Field(column, label, _is_needed(domain, column), tuple(map(re.compile, patterns)))
+            for column, (label, *patterns) in (shared | columns).items()
         )
         for domain, columns in source.items()
     }

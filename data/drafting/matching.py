@@ -14,12 +14,15 @@ from data.intake.domains import COHORT_SHEET, recognise
 from data.intake.mapping import goes_by, is_for
 from data.intake.sorting import missing_columns
 
-_DATE_IN_NAME = re.compile(r"\d{4}[-_. ]?\d\d(?:[-_. ]?\d\d)?|\d\d?[-_. ]?(?:[a-z]{3}|\d\d)[-_. ]?\d{4}")
+_DATE_IN_NAME = re.compile(
+    r"\d{4}[-_. ]?\d\d(?:[-_. ]?\d\d)?|\d\d?[-_. ]?(?:[a-z]{3}|\d\d)[-_. ]?\d{4}|(?<![a-z])v\d+|(?<= )\(\d+\)"
+)
 # Of each group, one column will do.
 _WANTED = {
     "ae": (("AETOXGR", "AESEV"), ("AESER",), ("AEREL",)),
     "lb": (("LBORRESU", "LBSTRESU"), ("LBORNRHI", "LBSTNRHI")),
 }
+_FEWEST_TO_RECOGNISE = 3
 _NO_HEADER = "It seems to have no header row, so its columns are not shown. Add a row that names them."
 
 
@@ -43,6 +46,11 @@ class Match(Proposal):
         ]
 
     @property
+    def unread_results(self) -> list[str]:
+        """In a sheet with a column for each test, any column that is left over may be one more."""
+        return self.unmatched if self.mapping and self.mapping.tests else []
+
+    @property
     def lacks(self) -> list[str]:
         """The columns that an import can do without, but a review hardly can."""
         present = {*self.headers, *(self.mapping.sources if self.mapping else ())}
@@ -54,6 +62,10 @@ class Match(Proposal):
 def matches(sheets: Sequence[Sheet], mapping: MappingSettings, is_first: bool) -> list[Match]:
     """After the first transfer nothing is proposed for a sheet that can be read as it is."""
     return [_match(sheet, sheets, mapping, is_first) for sheet in sheets]
+
+
+def propose(sheets: Sequence[Sheet]) -> list[Match]:
+    return [match_as(sheet, sheets) for sheet in sheets]
 
 
 def match_as(sheet: Sheet, sheets: Sequence[Sheet], domain: str | None = None) -> Match:
@@ -95,6 +107,9 @@ def _match(sheet: Sheet, sheets: Sequence[Sheet], mapping: MappingSettings, is_f
         return Match(
             sheet.name, table.file, headers, table.domain, table, missing_under(table, sheet), doubts
         )
+    if renamed := _under_new_name(sheet, sheets, mapping, headers):
+        missing = missing_under(renamed, sheet)
+        return Match(sheet.name, renamed.file, headers, renamed.domain, renamed, missing, is_new=True)
     domain = recognise(sheet)
     is_readable = domain == COHORT_SHEET or (domain and not missing_columns(domain, headers))
     if is_readable and not is_first:
@@ -102,8 +117,20 @@ def _match(sheet: Sheet, sheets: Sequence[Sheet], mapping: MappingSettings, is_f
     return match_as(sheet, sheets)
 
 
+def _under_new_name(
+    sheet: Sheet, sheets: Sequence[Sheet], mapping: MappingSettings, headers: Sequence[str]
+) -> TableMapping | None:
+    """The entry of a sheet that this transfer lacks, where this one has all its columns: `labs v2` for `labs`."""
+    for entry in mapping.tables:
+        sources = set().union(*entry.sources.values())
+        is_gone = not any(is_for(entry, other) for other in sheets)
+        if is_gone and len(sources) >= _FEWEST_TO_RECOGNISE and sources.issubset(headers):
+            return entry.model_copy(update={"file": _lasting_name(sheet, sheets)})
+    return None
+
+
 def _lasting_name(sheet: Sheet, sheets: Sequence[Sheet]) -> str:
-    """A name that fits this sheet alone and, where it holds the transfer's date, next week's too."""
+    """A name that fits this sheet alone and, where it holds a date or a version, next week's too."""
     file = file_of(sheet)
     for pattern in (_DATE_IN_NAME.sub("*", file), file):
         if re.search("[a-z]", pattern) and sum(goes_by(pattern, other) for other in sheets) == 1:

@@ -7,7 +7,8 @@ from pathlib import PurePosixPath
 
 from analytics.grading.analytes import analytes, unit_name
 from analytics.study.mapping import DateFormat, TableMapping, WideTest
-from data.drafting.fields import fields
+from analytics.wording import listed
+from data.drafting.fields import Field, fields
 from data.files.sheet import Sheet
 from data.intake.allow_list import standard_columns
 from data.intake.codes import standard_code
@@ -16,6 +17,8 @@ from data.intake.domains import COHORT_SHEET, domain_by_name, recognise
 from data.intake.sorting import missing_columns
 
 _WITH_UNIT = re.compile(r"(.+?)_?[(\[](.+)[)\]]")
+_DOSE_UNIT = re.compile(r"[_(\[]((?:[mnuμ]|mc)?g(?:[/_](?:kg|m2))?)[)\]]?$")
+_BOTH_PRESSURES = re.compile(r"(?:SUPINE_)?(?:BP|BLOOD_PRESSURE)(?:_?\(MM_?HG\))?")
 _FEWEST_MATCHES = 4
 _USUAL_UNITS = {
     "SYSBP": "mmHg",
@@ -43,10 +46,6 @@ class Proposal:
     doubts: tuple[str, ...] = ()
 
 
-def propose(sheets: Sequence[Sheet]) -> list[Proposal]:
-    return [proposal_for(sheet) for sheet in sheets]
-
-
 def proposal_for(sheet: Sheet, domain: str | None = None) -> Proposal:
     """With `domain`, the matches for the domain that a person chose in place of the proposed one."""
     headers, file = tuple(sheet.cells.columns), file_of(sheet)
@@ -65,7 +64,11 @@ def proposal_for(sheet: Sheet, domain: str | None = None) -> Proposal:
         () if has_results else _wide_tests(domain, [name for name in headers if name not in columns.values()])
     )
     date_format, doubts = _date_format(sheet, columns)
-    mapping = TableMapping(file=file, domain=domain, columns=columns, tests=tests, date_format=date_format)
+    build = _dose_unit(domain, headers, columns)
+    mapping = TableMapping(
+        file=file, domain=domain, columns=columns, build=build, tests=tests, date_format=date_format
+    )
+    doubts += _rivals(sheet, domain, columns)
     doubts += [
         f"{sheet.name} does not say in which unit {test.column} is. Give it in the mapping."
         for test in tests
@@ -92,10 +95,8 @@ def names_participants(sheet: Sheet) -> bool:
 
 def _likeliest_domain(sheet: Sheet) -> str | None:
     """By its name, or else by the most headers that match. Dosing as collected serves as dosing."""
-    headers = tuple(sheet.cells.columns)
-    if not names_participants(sheet):
-        return None
-    if named := domain_by_name(sheet):
+    headers, has_participants = tuple(sheet.cells.columns), names_participants(sheet)
+    if has_participants and (named := domain_by_name(sheet)):
         return "ex" if named == "ec" else named if named in fields() else None
     scores = {
         domain: len(_matches(domain, headers)) + len(_wide_tests(domain, headers)) for domain in fields()
@@ -103,11 +104,11 @@ def _likeliest_domain(sheet: Sheet) -> str | None:
     best, second = sorted(scores, key=scores.__getitem__, reverse=True)[:2]
     if scores[best] >= _FEWEST_MATCHES and scores[best] > scores[second]:
         return best
-    return "dm" if "COHORT" in (*headers, *_matches("dm", headers)) else None
+    return "dm" if has_participants and "COHORT" in (*headers, *_matches("dm", headers)) else None
 
 
 def _matches(domain: str, headers: Sequence[str]) -> dict[str, str]:
-    """For each SDTM column that the sheet lacks, the first header that means it."""
+    """For each SDTM column that the sheet lacks, the header that most surely means it."""
     standard = standard_columns(domain).union(field.column for field in fields()[domain])
     free = [
         name
@@ -120,14 +121,41 @@ def _matches(domain: str, headers: Sequence[str]) -> dict[str, str]:
     matches = {bare: name for name in free if (bare := name.rpartition(".")[2]) in standard - taken}
     for field in fields()[domain]:
         if field.column not in taken and field.column not in matches:
-            unused = (name for name in free if name not in matches.values())
-            if found := next((name for name in unused if _means(domain, name, field.headers)), None):
-                matches[field.column] = found
+            unused = [name for name in free if name not in matches.values()]
+            if found := _meaning(domain, field, unused):
+                matches[field.column] = found[0]
     return matches
 
 
+def _meaning(domain: str, field: Field, headers: Sequence[str]) -> list[str]:
+    """The headers that fit the surest pattern which any fits."""
+    fitting = ([name for name in headers if _means(domain, name, pattern)] for pattern in field.headers)
+    return next(filter(None, fitting), [])
+
+
+def _rivals(sheet: Sheet, domain: str, columns: dict[str, str]) -> list[str]:
+    others = [name for name in sheet.cells.columns if name not in columns.values()]
+    doubts = []
+    for field in (field for field in fields()[domain] if field.column in columns):
+        taken = columns[field.column]
+        if len(alike := _meaning(domain, field, [taken, *others])) > 1 and taken in alike:
+            names = listed((name.replace("_", " ") for name in alike), "or")
+            doubts.append(f"In {sheet.name}, “{field.label}” could be {names}. The first was taken.")
+    return doubts
+
+
+def _dose_unit(domain: str, headers: Sequence[str], columns: dict[str, str]) -> dict[str, str]:
+    """From a header such as `Dose (mg/kg)`."""
+    unit = _DOSE_UNIT.search(columns.get("EXDOSE", "").lower())
+    if domain != "ex" or not unit or "EXDOSU" in (*headers, *columns):
+        return {}
+    return {"EXDOSU": unit[1].replace("_", "/").replace("\N{GREEK SMALL LETTER MU}", "µ")}
+
+
 def _means(domain: str, header: str, pattern: re.Pattern[str]) -> bool:
-    words = " ".join(re.findall(r"[^\W_]+", re.sub(r"^\w+\.(?=\w{4})", "", header).lower()))
+    words = " ".join(
+        re.findall(r"[^\W_]+", re.sub(r"^\w+\.(?=\w{4})", "", header).lower().replace("#", " no"))
+    )
     return bool(pattern.fullmatch(words) or pattern.fullmatch(words.removeprefix(domain).strip()))
 
 
@@ -138,7 +166,9 @@ def _wide_tests(domain: str, headers: Sequence[str]) -> tuple[WideTest, ...]:
         code, unit = standard_code(domain, name), ""
         if code not in analytes(domain) and (match := _WITH_UNIT.fullmatch(name)):
             code, unit = standard_code(domain, match[1]), unit_name(match[2].replace("_", " "))
-        if code in analytes(domain) and domain != "fa":
+        if domain == "vs" and _BOTH_PRESSURES.fullmatch(name):
+            tests += [WideTest(column=header, code=half, unit="mmHg") for half in ("SYSBP", "DIABP")]
+        elif code in analytes(domain) and domain != "fa":
             tests.append(WideTest(column=header, code=code, unit=unit or _USUAL_UNITS.get(code, "")))
     return tuple(tests)
 

@@ -13,6 +13,7 @@ import numpy as np
 import pyarrow as pa
 
 from analytics.coded import Column
+from analytics.grading.analytes import is_unit
 from analytics.refusal import Refusal
 from analytics.study.mapping import column_name
 from data.files import limits
@@ -26,6 +27,9 @@ _KNOWN_NAME = re.compile(
 _LABEL = re.compile(
     r"(?i)(?:unique )?(?:subject|participant|patient)(?: (?:id|identifier|number|no|code)\b.*)?|study (?:id|identifier)"
 )
+_VALUE = re.compile(r"\d.*|\S*\d\S*")
+_BRACKETED = re.compile(r"[(\[].*[^\W\d].*[)\]]")
+_UNIT_LIKE = re.compile(r"(?i)[^\d\s]*/[^\s]+|years?|yrs?|[mnµ]?g|fl|pg|ratio|hh:mm|dd\W\w+\W\w+|24 ?h")
 FOOTER = re.compile(r"(?i)totals?\b|end of |(?:exported|generated|printed|created) |page \d|note:|source:")
 _FULL_WIDTH = {code + 0xFEE0: code for code in range(ord("!"), ord("~") + 1)}
 _BLANKS = " \t\r\n\u00a0\u200b\ufeff\u202f\u3000"
@@ -60,6 +64,9 @@ def header_position(rows: Sequence[Sequence[str]]) -> int:
 def text_cells(name: str, headers: Sequence[str], columns: Sequence[Column], rows: np.ndarray) -> Cells:
     """The columns trimmed and under tidy names, without what is no data: empty rows and columns, labels, a footer."""
     limits.check_shape(name, len(rows), len(headers))
+    if len(rows) and _are_units(units := [_trimmed(raw.values[raw.codes[0]]) for raw in columns]):
+        headers = [*map(_with_unit, headers, units)]
+        columns, rows = [raw.take(np.arange(1, len(rows))) for raw in columns], rows[1:]
     table: dict[str, Column] = {}
     for position, (header, raw) in enumerate(zip(headers, columns, strict=True), 1):
         column, label = raw.mapped(_trimmed), column_name(_trimmed(header)) or f"COLUMN_{position}"
@@ -80,6 +87,19 @@ def text_cells(name: str, headers: Sequence[str], columns: Sequence[Column], row
     return cells.take(_are_records(cells)) if len(cells) else cells
 
 
+def _are_units(row: Sequence[str]) -> bool:
+    """A record names its participant, so it never consists of units alone."""
+    filled = [cell for cell in row if cell]
+    known = [cell for cell in filled if is_unit(cell) or _BRACKETED.fullmatch(cell)]
+    return bool(known) and not row[0] and all(cell in known or _UNIT_LIKE.fullmatch(cell) for cell in filled)
+
+
+def _with_unit(header: str, unit: str) -> str:
+    """`ALT` over `U/L` is `ALT (U/L)`. SDTM names stay as they are."""
+    is_named_so = re.fullmatch(r"AGE|(?:AE|CM|DM|DS|EG|EX|LB|MH|VS)[A-Z]{3,6}", header.strip().upper())
+    return f"{header} ({unit.strip('()[]')})" if unit and not is_named_so else header
+
+
 def _trimmed(text: str) -> str:
     """Letters that look the same are made the same: a Mac's accents, and the digits of a Japanese keyboard."""
     text = text.strip(_BLANKS)
@@ -88,10 +108,10 @@ def _trimmed(text: str) -> str:
 
 def _are_records(cells: Cells) -> np.ndarray:
     # Files that were pasted together repeat their header.
-    repeats = [cells[name].among([name]) for name in list(cells.columns)[:2]]
+    repeats = [_repeats_name(cells[name], name) for name in list(cells.columns)[:2]]
     is_record = ~(repeats[0] & repeats[-1])
     first = cells.row(0)
-    if any(map(_LABEL.fullmatch, first)) and not any(re.fullmatch(r"[\d\W]+", cell) for cell in first):
+    if any(map(_LABEL.fullmatch, first)) and not any(map(_VALUE.fullmatch, first)):
         is_record[0] = False
     for position in reversed(range(len(cells))):
         row = cells.row(position)
@@ -99,6 +119,10 @@ def _are_records(cells: Cells) -> np.ndarray:
             break
         is_record[position] = False
     return is_record
+
+
+def _repeats_name(column: Column, name: str) -> np.ndarray:
+    return column.where(lambda text: column_name(text) == name)
 
 
 def cell_text(value: object) -> str:

@@ -63,6 +63,8 @@ def check_revision(old: Study, new: Study) -> None:
     if not old.blinded:
         return
     check_mapping(new)
+    # Whoever delivers a file names it, so its name protects nothing.
+    opened = {(domain, source) for _, domain, source in _open_sources(old)}
     freed = {
         *set(old.blind.restricted_tests).difference(new.blind.restricted_tests),
         *set(old.blind.restricted_columns).difference(new.blind.restricted_columns),
@@ -70,8 +72,8 @@ def check_revision(old: Study, new: Study) -> None:
         *{new.cohort_column}.difference([old.cohort_column], open_columns(old, "dm", standard_columns("dm"))),
         *(
             source
-            for _, domain, source in _open_sources(new) - _open_sources(old)
-            if not open_columns(old, domain, [source])
+            for _, domain, source in _open_sources(new)
+            if (domain, source) not in opened and not open_columns(old, domain, [source])
         ),
     }
     if set(new.exposure.background).difference(old.exposure.background):

@@ -1,5 +1,6 @@
 """Applies the study file's mapping to a raw sheet."""
 
+import re
 from difflib import get_close_matches
 from fnmatch import fnmatchcase
 from pathlib import PurePosixPath
@@ -8,11 +9,13 @@ import numpy as np
 
 from analytics.coded import Column
 from analytics.refusal import Refusal
-from analytics.study.mapping import PLACEHOLDER, TableMapping, column_name
+from analytics.study.mapping import PLACEHOLDER, TableMapping, WideTest, column_name
 from data.files.cells import Cells, folded
 from data.files.sheet import Sheet
 
 _NO_RESULT = ("", ".")
+_PRESSURES = ("SYSBP", "DIABP")
+_PRESSURE = re.compile(r"(\d+) ?/ ?(\d+)")
 # These are often parts of a built identifier, and still wanted under their own names.
 _SHARED = frozenset({"STUDYID", "SITEID", "SUBJID", "VISIT"})
 
@@ -76,12 +79,22 @@ def _recoded(column: Column, meanings: dict[str, str]) -> Column:
     return column.mapped(lambda value: lookup.get(folded(value), value))
 
 
+def _results(test: WideTest, raw: Cells) -> Column:
+    """A blood pressure such as 120/80 holds two."""
+    if test.code not in _PRESSURES:
+        return raw[test.column]
+    half = _PRESSURES.index(test.code) + 1
+    return raw[test.column].mapped(lambda text: both[half] if (both := _PRESSURE.fullmatch(text)) else text)
+
+
 def _stacked(mapping: TableMapping, raw: Cells, cells: Cells) -> Cells:
     """One row for each result, in the order of the sheet's rows."""
     tables = []
     for test in mapping.tests:
         described = {"TESTCD": test.code, "ORRESU": test.unit, "ORNRLO": test.low, "ORNRHI": test.high}
-        columns = {name: _built(text, raw) for name, text in described.items()} | {"ORRES": raw[test.column]}
+        columns = {name: _built(text, raw) for name, text in described.items()} | {
+            "ORRES": _results(test, raw)
+        }
         table = cells.assign({mapping.domain.upper() + name: column for name, column in columns.items()})
         tables.append(table.take(~raw[test.column].among(_NO_RESULT)))
     stacked = Cells.stacked(tables)

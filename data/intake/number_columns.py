@@ -6,7 +6,15 @@ from analytics.coded import Column
 from analytics.findings import Severity
 from analytics.sdtm import is_numeric
 from data.files.cells import Cells
-from data.intake.numbers import is_ambiguous, is_plain, marks_shown, plain_number, read_number
+from data.intake.numbers import (
+    is_ambiguous,
+    is_plain,
+    limits_in,
+    marks_shown,
+    plain_number,
+    read_number,
+    without_flag,
+)
 from data.intake.part import Part
 from data.intake.problems import Check, Problems
 
@@ -22,6 +30,7 @@ _NO_NUMBER = frozenset({"-", "–", "n/a", "nd", "not done", "unk", "unknown"})
 
 def with_numbers(part: Part, cells: Cells, problems: Problems) -> Cells:
     """Numeric columns are left with nothing but Python's spelling of each number."""
+    cells = _bare(part.domain.upper(), cells)
     names = [name for name in cells.columns if is_numeric(name) or name[2:] in _RESULTS]
     marks = _decimal_marks(part, {name: cells[name].given for name in names})
     for name, mark in marks.items():
@@ -38,6 +47,24 @@ def with_numbers(part: Part, cells: Cells, problems: Problems) -> Cells:
     for name in filter(is_numeric, names):
         cells = cells.assign(_as_numbers(part.domain, cells, name, problems))
     return cells
+
+
+def _bare(prefix: str, cells: Cells) -> Cells:
+    """Results without their flags, and each limit in its own column, also where that of the upper holds both."""
+    result, low, high = (prefix + name for name in ("ORRES", "ORNRLO", "ORNRHI"))
+    if flagged := {text: bare for text in _worded(cells[result]) if (bare := without_flag(text)) != text}:
+        cells = cells.assign({result: cells[result].replaced(flagged)})
+    ranges = {text: found for text in _worded(cells[high]) if (found := limits_in(text))}
+    least = {text: found[0] for text in _worded(cells[low]) if (found := limits_in(text)) and found[0]}
+    if not ranges and not least:
+        return cells
+    lows = cells[high].mapped(lambda text: ranges[text][0] if text in ranges else "")
+    highs = cells[high].replaced({text: limits[1] for text, limits in ranges.items()})
+    return cells.assign({low: cells[low].replaced(least).otherwise(lows), high: highs})
+
+
+def _worded(column: Column) -> list[str]:
+    return [*filterfalse(is_plain, column.given)]
 
 
 def _decimal_marks(part: Part, values: dict[str, list[str]]) -> dict[str, str | None]:

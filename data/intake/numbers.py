@@ -15,6 +15,9 @@ _FORMS = {
     for mark, other in (".,", ",.")
 }
 is_plain = re.compile(r"-?\d+(?:\.\d+)?(?:[eE][-+]?\d{1,3})?", re.ASCII).fullmatch
+_FLAGGED = re.compile(r"([<>]? ?\d[\d.,]*) ?(?:HH?|LL?|\([HL]\)|[*!↑↓]+)")
+_RANGE = re.compile(r"[(\[]?(-?\d[\d.,]*) ?(?:[-–]|to) ?(\+?\d[\d.,]*)[)\]]?")
+_OPEN_RANGE = re.compile(r"[(\[]?([<>≤≥])=? ?(\d[\d.,]*)[)\]]?")
 _PLAIN_SIGNS = str.maketrans({"≤": "<=", "≥": ">=", "−": "-", "+": ""})
 
 
@@ -26,6 +29,21 @@ def plain_number(text: str, mark: str) -> str | None:
     signs = ((match["bound"] or "") + (match["sign"] or "")).translate(_PLAIN_SIGNS)
     whole = "".join(filter(str.isdigit, match["whole"])) or "0"
     return signs + whole + (f".{match['fraction']}" if match["fraction"] else "") + (match["power"] or "")
+
+
+def without_flag(result: str) -> str:
+    """`180 H` and `180*` are 180: whether a result is out of range is told by its range."""
+    flagged = _FLAGGED.fullmatch(result)
+    return flagged[1] if flagged else result
+
+
+def limits_in(text: str) -> tuple[str, str] | None:
+    """The lower and the upper limit of a range in one cell: `10 - 50`, `<21` or `>60`."""
+    if both := _RANGE.fullmatch(text):
+        return both[1], both[2]
+    if one := _OPEN_RANGE.fullmatch(text):
+        return ("", one[2]) if one[1] in "<≤" else (one[2], "")
+    return None
 
 
 def read_number(plain: str) -> float:

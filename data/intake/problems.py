@@ -42,6 +42,12 @@ class Oddity:
     detail: str = ""
 
 
+def _spans(rows: list[int], most: int) -> str:
+    """`3 and 7`, or `12 to 19`."""
+    is_one_span = len(rows) > 2 and rows[-1] - rows[0] == len(rows) - 1
+    return f"{rows[0]} to {rows[-1]}" if is_one_span else listed(map(str, rows), most=most)
+
+
 @dataclass
 class Problems:
     """Errors stop the import, oddities become findings. Tables are indexed by the labels that `label` hands out."""
@@ -67,9 +73,7 @@ class Problems:
             if not len(own):
                 continue
             found = np.unique(numbers[own - start]).tolist()
-            places.append(
-                f"{name}, {'row' if len(found) == 1 else 'rows'} {listed(map(str, found), most=most)}"
-            )
+            places.append(f"{name}, {'row' if len(found) == 1 else 'rows'} {_spans(found, most)}")
         return places
 
     def files_of(self, table: Cells) -> list[str]:

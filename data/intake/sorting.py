@@ -8,6 +8,7 @@ from analytics.study.definition import Study
 from analytics.study.mapping import TableMapping
 from analytics.wording import listed
 from data.files.sheet import Sheet
+from data.intake.allow_list import standard_columns
 from data.intake.domains import IDENTIFIERS, domain_by_name, domain_name, evident_domain, recognise
 from data.intake.mapping import goes_by, is_for, mapped
 from data.intake.part import Part, quoted
@@ -49,6 +50,7 @@ def parts_of(sheets: Sequence[Sheet], study: Study, problems: Problems) -> tuple
             problems.errors.append(str(refusal))
             continue
         parts += found
+        unused += _unread_columns(sheet, mappings)
         if not found:
             unused.append(
                 f"{sheet.name} was not used: neither its columns nor the mapping say what it holds."
@@ -59,6 +61,17 @@ def parts_of(sheets: Sequence[Sheet], study: Study, problems: Problems) -> tuple
         if not any(is_for(mapping, sheet) for sheet in sheets)
     ]
     return parts, unused
+
+
+def _unread_columns(sheet: Sheet, mappings: Sequence[TableMapping]) -> list[str]:
+    """A test that a wide sheet has gained would otherwise go unnoticed."""
+    if not any(mapping.tests for mapping in mappings):
+        return []
+    read = {name for mapping in mappings for names in mapping.sources.values() for name in names}
+    read.update(*(standard_columns(mapping.domain) for mapping in mappings), IDENTIFIERS, ("SITEID",))
+    others = [name for name in sheet.cells.columns if re.sub("(?:DAT|TIM)$", "DTC", name) not in read]
+    names = listed(others, "or", most=12)
+    return [f"In {sheet.name}, the mapping takes no results from {names}."] if others else []
 
 
 def _mapped_part(sheet: Sheet, mapping: TableMapping, study: Study, problems: Problems) -> Part:

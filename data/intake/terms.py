@@ -61,7 +61,8 @@ _ANSWERS = {
     **dict.fromkeys(("N", "NO", "FALSE", "F", "0", "0.0", "NON-SERIOUS", "NOT SERIOUS", "NO DLT"), "N"),
 }
 _SEXES = {"MALE": "M", "FEMALE": "F", "UNKNOWN": "U"}
-_GRADE = re.compile(r"(?:GRADE|GR?)?\.? ?([0-5])(?:[.,]0+)?(?:$| ?[-:=(–]? ?[A-Z]{4})")
+_GRADE = re.compile(r"(?:GRADE|GR?)?\.? ?([0-5])(?:[.,]0+)?(?:$| ?[-:=(–]? ?[A-Z]{4}(?!.*\b[1-5]\b))")
+_NUMERALS = {"I": "1", "II": "2", "III": "3", "IV": "4", "V": "5"}
 
 
 def is_flag(column: str) -> bool:
@@ -83,9 +84,7 @@ def spellings(column: str, values: Iterable[str]) -> dict[str, str]:
     if column == "SEX":
         return {value: _SEXES.get(text, text) for value, text in capitals.items()}
     if column[2:] == "TOXGR":
-        return {
-            value: grade[1] if (grade := _GRADE.match(text)) else value for value, text in capitals.items()
-        }
+        return {value: _grade(text) or value for value, text in capitals.items()}
     if column[2:] == "SEV":
         return {value: text.removesuffix(" ADVERSE EVENT") for value, text in capitals.items()}
     if column[2:] in _CODED or column in _CODED_COLUMNS:
@@ -94,6 +93,12 @@ def spellings(column: str, values: Iterable[str]) -> dict[str, str]:
     ranked = sorted(capitals, key=lambda value: (value.isupper() or value.islower(), value), reverse=True)
     chosen = {folded(value): " ".join(value.split()) for value in ranked}
     return {value: chosen[folded(value)] for value in capitals}
+
+
+def _grade(text: str) -> str | None:
+    """None where the text names a second grade, as in `2, later 4`."""
+    grade = _GRADE.match(text)
+    return grade[1] if grade else _NUMERALS.get(text.removeprefix("GRADE "))
 
 
 def has_spellings(column: str) -> bool:

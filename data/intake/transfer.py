@@ -38,13 +38,15 @@ class Transfer:
     """`restricted` holds the whole table of each domain from which `open` withholds anything.
 
     `files` has a sentence for each file, read or not. `shrinkage` says what vanished or shrank since the
-    previous cut, which someone must confirm. Only the two restricted fields depend on the allocation.
+    previous cut, which someone must confirm. Only the two restricted fields depend on the allocation, and the
+    row numbers in `findings_by_row`: these are the `findings` for whoever has the files, and are never stored.
     """
 
     cutoff: datetime
     open: CodedTables
     restricted: CodedTables
     findings: tuple[Finding, ...]
+    findings_by_row: tuple[Finding, ...]
     restricted_findings: tuple[Finding, ...]
     files: tuple[str, ...]
     shrinkage: tuple[str, ...]
@@ -88,11 +90,14 @@ def read_transfer(
         for domain, table in (shown | restricted).items()
     }
     stored = _stored(shown, keys)
+    worded = partial(as_findings, told, sides.open, keys, problems, prefix="data")
+    by_row = worded(with_rows=True)
     return Transfer(
         cutoff,
         stored,
         _stored(restricted, keys),
-        as_findings(told, sides.open, keys, problems, prefix="data", with_rows=not study.blinded),
+        worded(with_rows=False) if study.blinded else by_row,
+        by_row,
         as_findings(untold, whole, keys, problems, prefix="restricted-data", with_rows=True),
         (*_as_read(parts, delivery), *unused, *delivery.unused, *_left_out(sides.open, shown)),
         shrinkage(CodedTables.of(previous or {}), stored),

@@ -89,6 +89,26 @@ def test_the_form_adds_and_removes_rules_levels_and_sentinels(study, client_of):
 
 
 @pytest.mark.parametrize(
+    ("source", "test", "limit", "number", "words"),
+    [
+        ("lb", "PLAT", "value.below", "50", "Platelets < 50 10^9/L"),
+        ("eg", "QTCF", "change.above", "60", "60 ms"),
+        ("vs", "", "min_grade", "3", "Give the new rule a test"),
+    ],
+)
+def test_the_form_adds_a_rule_on_results(client_of, source, test, limit, number, words):
+    manager, key = client_of("data-manager"), "dlt.rules"
+    entries = manager.entries(EDIT) | {f"{key}-new": "yes", f"{key}-name": "New", f"{key}-source": source}
+    entries |= {
+        f"{key}-{source}-test": test,
+        f"{key}-{source}-limit": limit,
+        f"{key}-{source}-number": number,
+    }
+    answer = manager.submit(EDIT, "Preview the change", **entries)
+    assert words in (answer.get("refusal") or text_of(answer["preview"]))
+
+
+@pytest.mark.parametrize(
     ("old", "new", "words"),
     [
         (

@@ -43,7 +43,8 @@ def checks(visit: Visit) -> Content:
         counts = records_table(rows, last)
         parts = [
             _verdict(checked, seen),
-            findings_card(seen.findings, lambda found: found.title),
+            _last_level(visit, seen) if upload.is_first else None,
+            findings_card(seen.findings_by_row, lambda found: found.title) if seen.findings else None,
             columns(card("Against the last data cut" if last else "Records", counts), files_card(seen.files)),
             _study_change(visit, checked),
             _import(checked, seen),
@@ -102,6 +103,17 @@ def _verdict(checked: Checked, seen: Preview) -> Component:
         actions=[html.A("Go to the import", href="#import")],
         tone=Tone.ALERT if seen.shrinkage or is_earlier else Tone.CLEAR,
     )
+
+
+def _last_level(visit: Visit, seen: Preview) -> Component | None:
+    """A draft knows only the doses that were given."""
+    study, enrolled = seen.study, set(seen.tables["dm"].COHORT)
+    top = study.dose_levels[-1]
+    if not any(cohort.dose_level == top.id for cohort in study.cohorts if cohort.id in enrolled):
+        return None
+    text = f"No dose above {top.amount} is planned, so none can be recommended. "
+    link = html.A("Add the planned dose levels", href=visit.study_href("upload", "rules"))
+    return notice(text, link, tone=Tone.WATCH)
 
 
 def _cutoff_form(checked: Checked) -> Component:

@@ -86,7 +86,7 @@ def _matches(match: Match) -> Component | None:
         )
         for test in mapping.tests
     ]
-    others = [*map(header_name, match.unmatched)]
+    others = [] if match.unread_results else [*map(header_name, match.unmatched)]
     return html.Div(
         [
             bullets([html.Code(header_name(source)), f" → {meaning}"] for source, meaning in pairs),
@@ -101,12 +101,11 @@ def _problems(match: Match) -> list[Component]:
         listed((f"“{labels.get(column, column)}”" for column in group), "or")
         for group in (match.missing, match.lacks)
     )
-    return [
-        *(
-            [notice(f"No column is matched to {missing}, which is needed.", tone=Tone.ALERT)]
-            if missing
-            else []
-        ),
-        *([notice(f"No column is matched to {lacking}.", tone=Tone.WATCH)] if lacking else []),
-        *(notice(on_screen(doubt), tone=Tone.WATCH) for doubt in match.doubts),
-    ]
+    unread = listed(map(header_name, match.unread_results), most=12)
+    warnings = (
+        lacking and f"No column is matched to {lacking}.",
+        unread and f"Not matched, so no result in them is reviewed: {unread}.",
+        *map(on_screen, match.doubts),
+    )
+    needed = notice(f"No column is matched to {missing}, which is needed.", tone=Tone.ALERT)
+    return [*[needed] * bool(missing), *(notice(text, tone=Tone.WATCH) for text in warnings if text)]

@@ -130,14 +130,13 @@ def _choice(field: Field, match: Match, mapping: TableMapping) -> Component:
 
 def _tests(match: Match, mapping: TableMapping, standard: set[str]) -> Component:
     """A sheet with a column for each test."""
-    present = {test.column: test for test in mapping.tests if test.column in match.headers}
-    free = [
-        header for header in match.headers if header not in {*standard, *mapping.columns.values(), *present}
-    ]
+    present = [test for test in mapping.tests if test.column in match.headers]
+    taken = {*standard, *mapping.columns.values(), *(test.column for test in present)}
+    free = [header for header in match.headers if header not in taken]
     known = analytes(mapping.domain) if mapping.domain in _WIDE else {}
     names = {code: known[code].name for code in sorted(known, key=lambda code: known[code].name)}
-    headers = [*present, *free[: max(0, _MOST_TESTS - len(present))]]
-    rows = [_test(header, present.get(header), names) for header in headers]
+    rows = [_test(test.column, test, names) for test in present]
+    rows += [_test(header, None, names) for header in free[: max(0, _MOST_TESTS - len(present))]]
     return disclosure(
         "The sheet has a column for each test",
         muted(

@@ -47,6 +47,12 @@ _NO_RANGE = Check(
     "Results without a reference range",
     "A grade that depends on the range is not assessed. Ask the laboratory for its ranges.",
 )
+_NO_DATE = Check(
+    "result-without-date",
+    Severity.WATCH,
+    "Results without a date",
+    "Without it, a result cannot be placed before or after the dose. Fill in when it was taken.",
+)
 _REVERSED = Check(
     "reversed-range",
     Severity.WATCH,
@@ -102,6 +108,8 @@ def measurements(study: Study, tables: Mapping[str, Cells]) -> Iterator[Oddity]:
         )
         yield from _by_test(study, domain, table, values, has_range=~(np.isnan(low) & np.isnan(high)))
         yield Oddity(_REVERSED, domain, "", table.index[low > high])
+        is_undated = ~np.isnan(values) & ~table[f"{prefix}DTC"].where()
+        yield Oddity(_NO_DATE, domain, f"{prefix}DTC", table.index[is_undated])
         if domain == "eg":
             yield _rr_against_rate(table, values)
 

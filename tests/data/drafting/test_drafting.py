@@ -5,7 +5,7 @@ import pytest
 from cli.main import main
 from data.drafting.draft import Answers, draft_study
 from data.drafting.fields import fields
-from data.drafting.proposals import propose
+from data.drafting.matching import propose
 from data.drafting.study_templates import TEMPLATES
 from data.files.delivery import read_files
 from data.intake.transfer import read_transfer

@@ -115,6 +115,20 @@ def labelled(table):
     return pd.concat([pd.DataFrame([labels]), table])
 
 
+def with_units_row():
+    tables = clean_tables()
+    tables["dm"] = pd.concat(
+        [pd.DataFrame([dict.fromkeys(tables["dm"], "") | {"AGE": "(years)"}]), tables["dm"]]
+    )
+    return tables
+
+
+def ranges_in_one_cell():
+    tables = clean_tables()
+    tables["lb"]["LBORNRHI"] = tables["lb"].pop("LBORNRLO") + " - " + tables["lb"].LBORNRHI
+    return tables
+
+
 NUMBERS = "(ORRES|NRLO|NRHI)$"
 LAB_NAMES = {
     "ALT": "ALT (SGPT)",
@@ -149,6 +163,12 @@ SPELLINGS = {
     ),
     "thousands separators": lambda: rewritten("LBORRES$", lambda text: text.replace("1250", "1,250")),
     "a row of labels": lambda: each(labelled),
+    "a row of units": with_units_row,
+    "ranges in one cell": ranges_in_one_cell,
+    "flags beside results": lambda: rewritten(
+        "LBORRES$", lambda text: {"1250": "1250 H", "48": "48*"}.get(text, text)
+    ),
+    "grades in Roman numerals": lambda: rewritten("TOXGR", lambda grade: "I" * int(grade)),
     "SAS dates": lambda: dates_as("%d%b%Y", ":%H:%M:%S"),
     "dates with hyphens": lambda: dates_as("%d-%b-%Y", " %H:%M"),
     "day first": lambda: dates_as("%d.%m.%Y", " %H:%M"),

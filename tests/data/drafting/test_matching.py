@@ -1,0 +1,78 @@
+import pytest
+
+from analytics.study.mapping import MappingSettings
+from data.drafting.matching import matches, propose
+from data.files.delivery import read_files
+from data.intake.blind import check_revision
+from tests.builders import make_study
+from tests.transfers import clean_tables, read, text_table, write_csv
+
+LAB = "Vol No. | Collected | Analyte | Value | Units | Ref range\n002 | 14/03/2026 | ALT | 20 | U/L | <41"
+
+
+def sheets_of(folder, text, name="export"):
+    return read_files([write_csv(folder, {name: text_table(text)})]).sheets
+
+
+@pytest.mark.parametrize(
+    ("headers", "column", "source"),
+    [
+        ("ID | Subject | Date | Analyte | Result", "USUBJID", "SUBJECT"),
+        ("Patient ref | Date of birth | Date taken | Test | Result", "LBDTC", "DATE_TAKEN"),
+        ("Subject | AE # | Description | Onset | Grade", "AETERM", "DESCRIPTION"),
+        ("Subject | Event | Onset | Grade | Worst grade", "AETOXGR", "WORST_GRADE"),
+        ("Subject | Event | Onset | Related to procedure | Related to KX-214", "AEREL", "RELATED_TO_KX-214"),
+        ("Volunteer | Group | Gender | Age (yrs)", "COHORT", "GROUP"),
+    ],
+)
+def test_the_surest_header_is_taken(tmp_path, headers, column, source):
+    [match] = propose(sheets_of(tmp_path, headers))
+    assert (match.mapping.columns[column], match.doubts) == (source, ())
+
+
+def test_two_headers_that_fit_alike_are_a_doubt(tmp_path):
+    [match] = propose(sheets_of(tmp_path, "Subject | Event | Onset | Start date | Grade"))
+    assert "“Start date” could be ONSET or START DATE" in match.doubts[0]
+
+
+def test_a_sheet_is_recognised_without_its_column_of_participants(tmp_path):
+    [match] = propose(sheets_of(tmp_path, "Who | Event | Onset | Grade | Outcome"))
+    assert (match.domain, match.missing) == ("ae", ("USUBJID",))
+
+
+@pytest.mark.parametrize("unit", ["mg/kg", "µg", "mg/m2"])
+def test_the_unit_of_a_dose_may_stand_in_its_header(tmp_path, unit):
+    [match] = propose(sheets_of(tmp_path, f"Subject | Date dosed | Dose ({unit})", "dosing"))
+    assert match.mapping.build == {"EXDOSU": unit}
+
+
+def test_a_blood_pressure_is_two_results_and_a_column_left_over_is_named(tmp_path):
+    text = "Subject | Date | BP (mmHg) | Pain\n002 | 2026-03-14 | 190/110 | 3"
+    [match] = propose(sheets_of(tmp_path, text, "vitals"))
+    transfer = read(tmp_path, clean_tables(vs=""), mapping={"tables": [match.mapping]})
+    assert transfer.open["vs"][["VSTESTCD", "VSORRES"]].to_numpy().tolist() == [
+        ["SYSBP", "190"],
+        ["DIABP", "110"],
+    ]
+    assert "In vitals.csv, the mapping takes no results from PAIN." in transfer.files
+
+
+def test_a_blinded_study_reads_a_known_sheet_under_a_new_name(tmp_path):
+    first = propose(sheets_of(tmp_path / "1", LAB, "results v1"))[0].mapping
+    assert first.file == "results *"
+    first = first.model_copy(update={"decimal": "."})
+    [match] = matches(
+        sheets_of(tmp_path / "2", LAB, "final"), MappingSettings(tables=(first,)), is_first=False
+    )
+    assert match.mapping == first.model_copy(update={"file": "final"})
+    check_revision(
+        *(make_study(blinded=True, mapping={"tables": t}) for t in ([first], [first, match.mapping]))
+    )
+
+
+def test_only_whoever_has_the_files_of_a_blinded_study_is_told_rows(tmp_path):
+    tables = clean_tables()
+    tables["ae"].loc[1, "AEENDTC"] = "2026-03-01"
+    transfer = read(tmp_path, tables, blinded=True)
+    assert "row 3" in transfer.findings_by_row[0].reason
+    assert "row" not in transfer.findings[0].reason
