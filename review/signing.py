@@ -48,6 +48,10 @@ def sign(
     """The investigator's signature, on the reading whose `evidence` this is. Signing twice signs once."""
     access = require(site, actor, study_id, Permission.SIGN)
     seen = reading_with(site, access, study_id, evidence)
+    if seen.evidence != evidence:
+        raise EvidenceChanged(
+            "Nothing was signed, because the form names no state of this study. Reload the page."
+        )
     check_proposal(seen.data, seen.record, proposal)
     _require_attested(site, seen, proposal)
     motion = _motion(seen, proposal)

@@ -3,10 +3,11 @@
 from datetime import datetime
 from enum import Enum
 
+from analytics.findings import Finding
 from analytics.gate.checks import pauses
 from analytics.gate.cohorts import FirstDose, first_doses, level_of, sentinel_doses, started
 from analytics.gate.ladder import LevelState, ladder
-from analytics.gate.notices import NEWER, notices
+from analytics.gate.notices import NEWER, notices, participant_rules, rule_finding
 from analytics.gate.record import Choice, CommitteeRecord, Decision
 from analytics.gate.signed import GOES_ON, chosen_dose, halts, in_effect
 from analytics.study_data import StudyData
@@ -65,7 +66,7 @@ def objections(data: StudyData, record: CommitteeRecord, decision: Decision) -> 
     """Why nobody should be dosed on this decision today, although it allowed that when it was signed."""
     if not allows_dosing(decision):
         return []
-    state, arm = ladder(data, record), level_of(data.study, decision.proposal.cohort).arm
+    state = ladder(data, record)
     closed = (LevelState.BARRED, LevelState.ELIMINATED)
     return [
         *(
@@ -76,19 +77,47 @@ def objections(data: StudyData, record: CommitteeRecord, decision: Decision) -> 
         *(["A stopping rule has paused the dosing."] if pauses(data, record) else []),
         *(
             f"Decision {halt.number} has since halted the dosing."
-            for halt in halts(record)
-            if halt.number > decision.number and level_of(data.study, halt.proposal.cohort).arm == arm
+            for halt in _later_in_arm(data, record, decision)
+            if halt in halts(record)
         ),
         *(
             f"Decision {later.number} has since lowered the dose."
             for later in _lowering(data, record, decision)
         ),
         *(
-            f"{notice.finding.title} is not yet acknowledged."
-            for notice in notices(data, record, decision.proposal.cohort)
-            if notice.finding.key.startswith(NEWER) and not notice.acknowledgement
+            f"Decision {later.number} has since ended the escalation."
+            for later in _later_in_arm(data, record, decision)
+            if later.proposal.choice is Choice.COMPLETE and later.proposal.dose_level
         ),
+        *(f"Not yet acknowledged: {finding.title}." for finding in _unheeded(data, record, decision)),
         *(f"{change.title}." for change in state.changes),
+    ]
+
+
+def _unheeded(data: StudyData, record: CommitteeRecord, decision: Decision) -> list[Finding]:
+    """What would hold a decision today, unless this one answered it. After a release, also the sentinels' rules."""
+    proposal = decision.proposal
+    answered = {key for key, _ in proposal.answers if not key.startswith(NEWER)}
+    released = sentinel_doses(data, proposal.cohort) if proposal.choice is Choice.RELEASE else ()
+    sentinels = {dose.participant for dose in released}
+    blocking = [
+        rule_finding(count) for count in participant_rules(data, record) if count.place_id in sentinels
+    ]
+    return [
+        notice.finding
+        for notice in notices(data, record, proposal.cohort)
+        if (notice.holds or notice.finding in blocking)
+        and not notice.acknowledgement
+        and notice.finding.key not in answered
+    ]
+
+
+def _later_in_arm(data: StudyData, record: CommitteeRecord, decision: Decision) -> list[Decision]:
+    arm = level_of(data.study, decision.proposal.cohort).arm
+    return [
+        later
+        for later in in_effect(record)
+        if later.number > decision.number and level_of(data.study, later.proposal.cohort).arm == arm
     ]
 
 
@@ -97,10 +126,8 @@ def _lowering(data: StudyData, record: CommitteeRecord, decision: Decision) -> l
     allowed = chosen_dose(data.study, decision.proposal) or level.dose
     return [
         later
-        for later in in_effect(record)
-        if later.number > decision.number
-        and level_of(data.study, later.proposal.cohort).arm == level.arm
-        and (chosen_dose(data.study, later.proposal) or allowed) < allowed
+        for later in _later_in_arm(data, record, decision)
+        if (chosen_dose(data.study, later.proposal) or allowed) < allowed
     ]
 
 

@@ -1,21 +1,25 @@
 """A signed decision on its way to the pharmacy."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 from zoneinfo import ZoneInfo
 
-from analytics.gate.authorised import Timing, next_dose, objections, timing
-from analytics.gate.cohorts import FirstDose
-from analytics.gate.record import Decision, Stamp
+from analytics.gate.authorised import Timing, allows_dosing, next_dose, objections, timing
+from analytics.gate.cohorts import FirstDose, level_of
+from analytics.gate.record import Choice, Decision, Stamp
 from analytics.refusal import Refusal
+from analytics.study.definition import Study
 from review import journal
 from review.access import Permission, Role, require
 from review.accounts import confirm_password
 from review.actor import Actor
 from review.decisions import SignedDecision, Standing, decisions_of
-from review.journal import Kind
-from review.reading import Reading, reading_with
-from review.record import stamp
+from review.journal import Entry, Kind
+from review.reading import LOCK, Reading, reading_with
+from review.record import acts_of, stamp
 from review.site import Site
+from review.studies import STUDY_VERSION
 
 MEANING = "I have received this authorisation, and the pharmacy will dispense according to it."
 
@@ -34,12 +38,16 @@ RECEIPT = Kind("dosing-acknowledged", Receipt)
 
 @dataclass(frozen=True)
 class Authorisation:
-    """As the committee's `reading` shows it, so that it is the same for a blinded and an unblinded reader."""
+    """As the committee's `reading` shows it, so that it is the same for a blinded and an unblinded reader.
+
+    `overtaken` has the objections that only the journal knows of.
+    """
 
     reading: Reading
     signed: SignedDecision
     decision: Decision
     receipt: Receipt | None
+    overtaken: tuple[str, ...]
 
     @property
     def superseded(self) -> bool:
@@ -63,7 +71,7 @@ class Authorisation:
     def objections(self) -> list[str]:
         if self.superseded:
             return ["A later decision has superseded this one."]
-        return objections(self.reading.data, self.reading.record, self.decision)
+        return [*self.overtaken, *objections(self.reading.data, self.reading.record, self.decision)]
 
 
 def authorisations_of(site: Site, actor: Actor, study_id: str) -> list[Authorisation]:
@@ -71,11 +79,45 @@ def authorisations_of(site: Site, actor: Actor, study_id: str) -> list[Authorisa
     access = require(site, actor, study_id, Permission.READ)
     reading = reading_with(site, replace(access, roles=frozenset({Role.MEMBER})), study_id)
     receipts = {entry.act.decision: entry.act for entry in journal.read(site, RECEIPT, study_id)}
+    made, changes = decisions_of(site, reading), journal.read_kinds(site, (STUDY_VERSION, LOCK), study_id)
     return [
-        Authorisation(reading, signed, signed.decision, receipts.get(signed.decision.number))
-        for signed in decisions_of(site, reading)
-        if signed.decision
+        Authorisation(
+            reading,
+            signed,
+            decision,
+            receipts.get(decision.number),
+            (*_unfinished_halts(reading.study, made, signed), *_changes(reading.study, changes, signed))
+            if allows_dosing(decision)
+            else (),
+        )
+        for signed in made
+        if (decision := signed.decision)
     ]
+
+
+def _unfinished_halts(study: Study, made: Sequence[SignedDecision], signed: SignedDecision) -> Iterator[str]:
+    """Going on takes every signature, but the investigator's alone withdraws it until they sign something else."""
+    arm = level_of(study, signed.motion.proposal.cohort).arm
+    cohorts = {cohort.id: cohort.label for cohort in study.cohorts if level_of(study, cohort.id).arm == arm}
+    last = {each.motion.proposal.cohort: each for each in made if not each.motion.proposal.choice.is_sentinel}
+    for cohort_id, later in last.items():
+        choice = later.motion.proposal.choice
+        is_halt = choice in (Choice.PAUSE, Choice.STOP) and not later.decision
+        if is_halt and later.id > signed.id and cohort_id in cohorts:
+            yield f"The investigator has since signed a {choice} after {cohorts[cohort_id]}, which is not co-signed."
+
+
+def _changes(study: Study, entries: Sequence[Entry[Any]], signed: SignedDecision) -> Iterator[str]:
+    motion = signed.motion
+    if acts_of(LOCK, [entry for entry in entries if entry.number > motion.evidence]):
+        yield "The database has since been locked."
+    then = next(each.study for each in acts_of(STUDY_VERSION, entries) if each.number == motion.study_version)
+    old, new = (
+        each.level(motion.proposal.dose_level or each.cohort(motion.proposal.cohort).dose_level)
+        for each in (then, study)
+    )
+    if (old.dose, old.unit, old.steps) != (new.dose, new.unit, new.steps):
+        yield f"The study file has since changed the dose of {old.label}."
 
 
 def find_authorisation(site: Site, actor: Actor, study_id: str, number: int) -> Authorisation:

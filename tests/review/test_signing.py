@@ -137,3 +137,8 @@ def test_a_replaced_or_declined_proposal_cannot_be_cosigned(joint):
         with pytest.raises(Refusal, match="no longer waits"):
             cosigned(joint, signed)
     assert standings(joint) == [Standing.LAPSED, Standing.DECLINED]
+
+
+def test_a_number_beyond_the_trail_does_not_stand_for_whatever_is_latest(copied):
+    with pytest.raises(EvidenceChanged, match="Nothing was signed"):
+        copied.sign(evidence=10**6)

@@ -5,7 +5,18 @@ import pytest
 
 from analytics.gate.authorised import Timing, next_dose, objections, timing
 from analytics.gate.record import Choice, SafetyReport
-from tests.analytics.gate.scenarios import BY, NOTHING, dosed_at, event, on, sign, stopping, trial
+from analytics.gate.review import review_cohort
+from tests.analytics.gate.scenarios import (
+    BY,
+    NOTHING,
+    acknowledge,
+    dosed_at,
+    event,
+    on,
+    sign,
+    stopping,
+    trial,
+)
 
 HOUR = timedelta(hours=1)
 CUTOFF = "2026-02-10T23:59:59"  # after Cohort 1's window, and before Cohort 2 starts on 14 February
@@ -53,3 +64,34 @@ def test_nor_a_later_decision_to_go_lower(record):
     lowered = sign(data, record, "2", Choice.DEESCALATE, "DL1", reason="Poorly tolerated.")
     assert objections(data, lowered, record.decisions[0]) == ["Decision 2 has since lowered the dose."]
     assert objections(data, lowered, lowered.decisions[1]) == []
+
+
+def test_nor_the_end_of_the_escalation(record):
+    data = trial((3, 3))
+    ended = sign(data, record, "2", Choice.COMPLETE, "DL1", reason="Enough is known.")
+    assert objections(data, ended, record.decisions[0]) == ["Decision 2 has since ended the escalation."]
+
+
+def test_a_serious_event_under_it_holds_it_until_that_is_acknowledged(record):
+    data = trial((3, 1), ae=[event("201", grade=2, AESER="Y")])
+    assert objections(data, record, record.decisions[0]) == [
+        "Not yet acknowledged: Serious event (Rash) in 201, Cohort 2."
+    ]
+    seen = acknowledge(record, review_cohort(data, record, "2").to_acknowledge)
+    assert objections(data, seen, record.decisions[0]) == []
+
+
+def test_a_finding_that_the_decision_answered_does_not_hold_it():
+    data = trial(ae=[event("101", grade=2, AESER="Y")], cutoff=CUTOFF)
+    answers = tuple((item.key, "Unrelated.") for item in review_cohort(data, NOTHING, "1").open_items)
+    record = sign(data, NOTHING, "1", Choice.ESCALATE, "DL2", reason="Unrelated.", answers=answers)
+    assert objections(data, record, record.decisions[0]) == []
+
+
+def test_a_release_does_not_outlast_a_rule_that_a_sentinel_meets_later():
+    study = {"sentinel": {"size": 2, "hours": 24, "requires": ["ae"]}, **stopping("participant", "stop")}
+    record = sign(trial((2,), study=study, cutoff="2026-01-07T12:00"), NOTHING, "1", Choice.RELEASE)
+    later = trial((2,), study=study, ae=[event("101", day=5, until=6)])
+    assert objections(later, record, record.decisions[0]) == [
+        "Not yet acknowledged: 101 must get no more doses."
+    ]
