@@ -8,7 +8,7 @@
 
   cohortgate.applyConditions = () => {
     for (const part of document.querySelectorAll("[data-only-if]")) {
-      const entered = new FormData(part.form).getAll(part.dataset.onlyIf);
+      const entered = new FormData(part.closest("form")).getAll(part.dataset.onlyIf);
       part.hidden = part.disabled = !part.dataset.values.split("\n").some((value) => entered.includes(value));
     }
   };

@@ -115,7 +115,16 @@ def only_if(name: str, values: Collection[str], *content: Content) -> Component:
     return html.Fieldset(list(content), className="stack", **condition)
 
 
-def _labelled(label: str, control: Component, hint: str, required: bool = True) -> Component:
+def explained_text(name: str, label: str, depends_on: str, hints: Mapping[str, str]) -> Component:
+    """A text that some values of the field `depends_on` need and others do not. Each value's hint says which."""
+    shown = [
+        html.Span(hint, hidden=True, **attributes(data_only_if=depends_on, data_values=value))
+        for value, hint in hints.items()
+    ]
+    return _labelled(label, Control(tag="textarea", name=name, rows=2), shown)
+
+
+def _labelled(label: str, control: Component, hint: Content, required: bool = True) -> Component:
     caption = html.Span([label, None if required else html.Span(" (optional)", className="muted")])
     return html.Label([caption, html.Small(hint) if hint else None, control], className="field")
 

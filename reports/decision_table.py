@@ -1,11 +1,15 @@
 """A design's decision table as a result: for a study's pages, and for a protocol."""
 
+from collections.abc import Mapping
+
 from analytics.designs.boin import Boin
 from analytics.designs.decision_table import DecisionTable, Move
 from analytics.designs.design import Design
 from analytics.wording import MISSING, percent
 from reports.results import Cell, Column, Row, Table, Tone
 
+NOW, IF_CONFIRMED = "now", "if confirmed"
+_HEADING = "Participants with a DLT, among this many evaluable at the level"
 _MOST_COLUMNS = 15
 
 
@@ -13,23 +17,23 @@ def decision_table(
     design: Design,
     table: DecisionTable,
     columns: range,
-    now: tuple[int, int] | None = None,
+    marks: Mapping[tuple[int, int], str] | None = None,
     footnotes: tuple[str, ...] = (),
 ) -> Table:
-    """`columns` are numbers of evaluable participants, and `now` the evaluable and DLTs to mark."""
+    """`columns` are numbers of evaluable participants, and `marks` name cells by their evaluable and DLTs."""
     departures = {cell: text for cell, text in design.departures().items() if cell[0] in columns}
 
     def cell(move: Move, evaluable: int) -> Cell:
         dlts = [count for count in range(evaluable + 1) if table.cell(evaluable, count) is move]
         text = "–".join(map(str, dict.fromkeys(dlts[:1] + dlts[-1:]))) or MISSING
         text += "†" * any((evaluable, count) in departures for count in dlts)
-        if now and now[0] == evaluable and now[1] in dlts:
-            return Cell(f"{text} (now)", tone=Tone.ACCENT)
+        if names := [name for (n, count), name in (marks or {}).items() if n == evaluable and count in dlts]:
+            return Cell(f"{text} ({', or '.join(names)})", tone=Tone.ACCENT if NOW in names else Tone.WATCH)
         return Cell(text)
 
     rows = (Row((Cell(move.capitalize()), *(cell(move, n) for n in columns))) for move in Move)
     return Table(
-        (Column("Decision"), *(Column(str(n), "Evaluable participants at the level", True) for n in columns)),
+        (Column("Decision"), *(Column(str(n), _HEADING, True) for n in columns)),
         tuple(row for row in rows if any(cell.text != MISSING for cell in row.cells[1:])),
         "The table has no columns.",
         (*footnotes, *(f"† {text}" for text in departures.values()), *_notes(design, columns)),
@@ -44,10 +48,7 @@ def columns_around(design: Design, evaluable: int) -> range:
 
 
 def _notes(design: Design, columns: range) -> list[str]:
-    notes = [
-        "Each entry is the number of participants with a DLT. To eliminate is to go down, and never to use "
-        "that level or a higher one again."
-    ]
+    notes = ["To eliminate is to go down, and never to use that level or a higher one again."]
     if isinstance(design, Boin):
         notes.append(
             f"For a target of {percent(design.target)}, the parameters escalate at a DLT rate up to "

@@ -1,7 +1,9 @@
 """Decisions as they were signed: the proposal, the evidence on the signer's screen, and each signature."""
 
+import json
 from dataclasses import dataclass
 from enum import Enum
+from typing import Any
 
 from analytics.gate.record import Decision, Proposal, Stamp
 from review import journal
@@ -30,6 +32,17 @@ class Motion:
     results: str
     basis: tuple[tuple[str, str], ...]
     signers: tuple[Role, ...]
+
+    @property
+    def recommendation(self) -> dict[str, Any]:
+        return dict(json.loads(self.results)["recommendation"])
+
+    @property
+    def departs(self) -> bool:
+        """From the recommendation, which is about the next dose and never about the sentinels."""
+        advised, proposal = self.recommendation, self.proposal
+        followed = (proposal.choice.value, proposal.dose_level) == (advised["action"], advised["dose_level"])
+        return not (followed or proposal.choice.is_sentinel)
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ def test_from_a_held_cohort_to_a_signed_pdf(browser, tmp_path):
     browser.sign_in("monitor", f"{COHORT}/adjudication", PASSWORD)
     browser.fill({"It is not a DLT": True, "Reason": "Vasovagal, at a blood draw."})
     browser.click("Record the verdict")
-    assert "Escalate to DL2" in browser.card("Recommendation").text
+    assert "Escalate to DL2" in browser.text(".verdict")
 
     browser.sign_in("investigator", f"{COHORT}/escalation", PASSWORD)
     browser.fill({"Repeat or expand": True, "I have reviewed": True, "Your password": PASSWORD})

@@ -12,7 +12,7 @@ from analytics.study.definition import Study
 from analytics.study_data import StudyData
 from analytics.wording import listed, number
 
-__all__ = ["basis_of", "changed_since", "check_proposal", "describe_proposal", "options"]
+__all__ = ["basis_of", "changed_since", "check_proposal", "describe_proposal", "options", "why_a_reason"]
 
 
 def check_proposal(data: StudyData, record: CommitteeRecord, proposal: Proposal) -> None:
@@ -24,7 +24,7 @@ def check_proposal(data: StudyData, record: CommitteeRecord, proposal: Proposal)
     _check_dose(data, record, option, proposal)
     _check_lifts(offered, option, proposal)
     _check_answers(offered, option, proposal)
-    if not proposal.reason.strip() and (why := _why_a_reason(record, option, proposal)):
+    if not proposal.reason.strip() and (why := why_a_reason(record, option, proposal)):
         raise Refusal(f"Give a reason: {why}.")
 
 
@@ -101,7 +101,8 @@ def _check_answers(offered: Options, option: Option, proposal: Proposal) -> None
         raise Refusal(f"To go on now, answer each open item. Not answered: {'; '.join(unanswered)}.")
 
 
-def _why_a_reason(record: CommitteeRecord, option: Option, proposal: Proposal) -> str:
+def why_a_reason(record: CommitteeRecord, option: Option, proposal: Proposal) -> str:
+    """Why the proposal needs a reason, or nothing if it needs none."""
     if proposal.choice is Choice.HOLD:
         return "the rest of the cohort is to be held"
     if proposal.lifts:

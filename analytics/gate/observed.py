@@ -10,10 +10,12 @@ import pandas as pd
 from analytics.dates import periods
 from analytics.derive.describe import describe
 from analytics.derive.domains import domain_name, is_findings, is_occurrences
+from analytics.derive.injection_sites import injection_site_results
 from analytics.derive.measurement_text import result_grade_text, result_text
 from analytics.derive.observations import observations
 from analytics.derive.occurrences import occurrences
 from analytics.derive.participants import study_day, with_participant
+from analytics.derive.site_reactions import is_site_assessment, reaction_severities
 from analytics.gate.cohorts import sentinel_doses
 from analytics.rows import each_row
 from analytics.rules.records import RESULTS, records_of
@@ -35,9 +37,10 @@ _ALWAYS_SHOWN = {
     "TEMP": "Temperature",
 }
 _NOTHING_FOUND = ("Normal", "None", "Absent")
+_LINE_LENGTH = "VASLEN"  # of the printed pain scale, which is no sign of a reaction
 _HOURS_SHOWN = 96
 
-# Participant, kind, date, moment, text, whether it is notable, and records.
+# Participant, kind, date, moment, text, the flagged part of the text, and records.
 Row = tuple[object, ...]
 
 
@@ -46,6 +49,7 @@ class Observation:
     """An event, or one participant's results of one kind at one time. `hours` needs both times.
 
     `when` is the hour since dosing in the first days, and else the study `day`, which is NaN if unknown.
+    `flagged` is the part of the `text` that needs a look: an event, or the flagged results.
     """
 
     participant: str
@@ -54,8 +58,12 @@ class Observation:
     hours: float | None
     day: float
     text: str
-    notable: bool
+    flagged: str
     records: tuple[str, ...]
+
+    @property
+    def notable(self) -> bool:
+        return bool(self.flagged)
 
 
 @derived
@@ -64,7 +72,7 @@ def observed(data: StudyData, cohort_id: str) -> tuple[Observation, ...]:
     rows = [row for domain in sorted(data.domains) for row in _rows(data, domain, who)]
     if not rows:
         return ()
-    table = pd.DataFrame(rows, columns=["USUBJID", "KIND", "DATE", "MOMENT", "TEXT", "NOTABLE", "RECORDS"])
+    table = pd.DataFrame(rows, columns=["USUBJID", "KIND", "DATE", "MOMENT", "TEXT", "FLAGGED", "RECORDS"])
     table = table.astype({"DATE": "datetime64[us]", "MOMENT": "datetime64[us]"})
     table = with_participant(data, table, "TRTSDT", "TRTSDTM")
     table = table.assign(
@@ -79,7 +87,7 @@ def observed(data: StudyData, cohort_id: str) -> tuple[Observation, ...]:
             None if pd.isna(row.HOURS) else row.HOURS,
             row.DAY,
             row.TEXT,
-            row.NOTABLE,
+            row.FLAGGED,
             row.RECORDS,
         )
         for row in each_row(table.sort_values(["DAY", "HOURS", "KIND", "TEXT"]))
@@ -108,7 +116,9 @@ def _rows(data: StudyData, domain: str, who: list[str]) -> Iterable[Row]:
         found = observations(data, domain)
         own = found[found.USUBJID.isin(who) & found.POSTFL]
         flagged = (own.SIGNIFICANT == "Y") | own.AVALC.str.startswith("Abnormal")
-        return _by_time(domain_name(domain), own.assign(FLAGGED=flagged), _findings_text)
+        own, at_site = own.assign(FLAGGED=flagged), is_site_assessment(own)
+        others = _by_time(domain_name(domain), own[~at_site], _findings_text)
+        return [*others, *(_site_rows(data, own[at_site]) if at_site.any() else ())]
     if domain not in _NOT_ABOUT_SAFETY and is_occurrences(data, domain):
         found = occurrences(data, domain)
         own = found[found.USUBJID.isin(who) & found.CONCOMITANT & ~found.PRIOR]
@@ -128,14 +138,14 @@ def _by_time(kind: str, results: pd.DataFrame, write: Callable[[list[Any]], str]
             sample[0].ADT,
             sample[0].ADTM,
             write(sample),
-            any(row.FLAGGED for row in sample),
+            write(flagged) if (flagged := [row for row in sample if row.FLAGGED]) else "",
             keys,
         )
 
 
 def _each(data: StudyData, kind: str, records: pd.DataFrame, *, notable: bool) -> Iterator[Row]:
     for row, text in zip(each_row(records), describe(data, records.KEY), strict=True):
-        yield row.USUBJID, kind, row.ASTDT, row.ASTDTM, text, notable, (row.KEY,)
+        yield row.USUBJID, kind, row.ASTDT, row.ASTDTM, text, text * notable, (row.KEY,)
 
 
 def _findings_text(sample: list[Any]) -> str:
@@ -144,6 +154,29 @@ def _findings_text(sample: list[Any]) -> str:
     if len(shown) < len(sample):
         texts.append(f"{counted(len(sample) - len(shown), 'other item' if texts else 'item')}, nothing found")
     return "; ".join(texts)
+
+
+def _site_rows(data: StudyData, own: pd.DataFrame) -> Iterator[Row]:
+    """A reaction is flagged if it is rated as present, or its size has a grade or could not be graded."""
+    rated = reaction_severities(data)
+    grades = {}
+    if data.has("fa"):
+        sizes = injection_site_results(data)
+        grades = {row.KEY: result_grade_text(row) for row in each_row(sizes[sizes.GRADABLE & (sizes.ATOXGR != 0)])}
+    flagged = own.FLAGGED | own.KEY.isin([*grades, *rated.KEY[rated.AVAL > 0]])
+    graded = own.assign(FLAGGED=flagged, GRADED=[grades.get(key, "") for key in own.KEY])
+    return _by_time("Injection site", graded, _site_text)
+
+
+def _site_text(sample: list[Any]) -> str:
+    """`Erythema: longest diameter 32 mm (grade 1), shortest diameter 23 mm; Tenderness: severity mild`"""
+    signs = defaultdict(list)
+    for row in sample:
+        if row.FLAGGED or not (row.AVAL == 0 or row.AVALC in _NOTHING_FOUND or row.TESTCD == _LINE_LENGTH):
+            reaction, _, test = row.PARAM.partition(": ")
+            result = f"{test} {row.AVALC}".lower() + f" {row.AVALU}".rstrip()
+            signs[reaction].append(result.strip() + (f" ({row.GRADED})" if row.GRADED else ""))
+    return "; ".join(f"{name}: {', '.join(found)}" for name, found in signs.items()) or "No reaction"
 
 
 def _is_flagged(results: pd.DataFrame) -> pd.Series:

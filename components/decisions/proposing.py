@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dash import html
 from dash.development.base_component import Component
 
+from analytics.gate.decisions import why_a_reason
 from analytics.gate.options import Option, Options, options
 from analytics.gate.record import Choice, Proposal
 from analytics.refusal import Refusal
@@ -19,6 +20,7 @@ from review import signing
 from review.access import Role
 
 _ANSWER = "answer:"
+_MTD = "The MTD is the maximum tolerated dose. To declare it ends the escalation."
 
 
 def proposal_form(visit: Visit, sentinel: bool) -> Component:
@@ -33,22 +35,21 @@ def proposal_form(visit: Visit, sentinel: bool) -> Component:
         html.Li([html.Strong(f"{option.label}. "), option.refusal]) for option in listed if option.refusal
     ]
     why_not = disclosure("Why other choices are not offered", html.Ul(refused)) if refused else None
+    if sentinel and refused:
+        why_not = muted("The rest of the cohort can be released only while the status is Ready.")
     if not possible:
         return stack(muted("There is nothing to sign now."), why_not)
+    labels = {_id(option): _label(option) for option in possible}
+    hints = {_id(option): _reason_hint(visit, offered, option) for option in possible}
     signing_form = form(
         sign,
         "Sign",
         fields.hidden("evidence", reading.evidence),
-        fields.radios("option", "Your decision", {_id(option): _label(option) for option in possible}),
+        html.Div(fields.radios("option", "Your decision", labels), className="tiles"),
+        html.Small(_MTD) if any(o.choice is Choice.COMPLETE and o.dose_level for o in possible) else None,
         why_not,
         *([] if sentinel else _particulars(visit, offered, possible)),
-        fields.long_text(
-            "reason",
-            "Reason",
-            required=False,
-            rows=2,
-            hint="Needed unless you simply follow the recommendation.",
-        ),
+        fields.explained_text("reason", "Reason", "option", hints),
         *signature_fields(visit, Role.INVESTIGATOR, sentinel),
     )
     return stack(signing_form, newer_information(visit, visit.cohort.id))
@@ -106,6 +107,13 @@ def _particulars(visit: Visit, offered: Options, possible: Sequence[Option]) -> 
         intro = html.P(html.Strong("The cohort is not ready. To go on now, answer each open item."))
         parts.append(_only_for([option for option in possible if option.needs_answers], intro, *answers))
     return parts
+
+
+def _reason_hint(visit: Visit, offered: Options, option: Option) -> str:
+    lifts = tuple(pause.key for pause in offered.pauses if option.goes_on)
+    proposal = Proposal(visit.cohort.id, option.choice, option.dose_level, lifts=lifts)
+    why = why_a_reason(visit.reading.record, option, proposal)
+    return f"Needed, because {why}." if why else "Optional, because you follow the recommendation."
 
 
 def _only_for(chosen: Iterable[Option], *content: Content) -> Component:

@@ -39,11 +39,10 @@ def decision_card(visit: Visit, sentinel: bool) -> Component:
 
 
 def brief(visit: Visit, signed: SignedDecision) -> Component:
-    reason = signed.motion.proposal.reason
     return html.Div(
         [
             html.P([html.Strong(signed.motion.text), " ", standing_badge(signed)]),
-            html.P(f"Reason: {reason}") if reason else None,
+            *grounds(signed),
             html.P(f"{signed.dissent.by.name} did not co-sign: {signed.dissent.reason}")
             if signed.dissent
             else None,
@@ -53,6 +52,15 @@ def brief(visit: Visit, signed: SignedDecision) -> Component:
             ),
         ]
     )
+
+
+def grounds(signed: SignedDecision) -> list[Content]:
+    motion = signed.motion
+    departure = [html.Strong("It departs from the recommendation: "), motion.recommendation["headline"]]
+    return [
+        html.P(departure) if motion.departs else None,
+        html.P(f"Reason: {motion.proposal.reason}") if motion.proposal.reason else None,
+    ]
 
 
 def standing_badge(signed: SignedDecision) -> Content:

@@ -3,62 +3,65 @@
 from dash import html
 from dash.development.base_component import Component
 
-from analytics.derive.describe import describe
+from analytics.gate.cohorts import escalates
+from analytics.gate.ladder import ladder
 from analytics.gate.results import Case, CohortReview
 from analytics.gate.review import review_cohort
-from analytics.refusal import Refusal
-from analytics.wording import day, day_and_time
+from analytics.wording import day_and_time
 from components import fields
+from components.decisions.cases import case_card, cases_for
 from components.decisions.findings import to_acknowledge
+from components.decisions.layout import cohort_heading, cohort_href
 from components.decisions.signing import newer_information
 from components.forms import Done, Entries, action, form
 from components.outputs.cards import output_card
-from components.records import opener, participant_link
 from components.routing import page
+from components.verdict import verdict
 from components.visit import Visit
-from components.widgets import Content, badge, card, columns, disclosure, heading, muted, notice, stack
+from components.widgets import (
+    Content,
+    badge,
+    button_link,
+    card,
+    disclosure,
+    muted,
+    stack,
+)
 from reports.results import Tone
 from review import adjudication
 from review.access import Permission
-
-_RECORDS_SHOWN = 4
 
 
 @page("/studies/<study>/cohorts/<cohort>/adjudication", "Adjudication", nav=20)
 def adjudication_page(visit: Visit) -> Content:
     review = review_cohort(visit.reading.data, visit.reading.record, visit.cohort.id)
-    cases = sorted((*review.dlt.cases, *review.rule_cases), key=lambda case: not case.awaits_verdict)
-    none = (
-        "No DLT is flagged, and no record meets a DLT rule."
-        if review.dlt.assessed
-        else "Not assessed: no event data."
-    )
+    cases = cases_for(visit)
+    waiting = [case for case in cases if case.awaits_verdict]
     return [
-        heading(f"Adjudication for {visit.cohort.label}", review.level.label),
-        output_card(visit, "recommendation"),
-        card("DLTs and candidates", stack(*(_case(visit, case) for case in cases)) if cases else muted(none)),
-        output_card(visit, "verdict-effects"),
-        _findings(visit, review),
+        cohort_heading(visit, f"Adjudication for {visit.cohort.label}", _onward(visit, review, waiting)),
+        verdict(visit),
+        *(case_card(visit, case) for case in waiting),
+        _findings(visit, review) if review.to_acknowledge else None,
+        *(case_card(visit, case) for case in cases if not case.awaits_verdict),
+        None if cases else card("DLTs and candidates", muted(_no_cases(review))),
+        None if review.to_acknowledge else _findings(visit, review),
         output_card(visit, "dose-determining-set"),
         _exclusions(visit, review),
     ]
 
 
-@action
-def adjudicate(visit: Visit, entries: Entries) -> Done:
-    if entries["verdict"] not in ("confirm", "reject"):
-        raise Refusal("Choose a verdict.")
-    adjudication.adjudicate(
-        visit.site,
-        visit.actor,
-        visit.study_id,
-        visit.cohort.id,
-        entries["case"],
-        entries["fingerprint"],
-        confirmed=entries["verdict"] == "confirm",
-        reason=entries["reason"],
-    )
-    return Done("The verdict is recorded.")
+def _onward(visit: Visit, review: CohortReview, waiting: list[Case]) -> Component:
+    settled = not (waiting or review.to_acknowledge)
+    if review.cohort.id in ladder(visit.reading.data, visit.reading.record).awaiting_release:
+        return button_link("Sentinel release", cohort_href(visit, "sentinel"), primary=settled)
+    text = "Escalation decision" if escalates(visit.reading.study) else "Decision"
+    return button_link(text, cohort_href(visit, "escalation"), primary=settled)
+
+
+def _no_cases(review: CohortReview) -> str:
+    if not review.dlt.assessed:
+        return "Not assessed: no event data."
+    return "No event is flagged as a dose-limiting toxicity (DLT), and no record meets a DLT rule."
 
 
 @action
@@ -73,53 +76,6 @@ def exclude(visit: Visit, entries: Entries) -> Done:
         reason=entries["reason"],
     )
     return Done("The ruling is recorded.")
-
-
-def _case(visit: Visit, case: Case) -> Component:
-    grade = f", grade {case.grade}" if case.grade is not None and "grade" not in case.title else ""
-    title = opener(case.title + grade, case.title, (case.participant,), case.records)
-    tone = Tone.ALERT if case.counts else Tone.WATCH if case.awaits_verdict else Tone.MUTED
-    verdict = case.verdict
-    about = stack(
-        html.H3([title, " ", badge(case.status.label, tone)]),
-        html.P(
-            [participant_link(visit, case.participant), f", from {day(case.onset)}" if case.onset else ""]
-        ),
-        html.Ul(
-            [html.Li(sentence) for sentence in describe(visit.reading.data, case.records[:_RECORDS_SHOWN])]
-        ),
-        *(html.P([html.Strong("Rule: "), rule]) for rule in case.rules),
-        *(html.P([html.Strong("To settle: "), question]) for question in case.questions),
-        verdict
-        and muted(
-            f"{'Confirmed' if verdict.confirmed else 'Rejected'} by {verdict.by.name} on "
-            f"{day_and_time(verdict.by.at)}: {verdict.reason}"
-        ),
-    )
-    return notice(columns(about, _verdict_form(visit, case)), tone=tone)
-
-
-def _verdict_form(visit: Visit, case: Case) -> Content:
-    if not visit.may(Permission.ADJUDICATE):
-        return (
-            muted("The principal investigator or the medical monitor gives the verdict.")
-            if case.awaits_verdict
-            else None
-        )
-    verdicts = (
-        {"confirm": f'It counts for "{case.stopping_rule}"', "reject": "It does not count"}
-        if case.stopping_rule
-        else {"confirm": "It is a DLT", "reject": "It is not a DLT"}
-    )
-    answer = form(
-        adjudicate,
-        "Record the verdict",
-        fields.hidden("case", case.key),
-        fields.hidden("fingerprint", case.content_fingerprint),
-        fields.radios("verdict", "Your verdict", verdicts),
-        fields.long_text("reason", "Reason", rows=2),
-    )
-    return answer if case.awaits_verdict else disclosure("Change the verdict", answer)
 
 
 def _findings(visit: Visit, review: CohortReview) -> Component:
@@ -172,5 +128,8 @@ def _exclusions(visit: Visit, review: CohortReview) -> Component | None:
             fields.long_text("reason", "Reason", rows=2),
         )
         forms.append(disclosure(summary, form(exclude, "Record the ruling", *entries)) if who else None)
-    explanation = muted("After a major deviation, say, or too little of the planned dose.")
+    explanation = muted(
+        "Only evaluable participants count towards the decision. Leave one out after a major deviation, say, "
+        "or too little of the planned dose."
+    )
     return card("Evaluability", stack(explanation, *forms))

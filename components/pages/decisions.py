@@ -14,10 +14,10 @@ from components.committee.records import inspection_pack, record_link
 from components.committee.voting import last_vote
 from components.decisions.findings import to_acknowledge
 from components.decisions.signing import cosigning
-from components.decisions.views import brief, record_href, signers_of, standing_badge
+from components.decisions.views import brief, grounds, record_href, signers_of, standing_badge
 from components.routing import page
 from components.visit import Visit
-from components.widgets import Content, button_link, card, facts, heading, plain_table, stack
+from components.widgets import Content, badge, button_link, card, facts, heading, plain_table, row, stack
 from reports.summary_text import summary_lines
 from review.committee.meeting_record import item_of
 from review.decisions import SignedDecision, decisions_of
@@ -28,13 +28,19 @@ def decisions(visit: Visit) -> Content:
     made = decisions_of(visit.site, visit.reading)
     # A change under a decision is among the findings of every cohort.
     any_cohort = visit.reading.study.cohorts[0].id
-    changed = ladder(visit.reading.data, visit.reading.record).changes
-    changes = [to_acknowledge(visit, any_cohort, change) for change in changed]
+    state = ladder(visit.reading.data, visit.reading.record)
+    changes = [to_acknowledge(visit, any_cohort, change) for change in state.changes]
+    proposed = {signed.motion.proposal.cohort for signed in made if signed.awaits}
+    due = [
+        _due(visit, cohort_id, cohort_id in state.awaiting_release)
+        for cohort_id in dict.fromkeys((*state.awaiting_decision, *state.awaiting_release))
+        if cohort_id not in proposed
+    ]
     authorised = authorisations_by_decision(visit)
     rows = [
         [
             signed.decision.number if signed.decision else "",
-            html.A(signed.motion.text, href=record_href(visit, signed)),
+            [html.A(signed.motion.text, href=record_href(visit, signed)), *grounds(signed)],
             standing_badge(signed),
             signers_of(signed),
             signed.motion.cut.number,
@@ -47,6 +53,7 @@ def decisions(visit: Visit) -> Content:
         heading("Decisions", "Each stays as it was signed. A correction is a new decision."),
         *(_awaiting(visit, signed) for signed in made if signed.awaits),
         card("Changed since signing", stack(*changes)) if changes else None,
+        card("Still to decide", row(*due)) if due else None,
         card("All decisions", plain_table(titles, rows, "No decision has been signed yet.")),
     ]
 
@@ -64,7 +71,7 @@ def decision(visit: Visit) -> Content:
         for given in signed.signatures
     ]
     results = [
-        [html.Strong(subject), [html.P(line) for line in lines]]
+        [html.Strong(subject), html.Ul([html.Li(line) for line in lines]) if len(lines) > 1 else lines[0]]
         for subject, lines in summary_lines(json.loads(motion.results)).items()
     ]
     answers = card("Answers to what was still open", plain_table(("Open item", "Answer"), motion.answers, ""))
@@ -85,6 +92,13 @@ def decision(visit: Visit) -> Content:
     ]
 
 
+def _due(visit: Visit, cohort_id: str, sentinel: bool) -> Component:
+    label = visit.reading.study.cohort(cohort_id).label
+    if sentinel:
+        return button_link(f"Sentinel release of {label}", visit.study_href("cohorts", cohort_id, "sentinel"))
+    return button_link(f"Decision after {label}", visit.study_href("cohorts", cohort_id, "escalation"))
+
+
 def _awaiting(visit: Visit, signed: SignedDecision) -> Component:
     review = button_link("Review the cohort", visit.study_href("cohorts", signed.motion.proposal.cohort))
     return card(
@@ -100,8 +114,13 @@ def _vote(visit: Visit, signed: SignedDecision) -> Component | None:
 
 def _facts(signed: SignedDecision) -> Component:
     motion, dissent = signed.motion, signed.dissent
+    advised = [
+        motion.recommendation["headline"],
+        " ",
+        badge("Not followed" if motion.departs else "Followed"),
+    ]
     values = {
-        "Recommendation": json.loads(motion.results)["recommendation"]["headline"],
+        "Recommendation": None if motion.proposal.choice.is_sentinel else advised,
         "Reason": motion.proposal.reason,
         "Not co-signed": dissent and f"{dissent.by.name}, {day_and_time(dissent.by.at)}: {dissent.reason}",
         "Data cut": f"{motion.cut.number}, cut-off {day_and_time(motion.cut.cutoff)}",

@@ -1,20 +1,51 @@
 """Which dose comes after this cohort?"""
 
+from dash.development.base_component import Component
+
+from analytics.gate.review import review_cohort
+from analytics.wording import counted
+from components.decisions.cases import cases_for
+from components.decisions.layout import cohort_heading, cohort_href, deciding, to_the_decision
 from components.decisions.views import decision_card
-from components.outputs.cards import output_card, section_cards
+from components.outputs.cards import output_card, scope_of, section_cards
+from components.outputs.glances import glance_card
 from components.routing import page
+from components.verdict import verdict
 from components.visit import Visit
-from components.widgets import Content, columns, heading, stack
+from components.widgets import Content, button_link
 from reports.catalogue import Section
+from reports.outputs.dose_finding.view import uses_rates
+from review.access import Permission
+
+_BESIDE_THE_DECISION = ("verdict-effects", "decision-table", "dlt-windows", "toxicity-chart", "dose-path")
 
 
 @page("/studies/<study>/cohorts/<cohort>/escalation", "Escalation", nav=30)
 def escalation(visit: Visit) -> Content:
-    level = visit.reading.study.level(visit.cohort.dose_level)
-    advice = (output_card(visit, name) for name in ("recommendation", "readiness", "stopping-rules"))
+    evidence = [output_card(visit, name) for name in _BESIDE_THE_DECISION]
+    checks = [glance_card(visit, name) for name in ("stopping-rules", "readiness")]
+    if not uses_rates(scope_of(visit)):
+        # Where no design counts DLTs, the committee goes by the findings and the rules.
+        evidence[1:1] = [glance_card(visit, "findings"), checks.pop(0)]
     return [
-        heading(f"Decision after {visit.cohort.label}", level.label),
-        columns(stack(*advice), decision_card(visit, sentinel=False)),
-        output_card(visit, "dlt-windows"),
-        *section_cards(visit, Section.ESCALATION),
+        cohort_heading(visit, f"Decision after {visit.cohort.label}", _first(visit), to_the_decision()),
+        verdict(visit),
+        deciding(evidence, decision_card(visit, sentinel=False), checks),
+        *section_cards(visit, Section.ESCALATION, without=_BESIDE_THE_DECISION),
     ]
+
+
+def _first(visit: Visit) -> Component | None:
+    """The way to whatever should be settled before the decision."""
+    review = review_cohort(visit.reading.data, visit.reading.record, visit.cohort.id)
+    href = cohort_href(visit, "adjudication")
+    if waiting := sum(case.awaits_verdict for case in cases_for(visit)):
+        mine = visit.may(Permission.ADJUDICATE)
+        return button_link(
+            f"{'Adjudicate' if mine else 'See'} {counted(waiting, 'case')}", href, primary=mine
+        )
+    if review.to_acknowledge and visit.may(Permission.ACKNOWLEDGE):
+        return button_link(
+            f"Acknowledge {counted(len(review.to_acknowledge), 'finding')}", href, primary=True
+        )
+    return None

@@ -1,22 +1,34 @@
 """Where the trial stands: its cell of the decision table, toxicity by dose, and its path."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
+from analytics.designs.beta import exact_interval
 from analytics.designs.design import Design
 from analytics.designs.registry import design_for
-from analytics.designs.trial import Trial
+from analytics.designs.trial import CohortResult, Trial
+from analytics.gate.cases import dlt_cases
 from analytics.gate.cohorts import escalates, started
 from analytics.gate.results import Standing, Window
 from analytics.gate.windows import dlt_review
-from analytics.wording import MISSING, percent, share
+from analytics.wording import MISSING, counted, percent, share
 from reports.catalogue import Section, output
 from reports.charts import Axis, Chart, ErrorBars, Line, Mark, Panel, Points, Reference, Symbol
-from reports.decision_table import columns_around, decision_table
-from reports.outputs.dose_finding.view import arm_of, arms, blinded_note, trial_of, uses_rates
+from reports.decision_table import IF_CONFIRMED, NOW, columns_around, decision_table
+from reports.outputs.dose_finding.view import (
+    arm_of,
+    arms,
+    blinded_note,
+    candidates_at_the_level,
+    supposing,
+    trial_of,
+    uses_rates,
+)
+from reports.outputs.gate.cells import UNDECIDED, standing_label
 from reports.results import Cell, Column, NotAssessed, Row, Table, Tone
 from reports.scope import Scope
 
-_STYLES = {
+_STYLES: dict[str, tuple[Symbol, Tone]] = {
+    UNDECIDED: (Symbol.TRIANGLE, Tone.WATCH),
     Standing.NO_DLT: (Symbol.CIRCLE, Tone.ACCENT),
     Standing.DLT: (Symbol.DIAMOND, Tone.ALERT),
     Standing.PENDING: (Symbol.OPEN_CIRCLE, Tone.ACCENT),
@@ -44,14 +56,18 @@ def marked_decision_table(scope: Scope) -> Table | NotAssessed:
         return NotAssessed(f"{design.name} has no decision table.")
     now = f"Now: {trial.observed(trial.current)}"
     now += f", and {len(level.pending)} more may yet have one." if level.pending else "."
+    marks = {(level.evaluable, level.dlts): NOW}
+    at_worst = trial_of(supposing(scope, candidates_at_the_level(scope), True)).at(trial.current)
+    if at_worst.dlts > level.dlts:
+        now += f" With every candidate confirmed, it would be {at_worst.dlts} of {at_worst.evaluable}."
+        marks[at_worst.evaluable, at_worst.dlts] = IF_CONFIRMED
     titrating = design.step(design.tally(trial)).titrating[0]
     if titrating:
         now += " The table does not apply during titration, while participants are treated one at a time."
-    marked = None if titrating or (design.time_to_event and level.pending) else (level.evaluable, level.dlts)
-    columns = columns_around(design, level.evaluable)
-    return decision_table(
-        design, table, columns, marked, (now, f"{design.name}. {design.summary}", *blinded_note(scope))
-    )
+    if titrating or (design.time_to_event and level.pending):
+        marks = {}
+    notes = (now, f"{design.name}. {design.summary}", *blinded_note(scope))
+    return decision_table(design, table, columns_around(design, at_worst.evaluable), marks, notes)
 
 
 @output(
@@ -71,30 +87,43 @@ def toxicity_chart(scope: Scope) -> Chart:
         return Chart((), summary, "Nobody is evaluable yet.")
     fitted = {dose: fit for dose, fit in enumerate(design.estimates(design.tally(trial)), 1) if fit}
     estimates = ErrorBars(
-        tuple(dose - 1 for dose in fitted),
+        tuple(dose - 1.08 for dose in fitted),
         tuple(100 * fit.rate for fit in fitted.values()),
         tuple(100 * fit.low for fit in fitted.values()),
         tuple(100 * fit.high for fit in fitted.values()),
-        label="Estimate and 95% interval",
+        label="The design's estimate",
         notes=tuple(
             f"{trial.name(dose)}: {percent(fit.rate)} ({percent(fit.low)} to {percent(fit.high)}); "
             f"probability of overdose {percent(fit.overdose)}"
             for dose, fit in fitted.items()
         ),
     )
-    seen = Points(
-        tuple(level.dose - 0.8 for level in tried),
-        tuple(100 * level.dlts / level.evaluable for level in tried),
-        Symbol.SQUARE,
-        tuple(f"{level.dlts}/{level.evaluable}" for level in tried),
-        label="Seen: DLTs / evaluable",
-        tone=Tone.MUTED,
-    )
-    x = Axis("Dose level", tuple(level.label for level in trial.levels))
+    counts = {level.dose: f": {level.dlts}/{level.evaluable}" for level in tried}
+    names = tuple(trial.level(dose).label + counts.get(dose, "") for dose in trial.doses)
+    x = Axis("Dose level: participants with a DLT / evaluable", names)
     target = Reference(100 * design.target, text=f"{_target_name(design)} {percent(design.target)}")
-    panel = Panel(x, Axis("DLT rate, %", limits=(-4, 110)), (estimates, seen), (target,))
-    return Chart(
-        (panel,), summary, footnotes=("The 95% interval is where the true DLT rate most likely lies.",)
+    panel = Panel(x, Axis("DLT rate, %", limits=(-4, 110)), (estimates, _seen(tried)), (target,))
+    notes = (
+        "Each line is a 95% interval: where the true DLT rate most likely lies. That of the rate seen is "
+        "exact, from the level's count alone. The design's rests on assumptions, and can be much narrower.",
+        *_uncounted(scope),
+    )
+    return Chart((panel,), summary, footnotes=notes)
+
+
+def _seen(tried: Sequence[CohortResult]) -> ErrorBars:
+    intervals = [exact_interval(level.dlts, level.evaluable) for level in tried]
+    return ErrorBars(
+        tuple(level.dose - 0.92 for level in tried),
+        tuple(100 * level.dlts / level.evaluable for level in tried),
+        tuple(100 * low for low, _ in intervals),
+        tuple(100 * high for _, high in intervals),
+        label="Rate seen",
+        tone=Tone.MUTED,
+        notes=tuple(
+            f"{share(level.dlts, level.evaluable, 0)}; {percent(low)} to {percent(high)}"
+            for level, (low, high) in zip(tried, intervals, strict=True)
+        ),
     )
 
 
@@ -135,9 +164,17 @@ def toxicity_table(scope: Scope) -> Table:
         )
     numeric = ("DLTs / evaluable", "Pending", "Estimated DLT rate", "95% interval", "Probability of overdose")
     columns = (Column("Dose level"), *(Column(title, numeric=True) for title in numeric), Column("State"))
-    return Table(
-        columns, tuple(rows), "The arm has no dose levels.", (*_estimate_notes(design), *blinded_note(scope))
+    notes = (*_estimate_notes(design), *_uncounted(scope), *blinded_note(scope))
+    return Table(columns, tuple(rows), "The arm has no dose levels.", notes)
+
+
+def _uncounted(scope: Scope) -> tuple[str, ...]:
+    cohorts = started(scope.data, arm_of(scope))
+    waiting = sum(dlt_review(scope.data, scope.record, cohort.id).candidates for cohort in cohorts)
+    note = (
+        f"Not counted as a DLT: {counted(waiting, 'participant')} with a candidate that awaits its verdict."
     )
+    return (note,) if waiting else ()
 
 
 def _target_name(design: Design) -> str:
@@ -193,12 +230,13 @@ def dose_path(scope: Scope) -> Chart:
             spots[window] = (position + spacing * (index - (len(members) - 1) / 2), len(levels) - dose)
     path = [spot for window, spot in spots.items() if not study.cohort(window.cohort).backfill]
     marks: list[Mark] = [Line(tuple(x for x, _ in path), tuple(y for _, y in path), tone=Tone.MUTED)]
-    for standing, (symbol, tone) in _STYLES.items():
-        if shown := [window for window in spots if window.standing is standing]:
+    cases = dlt_cases(scope.data, scope.record.verdicts)
+    for label, (symbol, tone) in _STYLES.items():
+        if shown := [window for window in spots if standing_label(window, cases) == label]:
             x, y = zip(*(spots[window] for window in shown), strict=True)
             who = tuple(window.participant for window in shown)
             notes = tuple(f"{window.participant}: {window.reason}" for window in shown)
-            marks.append(Points(x, y, symbol, label=standing.value, tone=tone, participants=who, notes=notes))
+            marks.append(Points(x, y, symbol, label=str(label), tone=tone, participants=who, notes=notes))
     names = tuple(cohort.label + " (backfill)" * cohort.backfill for cohort in cohorts)
     y_axis = Axis(categories=tuple(level.label for level in reversed(levels)))
     panel = Panel(Axis(categories=names), y_axis, tuple(marks), height=max(0.7, len(levels) / 9))

@@ -1,8 +1,15 @@
 """Which trial the dose-finding outputs are about."""
 
+from collections.abc import Iterable
+from dataclasses import replace
+from datetime import UTC
+
 from analytics.designs.registry import design_for
 from analytics.designs.trial import Trial
+from analytics.gate.cases import dlt_cases
 from analytics.gate.cohorts import level_of, started
+from analytics.gate.record import Stamp, Verdict
+from analytics.gate.results import Case
 from analytics.gate.trial import trial_after
 from reports.scope import Scope
 
@@ -33,6 +40,20 @@ def trial_of(scope: Scope) -> Trial:
     if cohort is None:
         return Trial(scope.data.study.levels_in(arm_of(scope)), (), 1)
     return trial_after(scope.data, scope.record, cohort)
+
+
+def supposing(scope: Scope, cases: Iterable[Case], confirmed: bool) -> Scope:
+    """The scope as it would be after these verdicts."""
+    nobody = Stamp("", "", scope.data.cutoff.replace(tzinfo=UTC))
+    verdicts = (Verdict(case.key, case.content_fingerprint, confirmed, "", nobody) for case in cases)
+    return replace(scope, record=replace(scope.record, verdicts=(*scope.record.verdicts, *verdicts)))
+
+
+def candidates_at_the_level(scope: Scope) -> list[Case]:
+    trial, study = trial_of(scope), scope.data.study
+    here = trial.level(trial.current)
+    cases = dlt_cases(scope.data, scope.record.verdicts)
+    return [case for case in cases if case.is_candidate and level_of(study, case.cohort) == here]
 
 
 def blinded_note(scope: Scope) -> tuple[str, ...]:

@@ -1,8 +1,5 @@
 """The advice under another verdict, and under another design."""
 
-from dataclasses import replace
-from datetime import UTC
-
 from analytics.designs.design import Design
 from analytics.designs.registry import design_for
 from analytics.designs.second_opinion import USUAL_TARGET, other_designs
@@ -10,18 +7,18 @@ from analytics.designs.trial import Action, Advice, Trial
 from analytics.gate.cases import dlt_cases
 from analytics.gate.cohorts import escalates, in_arm
 from analytics.gate.recommendation import recommend
-from analytics.gate.record import Stamp, Verdict
 from analytics.gate.results import Case
 from analytics.gate.trial import advice_on, trial_after
 from analytics.gate.windows import dlt_review
 from analytics.wording import percent
 from reports.catalogue import Section, output
-from reports.outputs.dose_finding.view import blinded_note, trial_of, uses_rates
+from reports.outputs.dose_finding.view import blinded_note, supposing, trial_of, uses_rates
 from reports.results import Cell, Column, Row, Table, Tone, participant_cell
 from reports.scope import Scope
 
 
-def _open_cases(scope: Scope) -> list[Case]:
+def open_cases(scope: Scope) -> list[Case]:
+    """Those in the cohort's arm that await a verdict."""
     if scope.cohort is None or not scope.data.has("ae") or not escalates(scope.data.study):
         return []
     arm = in_arm(scope.data.study, scope.cohort)
@@ -31,9 +28,7 @@ def _open_cases(scope: Scope) -> list[Case]:
 
 def advice_if(scope: Scope, case: Case, confirmed: bool) -> str:
     """The recommendation for the scope's cohort in a sentence, were this the verdict on the case."""
-    supposed = Stamp("", "", scope.data.cutoff.replace(tzinfo=UTC))
-    verdict = Verdict(case.key, case.content_fingerprint, confirmed, "", supposed)
-    record = replace(scope.record, verdicts=(*scope.record.verdicts, verdict))
+    record = supposing(scope, [case], confirmed).record
     advised = recommend(scope.data, record, str(scope.cohort))
     if advised.action is not Action.WAIT:
         return advised.headline
@@ -50,17 +45,18 @@ def advice_if(scope: Scope, case: Case, confirmed: bool) -> str:
     "What each verdict would mean",
     Section.ESCALATION,
     20,
-    applies=lambda scope: bool(_open_cases(scope)),
+    applies=lambda scope: bool(open_cases(scope)),
 )
 def verdict_effects(scope: Scope) -> Table:
     rows = []
-    for case in _open_cases(scope):
+    for case in open_cases(scope):
         confirmed, rejected = advice_if(scope, case, True), advice_if(scope, case, False)
         tone = Tone.PLAIN if confirmed == rejected else Tone.WATCH
         cells = (Cell(case.title), Cell(case.status.label), Cell(confirmed, tone=tone), Cell(rejected))
         rows.append(Row((participant_cell(case.participant, case.records), *cells)))
     titles = ("Participant", "Possible DLT", "Status", "If confirmed as a DLT", "If rejected")
-    note = "Each row changes one verdict and leaves the others as they stand."
+    note = "A DLT is a dose-limiting toxicity."
+    note += " Each row changes one verdict and leaves the others as they stand." * (len(rows) > 1)
     return Table(tuple(map(Column, titles)), tuple(rows), "No case awaits a verdict.", (note,))
 
 

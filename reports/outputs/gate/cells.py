@@ -5,12 +5,13 @@ from collections.abc import Iterable
 from analytics.derive.describe import describe
 from analytics.gate.cohorts import first_doses
 from analytics.gate.record import Stamp
-from analytics.gate.results import Case, CaseStatus, Check, CohortReview
+from analytics.gate.results import Case, CaseStatus, Check, CohortReview, Standing, Window
 from analytics.gate.review import review_cohort
 from analytics.wording import day, day_and_time
 from reports.results import Cell, Column, Row, Table, Tone, participant_cell
 from reports.scope import Scope
 
+UNDECIDED = "Awaits a verdict"
 _MOST_RECORDS = 3
 
 
@@ -27,6 +28,12 @@ def reviews_of(scope: Scope) -> list[CohortReview]:
     begun = [cohort for cohort, doses in first_doses(scope.data).items() if doses]
     cohorts = [scope.cohort] if scope.cohort else begun or [scope.data.study.cohorts[0].id]
     return [review_cohort(scope.data, scope.record, cohort) for cohort in cohorts]
+
+
+def standing_label(window: Window, cases: Iterable[Case]) -> str:
+    """A chart must not say "No DLT" of someone whose candidate is still open."""
+    undecided = any(case.is_candidate and case.participant == window.participant for case in cases)
+    return UNDECIDED if undecided and window.standing is Standing.NO_DLT else window.standing
 
 
 def columns(*titles: str) -> tuple[Column, ...]:
@@ -70,7 +77,7 @@ def case_table(scope: Scope, cases: Iterable[Case], empty: str, footnotes: tuple
         Row(
             (
                 participant_cell(case.participant, case.records),
-                Cell(case.status.label, tone=_tone(case)),
+                Cell(case.status.label, tone=case_tone(case)),
                 records_cell(scope, case.participant, case.records) if case.records else Cell(case.title),
                 Cell(
                     "; ".join(case.rules) or ("None; flagged by the investigator" if case.records else "None")
@@ -84,7 +91,7 @@ def case_table(scope: Scope, cases: Iterable[Case], empty: str, footnotes: tuple
     return Table(titles, rows, empty, footnotes)
 
 
-def _tone(case: Case) -> Tone:
+def case_tone(case: Case) -> Tone:
     return Tone.ALERT if case.counts else Tone.WATCH if case.awaits_verdict else Tone.MUTED
 
 

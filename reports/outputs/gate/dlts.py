@@ -9,7 +9,7 @@ from analytics.gate.windows import dlt_review, windows
 from analytics.wording import counted, day, listed
 from reports.catalogue import Section, output
 from reports.charts import Axis, Chart, Mark, Panel, Points, Reference, Spans, Symbol
-from reports.outputs.gate.cells import case_table, columns
+from reports.outputs.gate.cells import UNDECIDED, case_table, columns, standing_label
 from reports.results import Cell, Column, Row, Table, Tone, count_cell, participant_cell
 from reports.scope import Scope
 
@@ -20,7 +20,6 @@ STANDING_TONES: dict[str, Tone] = {
     Standing.NOT_EVALUABLE: Tone.MUTED,
 }
 _LANES_PER_PANEL = 14
-_UNDECIDED = "Awaits a verdict"
 
 
 @output("dlt-counts", "DLTs by dose level and cohort", Section.DLT, 10, needs=("ae",))
@@ -84,24 +83,23 @@ def dlt_windows(scope: Scope) -> Chart:
         Axis("Days after the first dose", limits=(-0.5, latest * 1.08 + 0.5)),
         Axis(categories=tuple(window.participant for window in own)),
         marks,
-        (Reference(length, text="End", vertical=True),),
+        (Reference(length, vertical=True),),
         height=max(len(own) / _LANES_PER_PANEL, 0.55),
     )
     tally = ", ".join(f"{standing}: {sum(w.standing is standing for w in own)}" for standing in Standing)
     summary = f"The DLT windows of {counted(len(own), 'participant')}. {tally}."
-    return Chart((panel,) if own else (), summary, "Nobody has been dosed.", footnotes=_outlook(scope))
+    notes = (
+        *_outlook(scope),
+        f"Each bar is the time followed. The line ends the window of {counted(length, 'day')} in which a "
+        "dose-limiting toxicity (DLT) counts.",
+    )
+    return Chart((panel,) if own else (), summary, "Nobody has been dosed.", footnotes=notes)
 
 
 def _lanes(own: Sequence[Window], cases: Sequence[Case]) -> Iterator[Mark]:
-    undecided = {case.participant for case in cases if case.is_candidate}
-    labels = [
-        _UNDECIDED
-        if window.participant in undecided and window.standing is Standing.NO_DLT
-        else window.standing
-        for window in own
-    ]
+    labels = [standing_label(window, cases) for window in own]
     # The cross at a DLT's onset has to stand out from its lane.
-    for label, tone in {**STANDING_TONES, Standing.DLT: Tone.WATCH, _UNDECIDED: Tone.UNKNOWN}.items():
+    for label, tone in {**STANDING_TONES, Standing.DLT: Tone.WATCH, UNDECIDED: Tone.UNKNOWN}.items():
         if lanes := {lane: window for lane, window in enumerate(own) if labels[lane] == label}:
             yield Spans(
                 tuple(lanes),
@@ -152,6 +150,7 @@ def dose_determining_set(scope: Scope) -> Table:
         for window in _windows(scope)
     )
     definition = (
+        "The set holds the evaluable participants, on whom the next dose is decided. "
         "Evaluable means a DLT, or a laboratory, vital-sign or ECG result from the window's last day or later. "
         "A DLT counts even in a participant ruled not evaluable."
     )

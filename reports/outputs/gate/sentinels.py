@@ -7,7 +7,7 @@ from math import ceil
 from analytics.gate.observed import KINDS, Observation, observed
 from analytics.gate.results import Check, Sentinel, SentinelReview, SentinelStatus
 from analytics.gate.sentinel import sentinel_review
-from analytics.wording import MISSING, counted, day, day_and_time, number
+from analytics.wording import MISSING, counted, day, day_and_time, listed, number
 from reports.catalogue import Section, output
 from reports.charts import Axis, Chart, Mark, Panel, Points, Reference, Symbol
 from reports.outputs.gate.cells import checklist, columns
@@ -23,7 +23,9 @@ STATUS_TONES = {
 }
 _DAYS_IN_HOURS = 7
 _NOBODY = "No sentinel has been dosed."
-_LANES = tuple(KINDS.values())
+_FLAGGED = (
+    "A result is flagged if it is out of range, graded, clinically significant, or could not be graded."
+)
 
 
 def _has_sentinels(scope: Scope) -> bool:
@@ -64,7 +66,10 @@ def sentinels(scope: Scope) -> Table:
         for sentinel in own
     )
     required = [check.title for sentinel in own[:1] for check in sentinel.assessments]
-    footnotes = [f"Times run to the cut-off, {day_and_time(scope.data.cutoff)}."]
+    footnotes = [
+        f"Sentinels are dosed first, and watched for {number(_hours(scope))} hours before the others. "
+        f"Times run to the cut-off, {day_and_time(scope.data.cutoff)}."
+    ]
     if required and (settings := scope.data.study.sentinel):
         footnotes.append(
             f"An assessment is present with a result from hour {number(settings.first_hour)} or later."
@@ -93,38 +98,58 @@ def sentinel_checks(scope: Scope) -> Table:
     return checklist(_review(scope).checks)
 
 
+@output("sentinel-flags", "Events and flagged results", Section.SENTINEL, 35, applies=_has_sentinels)
+def sentinel_flags(scope: Scope) -> Table:
+    notable = [entry for entry in observed(scope.data, str(scope.cohort)) if entry.notable]
+    rows = tuple(
+        Row(
+            (
+                participant_cell(entry.participant),
+                Cell(entry.when),
+                Cell(entry.flagged, participants=(entry.participant,), records=entry.records),
+            )
+        )
+        for entry in sorted(notable, key=lambda entry: entry.participant)
+    )
+    empty = (
+        "No event and no flagged result is recorded since dosing." if _review(scope).sentinels else _NOBODY
+    )
+    absent = [name for domain, name in KINDS.items() if not scope.data.has(domain)]
+    gaps = [f"Not assessed, as this cut has none: {listed(absent)}."] if absent else []
+    return Table(columns("Participant", "Since dosing", "What"), rows, empty, (*gaps, _FLAGGED))
+
+
 @output("sentinel-timeline", "The first hours", Section.SENTINEL, 40, applies=_has_sentinels)
 def sentinel_timeline(scope: Scope) -> Chart:
     own, hours = _review(scope).sentinels, _hours(scope)
-    seen = [entry for entry in observed(scope.data, str(scope.cohort)) if entry.kind in _LANES]
+    seen = observed(scope.data, str(scope.cohort))
     shown = [entry for entry in seen if entry.hours is not None and entry.hours <= 1.5 * hours]
+    lanes = tuple(dict.fromkeys((*KINDS.values(), *sorted(entry.kind for entry in shown))))
     panels = tuple(
-        _panel(sentinel, [e for e in shown if e.participant == sentinel.participant], hours)
+        _panel(sentinel, [e for e in shown if e.participant == sentinel.participant], hours, lanes)
         for sentinel in own
     )
     summary = f"{counted(len(shown), 'observation')} of the sentinels, {sum(e.notable for e in shown)} of them notable."
-    left_out = ("Later observations, and any without a time, are not drawn.",)
-    return Chart(
-        panels, summary, _NOBODY, shared_x=True, footnotes=left_out if len(shown) < len(seen) else ()
-    )
+    notes = ["The grey hours lie after the cut-off."] * any(len(panel.references) > 1 for panel in panels)
+    notes += ["Later observations, and any without a time, are not drawn."] * (len(shown) < len(seen))
+    return Chart(panels, summary, _NOBODY, shared_x=True, footnotes=tuple(notes))
 
 
 def _hours(scope: Scope) -> float:
     return scope.data.study.sentinel.hours if scope.data.study.sentinel else 0
 
 
-def _panel(sentinel: Sentinel, own: Sequence[Observation], hours: float) -> Panel:
+def _panel(sentinel: Sentinel, own: Sequence[Observation], hours: float, lanes: tuple[str, ...]) -> Panel:
     end = 1.5 * hours
     references = [Reference(hours, text=f"{number(hours)} h", vertical=True, tone=Tone.ACCENT)]
     if sentinel.hours is not None and sentinel.hours < end:
-        references.append(Reference(sentinel.hours, end, "After the cut-off", vertical=True))
+        references.append(Reference(sentinel.hours, end, vertical=True))
     x = Axis("Hours since dosing", limits=(-end / 50, end))
-    return Panel(
-        x, Axis(categories=_LANES), tuple(_marks(own)), tuple(references), sentinel.participant, height=0.55
-    )
+    y, marks = Axis(categories=lanes), tuple(_marks(own, lanes))
+    return Panel(x, y, marks, tuple(references), sentinel.participant, height=0.25 + 0.07 * len(lanes))
 
 
-def _marks(own: Sequence[Observation]) -> Iterator[Mark]:
+def _marks(own: Sequence[Observation], lanes: tuple[str, ...]) -> Iterator[Mark]:
     for label, notable, symbol, tone in (
         ("Nothing flagged", False, Symbol.CIRCLE, Tone.ACCENT),
         ("Event, or result flagged", True, Symbol.TRIANGLE, Tone.WATCH),
@@ -132,7 +157,7 @@ def _marks(own: Sequence[Observation]) -> Iterator[Mark]:
         if chosen := [entry for entry in own if entry.notable is notable]:
             yield Points(
                 tuple(entry.hours or 0 for entry in chosen),
-                tuple(_LANES.index(entry.kind) for entry in chosen),
+                tuple(lanes.index(entry.kind) for entry in chosen),
                 symbol,
                 label=label,
                 tone=tone,
@@ -154,10 +179,7 @@ def sentinel_observations(scope: Scope) -> Table:
         if any(entry.notable or not entry.day > last_day for entry in entries)
     )
     empty = "Nothing has been recorded since dosing." if who else _NOBODY
-    footnote = (
-        "A result is flagged if it is out of range, graded, clinically significant, or could not be graded. "
-        f"After day {last_day}, only events and flagged results are listed."
-    )
+    footnote = f"{_FLAGGED} After day {last_day}, only events and flagged results are listed."
     return Table(columns("When", "What", *who), rows, empty, (footnote,))
 
 

@@ -50,6 +50,29 @@ def test_toxicity_by_dose_opens_its_participants_and_says_what_is_eliminated():
     assert shown("toxicity-chart", data, "2").panels[0].references[0].at == 30
 
 
+def test_the_rate_seen_has_its_exact_interval():
+    data = trial((3, 3), ae=[dlt("201"), dlt("202"), dlt("203")], study={"design": BOIN})
+    seen = shown("toxicity-chart", data, "2").panels[0].marks[1]
+    limit = 100 * 0.025 ** (1 / 3)  # The rate at which three of three has a chance of 2.5%
+    assert (*seen.low, *seen.high) == pytest.approx((0, limit, 100 - limit, 100))
+
+
+def test_an_open_candidate_is_never_shown_as_free_of_a_dlt():
+    data = trial(ae=[event("101")], study={"design": BOIN} | dlt_rule())
+    rows = texts(shown("decision-table", data, "1"))
+    assert (rows["Escalate"][2], rows["Stay"][2]) == ("0 (now)", "1 (if confirmed)")
+    who = {mark.label: mark.participants for mark in shown("dose-path", data, "1").panels[0].marks}
+    assert (who["Awaits a verdict"], who["No DLT"]) == (("101",), ("102", "103"))
+    assert "1 participant with a candidate" in shown("toxicity-chart", data, "1").footnotes[-1]
+
+
+def test_the_plans_early_stop_names_the_mtd():
+    design = BOIN | {"table": TABLE_5, "early_stop_at": 9, "early_stop_when": "stay"}
+    data = trial((3, 9), ae=[dlt("201"), dlt("202"), dlt("203")], study={"design": design})
+    headline = shown("recommendation", data, "2").paragraphs[0].lead
+    assert headline == "Escalation is complete, with DL2 (20 mg) as the MTD."
+
+
 def test_the_path_has_everyone_by_their_standing():
     chart = shown("dose-path", trial((3, 2), pending=("202",), ae=[dlt("201")], study={"design": BOIN}), "2")
     who = {mark.label: mark.participants for mark in chart.panels[0].marks if mark.label}

@@ -12,6 +12,7 @@ from tests.analytics.gate.scenarios import (
     event,
     lab,
     left,
+    on,
     pulse,
     qtcf,
     stopping,
@@ -85,6 +86,31 @@ def test_sentinels_side_by_side_hour_by_hour(data):
     assert ecg[2:] == ["QTcF 440 ms (+40 from baseline)", "–"]
     assert labs[3] == "Alanine aminotransferase (ALT) 130 U/L (high, grade 2); 1 other result, none flagged"
     assert vitals[2].endswith("120 beats/min (grade 2)")
+
+
+def test_only_what_is_flagged_of_the_sentinels_stands_in_their_short_list(data):
+    assert [(who, what.split(",")[0]) for who, _, what in rows(data, "sentinel-flags")] == [
+        ("101", "Rash"),
+        ("101", "QTcF 440 ms (+40 from baseline)"),
+        ("101", "Pulse 120 beats/min (grade 2)"),
+        ("102", "Alanine aminotransferase (ALT) 130 U/L (high"),
+    ]
+    assert "Laboratory tests and ECG" in result(trial(study=RULES), "sentinel-flags").footnotes[0]
+
+
+@pytest.mark.parametrize(
+    ("test", "answer", "unit", "flagged"),
+    [
+        ("LDIAM", "24", "mm", []),
+        ("LDIAM", "25", "mm", ["Erythema: size 25 mm (grade 1)"]),
+        ("SEV", "NONE", "", []),
+        ("SEV", "SEVERE", "", ["Erythema: size severe"]),
+    ],
+)
+def test_a_reaction_at_a_sentinels_injection_site_is_flagged(test, answer, unit, flagged):
+    about = {"USUBJID": "101", "FACAT": "INJECTION SITE", "FAOBJ": "Erythema", "FADTC": on("101", 0.25)}
+    found = {"FATESTCD": test, "FATEST": "Size", "FAORRES": answer, "FAORRESU": unit}
+    assert [row[2] for row in rows(trial(study=RULES, fa=[about | found]), "sentinel-flags")] == flagged
 
 
 def test_dlt_counts_and_the_dose_determining_set(data):
