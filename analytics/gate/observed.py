@@ -162,7 +162,9 @@ def _site_rows(data: StudyData, own: pd.DataFrame) -> Iterator[Row]:
     grades = {}
     if data.has("fa"):
         sizes = injection_site_results(data)
-        grades = {row.KEY: result_grade_text(row) for row in each_row(sizes[sizes.GRADABLE & (sizes.ATOXGR != 0)])}
+        grades = {
+            row.KEY: result_grade_text(row) for row in each_row(sizes[sizes.GRADABLE & (sizes.ATOXGR != 0)])
+        }
     flagged = own.FLAGGED | own.KEY.isin([*grades, *rated.KEY[rated.AVAL > 0]])
     graded = own.assign(FLAGGED=flagged, GRADED=[grades.get(key, "") for key in own.KEY])
     return _by_time("Injection site", graded, _site_text)
