@@ -5,7 +5,9 @@ import resource
 import subprocess
 import sys
 from collections.abc import Callable, Mapping, Sequence
+from compileall import compile_dir
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from statistics import median
 from time import process_time
@@ -78,12 +80,20 @@ def seconds(work: Callable[[], object]) -> float:
 
 def python_seconds(*words: str | Path) -> float:
     """The processor time of a new Python process, from its start to its end."""
+    _compile_source()
     before = resource.getrusage(resource.RUSAGE_CHILDREN)
     done = subprocess.run([sys.executable, *words], cwd=ROOT, capture_output=True, text=True)
     if done.returncode:
         sys.exit(done.stderr)
     after = resource.getrusage(resource.RUSAGE_CHILDREN)
     return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+
+
+@cache
+def _compile_source() -> None:
+    """As pip does when it installs a package, and has done for pandas."""
+    for package in ROOT.glob("*/__init__.py"):
+        compile_dir(package.parent, quiet=1)
 
 
 def peak_megabytes() -> float:

@@ -1,20 +1,18 @@
 """Import and first review of ten times the pilot, against the pilot: `python -m benchmarks.ten_times PILOT_FOLDER`.
 
-The study is copied into ten arms, as a design follows at most 1,000 participants in one.
-Fails above 11 times the time, or at 2 GB.
+Each participant is copied ten times, within their cohort. Fails above 11 times the time, or at 2 GB.
 """
 
 import argparse
 import csv
 import gc
 import gzip
+import shutil
 import sys
 from functools import partial
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
-
-import tomlkit
 
 from benchmarks.first_review import import_and_review
 from benchmarks.harness import Pilot, peak_megabytes, within
@@ -25,25 +23,13 @@ _IDS = ("USUBJID", "SUBJID")
 
 def enlarged(pilot: Pilot, folder: Path) -> Pilot:
     (folder / "sdtm").mkdir()
-    settings = tomlkit.parse((pilot.folder / "study.toml").read_text(encoding="utf-8")).unwrap()
-    names = (*_IDS, settings["cohort_column"])
-    rows = sum(_write_copies(file, folder / "sdtm" / file.name, names) for file in pilot.files)
-    settings["dose_levels"] = [
-        level | {"id": f"{level['id']}-{copy}", "arm": f"Copy {copy}"}
-        for copy in range(COPIES)
-        for level in settings["dose_levels"]
-    ]
-    settings["cohorts"] = [
-        cohort | {key: f"{cohort[key]}-{copy}" for key in ("id", "dose_level")}
-        for copy in range(COPIES)
-        for cohort in settings["cohorts"]
-    ]
-    (folder / "study.toml").write_text(tomlkit.dumps(settings), encoding="utf-8")
+    rows = sum(_write_copies(file, folder / "sdtm" / file.name) for file in pilot.files)
+    shutil.copyfile(pilot.folder / "study.toml", folder / "study.toml")
     print(f"{rows:,} rows")
     return Pilot(folder)
 
 
-def _write_copies(source: Path, target: Path, names: tuple[str, ...]) -> int:
+def _write_copies(source: Path, target: Path) -> int:
     """Row by row, so that the process's peak memory is the product's."""
     opened, written = partial(gzip.open, compresslevel=3) if source.suffix == ".gz" else open, 0
     with opened(target, "wt", newline="", encoding="latin-1") as sink:
@@ -52,7 +38,7 @@ def _write_copies(source: Path, target: Path, names: tuple[str, ...]) -> int:
             with opened(source, "rt", newline="", encoding="latin-1") as text:
                 reader = csv.reader(text)
                 header = next(reader)
-                ids = [position for position, name in enumerate(header) if name in names]
+                ids = [position for position, name in enumerate(header) if name in _IDS]
                 if not copy:
                     writer.writerow(header)
                 for row in reader if ids or not copy else ():

@@ -6,7 +6,8 @@ import importlib
 import io
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, nullcontext
 
 from analytics.refusal import Refusal
 from analytics.wording import capitalised
@@ -36,9 +37,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")
     try:
-        arguments = _parser(words[0] if words else "").parse_args(words)
-        if argv is None:
-            gc.freeze()  # The process is the command's own. Its libraries stay, so the collector need not walk them.
+        with _uncollected() if argv is None else nullcontext():
+            arguments = _parser(words[0] if words else "").parse_args(words)
         return arguments.run_command(arguments)
     except Refusal as refusal:
         print(refusal, file=sys.stderr)
@@ -49,6 +49,15 @@ def main(argv: Sequence[str] | None = None) -> int:
         # The reader (`head`, say) has gone. Without this, Python fails again when it flushes at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
+
+
+@contextmanager
+def _uncollected() -> Iterator[None]:
+    """In a process of the command's own, libraries stay once loaded, so the collector need never walk them."""
+    gc.disable()
+    yield
+    gc.freeze()
+    gc.enable()
 
 
 def _parser(chosen: str) -> argparse.ArgumentParser:

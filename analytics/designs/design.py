@@ -176,6 +176,8 @@ class Design(ABC):
         Every cohort is judged again in turn, so later results never lift an elimination, but
         adjudicating away the DLT behind it does.
         """
+        if self.uses_rates:
+            trial.check_size()
         counts = range(1, len(trial.cohorts)) if self.eliminates_for_good else ()
         stages = [trial, *(replace(trial, cohorts=trial.cohorts[:count]) for count in counts)]
         judged = [(int(self.highest_safe(tally_of(stage))[0]), stage) for stage in stages]

@@ -71,9 +71,10 @@ class Trial:
     barred_from: int | None = None
     eliminated_from: int | None = None
 
-    def __post_init__(self) -> None:
+    def check_size(self) -> None:
+        """For the designs that weigh DLT rates, whose tables end somewhere."""
         if sum(cohort.evaluable + len(cohort.pending) for cohort in self.cohorts) > MOST_PARTICIPANTS:
-            raise Refusal(f"A design can follow at most {MOST_PARTICIPANTS:,} participants in one arm.")
+            raise Refusal(f"This design can follow at most {MOST_PARTICIPANTS:,} participants in one arm.")
 
     @property
     def doses(self) -> range:

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from math import nan, sqrt
 
 import numpy as np
-from scipy.special import stdtrit
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,6 +24,8 @@ class Descriptives:
         """The two-sided t interval of the mean."""
         if self.n < 2:
             return nan, nan
+        from scipy.special import stdtrit  # slow to import, and a review needs no interval
+
         margin = float(stdtrit(self.n - 1, (1 + confidence) / 2)) * self.sd / sqrt(self.n)
         return self.mean - margin, self.mean + margin
 

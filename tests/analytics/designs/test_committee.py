@@ -2,7 +2,8 @@ from dataclasses import replace
 
 import pytest
 
-from tests.designs import design, history
+from analytics.refusal import Refusal
+from tests.designs import counts, design, history
 
 
 @pytest.mark.parametrize(
@@ -26,3 +27,10 @@ def test_a_committee_goes_up_while_levels_are_tolerated(text, tolerated, expecte
 def test_a_look_back_names_the_dlts_at_the_next_level():
     advice = design("committee").advise(replace(history("1NNN 2NNT"), current=1))
     assert advice.reasons[-1] == "At the next level, 1 of 3 evaluable participants at DL2 had a DLT."
+
+
+def test_only_a_design_with_tables_limits_the_participants():
+    large = counts([900, 900], [0, 0], current=1)
+    assert design("committee").advise(large).dose == 2
+    with pytest.raises(Refusal, match="at most 1,000 participants"):
+        design("boin").advise(large)
