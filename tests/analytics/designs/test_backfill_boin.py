@@ -36,6 +36,9 @@ def test_backfill_dlts_hold_back_an_escalation():
     [
         pytest.param("1NNN 2NNN 3PPP", [1, 2], id="the levels below the current one"),
         pytest.param("1NNN 2NNN 3PPP 2NNNNNNNNNN+", [1], id="not one past its cap"),
+        pytest.param("1NNN 2NNN 3PPP 2NNNNNNNNN+", [1, 2], id="but one at its cap"),
+        pytest.param("2NNN 3PPP", [2], id="nor one that is untried"),
+        pytest.param("1NNN 2NNT 3TTN", [1, 2], id="one that is too toxic only with the next"),
         pytest.param("1NNN 2NNN 3TPP 2TTT+", [1], id="nor one too toxic alone and with the next"),
         pytest.param("1NNN 2NNN 3NNN 2TTT+", [1, 2], id="but one that the next vouches for"),
     ],

@@ -24,6 +24,10 @@ def test_a_committee_goes_up_while_levels_are_tolerated(text, tolerated, expecte
     assert trial.in_short(design("committee", tolerated_dlts=tolerated).advise(trial)) == expected
 
 
+def test_a_parallel_group_is_not_complete_while_nobody_is_evaluable():
+    assert design("none").advise(history("1PPP")).action == "stay"
+
+
 def test_a_look_back_names_the_dlts_at_the_next_level():
     advice = design("committee").advise(replace(history("1NNN 2NNT"), current=1))
     assert advice.reasons[-1] == "At the next level, 1 of 3 evaluable participants at DL2 had a DLT."

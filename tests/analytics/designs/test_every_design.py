@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from analytics.designs.registry import DESIGNS
 from analytics.designs.trial import Action, CohortResult, Trial, numbered_levels
-from tests.designs import design
+from tests.designs import design, history
 
 NEXT_DOSE = (Action.ESCALATE, Action.STAY, Action.DEESCALATE, Action.STOP)
 OPTIONS = {"titration": True, "extra_safe": True, "early_stop_at": 9, "max_participants": 18}
@@ -30,6 +30,12 @@ def trials(draw):
     current = [cohort.dose for cohort in cohorts if not cohort.backfill][-1]
     barred = draw(st.sampled_from([None, None, None, 1, 2, 4]))
     return Trial(numbered_levels(top), tuple(cohorts), current, barred if barred and barred <= top else None)
+
+
+@pytest.mark.parametrize("method", DESIGNS)
+@pytest.mark.parametrize("doses", [2, 4])
+def test_without_a_dlt_the_mtd_is_the_highest_level_tried(method, doses):
+    assert design(method).mtd(history("1NNNNNNNNN 2NNNNNNNNN", doses)) == 2
 
 
 def with_one_more_dlt(trial):

@@ -20,6 +20,7 @@ from tests.analytics.gate.scenarios import (
     dlt_rule,
     event,
     lab,
+    left,
     open_items,
     people,
     sign,
@@ -52,6 +53,19 @@ def test_a_rule_that_is_met_stays_met_though_some_of_its_data_are_absent(severe)
     when = {"any": [SEVERE, {"source": "lb", "min_grade": 3}]}
     (rule,) = review_cohort(under(severe, **stopping("participant", when=when)), NOTHING, "1").stopping_rules
     assert (rule.met, rule.participants) == (True, ("101", "102"))
+
+
+def test_a_rule_needs_results_from_all_but_those_who_are_not_evaluable():
+    # A normal creatinine is grade 0 though it has no baseline.
+    labs = [lab(who, "BILI", LBTESTCD="CREAT") for who in people(2)]
+    data = trial((4,), lb=labs, ds=[left("104", 3)], study=stopping(when={"source": "lb", "min_grade": 3}))
+    (rule,) = review_cohort(data, NOTHING, "1").stopping_rules
+    assert rule.note == "No laboratory result after the first dose for 103."
+
+
+def test_a_rule_reads_an_event_beyond_the_emergence_window():
+    study = stopping() | {"adverse_events": {"window_days": 7}}
+    assert answer(trial(ae=[event("101", day=8, until=9)], study=study)) == "pause"
 
 
 def test_which_decisions_lift_a_pause(severe):
