@@ -145,3 +145,7 @@ class Chart:
     columns: int = 1
     shared_x: bool = False
     footnotes: tuple[str, ...] = ()
+
+
+def no_chart(why: str) -> Chart:
+    return Chart((), why, why)

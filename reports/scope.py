@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from analytics.gate.record import CommitteeRecord
+from analytics.pk.record import Rulings
 from analytics.study_data import StudyData
 
 
@@ -27,3 +28,7 @@ class Scope:
     participants: tuple[str, ...]
     groups: tuple[Group, ...]
     choice: str | None = None
+
+    @property
+    def rulings(self) -> Rulings:
+        return self.record.pk.rulings

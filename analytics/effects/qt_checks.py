@@ -4,10 +4,13 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from analytics.statistics.estimates import NotCalculated
+from analytics.statistics.estimates import NotCalculated, attempted
 from analytics.statistics.ratios import welch
 
-HEART_RATE_LIMIT, NOTABLE_MS, NOTABLE_POINTS, LEAST_DELAY_HOURS, DELAY_P = 10, 5, 3, 1, 0.01
+HEART_RATE_LIMIT = 10  # beats/min, beyond which Fridericia's correction is doubtful
+# Hysteresis is an effect above so many ms at so many time points, that peaks this late, with this one-sided p.
+NOTABLE_MS, NOTABLE_POINTS = 5, 3
+LEAST_DELAY_HOURS, DELAY_P = 1, 0.01
 _LEAST_PER_POINT = 2
 
 
@@ -26,6 +29,30 @@ class Hysteresis:
     @property
     def delayed(self) -> bool:
         return self.p is not None and self.p < DELAY_P
+
+
+@dataclass(frozen=True)
+class Checks:
+    """Both checks of one dose, each with the reason if it could not be made."""
+
+    rate_change: float | NotCalculated
+    hysteresis: Hysteresis | NotCalculated
+
+    @property
+    def rate_is_changed(self) -> bool:
+        return isinstance(self.rate_change, float) and abs(self.rate_change) > HEART_RATE_LIMIT
+
+    @property
+    def failed(self) -> bool:
+        return self.rate_is_changed or (isinstance(self.hysteresis, Hysteresis) and self.hysteresis.delayed)
+
+    @property
+    def incomplete(self) -> bool:
+        return isinstance(self.rate_change, NotCalculated) or isinstance(self.hysteresis, NotCalculated)
+
+
+def checks_of(rows: pd.DataFrame, dose: str) -> Checks:
+    return Checks(attempted(greatest_rate_change, rows, dose), attempted(hysteresis, rows, dose))
 
 
 def time_course(rows: pd.DataFrame, dose: str) -> pd.DataFrame:

@@ -1,9 +1,14 @@
 """A study's placebo-corrected change in QTcF at each dose's Cmax, by either model."""
 
+from dataclasses import dataclass
+from enum import Enum
+
 import pandas as pd
 
+from analytics.boundaries import above
+from analytics.effects.qt_checks import checks_of
 from analytics.effects.qt_models import (
-    LEVEL,
+    CONFIDENCE,
     QtModel,
     bootstrap_intervals,
     geometric_mean,
@@ -13,30 +18,75 @@ from analytics.effects.qt_models import (
 from analytics.effects.qt_pairs import qt_pairs
 from analytics.pk.record import Rulings
 from analytics.statistics.bootstrap import resample_counts
-from analytics.statistics.estimates import Interval
+from analytics.statistics.estimates import Interval, NotCalculated, attempted
 from analytics.study_data import StudyData, derived
 
 _BINS = 10
 
 
-@derived
-def fitted(data: StudyData, rulings: Rulings, white_paper: bool) -> QtModel:
-    return (white_paper_model if white_paper else simple_model)(qt_pairs(data, rulings).rows)
+class Method(Enum):
+    SIMPLE = "Random-intercept model"
+    WHITE_PAPER = "White-paper model"
+
+
+@dataclass(frozen=True)
+class Conclusion:
+    """`excluded`: the interval lies below the study's limit. `doubt` is a reason not to rely on that, or ""."""
+
+    effect: Interval
+    excluded: bool
+    doubt: str
 
 
 @derived
-def effects_at_cmax(data: StudyData, rulings: Rulings, white_paper: bool) -> dict[str, Interval]:
+def fitted(data: StudyData, rulings: Rulings, method: Method) -> QtModel:
+    return (white_paper_model if method is Method.WHITE_PAPER else simple_model)(qt_pairs(data, rulings).rows)
+
+
+@derived
+def effects_at_cmax(data: StudyData, rulings: Rulings, method: Method) -> dict[str, Interval]:
     """By dose level, but for one with no measurable concentration. The simple model's is by bootstrap."""
     pairs, settings = qt_pairs(data, rulings), data.study.concentration_qt
     peaks = {dose: highest for dose, highest in pairs.peaks.items() if len(highest)}
-    if white_paper:
-        model = fitted(data, rulings, True)
+    if method is Method.WHITE_PAPER:
+        model = fitted(data, rulings, method)
         return {
-            dose: model.effect(geometric_mean(highest)).interval(LEVEL) for dose, highest in peaks.items()
+            dose: model.effect(geometric_mean(highest)).interval(CONFIDENCE)
+            for dose, highest in peaks.items()
         }
     active = pairs.rows.groupby("USUBJID").ACTIVE.first()
     counts = resample_counts(active.to_numpy(), settings.resamples, settings.seed)
     return bootstrap_intervals(pairs.rows, peaks, pd.DataFrame(counts, columns=active.index))
+
+
+def conclusions(data: StudyData, rulings: Rulings) -> dict[tuple[Method, str], Conclusion | NotCalculated]:
+    """What each method says of each dose level given."""
+    pairs, limit = qt_pairs(data, rulings), data.study.concentration_qt.limit_ms
+    checks = {dose: checks_of(pairs.rows, dose) for dose in pairs.peaks}
+    by_method = [attempted(effects_at_cmax, data, rulings, method) for method in Method]
+
+    def conclusion(dose: str, effects: dict[str, Interval] | NotCalculated) -> Conclusion | NotCalculated:
+        if isinstance(effects, NotCalculated):
+            return effects
+        if dose not in effects:
+            return NotCalculated("No ECG has a measurable concentration.")
+        cmax = geometric_mean(pairs.peaks[dose])
+        agreed = all(isinstance(each, dict) and each[dose].high < limit for each in by_method)
+        doubts = {
+            "no ECG was taken at so high a concentration": above(cmax, pairs.rows.CONC.max()),
+            "a check failed": any(each.failed for each in checks.values()),
+            "the other model does not confirm it": not agreed,
+            "a check could not be made": checks[dose].incomplete,
+        }
+        excluded = effects[dose].high < limit
+        doubt = next((text for text, holds in doubts.items() if holds and excluded), "")
+        return Conclusion(effects[dose], excluded, doubt)
+
+    return {
+        (method, dose): conclusion(dose, effects)
+        for method, effects in zip(Method, by_method, strict=True)
+        for dose in pairs.peaks
+    }
 
 
 def deciles(rows: pd.DataFrame, model: QtModel) -> list[pd.DataFrame]:

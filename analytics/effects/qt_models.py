@@ -15,7 +15,7 @@ from analytics.statistics.estimates import Estimate, Interval
 from analytics.statistics.kenward_roger import Inference, kenward_roger
 from analytics.statistics.reml import fit_reml
 
-LEVEL = 0.9
+CONFIDENCE = 0.9
 INTERCEPT, SLOPE, TREATMENT, BASELINE = range(4)
 
 
@@ -80,7 +80,7 @@ def bootstrap_intervals(
 ) -> dict[str, Interval]:
     model = simple_model(rows)
     return {
-        dose: bias_corrected(model.effect(geometric_mean(peaks[dose])).value, resampled, LEVEL)
+        dose: bias_corrected(model.effect(geometric_mean(peaks[dose])).value, resampled, CONFIDENCE)
         for dose, resampled in bootstrap_effects(rows, peaks, counts).items()
     }
 

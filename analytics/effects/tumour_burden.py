@@ -39,3 +39,9 @@ def best_changes(changes: pd.DataFrame) -> pd.DataFrame:
     """Each participant's greatest fall or, without one, least rise; from the worst to the best."""
     ordered = changes.dropna(subset="PCHG").sort_values("PCHG", kind="stable")
     return ordered.drop_duplicates("USUBJID")[::-1]
+
+
+def greatest_rises(changes: pd.DataFrame) -> pd.DataFrame:
+    """Each participant's greatest rise, if they had one."""
+    rises = changes[changes.PCHG > 0].sort_values("PCHG", ascending=False, kind="stable")
+    return rises.drop_duplicates("USUBJID")

@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from math import exp, expm1, nan, sqrt
+from math import exp, nan, sqrt
 
 import numpy as np
 import pandas as pd
 
 from analytics.boundaries import above, below
-from analytics.safety.descriptives import Descriptives, descriptives
+from analytics.safety.descriptives import Descriptives, descriptives, geometric
 from analytics.statistics.estimates import Estimate
 from analytics.study.pk import PkSummaries
 from analytics.wording import listed
@@ -30,7 +30,7 @@ class Summary:
 
     @property
     def cv(self) -> float:
-        return 100 * self.plain.sd / self.plain.mean if self.plain.mean else nan
+        return self.plain.cv
 
 
 def summary(values: pd.Series, units: pd.Series, least: int) -> Summary:
@@ -44,8 +44,7 @@ def summary(values: pd.Series, units: pd.Series, least: int) -> Summary:
     unit, plain = next(iter(named), ""), descriptives(known)
     if not (known > 0).all():
         return Summary(len(known), unit, plain)
-    logs = descriptives(np.log(known))
-    return Summary(len(known), unit, plain, exp(logs.mean), 100 * sqrt(expm1(logs.sd**2)))
+    return Summary(len(known), unit, plain, *geometric(known))
 
 
 def in_window(samples: pd.DataFrame, settings: PkSummaries) -> pd.Series:

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from math import nan, sqrt
+from math import exp, expm1, nan, sqrt
 
 import numpy as np
+import pandas as pd
 
 
 @dataclass(frozen=True, slots=True)
@@ -19,6 +20,11 @@ class Descriptives:
     median: float = nan
     q3: float = nan
     maximum: float = nan
+
+    @property
+    def cv(self) -> float:
+        """The coefficient of variation, in percent."""
+        return 100 * self.sd / self.mean if self.mean else nan
 
     def mean_interval(self, confidence: float = 0.95) -> tuple[float, float]:
         """The two-sided t interval of the mean."""
@@ -46,6 +52,12 @@ def descriptives(values: Iterable[float]) -> Descriptives:
         q3=_quartile(known, 3),
         maximum=float(known[-1]),
     )
+
+
+def geometric(values: pd.Series) -> tuple[float, float]:
+    """The geometric mean of values above zero, and their geometric CV in percent."""
+    logs = descriptives(np.log(values))
+    return exp(logs.mean), 100 * sqrt(expm1(logs.sd**2))
 
 
 def _quartile(ordered: np.ndarray, which: int) -> float:

@@ -1,8 +1,13 @@
 """An estimate with its uncertainty, and the error that stands in for one."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import ParamSpec, TypeVar
 
 from scipy import special
+
+P = ParamSpec("P")
+T = TypeVar("T")
 
 
 class NotCalculated(Exception):
@@ -32,3 +37,11 @@ class Estimate:
     def p(self) -> float:
         """Two-sided, against zero."""
         return float(2 * special.stdtr(self.df, -abs(self.value) / self.se))
+
+
+def attempted(calculate: Callable[P, T], *args: P.args, **kwargs: P.kwargs) -> T | NotCalculated:
+    """The result, or the reason for none, where one gap must not take the other results with it."""
+    try:
+        return calculate(*args, **kwargs)
+    except NotCalculated as reason:
+        return reason

@@ -31,7 +31,7 @@ def profile_review(visit: Visit) -> list[Content]:
     if not choices:
         return [muted(NOBODY), _across_profiles(visit)]
     chosen = visit.query["profile"] if visit.query.get("profile") in choices else next(iter(choices))
-    profile = profiles(scope.data, scope.record.pk.rulings)[chosen]
+    profile = profiles(scope.data, scope.rulings)[chosen]
     chart = result_view(visit, result_of(catalogue()["pk-individual"], scope, chosen))
     choose = choices_form(visit.href(), fields.select("profile", "Profile", choices, chosen))
     return [
@@ -84,9 +84,9 @@ def _exclusions(visit: Visit, profile: Profile) -> Component:
 
 def _across_profiles(visit: Visit) -> Component:
     scope = scope_of(visit)
-    data, ruled = scope.data, scope.record.pk.rulings.excluded()
+    data, ruled = scope.data, scope.rulings.excluded()
     suggested = {each.subject: f"{each.participant}, {each.what}" for each in suggestions(scope)}
-    sampled = {profile.dose.USUBJID for profile in profiles(data, scope.record.pk.rulings).values()}
+    sampled = {profile.dose.USUBJID for profile in profiles(data, scope.rulings).values()}
     unsampled = {
         who: who
         for who in scope.participants

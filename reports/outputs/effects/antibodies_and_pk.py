@@ -8,10 +8,10 @@ import pandas as pd
 from analytics.effects.antibodies import NEGATIVE, POSITIVE, antibody_samples, antibody_status, reactions
 from analytics.pk.concentrations import analytes, concentrations
 from analytics.wording import number
-from reports.charts import Axis, Chart, Panel, Points, Symbol
+from reports.charts import Axis, Chart, Panel, Points, Symbol, no_chart
 from reports.outputs.effects.antibodies import antibody_output
 from reports.outputs.effects.groups import paths, statistic_cells
-from reports.outputs.effects.models import first_dose_parameters, n_cell, rulings_of
+from reports.outputs.effects.models import first_dose_parameters, n_cell
 from reports.results import Cell, Column, Row, Table, Tone
 from reports.scope import Group, Scope
 from reports.summaries import heading_row, in_columns
@@ -37,8 +37,7 @@ def titres(scope: Scope) -> Chart:
     groups, samples = _by_status(scope), antibody_samples(scope.data)
     positive = {who for group in groups[1:] for who in group.participants}
     if not positive:
-        empty = "None of these participants has a positive sample after dosing."
-        return Chart((), empty, empty)
+        return no_chart("None of these participants has a positive sample after dosing.")
     samples = samples[samples.USUBJID.isin(positive)]
     samples = samples.assign(NOTE=samples.USUBJID + ": titre " + samples.TITRE.map(number).astype("str"))
     panels = (
@@ -86,7 +85,7 @@ def _summary(values: pd.DataFrame, group: Group) -> tuple[Cell, Cell]:
 
 
 def _concentrations(scope: Scope, groups: list[Group]) -> Panel | None:
-    table = concentrations(scope.data, rulings_of(scope))
+    table = concentrations(scope.data, scope.rulings)
     main = next(iter(analytes(scope.data)), "") == table.ANALYTE
     table = table[main & table.ACTIVE & ~table.EXCLUDED & table.AVAL.notna()]
     if table.empty:

@@ -21,7 +21,7 @@ from reports.results import Cell, Column, NotAssessed, Row, Table
 from reports.scope import Scope
 from reports.summaries import heading_row
 
-_LEVEL = 0.9
+_CONFIDENCE = 0.9
 _NO_PROFILE = NotAssessed("No participant has a concentration profile.")
 
 
@@ -80,7 +80,7 @@ def tmax_shift(scope: Scope) -> Table | NotAssessed:
             cell for side in sides for cell in (n_cell(side.USUBJID), Cell(fixed(side.AVAL.median(), 2)))
         ]
         try:
-            shift = rank_sum(sides[0].AVAL, sides[1].AVAL, _LEVEL)
+            shift = rank_sum(sides[0].AVAL, sides[1].AVAL, _CONFIDENCE)
             exact = Cell(MISSING) if shift.exact_p is None else p_cell(shift.exact_p)
             cells += [
                 Cell(fixed(shift.difference_of_medians, 2)),
@@ -120,7 +120,7 @@ def _ratio_cells(
     except NotCalculated as reason:
         return [Cell(MISSING)] * 2, [not_calculated_cell(reason), Cell(MISSING)]
     means = [Cell(number(mean), mean) for mean in (ratio.test, ratio.reference)]
-    return means, [interval_cell(ratio.interval(_LEVEL), 3), p_cell(ratio.log.p)]
+    return means, [interval_cell(ratio.interval(_CONFIDENCE), 3), p_cell(ratio.log.p)]
 
 
 def _columns(settings: FormulationSettings, centre: str, *results: str) -> tuple[Column, ...]:

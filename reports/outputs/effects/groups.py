@@ -4,11 +4,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
 
-import numpy as np
 import pandas as pd
 
 from analytics.derive.allocation import PLACEBO, UNKNOWN, allocation
-from analytics.safety.descriptives import descriptives
+from analytics.safety.descriptives import descriptives, geometric
 from analytics.wording import MISSING, fixed, number
 from reports.charts import Line, Mark
 from reports.outputs.effects.models import n_cell
@@ -56,9 +55,8 @@ def statistic_cells(rows: pd.DataFrame, column: str, decimals: int = 0) -> dict[
     cells["Mean (SD)"] = Cell(f"{mean} ({sd})", found.mean)
     cells["Median (min, max)"] = Cell(f"{median} {spread}", found.median)
     if found.minimum > 0:
-        logs = descriptives(np.log(known[column]))
-        centre, cv = float(np.exp(logs.mean)), 100 * np.sqrt(np.expm1(logs.sd**2))
-        cells["CV%"] = Cell(fixed(100 * found.sd / found.mean, 1))
+        centre, cv = geometric(known[column])
+        cells["CV%"] = Cell(fixed(found.cv, 1))
         cells["Geometric mean (CV%)"] = Cell(f"{number(centre)} ({fixed(cv, 1)})", centre)
     return cells
 

@@ -7,7 +7,6 @@ import pandas as pd
 
 from analytics.pk.concentrations import analytes
 from analytics.pk.parameters import parameters
-from analytics.pk.record import Rulings
 from analytics.statistics.estimates import Interval, NotCalculated
 from analytics.wording import fixed
 from reports.catalogue import Compute, Result
@@ -15,13 +14,9 @@ from reports.results import Cell, Paragraph, Prose, Tone
 from reports.scope import Scope
 
 
-def rulings_of(scope: Scope) -> Rulings:
-    return scope.record.pk.rulings
-
-
 def first_dose_parameters(scope: Scope) -> pd.DataFrame:
     """The PK `parameters` of the main analyte."""
-    found = parameters(scope.data, rulings_of(scope))
+    found = parameters(scope.data, scope.rulings)
     return found[(found.DOSENO == 1) & (next(iter(analytes(scope.data)), "") == found.ANALYTE)]
 
 

@@ -11,7 +11,8 @@ from reports.results import Cell, Column, Row, Table
 from reports.scope import Scope
 from reports.summaries import heading_row
 
-_LEVEL, _SIDE_BY_SIDE = 0.95, 0.08
+_CONFIDENCE = 0.95
+_SIDE_BY_SIDE = 0.08  # of the way from one time point to the next
 _MODEL = (
     "Repeated measures of all cohorts, with formulation, time and their interaction, an unstructured "
     "covariance and Kenward-Roger degrees of freedom. Nothing is adjusted for multiplicity."
@@ -27,7 +28,7 @@ def _applies(scope: Scope) -> bool:
 def pain_means(scope: Scope) -> Chart:
     model, marks = pain_model(scope.data), []
     for index, group in enumerate(model.groups):
-        means = [model.mean(group, time).interval(_LEVEL) for time in model.times]
+        means = [model.mean(group, time).interval(_CONFIDENCE) for time in model.times]
         shift = _SIDE_BY_SIDE * (index - (len(model.groups) - 1) / 2)
         marks.append(
             ErrorBars(
@@ -67,7 +68,9 @@ def pain_differences(scope: Scope) -> Table:
             for side in (group, reference):
                 own, mean = then[side == then.GROUP], model.mean(side, time).value
                 cells += [n_cell(own.USUBJID, own.KEY), Cell(fixed(mean, 1), mean)]
-            rows.append(Row((*cells, interval_cell(difference.interval(_LEVEL), 1), p_cell(difference.p)), 1))
+            rows.append(
+                Row((*cells, interval_cell(difference.interval(_CONFIDENCE), 1), p_cell(difference.p)), 1)
+            )
     columns = (
         Column("Time point"),
         *(Column(title, side, True) for side in ("Test", "Reference") for title in ("n", "Mean (mm)")),

@@ -3,13 +3,12 @@
 import numpy as np
 
 from analytics.effects.qt_checks import HEART_RATE_LIMIT, time_course
-from analytics.effects.qt_effects import deciles, fitted
-from analytics.effects.qt_models import LEVEL, geometric_mean
+from analytics.effects.qt_effects import Method, deciles, fitted
+from analytics.effects.qt_models import CONFIDENCE, geometric_mean
 from analytics.safety.descriptives import descriptives
 from analytics.statistics.estimates import NotCalculated
 from analytics.wording import counted, fixed, number
 from reports.charts import Axis, Chart, ErrorBars, Line, Mark, Panel, Points, Reference, Symbol
-from reports.outputs.effects.models import rulings_of
 from reports.outputs.effects.qt import pairs_of, qt_output
 from reports.results import Tone
 from reports.scope import Scope
@@ -19,11 +18,11 @@ _CORRECTED = "ΔΔQTcF (ms)"
 
 @qt_output("qt-deciles", "The white-paper model over deciles of concentration", 20)
 def fit_over_deciles(scope: Scope) -> Chart:
-    pairs, model = pairs_of(scope), fitted(scope.data, rulings_of(scope), True)
+    pairs, model = pairs_of(scope), fitted(scope.data, scope.rulings, Method.WHITE_PAPER)
     grid = tuple(np.linspace(0, pairs.rows.CONC.max(), 25).tolist())
-    line = [model.effect(concentration).interval(LEVEL) for concentration in grid]
+    line = [model.effect(concentration).interval(CONFIDENCE) for concentration in grid]
     tenths = [(float(part.CONC.median()), descriptives(part.ADJUSTED)) for part in deciles(pairs.rows, model)]
-    spans = [found.mean_interval(LEVEL) if found.n > 1 else (found.mean,) * 2 for _, found in tenths]
+    spans = [found.mean_interval(CONFIDENCE) if found.n > 1 else (found.mean,) * 2 for _, found in tenths]
     marks = (
         Line(grid, tuple(point.value for point in line), label="Model"),
         Line(grid, tuple(point.low for point in line), dashed=True, label="90% interval"),

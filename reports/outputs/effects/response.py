@@ -9,16 +9,17 @@ from analytics.derive.measured import LABS, names_of_tests
 from analytics.derive.measurement_text import unit_text
 from analytics.effects.response import assessments, has_lesions, outcomes
 from analytics.effects.time_to_event import COMPLETE, NOT_EVALUABLE, PARTIAL, PROGRESSION, STABLE
-from analytics.effects.tumour_burden import best_changes, lesion_changes, marker_changes
+from analytics.effects.tumour_burden import best_changes, greatest_rises, lesion_changes, marker_changes
+from analytics.rows import each_row
 from analytics.wording import MISSING, as_collected, counted, fixed, listed, number
 from reports.catalogue import Section, output
-from reports.charts import Axis, Bars, Chart, Panel, Points, Reference, Spans, Symbol
+from reports.charts import Axis, Bars, Chart, Panel, Points, Reference, Spans, Symbol, no_chart
 from reports.listings import Fields, day_cell, listed_records, listing, number_cell
 from reports.outputs.measurements.plots import distinct_groups
 from reports.outputs.other.general import delivered
 from reports.results import Cell, Table, Tone
 from reports.scope import Scope
-from reports.summaries import count_row, group_columns, in_columns
+from reports.summaries import count_row, group_columns, in_columns, summarised
 
 _NAMES = {
     COMPLETE: "Complete response",
@@ -36,6 +37,8 @@ _SYMBOLS = {
 }
 _BEST = "The best response needs no confirmation, and ignores assessments after progression or a new therapy."
 _MARKER, _LESIONS = "marker", "lesions"
+# Percent changes: progression and partial response by RECIST 1.1, and the halving of a marker.
+_LESION_LINES, _MARKER_LINES = (20, -30), (-50,)
 _LANES_PER_PANEL = 12
 
 
@@ -66,7 +69,7 @@ def best_response(scope: Scope) -> Table:
 def swimmer(scope: Scope) -> Chart:
     people = in_columns(scope, outcomes(scope.data)).dropna(subset="TREATED")
     if people.empty:
-        return Chart((), "Nobody has been dosed.", "Nobody has been dosed.")
+        return no_chart("Nobody has been dosed.")
     people = people.sort_values("TREATED", ascending=False, kind="stable", ignore_index=True)
     people = people.assign(LANE=people.index.astype("float64"))
     who, weeks = tuple(people.USUBJID), tuple((people.TREATED + 1) / 7)
@@ -116,13 +119,12 @@ def waterfall(scope: Scope) -> Chart:
     name, changes = _changes(scope)
     best = best_changes(in_columns(scope, changes)).reset_index(drop=True)
     if best.empty:
-        empty = f"{name}: nobody has both a baseline and a later result."
-        return Chart((), empty, empty)
+        return no_chart(f"{name}: nobody has both a baseline and a later result.")
     marks = []
     for index, (label, members) in enumerate(distinct_groups(scope)):
         own = best[best.USUBJID.isin(members)]
         notes = tuple(
-            f"{row.USUBJID}: {fixed(row.PCHG, 1)}% on day {number(row.ADY)}" for row in own.itertuples()
+            f"{row.USUBJID}: {fixed(row.PCHG, 1)}% on day {number(row.ADY)}" for row in each_row(own)
         )
         marks.append(
             Bars(
@@ -134,7 +136,7 @@ def waterfall(scope: Scope) -> Chart:
                 participants=tuple(own.USUBJID),
             )
         )
-    lines = (20, -30) if scope.choice == _LESIONS else (-50,)
+    lines = _LESION_LINES if scope.choice == _LESIONS else _MARKER_LINES
     panel = Panel(
         Axis(categories=tuple(best.USUBJID)),
         Axis("Best change from baseline (%)"),
@@ -142,7 +144,7 @@ def waterfall(scope: Scope) -> Chart:
         tuple(Reference(at) for at in lines),
         name,
     )
-    absent = sorted({who for group in scope.groups for who in group.participants} - set(best.USUBJID))
+    absent = sorted(set(summarised(scope)) - set(best.USUBJID))
     left_out = (
         f"No baseline or no later result in {counted(len(absent), 'participant')}: {listed(absent, most=6)}."
     )
@@ -193,7 +195,7 @@ def change_listing(scope: Scope) -> Table:
     name, changes = _changes(scope)
     changes = listed_records(scope, changes)
     best = set(best_changes(changes).KEY)
-    worst = set(best_changes(changes.assign(PCHG=-changes.PCHG)).query("PCHG < 0").KEY)
+    worst = set(greatest_rises(changes).KEY)
     fields: Fields = {
         "Date": lambda row: as_collected(row.DTC),
         "Day": lambda row: day_cell(row.DTC, row.ADY),

@@ -63,7 +63,7 @@ def limits(scope: Scope) -> Table:
 
 
 def _highest(scope: Scope, limit: ExposureLimit, cohort_id: str) -> Cell:
-    found = highest(scope.data, scope.record.pk.rulings, limit)
+    found = highest(scope.data, scope.rulings, limit)
     top = max(
         (found[who] for who in dosed_in(scope.data, cohort_id) if who in found),
         key=lambda h: h.value,
@@ -82,7 +82,7 @@ def _gaps(scope: Scope, cohort_ids: Sequence[str]) -> Iterator[str]:
         for limit, review in zip(
             data.study.pk.limits, limit_reviews(data, scope.record, cohort_id), strict=True
         ):
-            missing = {} if data.blinded else lacking(data, scope.record.pk.rulings, limit, cohort_id)
+            missing = {} if data.blinded else lacking(data, scope.rulings, limit, cohort_id)
             for why in dict.fromkeys(missing.values()):
                 yield f"{label}: for {listed((who for who in missing if missing[who] == why), most=4)}, {why}."
             if data.study.blinded and review.note:

@@ -43,12 +43,12 @@ def _has_doses(scope: Scope) -> bool:
 
 
 def _values(scope: Scope, arm: str, code: str) -> pd.DataFrame:
-    return first_dose_values(scope.data, scope.record.pk.rulings, arm, analyte_of(scope.data), code)
+    return first_dose_values(scope.data, scope.rulings, arm, analyte_of(scope.data), code)
 
 
 def _subjects(scope: Scope, codes: tuple[str, ...]) -> Iterator[tuple[str, str, str]]:
     """Each arm and parameter of the study, with its name."""
-    present = set(parameters(scope.data, scope.record.pk.rulings).PARAMCD)
+    present = set(parameters(scope.data, scope.rulings).PARAMCD)
     names = parameter_names(scope.data.study.pk)
     for arm in arms_of(scope):
         yield from ((arm, c, f"{arm}: " * bool(arm) + names[c].label) for c in codes if c in present)

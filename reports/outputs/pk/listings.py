@@ -78,7 +78,7 @@ def parameter_listing(scope: Scope) -> Table:
 
 @pk_output("pk-concentration-listing", "Listing of concentrations", 140, choices=None, detail=True)
 def concentration_listing(scope: Scope) -> Table:
-    samples = listed_records(scope, concentrations(scope.data, scope.record.pk.rulings))
+    samples = listed_records(scope, concentrations(scope.data, scope.rulings))
     late = (samples.ACTUAL - samples.NOMINAL).mask(samples.PREDOSE)
     samples = samples.assign(LATE=late, SHARE=100 * late / samples.NOMINAL.where(samples.NOMINAL > 0))
     several, repeated = samples.ANALYTE.nunique() > 1, samples.DOSENO.nunique() > 1
@@ -122,7 +122,7 @@ class Suggestion:
 
 def suggestions(scope: Scope) -> Iterator[Suggestion]:
     """Values are compared within a dose level, whichever cohort they come from."""
-    data, rulings = scope.data, scope.record.pk.rulings
+    data, rulings = scope.data, scope.rulings
     samples, values = concentrations(data, rulings), parameters(data, rulings)
     samples = samples[samples.AVAL.notna() & ~samples.EXCLUDED & ~samples.USUBJID.isin(rulings.excluded())]
     for sample in listed_records(scope, samples[samples.PREDOSE | ~samples.ACTIVE]).itertuples():

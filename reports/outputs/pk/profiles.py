@@ -13,7 +13,7 @@ from analytics.pk.profiles import Profile, profiles
 from analytics.pk.summaries import by_time_point
 from analytics.study.pk import PkSettings
 from analytics.wording import counted, fixed, listed, number
-from reports.charts import Axis, Chart, ErrorBars, Line, Mark, Panel, Points, Symbol
+from reports.charts import Axis, Chart, ErrorBars, Line, Mark, Panel, Points, Symbol, no_chart
 from reports.outputs.pk.view import amount, on_page, pk_output, series_of, with_unit
 from reports.results import NotAssessed, Tone
 from reports.scope import Scope
@@ -47,7 +47,7 @@ def _positive(mark: Mark) -> Line | Points:
 @pk_output("pk-means", "Mean concentrations", 40)
 def means(scope: Scope) -> Chart | NotAssessed:
     settings, series = scope.data.study.pk, series_of(scope)
-    samples = series.samples[~series.samples.USUBJID.isin(scope.record.pk.rulings.excluded())]
+    samples = series.samples[~series.samples.USUBJID.isin(scope.rulings.excluded())]
     marks, units, scale = [], set(), on_page(settings, "h")[1]
     for index, (label, members) in enumerate(series.groups):
         points = by_time_point(samples[samples.USUBJID.isin(members)], settings.summaries)
@@ -95,7 +95,7 @@ def overlay(scope: Scope) -> Chart | NotAssessed:
 
 
 def profile_choices(scope: Scope) -> dict[str, str]:
-    found = profiles(scope.data, scope.record.pk.rulings).values()
+    found = profiles(scope.data, scope.rulings).values()
     own = [profile for profile in found if profile.dose.USUBJID in scope.participants]
     several = len({(profile.analyte, profile.dose.DOSENO) for profile in own}) > 1
     names = analytes(scope.data)
@@ -106,10 +106,10 @@ def profile_choices(scope: Scope) -> dict[str, str]:
 
 @pk_output("pk-individual", "One profile and its terminal slope", 110, choices=profile_choices, detail=True)
 def individual(scope: Scope) -> Chart:
-    settings, rulings = scope.data.study.pk, scope.record.pk.rulings
+    settings, rulings = scope.data.study.pk, scope.rulings
     profile = profiles(scope.data, rulings).get(scope.choice or "")
     if profile is None:
-        return Chart((), NOBODY, NOBODY)
+        return no_chart(NOBODY)
     table = parameters(scope.data, rulings)
     notes = table.NOTE[(profile.id == table.PROFILE) & table.PARAMCD.isin(["LAMZHL", "AUCIFO"])]
     fit = _fit_text(scope, profile)
@@ -122,7 +122,7 @@ def individual(scope: Scope) -> Chart:
 @pk_output("pk-terminal-fits", "Terminal slopes", 120, detail=True)
 def terminal_fits(scope: Scope) -> Chart:
     settings, values = scope.data.study.pk, series_of(scope).values
-    found = profiles(scope.data, scope.record.pk.rulings)
+    found = profiles(scope.data, scope.rulings)
     panels = []
     for profile in map(found.__getitem__, values.PROFILE[values.USUBJID.isin(scope.participants)].unique()):
         logs = both_scales(settings, "", profile.unit, _marks(scope, profile))[1]
@@ -137,7 +137,7 @@ def terminal_fits(scope: Scope) -> Chart:
 
 
 def _marks(scope: Scope, profile: Profile) -> list[Mark]:
-    data, rulings = scope.data, scope.record.pk.rulings
+    data, rulings = scope.data, scope.rulings
     table, scale = concentrations(data, rulings), on_page(data.study.pk, "h")[1]
     own = table[table.KEY.isin(profile.keys)]
     used, left_out = own.dropna(subset="CONC"), own[own.CONC.isna() & own.AVAL.notna()]
@@ -176,7 +176,7 @@ def _marks(scope: Scope, profile: Profile) -> list[Mark]:
 
 
 def _fit_text(scope: Scope, profile: Profile, short: bool = False) -> str:
-    settings, analysis = scope.data.study.pk, analyses(scope.data, scope.record.pk.rulings).get(profile.id)
+    settings, analysis = scope.data.study.pk, analyses(scope.data, scope.rulings).get(profile.id)
     if analysis is None or analysis.slope is None:
         return (
             "no slope" if short else f"No terminal slope: {analysis.no_slope if analysis else profile.fault}"

@@ -126,7 +126,7 @@ def parameter_statistics(scope: Scope) -> Table:
 def concentration_statistics(scope: Scope) -> Table:
     settings, series, rows = scope.data.study.pk, series_of(scope), []
     rules, digits = settings.summaries, settings.summaries.significant_digits
-    samples = series.samples[~series.samples.USUBJID.isin(scope.record.pk.rulings.excluded())]
+    samples = series.samples[~series.samples.USUBJID.isin(scope.rulings.excluded())]
     measured = samples.AVAL.dropna()
     supplied = max(
         (len(f"{value:.11e}".partition("e")[0].rstrip("0")) - 1 for value in measured), default=digits

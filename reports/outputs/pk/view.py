@@ -35,7 +35,7 @@ def has_releases(scope: Scope) -> bool:
 
 def series_choices(scope: Scope) -> dict[str, str]:
     """Each analyte and dose with profiles; none where there is nothing to choose."""
-    names, found = analytes(scope.data), profiles(scope.data, scope.record.pk.rulings).values()
+    names, found = analytes(scope.data), profiles(scope.data, scope.rulings).values()
     shown = {who for group in scope.groups for who in group.participants}
     pairs = {(profile.analyte, profile.dose.DOSENO) for profile in found if profile.dose.USUBJID in shown}
     ordered = sorted(pairs, key=lambda pair: (list(names).index(pair[0]), pair[1]))
@@ -68,7 +68,7 @@ class Series:
 
 
 def series_of(scope: Scope) -> Series:
-    data, rulings = scope.data, scope.record.pk.rulings
+    data, rulings = scope.data, scope.rulings
     analyte, _, dose = (scope.choice or f"{next(iter(analytes(data)))}|1").rpartition("|")
     samples, values = (
         table[(analyte == table.ANALYTE) & (int(dose) == table.DOSENO)]
