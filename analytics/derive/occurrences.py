@@ -77,3 +77,7 @@ def occurrences(data: StudyData, domain: str) -> pd.DataFrame:
 def medication_and_procedures(data: StudyData) -> pd.DataFrame:
     """The `occurrences` of CM and PR: whatever was given beside the study treatment."""
     return pd.concat([occurrences(data, "cm"), occurrences(data, "pr")], ignore_index=True)
+
+
+def is_premedication(taken: pd.DataFrame) -> pd.Series:
+    return taken.CAT.str.contains("PRE-?MED|PRE-?DOSE", case=False)

@@ -2,13 +2,8 @@
 
 import pandas as pd
 
-from analytics.dates import DAYS_PER_MONTH, periods
 from analytics.derive.demographics import NOT_RECORDED, demographics
-from analytics.derive.observations import observations
-from analytics.derive.occurrences import occurrences
-from analytics.derive.other_findings import other_observations
-from analytics.derive.participants import with_participant
-from analytics.safety.scales import is_ecog
+from analytics.safety.characteristics import baseline_results, diagnoses
 from reports.catalogue import Section, output
 from reports.listings import Fields, listed_records, listing, number_cell
 from reports.outputs.other.general import result_rows
@@ -88,7 +83,7 @@ def sites(scope: Scope) -> Table:
 
 def _has_characteristics(scope: Scope) -> bool:
     asked = bool(scope.data.study.participants.baseline_tests)
-    return asked or not (_diagnoses(scope).empty and _baseline_results(scope).empty)
+    return asked or any(len(in_columns(scope, table(scope.data))) for table in (diagnoses, baseline_results))
 
 
 @output(
@@ -99,12 +94,13 @@ def _has_characteristics(scope: Scope) -> bool:
     applies=_has_characteristics,
 )
 def characteristics(scope: Scope) -> Table:
-    diagnoses, results = _diagnoses(scope), _baseline_results(scope)
+    diseases = in_columns(scope, diagnoses(scope.data))
+    results = in_columns(scope, baseline_results(scope.data))
     rows = []
-    if not diagnoses.empty:
-        rows += [heading_row("Diagnosis"), *category_rows(scope, diagnoses, diagnoses.TERM)]
-    if diagnoses.MONTHS.notna().any():
-        first = diagnoses.drop_duplicates("USUBJID")
+    if not diseases.empty:
+        rows += [heading_row("Diagnosis"), *category_rows(scope, diseases, diseases.TERM)]
+    if diseases.MONTHS.notna().any():
+        first = diseases.drop_duplicates("USUBJID")
         rows += [heading_row("Months since diagnosis"), *statistic_rows(scope, first, "MONTHS", 0)]
     for (name, unit), same in results.groupby(["PARAM", "AVALU"]):
         rows += [heading_row(f"{name} ({unit})" if unit else str(name)), *result_rows(scope, same)]
@@ -122,27 +118,3 @@ def characteristics(scope: Scope) -> Table:
     return Table(
         group_columns(scope, "Characteristic"), tuple(rows), "No characteristic is recorded.", footnotes
     )
-
-
-def _diagnoses(scope: Scope) -> pd.DataFrame:
-    history = in_columns(scope, occurrences(scope.data, "mh"))
-    history = history[
-        history.CAT.str.contains(
-            "(?:PRIMARY|INITIAL|CANCER) DIAGNOSIS|^DIAGNOSIS$|DISEASE UNDER STUDY|CANCER HISTORY", case=False
-        )
-    ]
-    history = with_participant(scope.data, history, "TRTSDT")
-    return history.assign(MONTHS=(history.TRTSDT - periods(history.STDTC).EARLIEST).dt.days / DAYS_PER_MONTH)
-
-
-def _baseline_results(scope: Scope) -> pd.DataFrame:
-    """Performance status, everything in SC whenever it was collected, and the tests that the study names."""
-    others = other_observations(scope.data)
-    asked = [
-        observations(scope.data, domain.lower(), tuple(code.upper() for code in codes))
-        for domain, codes in scope.data.study.participants.baseline_tests.items()
-        if codes
-    ]
-    results = pd.concat([others[is_ecog(others) | (others.DOMAIN == "sc")], *asked], ignore_index=True)
-    results = results[results.ABLFL | (results.DOMAIN == "sc")]
-    return in_columns(scope, results).drop_duplicates(["USUBJID", "PARAM"], keep="last")

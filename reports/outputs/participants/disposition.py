@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import pandas as pd
 
-from analytics.derive.analysis_sets import ENROLLED, analysis_sets
 from analytics.derive.disposition import dispositions
 from analytics.derive.participants import participants
+from analytics.derive.progress import enrolled, progress
 from analytics.derive.terms import one_spelling
 from analytics.wording import day, term
 from reports.catalogue import Section, output
@@ -28,18 +28,16 @@ _NO_REASON = "No reason recorded"
 
 @output("disposition", "Disposition of dosed participants", Section.PARTICIPANTS, 10)
 def disposition(scope: Scope) -> Table:
-    everyone = in_columns(scope, participants(scope.data))
+    everyone = in_columns(scope, progress(scope.data))
     rows = [count_row(scope, "Dosed", everyone)]
     if scope.data.has("ds"):
         rows += _treatment_rows(scope) + _study_rows(scope, everyone)
     else:
         rows.append(unknown_row(scope, "Completed or left the study"))
-    until = everyone.EOSDT.fillna(pd.Timestamp(scope.data.cutoff).normalize())
-    followed = everyone.assign(DAYS=((until - everyone.TRTSDT).dt.days + 1).astype("float64"))
     rows += [
         count_row(scope, "Died", everyone[everyone.DTHFL]),
         heading_row("Days on study"),
-        *statistic_rows(scope, followed, "DAYS", 0),
+        *statistic_rows(scope, everyone, "DAYS", 0),
     ]
     footnote = "Days on study run from the first dose to the end of the study or the cut-off."
     return Table(group_columns(scope, "Participants"), tuple(rows), "", (footnote,))
@@ -47,10 +45,9 @@ def disposition(scope: Scope) -> Table:
 
 @output("screening", "Screening and enrolment in the whole study", Section.PARTICIPANTS, 15, detail=True)
 def screening(scope: Scope) -> Table:
-    everyone, sets = participants(scope.data), analysis_sets(scope.data)
+    everyone = progress(scope.data)
     whole = replace(scope, groups=(Group("Screened", tuple(everyone.USUBJID)),))
-    is_enrolled = everyone.USUBJID.isin(sets.USUBJID[(sets.SET == ENROLLED) & (sets.REASON == "")])
-    has_left = (everyone.EOSREAS != "") | everyone.EOSDT.notna()
+    is_enrolled, has_left = everyone.USUBJID.isin(enrolled(scope.data)), everyone.ENDED
     failed, undosed = everyone[~is_enrolled & has_left], everyone[is_enrolled & ~everyone.SAFFL & has_left]
     rows = (
         count_row(whole, "Left before enrolment", failed),
@@ -96,15 +93,11 @@ def _treatment_rows(scope: Scope) -> list[Row]:
 
 
 def _study_rows(scope: Scope, everyone: pd.DataFrame) -> list[Row]:
-    ended = dispositions(scope.data)
-    keys = ended[ended.ENDS_STUDY].groupby("USUBJID").KEY.last()
-    everyone = everyone.assign(KEY=everyone.USUBJID.map(keys).astype("str").fillna(everyone.KEY))
-    has_ended = (everyone.EOSREAS != "") | everyone.EOSDT.notna()
-    completed = everyone.EOSREAS.str.contains("^(?:STUDY |PROTOCOL )?COMPLETE")
-    left = everyone[has_ended & ~completed]
+    everyone = everyone.assign(KEY=everyone.ENDKEY)
+    left = everyone[everyone.ENDED & ~everyone.COMPLETED]
     return [
-        count_row(scope, "On study", everyone[~has_ended]),
-        count_row(scope, "Completed the study", everyone[completed]),
+        count_row(scope, "On study", everyone[~everyone.ENDED]),
+        count_row(scope, "Completed the study", everyone[everyone.COMPLETED]),
         count_row(scope, "Left the study early", left),
         *category_rows(scope, left, _reasons(left.EOSREAS)),
     ]

@@ -6,7 +6,7 @@ import pandas as pd
 
 from analytics.derive.analysis_sets import prior_therapy
 from analytics.derive.answers import first_given
-from analytics.derive.occurrences import occurrences
+from analytics.derive.occurrences import is_premedication, occurrences
 from analytics.derive.terms import one_spelling
 from reports.catalogue import Section, output
 from reports.listings import listed_records
@@ -89,7 +89,7 @@ def therapy_listing(scope: Scope) -> Table:
 
 
 def _phases(scope: Scope) -> dict[str, str]:
-    offered = _is_premedication(occurrences(scope.data, "cm")).any()
+    offered = is_premedication(occurrences(scope.data, "cm")).any()
     return {key: label for key, label in _PHASES.items() if offered or key != "premedication"}
 
 
@@ -136,9 +136,5 @@ def _medication(scope: Scope) -> tuple[pd.DataFrame, str]:
         case "prior":
             return taken[taken.PRIOR & ~taken.KEY.isin(prior_therapy(scope.data).KEY)], "prior medication"
         case "premedication":
-            return taken[_is_premedication(taken)], "premedication"
+            return taken[is_premedication(taken)], "premedication"
     return taken[taken.CONCOMITANT], "concomitant medication"
-
-
-def _is_premedication(taken: pd.DataFrame) -> pd.Series:
-    return taken.CAT.str.contains("PRE-?MED|PRE-?DOSE", case=False)

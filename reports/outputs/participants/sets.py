@@ -1,10 +1,7 @@
 """The analysis sets, and who is excluded from each."""
 
-import pandas as pd
-
-from analytics.derive.analysis_sets import FULL, PER_PROTOCOL, SAFETY, analysis_sets
-from analytics.derive.participants import participants
-from analytics.gate.windows import windows
+from analytics.derive.analysis_sets import FULL, PER_PROTOCOL, SAFETY
+from analytics.gate.dose_determining import DOSE_DETERMINING, all_analysis_sets
 from reports.catalogue import Section, output
 from reports.listings import Fields, listing
 from reports.outputs.participants.disposition import dosed_or_not
@@ -12,7 +9,6 @@ from reports.results import Row, Table
 from reports.scope import Scope
 from reports.summaries import category_rows, count_row, group_columns, in_columns, unknown_row
 
-_DOSE_DETERMINING = "Dose-determining"
 _DEFINITIONS = (
     "Safety: received any study treatment. Full analysis: also has a lab, vital-sign or ECG result after it. "
     "Per protocol: dosed, without a major deviation. Dose-determining: evaluable for DLTs.",
@@ -21,9 +17,9 @@ _DEFINITIONS = (
 
 @output("analysis-sets", "Analysis sets", Section.PARTICIPANTS, 22, detail=True)
 def set_summary(scope: Scope) -> Table:
-    sets = in_columns(scope, _sets(scope))
+    sets = in_columns(scope, all_analysis_sets(scope.data, scope.record))
     rows: list[Row] = []
-    for name in (SAFETY, FULL, PER_PROTOCOL, _DOSE_DETERMINING):
+    for name in (SAFETY, FULL, PER_PROTOCOL, DOSE_DETERMINING):
         same = sets[name == sets.SET]
         if same.empty:
             rows.append(unknown_row(scope, name))
@@ -38,7 +34,7 @@ def set_summary(scope: Scope) -> Table:
 
 @output("analysis-set-exclusions", "Exclusions from analysis sets", Section.PARTICIPANTS, 24, detail=True)
 def exclusions(scope: Scope) -> Table:
-    sets = dosed_or_not(scope, _sets(scope))
+    sets = dosed_or_not(scope, all_analysis_sets(scope.data, scope.record))
     excluded = (
         sets[sets.REASON != ""]
         .groupby(["USUBJID", "KEY", "COHORT", "REASON"], as_index=False)
@@ -46,15 +42,3 @@ def exclusions(scope: Scope) -> Table:
     )
     fields: Fields = {"Excluded from": lambda row: row.SET, "Reason": lambda row: row.REASON}
     return listing(excluded, fields, "Nobody is excluded from a set that can be assessed.", _DEFINITIONS)
-
-
-def _sets(scope: Scope) -> pd.DataFrame:
-    sets = analysis_sets(scope.data)
-    if not scope.data.has("ae"):
-        return sets
-    reasons = {
-        w.participant: "" if w.evaluable else w.standing.value for w in windows(scope.data, scope.record)
-    }
-    everyone = participants(scope.data)[["KEY", "USUBJID", "COHORT"]]
-    followed = everyone.assign(SET=_DOSE_DETERMINING, REASON=everyone.USUBJID.map(reasons).astype("str"))
-    return pd.concat([sets, followed.dropna(subset="REASON")], ignore_index=True)
