@@ -12,6 +12,7 @@ from analytics.study.design import DesignSettings
 from analytics.study.ladder import DoseLevel
 from analytics.study.settings import Settings
 from analytics.wording import listed
+from cli.files import content_of
 
 _HELP = {
     "method": f"The design: {listed(DESIGNS, 'or')}.",
@@ -80,12 +81,9 @@ def chosen_design(
 
 
 def _read_study(path: Path) -> Study:
-    from data.study_file import read_study
+    from data.study_file import read_study  # only now: it takes longer to load than a table to print
 
-    try:
-        return read_study(path.read_bytes(), path.name).study
-    except OSError as error:
-        raise Refusal(f"{path} cannot be read: {error.strerror}.") from None
+    return read_study(content_of(path), path.name).study
 
 
 def _levels_of(study: Study, arm: str | None) -> tuple[DoseLevel, ...]:

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from analytics.refusal import Refusal
+from data.intake.cutoff import parse_cutoff
 from data.intake.problems import FaultyTransfer
-from data.intake.transfer import parse_cutoff
 from data.store import uploads
 from data.store.uploads import Owner
 from review.actor import Actor

@@ -6,7 +6,8 @@ import pandas as pd
 import pytest
 
 from analytics.refusal import Refusal
-from data.intake.transfer import parse_cutoff, read_transfer
+from data.intake.cutoff import parse_cutoff
+from data.intake.transfer import read_transfer
 from tests.builders import make_study
 
 NOW = datetime(2026, 6, 1, 12, tzinfo=UTC)

@@ -6,15 +6,13 @@ from collections.abc import Iterator, Sequence
 from analytics.findings import Severity
 from analytics.refusal import Refusal
 from analytics.wording import counted, day_and_time
-from cli.commands.import_cut import configure, study_file_at
+from cli.transfer_options import add_transfer_options, cutoff_of, study_file_of
 from data.intake.domains import domain_name
-from data.intake.transfer import Transfer, parse_cutoff, read_transfer
+from data.intake.transfer import Transfer, read_transfer
 from review.actor import OPERATOR
 from review.importing import Preview, preview
 from review.revisions import Change
 from review.site import has_store, open_site, utc_now
-
-__all__ = ["configure", "run"]
 
 _HEADINGS = {
     Severity.ALERT: "Needs attention",
@@ -23,9 +21,12 @@ _HEADINGS = {
 }
 
 
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_transfer_options(parser)
+
+
 def run(arguments: argparse.Namespace) -> int:
-    study_file = study_file_at(arguments.study)
-    cutoff = parse_cutoff(arguments.cutoff) if arguments.cutoff else None
+    study_file, cutoff = study_file_of(arguments), cutoff_of(arguments)
     seen: Preview | Transfer
     if has_store():
         seen = preview(open_site(), OPERATOR, arguments.paths, study_file, cutoff=cutoff)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from analytics.refusal import Refusal
 from analytics.wording import listed
-from cli.whole_files import write_whole
+from cli.files import write_whole
 from reports.builder import build_waiting
 from reports.selection import column_choices
 from reports.snapshot_sections import SECTIONS, section_id, sections_named

@@ -2,12 +2,10 @@
 
 import argparse
 import sys
-from pathlib import Path
 
 from analytics.refusal import Refusal
 from analytics.wording import counted, day_and_time
-from data.intake.transfer import parse_cutoff
-from data.study_file import StudyFile, read_study
+from cli.transfer_options import add_transfer_options, cutoff_of, study_file_of
 from review.actor import OPERATOR
 from review.importing import Shrunk, import_cut
 from review.revisions import Change
@@ -15,23 +13,11 @@ from review.site import open_site
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("paths", nargs="+", type=Path, metavar="PATH", help="files, folders or a zip")
-    parser.add_argument("--study", required=True, type=Path, metavar="FILE", help="the study file")
-    parser.add_argument(
-        "--cutoff",
-        metavar="ISO",
-        help="without a time, the end of that day; by default the latest collection date not in the future",
-    )
-    parser.add_argument(
-        "--accept-shrinkage",
-        action="store_true",
-        help="confirm that domains, participants or records of the last data cut are rightly gone",
-    )
+    add_transfer_options(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
-    study_file = study_file_at(arguments.study)
-    cutoff = parse_cutoff(arguments.cutoff) if arguments.cutoff else None
+    study_file, cutoff = study_file_of(arguments), cutoff_of(arguments)
     try:
         imported = import_cut(
             open_site(),
@@ -56,10 +42,3 @@ def run(arguments: argparse.Namespace) -> int:
     else:
         print(f"No new data cut: the content is identical to data cut {cut.number} of {seen.study.id}.")
     return 0
-
-
-def study_file_at(path: Path) -> StudyFile:
-    try:
-        return read_study(path.read_bytes(), str(path))
-    except OSError as error:
-        raise Refusal(f"{path} cannot be read: {error.strerror}.") from error

@@ -5,8 +5,8 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from analytics.refusal import Refusal
+from cli.files import write_whole
 from cli.validation.report import as_document, as_text, line_of, run_examples
-from cli.whole_files import write_whole
 from reports.paper.pdf import as_pdf
 from review.site import utc_now
 

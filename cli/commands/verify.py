@@ -5,8 +5,8 @@ import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from pathlib import Path
 
-from analytics.refusal import Refusal
 from analytics.wording import counted
+from cli.files import content_of
 from review.site import open_site
 from review.verification import Verification, stored_snapshot, verify
 
@@ -24,10 +24,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    try:
-        content = arguments.file.read_bytes() if arguments.file else None
-    except OSError as error:
-        raise Refusal(f"{arguments.file} cannot be read: {error.strerror}.") from error
+    content = content_of(arguments.file) if arguments.file else None
     site = open_site()
     status = report(verify(site, arguments.head))
     if status or content is None:

@@ -22,15 +22,13 @@ from data.intake.assembly import assemble
 from data.intake.blind import check_cohorts, check_mapping
 from data.intake.checks.findings import as_findings, beyond, oddities_in, within
 from data.intake.checks.timing import beyond_the_cut
-from data.intake.cutoff import as_of, default_cutoff, parse_cutoff, stated_cutoff, wall_clock
+from data.intake.cutoff import as_of, default_cutoff, stated_cutoff, wall_clock
 from data.intake.domains import domain_name, holding
 from data.intake.part import Part
 from data.intake.problems import Oddity, Problems
 from data.intake.shrinkage import shrinkage
 from data.intake.sorting import parts_of
 from data.intake.withholding import Tables, split
-
-__all__ = ["Transfer", "parse_cutoff", "read_transfer"]
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 from sqlalchemy import event
 
+from cli.files import write_whole
 from cli.main import main
-from cli.whole_files import write_whole
 from data.store.database import StoreUnavailable
 from review import journal, snapshots
 from review.access import Role
