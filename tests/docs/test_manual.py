@@ -11,6 +11,7 @@ import pytest
 from analytics.grading.scale import Scale
 from analytics.study.definition import Study
 from cli.main import main
+from docs.scripts import study_file_keys
 from tests.small_study import PASSWORD, write_files
 
 ROOT = Path(__file__).parents[2]
@@ -76,3 +77,8 @@ def test_every_command_works(page, tmp_path, monkeypatch):
             Path(words[words.index("--output") + 1]).unlink(missing_ok=True)
         monkeypatch.setattr("sys.stdin", io.StringIO(PASSWORD))
         assert main(words) == 0, words
+
+
+def test_the_list_of_keys_is_up_to_date():
+    written = study_file_keys.PAGE.read_text(encoding="utf-8")
+    assert written == study_file_keys.page(), "Run: python -m docs.scripts.study_file_keys"
