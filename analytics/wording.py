@@ -1,5 +1,6 @@
 """How numbers, dates and counts are written, on every page and in every export."""
 
+import re
 from collections.abc import Iterable
 from datetime import date, datetime
 from decimal import ROUND_HALF_UP, Context, Decimal
@@ -7,6 +8,7 @@ from math import isfinite
 
 MISSING = "–"
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+_MICRO = re.compile(r"\bu(?=(?:g|mol|L)\b)")
 _HALF_UP = Context(prec=400, rounding=ROUND_HALF_UP)
 
 
@@ -37,7 +39,13 @@ def significant(value: float | None, digits: int) -> str:
 
 def quantity(value: float | None, unit: str) -> str:
     """`212 U/L`"""
-    return f"{number(value)} {unit}".strip()
+    return f"{number(value)} {printed_unit(unit)}".strip()
+
+
+def printed_unit(unit: str) -> str:
+    """`ug/m2` is `µg/m²`."""
+    unit = _MICRO.sub("µ", unit)
+    return unit.replace("10^9", "× 10⁹").replace("10^12", "× 10¹²").replace("m3", "m³").replace("m2", "m²")
 
 
 def share(count: int, total: int, decimals: int = 1) -> str:

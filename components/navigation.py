@@ -1,5 +1,7 @@
 """The links at the side of every page, made from what the pages declare."""
 
+from bisect import bisect
+
 from dash import html
 from dash.development.base_component import Component
 
@@ -8,22 +10,40 @@ from analytics.study.ladder import Cohort
 from components.routing import Page, pages
 from components.visit import Visit
 from components.widgets import Content, attributes
+from review.access import Permission
 from review.reading import NoDataYet, Reading
 
 _SITE: tuple[str, ...] = ()
 _STUDY = ("study",)
 _COHORT = ("study", "cohort")
-_ABOVE_COHORTS = 2  # Overview and All cohorts
+# By its `nav`, a page of a study stands above the cohorts, below them, or folded away.
+_BELOW_COHORTS, _FOLDED = 10, 40
 
 
 def navigation(visit: Visit, current: Page | None, reading: Reading | None) -> Component:
-    parts = [_list(_links(visit, current, _SITE))]
-    if "study" in visit.names:
-        links = _links(visit, current, _STUDY)
-        first, others = links[:_ABOVE_COHORTS], links[_ABOVE_COHORTS:]
-        cohorts = [_cohort(visit, current, cohort) for cohort in _cohorts(visit, reading)] if reading else []
-        parts += [html.P(visit.study_id, className="nav-title"), _list([*first, *cohorts]), _list(others)]
+    site = _links(visit, current, _listed(visit, _SITE))
+    parts = (
+        [_list(site[:1]), *_of_study(visit, current, reading)] if "study" in visit.names else [_list(site)]
+    )
     return html.Nav(parts, **attributes(aria_label="Pages"))
+
+
+def _of_study(visit: Visit, current: Page | None, reading: Reading | None) -> list[Content]:
+    listed = _listed(visit, _STUDY)
+    above, below, folded = (
+        [entry for entry in listed if bisect((_BELOW_COHORTS, _FOLDED), entry.nav or 0) == group]
+        for group in range(3)
+    )
+    cohorts = [_cohort(visit, current, cohort) for cohort in _cohorts(visit, reading)] if reading else []
+    at_work = visit.may(Permission.IMPORT) or any(_holds(entry, current) for entry in folded)
+    return [
+        html.P(visit.study_id, className="nav-title"),
+        _list([*_links(visit, current, above), *cohorts]),
+        _list(_links(visit, current, below)),
+        html.Details(
+            [html.Summary("Records and settings"), _list(_links(visit, current, folded))], open=at_work
+        ),
+    ]
 
 
 def _list(items: list[Content]) -> Component | None:
@@ -43,15 +63,22 @@ def _offered(visit: Visit, entry: Page) -> bool:
         return False
 
 
-def _links(visit: Visit, current: Page | None, names: tuple[str, ...]) -> list[Content]:
+def _links(visit: Visit, current: Page | None, entries: list[Page]) -> list[Content]:
     return [
         html.A(
             entry.title,
             href=entry.href(visit),
-            **attributes(aria_current="page" if entry is current else None),
+            **attributes(aria_current="page" if _holds(entry, current) else None),
         )
-        for entry in _listed(visit, names)
+        for entry in entries
     ]
+
+
+def _holds(entry: Page, current: Page | None) -> bool:
+    """Whether the reader is on this page, or on one under it: a data cut under Data cuts, say."""
+    if current is None or not entry.nav:
+        return entry is current
+    return current.segments[: len(entry.segments)] == entry.segments
 
 
 def _cohorts(visit: Visit, reading: Reading) -> list[Cohort]:
@@ -65,4 +92,7 @@ def _cohort(visit: Visit, current: Page | None, cohort: Cohort) -> Content:
     href = visit.study_href("cohorts", cohort.id)
     if cohort.id != visit.names.get("cohort"):
         return html.A(label, href=href)
-    return [html.A(label, href=href, className="open"), _list(_links(visit, current, _COHORT))]
+    return [
+        html.A(label, href=href, className="open"),
+        _list(_links(visit, current, _listed(visit, _COHORT))),
+    ]

@@ -27,11 +27,13 @@ _SENTENCES_EACH = 6
 _LONGEST_SELECTION = 2000  # Servers refuse addresses of more than about 4000 characters.
 
 
-def opener(text: Content, title: str, participants: Sequence[str], records: Sequence[str] = ()) -> Content:
-    """Text that opens these participants and records (KEYs) in the side panel, under `title`."""
+def opener(
+    text: Content, title: str, participants: Sequence[str], records: Sequence[str] = (), why: str = ""
+) -> Content:
+    """Text that opens these participants and records (KEYs) in the side panel, under `title` and `why`."""
     if not participants and not records:
         return text
-    return _button(text, title, participants, records, "opens")
+    return _button(text, title, participants, records, "opens", why)
 
 
 def selection(participants: Sequence[str]) -> str:
@@ -54,9 +56,14 @@ def install(app: Dash, site: Site) -> None:
 
 
 def _button(
-    text: Content, title: str, participants: Sequence[str], records: Sequence[str], kind: str
+    text: Content, title: str, participants: Sequence[str], records: Sequence[str], kind: str, why: str = ""
 ) -> Content:
-    opens = attributes(data_title=title, data_participants=pack(participants), data_records=pack(records))
+    opens = attributes(
+        data_title=title,
+        data_participants=pack(participants),
+        data_records=pack(records),
+        data_why=why or None,
+    )
     return tag("Button", text, type="button", className=f"link {kind}", **opens)
 
 
@@ -80,7 +87,8 @@ def _content(visit: Visit, request: dict[str, Any]) -> Content:
     ]
     total = sum(map(len, owned.values()))
     counts = [counted(len(owned), "participant"), *([counted(total, "record")] if total else [])]
-    return [muted(", ".join(counts)), Static(html.Ul(entries, className="records"))]
+    why = notice(request["why"], tone=Tone.MUTED) if request.get("why") else None
+    return [why, muted(", ".join(counts)), Static(html.Ul(entries, className="records"))]
 
 
 def _about(data: StudyData, ids: Sequence[str]) -> dict[str, Component]:

@@ -59,7 +59,8 @@ def page(
 ) -> Callable[[Draw], Draw]:
     """Register a page at a path such as `/studies/<study>/cohorts/<cohort>/sentinel`.
 
-    nav     its order in the navigation: of the cohort, the study or the site, whichever its path names
+    nav     its order in the navigation: of the cohort, the study or the site, whichever its path names.
+            Of a study's pages, those from 10 stand below its cohorts, and those from 40 are folded away
     listed  whether the navigation offers it on this visit; what a reader may see is for `review` to refuse
     pin     the evidence that the page is drawn on, where that is not the latest
     """

@@ -38,11 +38,11 @@ def tab_href(visit: Visit, tab: str | None, section: Section | None = None) -> s
     return visit.href(**dict.fromkeys(visit.query) | kept | {"tab": tab, "section": part})
 
 
-def tab_bar(visit: Visit, current: str | None, first: str | None = None) -> Content:
+def tab_bar(visit: Visit, current: str | None, first: str) -> Content:
     """`first` names a tab of the page's own, before those of the catalogue."""
-    links = {first: tab_href(visit, None)} if first else {}
+    links = {first: tab_href(visit, None)}
     links |= {TABS[tab][0]: tab_href(visit, tab) for tab in TABS if _sections(visit, tab)}
-    return tabs("Parts of the review", links, TABS[current][0] if current else first or "")
+    return tabs("Parts of the review", links, TABS[current][0] if current else first)
 
 
 def tab_content(visit: Visit, tab: str) -> list[Content]:

@@ -76,6 +76,10 @@ class Browser:
         self.settle()
 
     def click(self, words, within=None):
+        for folded in self.all(".sidebar details:not([open])"):
+            links = [link.get_attribute("textContent") for link in folded.find_elements(By.TAG_NAME, "a")]
+            if within is None and words in links and folded.is_displayed():
+                self.press(folded.find_element(By.TAG_NAME, "summary"))
         self.press(self.find("a, button, summary, label.tick", words, within))
 
     def press(self, element):

@@ -4,13 +4,16 @@ import pandas as pd
 
 from analytics.dates import periods
 from analytics.derive.adverse_events import adverse_events
-from analytics.derive.disposition import deaths
+from analytics.derive.disposition import deaths, dispositions
 from analytics.derive.doses import dosing_records
 from analytics.derive.observations import observations
 from analytics.derive.participants import study_day, with_participant
+from analytics.derive.terms import sentence_case
 from analytics.study.definition import Study
 from analytics.study_data import StudyData, derived
 from analytics.wording import counted, listed
+
+_DIED_OF = r"(?i)^(?:death|died)\s*(?:from|of|due to|caused by|[:,-])\s*(\S.*)"
 
 
 def death_periods(study: Study) -> tuple[str, str, str, str, str]:
@@ -48,10 +51,13 @@ def death_summary(data: StudyData) -> pd.DataFrame:
 
 
 def _causes(data: StudyData) -> dict[str, str]:
-    """The recorded primary cause, else the events that ended in death."""
+    """The recorded primary cause, else the events that ended in death, else what the disposition says of it."""
     events = adverse_events(data)
     fatal = {who: listed(dict.fromkeys(terms)) for who, terms in events[events.FATAL].groupby("USUBJID").TERM}
+    ended = dispositions(data)
+    told = ended.DETAIL[ended.DIED].str.extract(_DIED_OF, expand=False).dropna()
+    causes = dict(zip(ended.USUBJID[told.index], map(sentence_case, told), strict=True)) | fatal
     if not data.has("dd"):
-        return fatal
+        return causes
     details = observations(data, "dd", ("PRCDTH",))
-    return fatal | dict(zip(details.USUBJID, details.AVALC, strict=True))
+    return causes | dict(zip(details.USUBJID, details.AVALC, strict=True))

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from analytics.rows import each_row
-from analytics.wording import as_collected, capitalised, fixed, number, term
+from analytics.wording import as_collected, capitalised, fixed, number, printed_unit, term
 
 _DESCRIBED = [
     *("PARAM", "TEST", "DONE", "AVAL", "AVALC", "AVALU", "LEAST", "MOST"),
@@ -39,7 +39,7 @@ def unit_text(unit: str) -> str:
     """A unit for print. Ratios have none."""
     if unit.upper() in ("1", "RATIO", "FRACTION"):
         return ""
-    return unit.replace("10^9", "× 10⁹").replace("10^12", "× 10¹²").replace("mm3", "mm³")
+    return printed_unit(unit)
 
 
 def multiple_text(multiple: float, of: str = "ULN") -> str:

@@ -85,11 +85,15 @@ def event_text(event: Any) -> str:
     )
 
 
+def frequency_text(frequency: str) -> str:
+    return _FREQUENCIES.get(frequency.upper(), frequency.lower())
+
+
 def regimen(amount: float, unit: str, frequency: str, route: str) -> str:
     """`500 mg, twice daily, oral`, with whatever is known."""
     return phrases(
         "" if pd.isna(amount) else quantity(amount, unit or "(no unit)"),
-        _FREQUENCIES.get(frequency.upper(), frequency.lower()),
+        frequency_text(frequency),
         route.lower(),
     )
 

@@ -12,17 +12,20 @@ from analytics.wording import capitalised, term
 UNCODED = "Not coded"
 # Codes with a digit (COVID-19), single letters (vitamin E) and abbreviations that occur in coded terms.
 _KEEPS_CAPITALS = re.compile(
-    r"(?<![\w'’-])(?:[a-z]+-?\d[\w-]*|[b-z]|qt|st|pr|qrs|ecg|alt|ast|nos|hiv|crs|irr|icans|dlt|ecog|lvef|hads|c-ssrs)"
+    r"(?<![\w'’-])(?:[a-z]+-?\d[\w-]*|[b-z]|qt|st|pr|qrs|ecg|alt|ast|nos|hiv|crs|irr|icans|dlt|ecog|lvef|hads"
+    r"|c-ssrs|ar|psa)"
     r"(?![\w'’])",
     re.IGNORECASE,
 )
+_NAMES = re.compile(r"\b(?:african|alaska|american|hawaiian|hispanic|indian|islander|latino|pacific)\b")
 
 
 def sentence_case(text: str) -> str:
     """`ELECTROCARDIOGRAM QT PROLONGED` is `Electrocardiogram QT prolonged`."""
     if not text.isupper():
         return capitalised(text)
-    return _KEEPS_CAPITALS.sub(lambda word: word[0].upper(), term(text))
+    named = _NAMES.sub(lambda word: word[0].capitalize(), term(text))
+    return _KEEPS_CAPITALS.sub(lambda word: word[0].upper(), named)
 
 
 def plain(text: str) -> str:

@@ -169,7 +169,9 @@ def _at_lower_doses(data: StudyData, participants: Collection[str]) -> list[str]
         return []
     level = data.study.level(reached.pop())
     levels = data.study.levels_in(level.arm)
-    return list(everyone.USUBJID[everyone.LEVEL.isin([lower.id for lower in levels[: levels.index(level)]])])
+    # Parallel groups can share one dose.
+    lower = [other.id for other in levels[: levels.index(level)] if other.amount != level.amount]
+    return list(everyone.USUBJID[everyone.LEVEL.isin(lower)])
 
 
 def _examples(events: Events, known_term: str = "") -> str:

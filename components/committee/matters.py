@@ -48,8 +48,8 @@ def _meeting(visit: Visit) -> Iterator[Matter]:
             else "record attendance"
         )
     newer = " Newer evidence exists." * bool(meetings.unseen(visit.site, meeting))
-    text = f"A meeting is under way on data cut {meeting.cut}.{newer}"
-    yield Matter(meeting.title, text, Tone.ACCENT, meeting_href(visit, meeting), listed(duties))
+    text = f"It is under way on data cut {meeting.cut}.{newer}"
+    yield Matter(f"Meeting: {meeting.title}", text, Tone.ACCENT, meeting_href(visit, meeting), listed(duties))
 
 
 def _attestation(visit: Visit) -> Iterator[Matter]:

@@ -6,11 +6,12 @@ from dash import html
 from dash.development.base_component import Component
 
 from analytics.derive.participants import dosed
-from analytics.findings import Finding, Severity
+from analytics.findings import Finding
+from analytics.safety.ranking import ranked_findings
 from analytics.wording import counted, day
 from components import fields
 from components.forms import Done, Entries, action, form
-from components.records import opener
+from components.outputs.glances import findings_list
 from components.visit import Visit
 from components.widgets import Content, badge, button_link, card, muted, notice, row
 from reports.committee.news import News, headline, news_of, touched_findings
@@ -20,11 +21,6 @@ from review.committee import marks
 from review.committee.marks import Extent, Reviewed
 from review.committee.standing import cuts_up_to
 
-_PRIORITIES = {
-    Severity.ALERT: ("Discuss", Tone.ALERT),
-    Severity.WATCH: ("Watch", Tone.WATCH),
-    Severity.NOTE: ("Note", Tone.MUTED),
-}
 _SHORT = 3
 
 
@@ -71,17 +67,24 @@ def progress(visit: Visit, state: Catchup) -> str:
     return f"Reviewed: {done} of {counted(len(state.reviewed), 'participant')}{yours}."
 
 
+def new_findings(visit: Visit, state: Catchup) -> list[Finding]:
+    """Those that rest on new or changed records: on a first cut, all."""
+    if state.news:
+        return touched_findings(state.news)
+    return list(ranked_findings(visit.reading.data, [entry.participant for entry in state.reviewed]))
+
+
 def news_href(visit: Visit, extent: Extent, since: int | None = None) -> str:
     return visit.study_href("news", cohort=extent.cohort, participant=extent.participant, since=since or None)
 
 
 def news_card(visit: Visit, extent: Extent, since: int | None = None) -> Component:
     state = catchup(visit, extent, since)
-    findings = touched_findings(state.news) if state.news else []
+    findings = new_findings(visit, state)
     return card(
         "What is new",
         html.P(sentence(visit, state)),
-        findings_list(findings[:_SHORT]),
+        findings_list(visit, findings[:_SHORT]),
         muted(
             f"{counted(len(findings) - _SHORT, 'more finding')} with new data. " * (len(findings) > _SHORT),
             progress(visit, state),
@@ -90,9 +93,8 @@ def news_card(visit: Visit, extent: Extent, since: int | None = None) -> Compone
     )
 
 
-def news_line(visit: Visit, *more: Content) -> Component:
+def news_line(visit: Visit, state: Catchup, *more: Content) -> Component:
     """For the first screen of a cohort, which has room for one line."""
-    state = catchup(visit, Extent(visit.cohort.id))
     since = f" since cut {state.news.since}" if state.news else ""
     link = html.A(html.Strong(f"What is new{since}"), href=news_href(visit, state.extent))
     text = headline(state.news) if state.news else "Everything, since this is the first data cut."
@@ -109,21 +111,6 @@ def participant_news(visit: Visit, extent: Extent) -> Component:
     standing = [review_badge(visit, entry) for entry in state.reviewed]
     parts = [text, row(*standing, mark_form(visit, state, "Mark as reviewed"))]
     return notice(html.Div(parts, className="card-head"), tone=Tone.MUTED)
-
-
-def findings_list(findings: list[Finding]) -> Component | None:
-    items = [
-        html.Li(
-            [
-                html.Div(
-                    [opener(each.title, each.title, each.participants, each.records), html.Small(each.reason)]
-                ),
-                badge(*_PRIORITIES[each.severity]),
-            ]
-        )
-        for each in findings
-    ]
-    return html.Ul(items, className="glance") if items else None
 
 
 def review_badge(visit: Visit, entry: Reviewed) -> Component:

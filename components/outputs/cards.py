@@ -7,14 +7,14 @@ from dash.development.base_component import Component
 
 from analytics.refusal import Refusal
 from components import fields
-from components.downloads import File, download, download_link
+from components.downloads import Download, File, download, download_link
 from components.failures import explained
 from components.forms import choices_form
 from components.outputs.place import Place
 from components.outputs.results import result_view
 from components.routing import resolve
 from components.scripted import Drawn
-from components.visit import Visit
+from components.visit import Parameter, Visit
 from components.widgets import Content, attributes, card, notice
 from reports.catalogue import Output, Result, Section, catalogue
 from reports.results import NotAssessed, Table, Tone
@@ -77,11 +77,24 @@ def table(visit: Visit) -> File:
     result = result_of(entry, scope, visit.query.get(entry.id))
     if not isinstance(result, Table):
         raise Refusal(f"{entry.title} is not a table in this data cut.")
-    name = "-".join([*visit.names.values(), f"cut-{visit.reading.cut.number}", entry.id])
+    return spreadsheet(visit, entry.id, entry.title, result)
+
+
+def spreadsheet(visit: Visit, name: str, title: str, table: Table) -> File:
+    """The table in the format that one of `spreadsheet_links` asked for."""
+    name = "-".join([*visit.names.values(), f"cut-{visit.reading.cut.number}", name])
     name += "-UNBLINDED" * visit.reading.restricted
     if visit.query.get("format") == "xlsx":
-        return File(f"{name}.xlsx", as_xlsx(entry.title, result))
-    return File(f"{name}.csv", as_csv(result))
+        return File(f"{name}.xlsx", as_xlsx(title, table))
+    return File(f"{name}.csv", as_csv(table))
+
+
+def spreadsheet_links(make: Download, visit: Visit, **query: Parameter) -> list[Component]:
+    # Pinned to the reading on the screen, so that the file has the same numbers.
+    return [
+        download_link(text, make, visit, **query, format=kind, as_of=visit.reading.evidence)
+        for text, kind in (("CSV", "csv"), ("Excel", "xlsx"))
+    ]
 
 
 def install(app: Dash, site: Site) -> None:
@@ -124,7 +137,11 @@ def _card(visit: Visit, entry: Output, scope: Scope) -> Component:
     result = _result(visit, entry, scope)
     actions = [
         explained(lambda: _variants(visit, entry, scope), lambda _: None),
-        *(_downloads(visit, entry) if isinstance(result, Table) and result.rows else ()),
+        *(
+            spreadsheet_links(table, visit, output=entry.id)
+            if isinstance(result, Table) and result.rows
+            else ()
+        ),
         html.A("Hide", href=place.href(shown=None), className="minor") if entry.detail else None,
     ]
     return card(entry.title, *result_view(visit, result, place), actions=actions)
@@ -135,11 +152,3 @@ def _variants(visit: Visit, entry: Output, scope: Scope) -> Component | None:
     if not choices:
         return None
     return choices_form(visit.href(), fields.select(entry.id, "Show", choices, visit.query.get(entry.id)))
-
-
-def _downloads(visit: Visit, entry: Output) -> list[Component]:
-    # Pinned to the reading on the screen, so that the file has the same numbers.
-    return [
-        download_link(text, table, visit, output=entry.id, format=kind, as_of=visit.reading.evidence)
-        for text, kind in (("CSV", "csv"), ("Excel", "xlsx"))
-    ]

@@ -35,6 +35,11 @@ def row_view(
     return tag("Tr", cells, className=f"{'heading-row ' * row.heading}indent-{row.indent}")
 
 
+def cell_view(visit: Visit, cell: Cell, title: str) -> Content:
+    """A cell outside its table."""
+    return tag("Span", _marked(cell, _content(visit, cell, title, "")), className=_look(cell, Column("")))
+
+
 def _content(visit: Visit, cell: Cell, title: str, among: str) -> Content:
     if not names_a_participant(cell):
         return opener(cell.text, title, cell.participants, cell.records)

@@ -43,7 +43,8 @@ def _legend(chart: Chart) -> Component | None:
     labelled: dict[str, Mark] = {}
     for mark in (mark for panel in chart.panels for mark in panel.marks if mark.label):
         labelled.setdefault(mark.label, mark)
-    items = [html.Li([_key(mark), label]) for label, mark in labelled.items()]
+    in_order = sorted(labelled.items(), key=lambda entry: entry[1].grade or 0)
+    items = [html.Li([_key(mark), label]) for label, mark in in_order]
     return html.Ul(items, className="legend") if items else None
 
 

@@ -9,6 +9,7 @@ from reports.charts import Axis, Panel, Reference
 
 _TITLE, _GAP, _BELOW, _BESIDE = 20, 18, 48, 74  # pixels
 _SCREEN = 500
+_MOST_LEVEL = 13  # categories whose labels fit side by side
 _FAMILY = "-apple-system, BlinkMacSystemFont, Segoe UI, Roboto, Liberation Sans, sans-serif"
 _FONT = {"family": _FAMILY, "size": 12, "color": palette.INK}
 _SPIKE = {"showspikes": True, "spikemode": "across", "spikethickness": 1, "spikecolor": palette.MUTED}
@@ -80,7 +81,8 @@ def _axis(axis: Axis, upright: bool) -> Json:
     }
     if axis.categories:
         count = len(axis.categories)
-        labels = [wrapped(text, 60 if upright or count > 8 else 16) for text in axis.categories]
+        width = 60 if upright or count > _MOST_LEVEL else 16 if count <= 8 else 10
+        labels = [wrapped(text, width) for text in axis.categories]
         span = sorted(axis.limits or (-0.5, count - 0.5), reverse=upright)
         drawn |= {"ticklabeloverflow": "allow", "autotickangles": [0, -30, -60]}
         return drawn | {"tickvals": list(range(count)), "ticktext": labels, "range": span, "showgrid": False}

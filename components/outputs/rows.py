@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Sequence
 
+from analytics.grading.scale import SEVERE_GRADE
 from reports.results import Cell, Row
 
 _DATE = re.compile(r"(?:(\d{1,2}) )?([A-Z][a-z]{2}) (\d{4})(.*)")
@@ -27,8 +28,12 @@ def foldable(rows: Sequence[Row]) -> set[int]:
 
 
 def unfolded(rows: Sequence[Row], closed: Collection[int]) -> list[int]:
-    chains = enumerate(headings_above(rows))
-    return [position for position, chain in chains if not any(heading in closed for heading in chain)]
+    """A row of grade 3 or more is never folded away."""
+    return [
+        position
+        for position, (row, chain) in enumerate(zip(rows, headings_above(rows), strict=True))
+        if (row.cells[0].grade or 0) >= SEVERE_GRADE or not any(heading in closed for heading in chain)
+    ]
 
 
 def matching(rows: Sequence[Row], words: str) -> list[int]:

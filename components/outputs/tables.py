@@ -1,5 +1,6 @@
 """A table on the screen. Only one page of rows is sent, so a listing of any length is quick."""
 
+import re
 from collections.abc import Sequence
 from math import ceil
 
@@ -125,8 +126,8 @@ def _head(table: Table, place: Place) -> Component:
 
 
 def _broken(title: str) -> str:
-    """A column's denominator goes on a line of its own."""
-    return title.replace(", N = ", "\nN = ")
+    """A column's denominator goes on a line of its own, and a dose stays with its unit."""
+    return re.sub(r"(?<=\d) (?=[^(]*\))", "\N{NO-BREAK SPACE}", title).replace(", N = ", "\nN = ")
 
 
 def _title(table: Table, at: int, place: Place) -> Component:

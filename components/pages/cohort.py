@@ -3,12 +3,14 @@
 from dash import html
 from dash.development.base_component import Component
 
+from analytics.findings import Severity
+from analytics.gate.cohorts import escalates
 from analytics.gate.ladder import ladder
 from analytics.gate.review import review_cohort
 from analytics.wording import listed
 from components.agenda import duties_in
 from components.committee.comments import comments_link
-from components.committee.news import news_line
+from components.committee.news import catchup, news_line
 from components.outputs.cards import output_card, section_cards
 from components.outputs.glances import glance_card
 from components.routing import page
@@ -17,6 +19,8 @@ from components.verdict import verdict
 from components.visit import Visit
 from components.widgets import Content, button_link, heading
 from reports.catalogue import Section
+from reports.committee.news import touched_findings
+from review.committee.marks import Extent
 
 _AT_A_GLANCE = ("findings", "stopping-rules", "readiness")
 
@@ -37,7 +41,8 @@ def _heading(visit: Visit) -> Component:
         step = button_link("Sentinel release", visit.study_href("cohorts", own.id, "sentinel"), primary=True)
     else:
         href = visit.study_href("cohorts", own.id, "escalation")
-        step = button_link("Escalation decision", href, primary=review.decision is None)
+        text = "Escalation decision" if escalates(reading.study) else "Decision"
+        step = button_link(text, href, primary=review.decision is None)
     href = visit.study_href("cohorts", own.id, "adjudication")
     duties = listed(duties_in(visit, review))
     adjudicate = button_link(duties.capitalize(), href) if duties else None
@@ -47,11 +52,14 @@ def _heading(visit: Visit) -> Component:
 def _first_screen(visit: Visit) -> list[Content]:
     if (wanted := visit.query.get("full")) in _AT_A_GLANCE:
         return [html.P(html.A("Back to the summary", href=visit.href(full=None))), output_card(visit, wanted)]
-    glances = [glance_card(visit, name) for name in _AT_A_GLANCE]
+    state = catchup(visit, Extent(visit.cohort.id))
+    new = {finding.title for finding in touched_findings(state.news)} if state.news else ()
+    glances = [glance_card(visit, name, new) for name in _AT_A_GLANCE]
+    doubtful = any(check.severity > Severity.NOTE for check in visit.reading.data.checks)
     return [
         verdict(visit),
-        news_line(visit, " · ", comments_link(visit)),
+        news_line(visit, state, " · ", comments_link(visit)),
         html.Div(glances, className="glances"),
         *section_cards(visit, Section.SUMMARY, without=("recommendation", *_AT_A_GLANCE)),
-        output_card(visit, "data-checks") if visit.reading.data.checks else None,
+        output_card(visit, "data-checks") if doubtful else None,
     ]

@@ -9,7 +9,7 @@ from review.committee.marks import Extent
 _CARRIED = "A comment stays open from cut to cut until it is resolved."
 
 
-@page("/studies/<study>/comments", "Comments", nav=10)
+@page("/studies/<study>/comments", "Comments", nav=12)
 def all_comments(visit: Visit) -> Content:
     return [
         heading("Comments", _CARRIED),
@@ -18,7 +18,7 @@ def all_comments(visit: Visit) -> Content:
     ]
 
 
-@page("/studies/<study>/cohorts/<cohort>/comments", "Comments", nav=25)
+@page("/studies/<study>/cohorts/<cohort>/comments", "Comments")
 def cohort_comments(visit: Visit) -> Content:
     cohort = visit.cohort
     return [heading("Comments", _CARRIED), comments_card(visit, Extent(cohort.id), cohort.label)]

@@ -1,23 +1,30 @@
 """What has been added, changed or removed since I last looked?"""
 
+from collections.abc import Callable
+from functools import partial
+
 from dash import html
 from dash.development.base_component import Component
 
 from analytics.changes.comparison import Fate
 from analytics.derive.domains import domain_name
 from analytics.derive.participants import participants
+from analytics.refusal import Refusal
 from analytics.wording import counted, day, day_and_time, listed
 from components import fields
 from components.committee.news import (
     Catchup,
     catchup,
-    findings_list,
     mark_form,
+    new_findings,
     progress,
     review_badge,
     sentence,
 )
+from components.downloads import File, download
 from components.forms import choices_form
+from components.outputs.cards import spreadsheet, spreadsheet_links
+from components.outputs.glances import findings_list
 from components.outputs.place import Place
 from components.outputs.results import result_view
 from components.routing import page
@@ -35,9 +42,9 @@ _FINDINGS = 6
 
 @page("/studies/<study>/news", "What is new", nav=5)
 def news(visit: Visit) -> Content:
-    extent = Extent(visit.query.get("cohort"), visit.query.get("participant"))
+    state = _state(visit)
+    extent = state.extent
     cohort = visit.reading.study.cohort(extent.cohort).label if extent.cohort else None
-    state = catchup(visit, extent, visit.whole_number("since"))
     subject = extent.participant or cohort
     mark = mark_form(visit, state, f"Mark {subject or f'data cut {visit.reading.cut.number}'} as reviewed")
     differs = state.news is not None and len(state.news.records) > 0
@@ -45,7 +52,8 @@ def news(visit: Visit) -> Content:
         heading("What is new", subject or "All cohorts", mark),
         _choices(visit, state),
         notice(*sentence(visit, state), tone=Tone.ACCENT if differs else Tone.MUTED),
-        *(_differences(visit, state.news) if state.news and differs else ()),
+        *(_differences(visit, state, state.news) if state.news and differs else ()),
+        _findings(visit, state) if state.news is None else None,
         _reviewed(visit, state),
     ]
 
@@ -71,6 +79,32 @@ def history(visit: Visit) -> Content:
     return [heading("History of a record", who), card(found.text, plain_table(titles, rows, ""))]
 
 
+@download
+def differences(visit: Visit) -> File:
+    found, name = _state(visit).news, visit.query.get("table", "")
+    if found is None or name not in _tables(found):
+        raise Refusal("There is no such table of differences.")
+    title, make = _tables(found)[name]
+    return spreadsheet(visit, f"since-cut-{found.since}-{name}", title, make())
+
+
+def _state(visit: Visit) -> Catchup:
+    extent = Extent(visit.query.get("cohort"), visit.query.get("participant"))
+    return catchup(visit, extent, visit.whole_number("since"))
+
+
+def _tables(news: News) -> dict[str, tuple[str, Callable[[], Table]]]:
+    return {
+        "counts": ("Differences by kind", partial(tables.counts_table, news)),
+        "vanished": ("Vanished", partial(tables.vanished_table, news)),
+        "changed": ("Changed", partial(tables.changed_table, news)),
+        **{
+            f"added-{domain}": ("Added", partial(tables.added_table, news, domain))
+            for domain in news.domains(Fate.ADDED)
+        },
+    }
+
+
 def _choices(visit: Visit, state: Catchup) -> Component:
     reading, everyone = visit.reading, participants(visit.reading.data)
     cuts = {
@@ -92,26 +126,23 @@ def _choices(visit: Visit, state: Catchup) -> Component:
     )
 
 
-def _differences(visit: Visit, news: News) -> list[Content]:
-    findings = tables.touched_findings(news)
-    rest = findings[_FINDINGS:]
+def _differences(visit: Visit, state: Catchup, news: News) -> list[Content]:
     return [
-        columns(
-            card(
-                "Findings with new data",
-                findings_list(findings[:_FINDINGS]) or muted("No finding rests on a new or changed record."),
-                disclosure(counted(len(rest), "more finding"), findings_list(rest)) if rest else None,
-            ),
-            _table(visit, "counts", "Differences by kind", tables.counts_table(news)),
-        ),
-        _table(visit, "vanished", "Vanished", tables.vanished_table(news))
-        if len(news.of(Fate.VANISHED))
-        else None,
-        _table(visit, "changed", "Changed", tables.changed_table(news))
-        if len(news.of(Fate.CHANGED))
-        else None,
+        columns(_findings(visit, state), _table(visit, news, "counts")),
+        _table(visit, news, "vanished") if len(news.of(Fate.VANISHED)) else None,
+        _table(visit, news, "changed") if len(news.of(Fate.CHANGED)) else None,
         _added(visit, news),
     ]
+
+
+def _findings(visit: Visit, state: Catchup) -> Component:
+    findings = new_findings(visit, state)
+    rest = findings[_FINDINGS:]
+    return card(
+        "Findings with new data",
+        findings_list(visit, findings[:_FINDINGS]) or muted("No finding rests on a new or changed record."),
+        disclosure(counted(len(rest), "more finding"), findings_list(visit, rest)) if rest else None,
+    )
 
 
 def _added(visit: Visit, news: News) -> Component | None:
@@ -122,11 +153,15 @@ def _added(visit: Visit, news: News) -> Component | None:
         return None
     chosen = visit.query["kind"] if visit.query.get("kind") in kinds else next(iter(kinds))
     choice = choices_form(visit.href(), fields.select("kind", "Show", kinds, chosen))
-    return _table(visit, f"added-{chosen}", "Added", tables.added_table(news, chosen), choice)
+    return _table(visit, news, f"added-{chosen}", choice)
 
 
-def _table(visit: Visit, name: str, title: str, table: Table, *actions: Content) -> Component:
-    return card(title, *result_view(visit, table, Place(visit, name, title)), actions=actions)
+def _table(visit: Visit, news: News, name: str, *actions: Content) -> Component:
+    title, make = _tables(news)[name]
+    view = result_view(visit, make(), Place(visit, name, title))
+    return card(
+        title, *view, actions=[*actions, *spreadsheet_links(differences, visit, table=name, since=news.since)]
+    )
 
 
 def _reviewed(visit: Visit, state: Catchup) -> Component:

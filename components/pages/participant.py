@@ -4,16 +4,18 @@ from dash import html
 from dash.development.base_component import Component
 
 from analytics.derive.describe import describe
-from analytics.derive.participants import participants
+from analytics.derive.participants import dosed, participants
 from analytics.wording import listed
 from components.committee.comments import comments_card
 from components.committee.news import participant_news
-from components.outputs.cards import scope_of, section_cards
+from components.outputs.cards import result_on, scope_of, section_cards
+from components.outputs.cells import cell_view
 from components.routing import page
 from components.tokens import unpack
 from components.visit import Visit
-from components.widgets import Content, button_link, heading, notice
+from components.widgets import Content, button_link, facts, heading, notice
 from reports.catalogue import Section
+from reports.results import Table
 from reports.selection import cohort_scope
 from review.committee.marks import Extent
 from review.unblinding import State, unblindings
@@ -25,6 +27,7 @@ def participant(visit: Visit) -> Content:
     return [
         heading(who, _about(visit, who, cohort_id), *_steps(visit, who, cohort_id)),
         _unblinded(visit, who),
+        _worst_grades(visit, who),
         participant_news(visit, Extent(cohort_id, who)),
         *section_cards(visit, Section.PARTICIPANT),
         comments_card(visit, Extent(cohort_id, who)),
@@ -40,6 +43,19 @@ def _about(visit: Visit, who: str, cohort_id: str | None) -> Content:
     cohort = data.study.cohort(cohort_id)
     place = f"{cohort.label}: {data.study.level(cohort.dose_level).amount}"
     return [html.A(place, href=visit.study_href("cohorts", cohort.id)), f" · {person}"]
+
+
+def _worst_grades(visit: Visit, who: str) -> Component | None:
+    """The participant's row of the cohort's grid."""
+    grid = result_on(visit, "worst-grades") if who in set(dosed(visit.reading.data).USUBJID) else None
+    if not isinstance(grid, Table):
+        return None
+    pairs = list(zip(grid.columns, grid.rows[0].cells, strict=True))[1:]
+    cells = {column.title: cell_view(visit, cell, f"{who} · {column.title}") for column, cell in pairs}
+    signs = [html.P(note, className="footnotes") for note in grid.footnotes[1:]]
+    return html.Section(
+        [html.H2("Worst after the first dose"), facts(cells), *signs], className="card grades"
+    )
 
 
 def _unblinded(visit: Visit, who: str) -> Component | None:

@@ -35,7 +35,7 @@ _NOT_IN_DATA = (
 )
 
 
-@page("/studies/<study>/unblinding", "Unblinding", nav=70, listed=lambda visit: visit.reading.study.blinded)
+@page("/studies/<study>/unblinding", "Unblinding", nav=30, listed=lambda visit: visit.reading.study.blinded)
 def unblinding_page(visit: Visit) -> Content:
     reading = visit.reading
     if not reading.study.blinded:

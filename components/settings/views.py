@@ -58,7 +58,7 @@ def _difference(one: Difference) -> Component:
 def text_differences(before: str, after: str) -> Component:
     lines = list(unified_diff(before.splitlines(), after.splitlines(), lineterm="", n=1))[2:]
     shown = "\n".join("…" if line.startswith("@@") else line for line in lines)
-    return disclosure("Compare the two texts", html.Pre(shown, className="listing"))
+    return disclosure("Compare the two texts", html.Pre(shown, className="comparison"))
 
 
 def effects_view(effects: Sequence[Effect]) -> Component:

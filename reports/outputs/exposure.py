@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from analytics.derive.exposure import exposure, numbered_doses
+from analytics.derive.record_text import frequency_text
 from analytics.derive.terms import one_spelling
 from analytics.wording import MISSING, as_collected, quantity, term
 from reports.catalogue import Section, output
@@ -147,7 +148,7 @@ def dosing_listing(scope: Scope) -> Table:
         "Day": lambda dose: day_cell(dose.EXSTDTC, dose.ASTDY),
         "End": lambda dose: as_collected(dose.EXENDTC),
         "Dose": lambda dose: _amount(dose.EXDOSE, dose),
-        "Frequency": lambda dose: dose.EXDOSFRQ,
+        "Frequency": lambda dose: frequency_text(dose.EXDOSFRQ).capitalize(),
         "Route": lambda dose: term(dose.EXROUTE),
         "Modification": lambda dose: dose.CHANGE,
         "Reason": lambda dose: term(dose.EXADJ),

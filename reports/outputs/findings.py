@@ -26,7 +26,7 @@ def findings(scope: Scope) -> Table:
         "Nothing stands out: no death, no serious or severe event, no new result of grade 2 or more, "
         "no common term and no trend with dose."
     )
-    return _table(ranked, empty if scope.participants else "Nobody has been dosed yet.")
+    return findings_table(ranked, empty if scope.participants else "Nobody has been dosed yet.")
 
 
 def _checks(scope: Scope) -> list[Finding]:
@@ -45,13 +45,13 @@ def _checks(scope: Scope) -> list[Finding]:
     "data-checks", "Checks of the data", Section.PARTICIPANTS, 90, applies=lambda scope: bool(_checks(scope))
 )
 def data_checks(scope: Scope) -> Table:
-    return _table(
+    return findings_table(
         sorted(_checks(scope), key=lambda found: -found.severity),
         "The import found nothing odd about these participants.",
     )
 
 
-def _table(found: Iterable[Finding], empty: str) -> Table:
+def findings_table(found: Iterable[Finding], empty: str) -> Table:
     rows = (
         Row(
             (

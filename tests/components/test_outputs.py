@@ -70,7 +70,7 @@ def test_a_glance_puts_the_gravest_first_and_counts_what_it_leaves_out():
     states = [Cell("Not met", tone=Tone.CLEAR)] * 3 + [Cell("Met", tone=Tone.ALERT)] * 11
     table = Table((Column("Status"),), tuple(Row((state,)) for state in states), "")
     items = items_of(table, lambda row: Item(row["Status"].text, row["Status"].tone, "Rule", "", Cell("")))
-    assert text_of(as_sent(glance(items, "", "/"))) == "Rule Met " * 9 + "5 more (met: 2, not met: 3)"
+    assert text_of(as_sent(glance(None, items, "", "/"))) == "Rule Met " * 9 + "5 more (met: 2, not met: 3)"
 
 
 def test_markup_in_a_chart_stays_text():

@@ -49,7 +49,7 @@ def test_the_first_screen_says_whether_to_go_on(client_of):
 def test_every_section_of_the_catalogue_has_a_place():
     in_tabs = {section for _, sections in TABS.values() for section in sections}
     own_pages = {Section.SUMMARY, Section.SENTINEL, Section.ESCALATION, Section.STUDY, Section.PARTICIPANT}
-    assert in_tabs == set(Section) - own_pages
+    assert in_tabs == set(Section) - own_pages - {Section.PHARMACOLOGY}
 
 
 @pytest.mark.parametrize("cohort", ["1", "2"], ids=["without vital signs or ECGs", "with nobody dosed"])
@@ -63,7 +63,13 @@ def test_every_output_is_drawn(client_of, cohort):
 def test_no_blinded_page_depends_on_the_allocation(unchanging_study, tmp_path, no_faults):
     sites = (unchanging_study.site, small_study(tmp_path, on_placebo="S-1").site)
     one, other = (Client(site, "member", PASSWORD) for site in sites)
-    pages = ["/", HOME, f"{HOME}/participants/S-1", f"{HOME}/search?q=s", f"{HOME}/safety?columns=treatment"]
+    pages = [
+        "/",
+        HOME,
+        f"{HOME}/participants/S-1",
+        f"{HOME}/search?q=s",
+        f"{HOME}/safety?tab=events&columns=treatment",
+    ]
     for href in (*pages, *everything(STUDY, "1")):
         assert one.page(href) == other.page(href), href
     one, other = (Client(site, "unblinded", PASSWORD) for site in sites)

@@ -138,6 +138,7 @@ DOWNLOADS = {
     "meeting_minutes": Row(EXPORTERS | INVESTIGATOR, {"meeting": "{meeting}"}),
     "snapshot_file": Row(EXPORTERS | INVESTIGATOR, {"snapshot": "{snapshot}"}),
     "study_file": Row(READERS, {"version": "1"}),
+    "differences": Row(READERS, {"table": "counts", "since": "1"}),
     "table": Row(READERS, {"output": "worst-grades"}),
 }
 TABLE = ACTIONS | DOWNLOADS

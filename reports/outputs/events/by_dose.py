@@ -1,13 +1,17 @@
 """The most frequent terms, with their incidence side by side across doses."""
 
+from math import ceil
+
 import pandas as pd
 
 from analytics.derive.adverse_events import emergent_events
+from analytics.derive.allocation import ACTIVE, PLACEBO, allocation
 from analytics.derive.participants import dosed
 from analytics.wording import listed, share
 from reports.catalogue import Section, output
 from reports.charts import Axis, Bars, Chart, Panel
 from reports.outputs.events.kinds import emergence_footnote
+from reports.outputs.measurements.plots import distinct_groups
 from reports.scope import Group, Scope
 from reports.summaries import by_frequency, heading_of
 
@@ -44,28 +48,40 @@ def _chart(scope: Scope, events: pd.DataFrame) -> Chart:
     if not terms:
         return Chart((), "", "No treatment-emergent event occurred.")
     bars = tuple(_bars(group, position, terms) for position, group in enumerate(_doses(scope)))
+    most = max(length for group in bars for length in group.lengths)
     panel = Panel(
-        Axis("Participants with the event (%)", limits=(0, 100)),
+        Axis("Participants with the event (%)", limits=(0, min(100, 10 * ceil(most / 10) + 10))),
         Axis(categories=tuple(terms)),
         bars,
         height=min(2.2, max(0.7, len(terms) * len(bars) / _BARS_IN_A_PANEL)),
     )
     footnotes = (
         f"Up to {_MOST_TERMS} terms, the most frequent first. {emergence_footnote(scope.data.study)}",
-        *(("Blinded: each dose includes its participants on placebo.",) if scope.data.blinded else ()),
+        *_placebo_note(scope),
     )
     return Chart((panel,), f"Incidence by dose of {listed(terms, most=3)}.", footnotes=footnotes)
 
 
+def _placebo_note(scope: Scope) -> tuple[str, ...]:
+    if scope.data.blinded:
+        return ("Blinded: each dose includes its participants on placebo.",)
+    received = allocation(scope.data) if scope.data.study.blinded else None
+    pooled = received is not None and any(
+        {ACTIVE, PLACEBO} <= set(received[list(group.participants)]) for group in _doses(scope)
+    )
+    return ("Participants on placebo count with their cohort's dose.",) if pooled else ()
+
+
 def _doses(scope: Scope) -> list[Group]:
-    """The reader's own columns; in place of a single one, the dose levels up to this cohort."""
+    """The reader's own columns; in place of a single one, everyone at each dose level up to this cohort's."""
     if len(scope.groups) > 1:
-        return [group for group in scope.groups if group.participants]
+        return [Group(label, members) for label, members in distinct_groups(scope) if members]
     study, everyone = scope.data.study, dosed(scope.data)
-    ids = [cohort.id for cohort in study.cohorts]
-    shown = everyone[everyone.COHORT.isin(ids[: ids.index(scope.cohort) + 1] if scope.cohort else ids)]
-    members = shown.groupby("LEVEL").USUBJID.agg(tuple)
-    return [Group(level.label, members[level.id]) for level in study.dose_levels if level.id in members]
+    levels = list(study.dose_levels)
+    if scope.cohort:
+        levels = levels[: levels.index(study.level(study.cohort(scope.cohort).dose_level)) + 1]
+    members = everyone.groupby("LEVEL").USUBJID.agg(tuple)
+    return [Group(level.label, members[level.id]) for level in levels if level.id in members]
 
 
 def _events(scope: Scope) -> pd.DataFrame:

@@ -28,20 +28,22 @@ from reports.summaries import (
 )
 
 _DLT_FOOTNOTE = "Dose-limiting: flagged or confirmed events. A DLT that is only a result is not counted here."
+_UNASSESSED = "Not assessed: the answer that the row depends on is recorded for no event."
 _COUNTED = ["USUBJID", "KEY", "EPISODE", "SOC", "TERM"]
 _COMMON = "common"
-_NOT_GRAVE = ("any_teae", "related")
+_TONES = {"any_teae": Tone.PLAIN, "related": Tone.PLAIN, "fatal": Tone.ALERT, "related_fatal": Tone.ALERT}
 
 
 @output("events-overview", "Overview of treatment-emergent events", Section.EVENTS, 10, needs=("ae",))
 def overview(scope: Scope) -> Table:
     events = in_columns(scope, emergent_events(scope.data))
     counted = events[_COUNTED]
-    rows = []
+    rows, unassessed = [], False
     for key, kind in kinds(scope).items():
         narrower = key.startswith("related")
-        cells = _cells(scope, counted[kind.selects(events)], Tone.PLAIN if key in _NOT_GRAVE else Tone.WATCH)
+        cells = _cells(scope, counted[kind.selects(events)], _TONES.get(key, Tone.WATCH))
         if kind.reads and not events.empty and (events[list(kind.reads)] == "").all(axis=None):
+            unassessed = True
             cells = [Cell("Not assessed", tone=Tone.UNKNOWN), Cell(MISSING)] * len(scope.groups)
         rows.append(Row((Cell("Related" if narrower else kind.label), *cells), indent=int(narrower)))
     doubts = {
@@ -56,7 +58,7 @@ def overview(scope: Scope) -> Table:
         if doubtful.any()
     ]
     footnotes = (*counting_footnotes(scope, events), relation_footnote(scope.data.study), _DLT_FOOTNOTE)
-    return Table(_columns(scope, "Events"), tuple(rows), "", footnotes)
+    return Table(_columns(scope, "Events"), tuple(rows), "", footnotes + (_UNASSESSED,) * unassessed)
 
 
 @output(

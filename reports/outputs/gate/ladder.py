@@ -28,7 +28,7 @@ _DOTS = {
     Standing.DLT: (Symbol.CROSS, Tone.ALERT),
 }
 # Dots stand on their step in rows, within this width and height of a level.
-_TREAD, _HEADROOM, _FEWEST_IN_A_ROW = 0.94, 0.33, 6
+_TREAD, _HEADROOM, _ROW, _FEWEST_IN_A_ROW = 0.94, 0.33, 0.16, 6
 
 
 def _has_ladder(scope: Scope) -> bool:
@@ -53,7 +53,9 @@ def _panel(arm: str, rungs: Sequence[Rung]) -> Panel:
     )
     steps = Axis(limits=(-0.05, len(rungs)), hidden=True)
     marks = (*_steps(rungs), *_dots(rungs))
-    return Panel(steps, levels, marks, title=arm, height=max(len(rungs) / 5, 0.8))
+    # Large cohorts stand in more rows, and need taller steps.
+    tall = max(1, (_rows(rungs)[1] - 1) * _ROW / _HEADROOM)
+    return Panel(steps, levels, marks, title=arm, height=max(len(rungs) / 5 * tall, 0.8))
 
 
 def _steps(rungs: Sequence[Rung]) -> Iterator[Mark]:
@@ -69,9 +71,14 @@ def _steps(rungs: Sequence[Rung]) -> Iterator[Mark]:
             )
 
 
-def _dots(rungs: Sequence[Rung]) -> Iterator[Mark]:
+def _rows(rungs: Sequence[Rung]) -> tuple[int, int]:
+    """How many dots stand in a row, and in how many rows."""
     per_row = max(_FEWEST_IN_A_ROW, *(ceil(len(rung.windows) ** 0.5 * 1.7) for rung in rungs))
-    rows = max(ceil(len(rung.windows) / per_row) for rung in rungs)
+    return per_row, max(ceil(len(rung.windows) / per_row) for rung in rungs)
+
+
+def _dots(rungs: Sequence[Rung]) -> Iterator[Mark]:
+    per_row, rows = _rows(rungs)
     rise = _HEADROOM / max(rows - 1, 1) * (1 if rows > 2 else 0.7)
     places = {
         window: (

@@ -1,5 +1,7 @@
 """The eDISH plot of peak liver tests, and one participant's way through it."""
 
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -35,7 +37,7 @@ _QUADRANTS = (
     Reference(HYS_LAW_AMINOTRANSFERASE, text=f"{HYS_LAW_AMINOTRANSFERASE} × ULN", vertical=True),
     Reference(HYS_LAW_BILIRUBIN, text=f"{HYS_LAW_BILIRUBIN} × ULN"),
 )
-_MOST_NAMED = 8
+_MOST_NAMED = 7
 
 
 @liver_output("edish", "Peak ALT or AST against peak bilirubin (eDISH)", order=20)
@@ -47,14 +49,13 @@ def edish(scope: Scope) -> Result:
     raised = at_least(peaks.ENZYME_XULN, HYS_LAW_AMINOTRANSFERASE) | at_least(
         peaks.BILIRUBIN_XULN, HYS_LAW_BILIRUBIN
     )
-    walked = _samples(scope, list(peaks.USUBJID[raised]))
     classes = (
         ("Below both limits", ~raised, Tone.ACCENT, Symbol.CIRCLE),
         ("At or over a limit", raised & ~is_case, Tone.WATCH, Symbol.TRIANGLE),
         ("Potential Hy's law case", is_case, Tone.ALERT, Symbol.DIAMOND),
     )
     marks = (
-        *([paths(walked, "Path from sample to sample")] if len(walked) else []),
+        *_paths(_samples(scope, list(peaks.USUBJID)), list(peaks.USUBJID[raised])),
         *(
             _peak_points(peaks[chosen], label, tone, symbol)
             for label, chosen, tone, symbol in classes
@@ -66,10 +67,22 @@ def edish(scope: Scope) -> Result:
         f"of whom {is_case.sum()} a potential Hy's law case."
     )
     how = (
-        "The upper right quadrant is that of Hy's law. A participant's two peaks can be from different days."
+        "ULN: the upper limit of normal. Upper right is the range of Hy's law, lower right of liver-cell injury "
+        "alone, and upper left of raised bilirubin alone. A line joins one participant's samples in order. "
+        "Their two peaks can be from different days, and the mark then lies off the line."
     )
     panel = _panel(marks, peaks.ENZYME_XULN.max(), peaks.BILIRUBIN_XULN.max(), peak=True)
     return Chart((panel,), summary, footnotes=(how, *unassessed_note(scope)))
+
+
+def _paths(samples: pd.DataFrame, raised: list[str]) -> Iterator[Line]:
+    """Everyone's. The gravest few have a colour each, and are named in the legend."""
+    named = [who for who in raised[:_MOST_NAMED] if (who == samples.USUBJID).any()]
+    if len(others := samples[~samples.USUBJID.isin(named)]):
+        label = "Paths of the others" if named else "Each participant's path"
+        yield replace(paths(others, label), markers=False, notes=(), participants=())
+    for series, who in enumerate(named, 1):
+        yield paths(samples[who == samples.USUBJID], f"Path of {who}", series)
 
 
 def _gravest_first(scope: Scope) -> dict[str, str]:
@@ -141,7 +154,8 @@ def _samples(scope: Scope, participants: list[str]) -> pd.DataFrame:
 
 def _peak_points(peaks: pd.DataFrame, label: str, tone: Tone, symbol: Symbol) -> Points:
     notes = tuple(map(_peak_text, each_row(peaks)))
-    named = tone is not Tone.ACCENT and len(peaks) <= _MOST_NAMED
+    # Several names would overlap. Their paths and their notes tell them apart.
+    named = tone is not Tone.ACCENT and len(peaks) == 1
     return Points(
         tuple(peaks.ENZYME_XULN.clip(lower=_FLOOR)),
         tuple(peaks.BILIRUBIN_XULN.clip(lower=_FLOOR)),
@@ -175,5 +189,5 @@ def _panel(marks: tuple[Mark, ...], widest: float, tallest: float, peak: bool) -
         ),
         marks,
         _QUADRANTS,
-        height=1.25 if peak else 1,
+        height=1.6 if peak else 1,
     )

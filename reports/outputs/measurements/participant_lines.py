@@ -8,10 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from analytics.derive.measured import Measured
 from analytics.derive.measurement_text import describe_results, short_name
 from analytics.derive.results.grades import terms_by_test
 from analytics.grading.analytes import analytes, convert, unit_name
 from analytics.grading.thresholds import Basis, Direction
+from analytics.study.definition import Study
 from analytics.wording import counted
 from reports.charts import Axis, Chart, Line, Mark, Panel, Points, Reference
 from reports.outputs.measurements.choices import Chosen
@@ -36,7 +38,8 @@ def participant_lines(scope: Scope, chosen: Chosen) -> Chart:
         results.USUBJID.unique() if people <= _NAMED_LINES else worst.nlargest(_NAMED_LINES // 2).index
     )
     band, notes = range_band(results)
-    limits, quantity = band or _first_grades(chosen, results), Axis(chosen.with_unit(short_name(chosen.name)))
+    limits = band or first_grades(scope.data.study, chosen.measured, results)
+    quantity = Axis(chosen.with_unit(short_name(chosen.name)))
     first_dose = Reference(scope.data.study.first_day, text="First dose", vertical=True)
     panels = [Panel(Axis("Study day"), quantity, _marks(results, named), (*limits, first_dose), chosen.name)]
     early = results[results.HOURS.abs() <= _FIRST_HOURS]
@@ -109,16 +112,16 @@ def _graded_points(results: pd.DataFrame) -> Iterator[Points]:
         )
 
 
-def _first_grades(chosen: Chosen, results: pd.DataFrame) -> tuple[Reference, ...]:
+def first_grades(study: Study, measured: Measured, results: pd.DataFrame) -> tuple[Reference, ...]:
     """For a test without a range, a line where its mildest grade starts."""
-    domain, test, unit = chosen.measured.domain, results.TEST.iloc[0], results.AVALU.iloc[0]
+    domain, test, unit = measured.domain, results.TEST.iloc[0], results.AVALU.iloc[0]
     lines = []
     for direction in Direction:
-        term = terms_by_test(domain, chosen.measured.scale(chosen.data.study), direction).get(test)
+        term = terms_by_test(domain, measured.scale(study), direction).get(test)
         if term is not None:
             criteria = term.criteria[0]
             grade, threshold = min(criteria.thresholds(direction).items())
             at = convert(threshold.offset, analytes(domain).get(test), unit_name(criteria.unit) or unit, unit)
             if threshold.basis is Basis.ABSOLUTE and not np.isnan(at):
-                lines.append(Reference(at, text=f"{term.name}, grade {grade}"))
+                lines.append(Reference(at, text=f"{direction.value.capitalize()}: grade {grade}"))
     return tuple(lines)

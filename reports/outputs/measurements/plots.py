@@ -43,7 +43,10 @@ def mean_changes(scope: Scope, chosen: Chosen) -> Chart:
         _means(chosen, index, label, found, [own.mean_interval(confidence) for own in found.values()])
         for index, (label, found) in enumerate(groups)
     ]
-    how = f"Means with their {confidence:.0%} confidence intervals, which need at least two participants."
+    how = (
+        f"Means with their {confidence:.0%} confidence intervals, which need at least two participants. "
+        "An interval that includes 0 is compatible with no change."
+    )
     return _over_points(scope, chosen, points, marks, "Mean change from baseline", (Reference(0),), how)
 
 
@@ -55,7 +58,15 @@ def mean_values(scope: Scope, chosen: Chosen) -> Chart:
         )
         for index, (label, found) in enumerate(groups)
     ]
-    return _over_points(scope, chosen, points, marks, f"Mean {short_name(chosen.name)}", (), "Means ± SD.")
+    return _over_points(
+        scope,
+        chosen,
+        points,
+        marks,
+        f"Mean {short_name(chosen.name)}",
+        (),
+        "Means ± one standard deviation (SD).",
+    )
 
 
 def shift_scatter(scope: Scope, chosen: Chosen) -> Chart:
@@ -139,7 +150,11 @@ def _over_points(
         return nothing_to_draw(chosen)
     drawn = tuple(mark for mark in marks if mark.x)
     panel = Panel(
-        Axis(categories=tuple(points)), Axis(chosen.with_unit(quantity)), drawn, references, chosen.name
+        Axis("Time point", categories=tuple(points)),
+        Axis(chosen.with_unit(quantity)),
+        drawn,
+        references,
+        chosen.name,
     )
     return Chart(
         (panel,), f"{chosen.name} by time point. {how}", footnotes=(how, *visit_notes(scope, chosen))

@@ -18,6 +18,10 @@ from reports.summaries import heading_of, heading_row, summarised
 
 _MOST_COLLECTED, _MOST_SHOWN, _SIGNIFICANT = 3, 4, 3
 _STATISTICS = ("n", "Mean (SD)", "Median (Q1, Q3)", "Min, max")
+_TERMS = (
+    "SD: standard deviation. Half of the values lie between the quartiles Q1 and Q3. "
+    "CI: confidence interval; one that includes 0 is compatible with no change."
+)
 # Writes a statistic with this many more decimals than the data have.
 Writer = Callable[[float, int], str]
 
@@ -47,7 +51,7 @@ def statistics_by_visit(scope: Scope, chosen: Chosen) -> Table:
         *(Column(title, "Change from baseline", numeric=True) for title in change_titles),
     )
     empty = f"There is no scheduled result of {chosen.name}."
-    return Table(columns, tuple(rows) if len(points) else (), empty, visit_notes(scope, chosen))
+    return Table(columns, tuple(rows) if len(points) else (), empty, (_TERMS, *visit_notes(scope, chosen)))
 
 
 def at_each_point(points: pd.DataFrame, group: Group) -> Iterator[tuple[str, pd.DataFrame]]:

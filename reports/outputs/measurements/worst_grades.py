@@ -12,9 +12,11 @@ from analytics.derive.measured import ECG, LABS, VITALS, Measured
 from analytics.derive.measurement_text import short_name
 from analytics.grading.analytes import analytes
 from analytics.grading.scale import SEVERE_GRADE
+from analytics.narrative.story import reasons_for_narratives
 from analytics.rows import each_row, grouped
 from analytics.safety.liver import hys_law_cases
 from analytics.safety.worst_results import worst_after_baseline
+from analytics.wording import listed
 from reports.catalogue import Section, output
 from reports.outputs.measurements.counts import UNKNOWN, records_by_participant
 from reports.results import Cell, Column, Row, Table, Tone, participant_cell
@@ -35,8 +37,9 @@ _SIGNS = {
 @output("worst-grades", "Worst grade of each participant", Section.SUMMARY, 50)
 def worst_grades(scope: Scope) -> Table:
     panels = {code: analyte.panel for code, analyte in analytes("lb").items() if analyte.panel in _ORGANS}
+    outcomes = reasons_for_narratives(scope.data, scope.record, scope.participants)
     columns = {
-        "Events": _event_cells(scope),
+        "Events": _with_outcomes(_event_cells(scope), outcomes),
         "Labs": _result_cells(scope, LABS, lambda tests: ~tests.isin(panels)),
         "Liver": _with_hys_law(scope, _result_cells(scope, LABS, lambda tests: tests.map(panels) == "Liver")),
         "Kidney": _result_cells(scope, LABS, lambda tests: tests.map(panels) == "Kidney"),
@@ -48,6 +51,7 @@ def worst_grades(scope: Scope) -> Table:
         for participant in scope.participants
     ]
     rows.sort(key=lambda row: sorted(map(_gravity, row.cells), reverse=True), reverse=True)
+    rows.sort(key=lambda row: "death" not in outcomes.get(row.cells[0].text, ()))
     written = " ".join(cell.text for row in rows for cell in row.cells)
     signs = " ".join(meaning for sign, meaning in _SIGNS.items() if sign in written)
     notes = (_HOW, signs) if signs else (_HOW,)
@@ -72,6 +76,20 @@ def _event_cells(scope: Scope) -> dict[str, Cell]:
             participant, grade, names, [event.KEY for event in worst], incomplete, False
         )
     return cells
+
+
+def _with_outcomes(cells: dict[str, Cell], outcomes: dict[str, list[str]]) -> dict[str, Cell]:
+    """A death, serious event, DLT or discontinuation need not come with a high grade, or with any event."""
+    for participant, reasons in outcomes.items():
+        cell, told = cells.get(participant, UNKNOWN), listed(reasons)
+        rest = "" if cell.grade == 0 else f". {cell.text}"
+        cells[participant] = _alerted(replace(cell, text=f"{told[0].upper()}{told[1:]}{rest}"), participant)
+    return cells
+
+
+def _alerted(cell: Cell, participant: str) -> Cell:
+    grade = cell.grade if (cell.grade or 0) >= SEVERE_GRADE else None
+    return replace(cell, participants=(participant,), grade=grade, tone=Tone.ALERT)
 
 
 def _result_cells(
@@ -125,16 +143,13 @@ def _with_hys_law(scope: Scope, cells: dict[str, Cell]) -> dict[str, Cell]:
         if case.USUBJID in scope.participants:
             cell = cells.get(case.USUBJID, UNKNOWN)
             cells[case.USUBJID] = replace(
-                cell,
+                _alerted(cell, case.USUBJID),
                 text=f"{cell.text.partition(':')[0]}: potential Hy's law",
-                participants=(case.USUBJID,),
                 records=tuple(dict.fromkeys(case.RECORDS + cell.records)),
-                grade=cell.grade if (cell.grade or 0) >= SEVERE_GRADE else None,
-                tone=Tone.ALERT,
             )
     return cells
 
 
 def _gravity(cell: Cell) -> float:
-    """A potential Hy's law case ranks with grade 4, and what is unknown above what is known to be normal."""
+    """An alert ranks with grade 4, and what is unknown above what is known to be normal."""
     return max(cell.grade or 0, {Tone.ALERT: 4, Tone.UNKNOWN: 0.5}.get(cell.tone, 0))

@@ -12,10 +12,10 @@ from analytics.derive.observations import observations
 from analytics.derive.occurrences import occurrences
 from analytics.derive.other_findings import other_domains, other_observations
 from analytics.derive.record_text import observed_text, regimen
-from analytics.derive.terms import UNCODED, one_spelling
+from analytics.derive.terms import UNCODED, one_spelling, sentence_case
 from analytics.safety.by_visit import observed_by_visit
 from analytics.safety.scales import is_ecog
-from analytics.wording import as_collected, fixed, number, term
+from analytics.wording import as_collected, fixed, number
 from reports.catalogue import Section, output
 from reports.listings import Fields, day_cell, end_date, grade_cell, listed_records, listing
 from reports.results import Row, Table
@@ -46,7 +46,7 @@ def _tests(scope: Scope) -> dict[str, str]:
     results = other_observations(scope.data)
     parts = results[["DOMAIN", "CAT"]].drop_duplicates().sort_values(["DOMAIN", "CAT"])
     choices = {
-        f"{domain}:{category}": domain_name(domain) + (f": {term(category)}" if category else "")
+        f"{domain}:{category}": domain_name(domain) + (f": {sentence_case(category)}" if category else "")
         for domain, category in parts.itertuples(index=False)
     }
     return choices | {
@@ -128,7 +128,7 @@ def result_rows(
 
 def result_listing(results: pd.DataFrame, empty: str, *footnotes: str) -> Table:
     fields: Fields = {
-        "Category": lambda result: term(result.CAT),
+        "Category": lambda result: sentence_case(result.CAT),
         "Test": lambda result: result.PARAM,
         "Result": observed_text,
         "Visit": lambda result: result.POINT,
@@ -142,10 +142,10 @@ def occurrence_listing(records: pd.DataFrame, what: str, empty: str) -> Table:
     fields: Fields = {
         what: _coded_and_reported,
         "Class": lambda record: "" if record.CLASS == UNCODED else record.CLASS,
-        "Category": lambda record: term(record.SCAT or record.CAT),
+        "Category": lambda record: sentence_case(record.SCAT or record.CAT),
         "Grade": lambda record: "" if pd.isna(record.GRADE) else grade_cell(record.GRADE),
         "Dose": lambda record: regimen(record.DOSE, record.DOSU, record.DOSFRQ, record.ROUTE),
-        "Given for": lambda record: term(record.INDC),
+        "Given for": lambda record: sentence_case(record.INDC),
         "Start": lambda record: as_collected(record.STDTC),
         "Day": lambda record: day_cell(record.STDTC, record.ASTDY),
         "End": lambda record: end_date(record.ENDTC, record.ONGOING),

@@ -22,7 +22,7 @@ from reports.scope import Scope
 def cssrs(scope: Scope) -> Table:
     results = listed_records(scope, other_observations(scope.data))
     answers = results[is_cssrs(results)]
-    asked = f"{counted(answers.USUBJID.nunique(), 'participant')} of {len(scope.participants)} answered"
+    asked = f"{answers.USUBJID.nunique()} of {counted(len(scope.participants), 'participant')} answered"
     return result_listing(
         answers[answers.USUBJID.isin(suicidality(scope.data).USUBJID)],
         f"{asked}, and no answer was yes." if len(answers) else "Not assessed in these participants.",
@@ -42,7 +42,7 @@ def hads(scope: Scope) -> Table:
     results = listed_records(scope, other_observations(scope.data))
     scores = listed_records(scope, depression_scores(scope.data))
     scored = scores[scores.COMPLETE].USUBJID.nunique()
-    asked = f"{counted(scored, 'participant')} of {len(scope.participants)} had a complete depression score"
+    asked = f"{scored} of {counted(len(scope.participants), 'participant')} had a complete depression score"
     return result_listing(
         results[is_hads(results) & results.USUBJID.isin(scores.USUBJID[scores.AVAL >= HADS_LIMIT])],
         f"{asked}, and none reached {HADS_LIMIT}."

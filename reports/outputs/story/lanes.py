@@ -1,6 +1,7 @@
 """The panels of the time axis that hold doses, events and medication."""
 
 from collections.abc import Iterator
+from textwrap import wrap
 
 import pandas as pd
 
@@ -16,7 +17,7 @@ from reports.charts import Axis, Mark, Panel, Points, Spans, Symbol
 from reports.outputs.story.time_axis import TimeAxis, through
 from reports.results import Tone
 
-_LONGEST_LABEL = 32
+_LONGEST_LINE = 26
 _LEAST_SHARE_OF_AXIS = 1 / 150
 
 
@@ -30,12 +31,13 @@ def lane_panels(data: StudyData, participant: str, axis: TimeAxis) -> Iterator[P
         shown = records[axis.shows(records.FROM, records.TO)]
         if len(shown):
             rows, lanes = pd.factorize(shown.LANE)
+            lines = max(len(wrap(lane, _LONGEST_LINE)) for lane in lanes)
             yield Panel(
                 Axis(axis.title, limits=axis.limits),
-                Axis(categories=tuple(map(_shortened, lanes))),
+                Axis(categories=tuple(map(_wrapped, lanes))),
                 tuple(marks(shown.assign(Y=rows), axis)),
                 title=title,
-                height=0.16 + 0.09 * len(lanes),
+                height=0.16 + len(lanes) * max(0.11 if title == "Doses" else 0.09, 0.065 * lines),
             )
 
 
@@ -135,5 +137,5 @@ def _spans(
     )
 
 
-def _shortened(name: str) -> str:
-    return name if len(name) <= _LONGEST_LABEL else f"{name[: _LONGEST_LABEL - 1].rstrip()}…"
+def _wrapped(name: str) -> str:
+    return "\n".join(wrap(name, _LONGEST_LINE))

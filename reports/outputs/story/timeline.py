@@ -18,6 +18,7 @@ from analytics.rows import each_row
 from analytics.wording import counted, day_and_time, listed
 from reports.catalogue import Section, output
 from reports.charts import Axis, Chart, Line, Mark, Panel, Points, Reference
+from reports.outputs.measurements.participant_lines import first_grades
 from reports.outputs.story.lanes import lane_panels
 from reports.outputs.story.time_axis import TimeAxis, through
 from reports.results import Tone
@@ -26,7 +27,6 @@ from reports.scope import Scope
 _DAYS, _HOURS = "days", "hours"
 _BEFORE_DOSE, _AFTER_DOSE = pd.Timedelta(hours=6), pd.Timedelta(hours=76)
 _LONGEST_SCREENING = pd.Timedelta(days=35)
-_QTCF_LIMIT = Reference(450, text="450 ms")
 _MOST_TESTS, _FEWEST_TESTS = 8, 5
 _USUAL_TESTS = ("ALT", "QTCF", "SYSBP", "CREAT", "NEUT", "PULSE", "TEMP", "PLAT", "HGB")
 
@@ -55,7 +55,7 @@ def timeline(scope: Scope) -> Chart:
     codes = shown.SERIES[detail == shown.GROUP].unique() if unit == _DAYS and detail else _noteworthy(shown)
     panels = [
         *lane_panels(scope.data, who.USUBJID, axis),
-        *(_result_panel(shown[code == shown.SERIES], axis) for code in codes),
+        *(_result_panel(scope, shown[code == shown.SERIES], axis) for code in codes),
     ]
     dose = Reference(axis.at_origin, vertical=True)
     return Chart(
@@ -77,6 +77,7 @@ def _results(scope: Scope) -> pd.DataFrame:
             own.assign(
                 Y=own.AVAL.fillna(bound),
                 GROUP=own.get("PANEL", domain_name(domain)),
+                MEASURED=domain,
                 SERIES=domain + own.PARAMCD + own.AVALU,
                 TEXTBOOK=own.get("TEXTBOOK", False),
             )
@@ -126,7 +127,7 @@ def _noteworthy(results: pd.DataFrame) -> list[str]:
     return list(dict.fromkeys([*weight.index, *usual]))[: min(_MOST_TESTS, max(_FEWEST_TESTS, len(weight)))]
 
 
-def _result_panel(results: pd.DataFrame, axis: TimeAxis) -> Panel:
+def _result_panel(scope: Scope, results: pd.DataFrame, axis: TimeAxis) -> Panel:
     results = results.sort_values("AT", kind="stable")
     ranges = [f" (range {text})" if (text := range_text(row)) else "" for row in each_row(results)]
     results = results.assign(
@@ -134,11 +135,14 @@ def _result_panel(results: pd.DataFrame, axis: TimeAxis) -> Panel:
     )
     last = next(each_row(results.tail(1)))
     unit = unit_text(last.AVALU)
+    limits = tuple(_range(last.ANRLO, last.ANRHI)) or first_grades(
+        scope.data.study, CORE[last.MEASURED], results
+    )
     return Panel(
         Axis(axis.title, limits=axis.limits),
-        Axis(unit),
+        Axis(unit or "No unit"),
         tuple(_result_marks(results)),
-        (_QTCF_LIMIT,) if last.TEST == "QTCF" else tuple(_range(last.ANRLO, last.ANRHI)),
+        limits,
         title=f"{last.PARAM}{f', range {range_text(last)} {unit}'.rstrip() if range_text(last) else ''}",
         height=0.5,
     )
@@ -162,6 +166,7 @@ def _range(low: float, high: float) -> Iterator[Reference]:
 def _footnotes(scope: Scope, axis: TimeAxis, results: pd.DataFrame, chosen: bool) -> Iterator[str]:
     yield (
         f"The vertical line is the {'dose' if axis.in_hours else 'first dose'}, and a band is the reference range. "
+        "A test without a range has a line where its mildest grade begins. "
         + ("" if chosen else "Tests that reached a new grade come first; the others are under “Show”.")
     ).strip()
     unplaced = results.AT.isna()

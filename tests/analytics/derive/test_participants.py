@@ -70,13 +70,13 @@ def test_deaths_by_any_report_with_period_and_cause(date, period):
         dm="USUBJID|COHORT|DTHFL\nA|1|Y\nB|1|Y\nC|1|\nD||",
         ex=EX,
         ae=f"USUBJID|AETERM|AEOUT|AESTDTC|AEENDTC\nA|SEPSIS|FATAL|2026-04-01|{date}",
-        ds="USUBJID|DSDECOD|DSSTDTC\nC|DEATH|2026-03-08\nD|DEATH|2026-02-01",
+        ds="USUBJID|DSDECOD|DSTERM|DSSTDTC\nC|DEATH|DIED OF CANCER|2026-03-08\nD|DEATH|DEATH DUE TO STROKE|2026-02-01",
         dd="USUBJID|DDTESTCD|DDORRES\nC|PRCDTH|DISEASE PROGRESSION",
     )
     died = death_summary(data)
     starts = [period, "After the first dose, date unknown", "After background", "Before any"]
     assert [text[: len(start)] for text, start in zip(died.PERIOD, starts, strict=True)] == starts
-    assert died.CAUSE.tolist() == ["Sepsis", "Not recorded", "Disease progression", "Not recorded"]
+    assert died.CAUSE.tolist() == ["Sepsis", "Not recorded", "Disease progression", "Stroke"]
 
 
 def test_age_and_body_size():

@@ -2,8 +2,9 @@ from math import isnan
 
 import pytest
 
+from analytics.gate.record import CommitteeRecord
 from reports.catalogue import catalogue
-from reports.charts import Chart
+from reports.charts import Chart, Line
 from reports.results import NotAssessed, Table, Tone
 from reports.scope import Group, Scope
 from reports.selection import result_of
@@ -56,7 +57,7 @@ FA = "TEST|OBJ|VALUE|UNIT\nLDIAM|ERYTHEMA|6|cm"
 
 
 def scope_of(data, participants="ABCD"):
-    return Scope(data, None, "1", tuple(participants), (Group("Cohort 1", tuple(participants)),))
+    return Scope(data, CommitteeRecord(), "1", tuple(participants), (Group("Cohort 1", tuple(participants)),))
 
 
 @pytest.fixture(scope="module")
@@ -79,6 +80,18 @@ def test_the_grid_of_worst_grades_shows_what_is_unknown(scope):
         "B | None | Grade 2†: Platelet count decreased | Grade 0 | Not assessed | Not assessed | Grade 0",
         "C | Not fully assessed | Not assessed | Not assessed | Not fully assessed | Not assessed | Not assessed",
         "D | None | Not assessed | Not assessed | Not assessed | Not assessed | Not assessed",
+    ]
+
+
+def test_the_grid_leads_with_a_death_and_tells_of_a_serious_event_of_low_grade():
+    ae = "USUBJID|AETERM|AESTDTC|AETOXGR|AESER\nA|Rash|2026-01-11|4|N\nB|Syncope|2026-01-11|2|Y"
+    ds = "USUBJID|DSDECOD|DSSTDTC\nC|DEATH|2026-01-20"
+    rows = result(scope_of(results_data(COHORTS, ae=ae, ds=ds)), "worst-grades").rows
+    assert [(row.cells[0].text, row.cells[1].text, row.cells[1].tone) for row in rows] == [
+        ("C", "Death", Tone.ALERT),
+        ("A", "Grade 4: Rash", Tone.PLAIN),
+        ("B", "Serious event. Grade 2: Syncope", Tone.ALERT),
+        ("D", "None", Tone.PLAIN),
     ]
 
 
@@ -161,6 +174,11 @@ def test_liver_outputs_name_the_case_and_those_not_assessed(scope):
     assert result(scope, "hys-law").footnotes[-1].endswith("C and D.")
     case = next(mark for mark in result(scope, "edish").panels[0].marks if mark.tone is Tone.ALERT)
     assert (case.x, case.y, case.participants) == ((5.3,), (2.25,), ("A",))
+
+
+def test_edish_draws_the_path_of_everyone(scope):
+    paths = {mark.label: mark.x for mark in result(scope, "edish").panels[0].marks if isinstance(mark, Line)}
+    assert paths == {"Path of A": (212 / 40,), "Paths of the others": (35 / 40,)}
 
 
 def test_ecg_categories_and_interpretation(scope):
