@@ -4,6 +4,7 @@ from collections.abc import Collection
 
 import numpy as np
 
+from analytics.pk import disclosures
 from analytics.pk.concentrations import concentrations
 from analytics.pk.curve import fit_slope
 from analytics.pk.dosing import administrations
@@ -73,8 +74,19 @@ def choose_slope(
         writer.append(PK_SLOPE, choice, study_id, summary, restricted=reading.study.blinded)
 
 
-def release_pk(site: Site, actor: Actor, study_id: str, cohort_ids: Collection[str], basis: str) -> None:
-    """Release every cohort's standing against the limits, and these cohorts' summaries, as they were at `basis`."""
+def release_pk(
+    site: Site,
+    actor: Actor,
+    study_id: str,
+    cohort_ids: Collection[str],
+    basis: str,
+    *,
+    knowingly: bool = False,
+) -> None:
+    """Release every cohort's standing against the limits, and these cohorts' summaries, as they were at `basis`.
+
+    One that tells of a participant is made only `knowingly`, and the audit trail keeps what it told.
+    """
     with journal.writing(site, actor) as writer:
         reading = _reading(site, actor, study_id)
         data, record = reading.data, reading.record.pk
@@ -95,6 +107,13 @@ def release_pk(site: Site, actor: Actor, study_id: str, cohort_ids: Collection[s
         )
         if record.current and record.current.summaries == summaries:
             return
+        told = disclosures.of_limits(data, record)
+        told += [each for cohort in cohorts for each in disclosures.of_summary(data, record, cohort.id)]
+        if told and not (knowingly or reading.locked):
+            raise Refusal(" ".join((*told, "Confirm that the committee needs this release all the same.")))
+        # With every release, or the entry itself would tell blinded readers that there is something to work out.
+        risks = f"Risks to the blind in this release: {' '.join(told) or 'none found.'}"
+        writer.note("pk-disclosure", study_id, risks, restricted=True)
         judged = judge(data, record.rulings)
         release = Release(
             basis, reading.cut.number, analyte_of(data), judged, summaries, actor.name, writer.at

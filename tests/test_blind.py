@@ -11,7 +11,6 @@ from pypdf import PdfReader
 from analytics.derive.allocation import allocation
 from analytics.derive.participants import dosed
 from analytics.gate.record import CommitteeRecord
-from components.routing import pages
 from components.sections import TABS
 from data.demo.studies import DEMOS
 from reports.builder import build_waiting
@@ -20,8 +19,6 @@ from reports.scope import Group, Scope
 from reports.selection import cohort_scope, result_of
 from review import snapshots
 from review.accounts import active_actor
-from review.committee.meetings import meetings_of
-from review.decisions import decisions_of
 from review.reading import open_study
 from review.summary import full_summary_of
 from tests.client import Client
@@ -90,22 +87,15 @@ def test_the_json_does_not_change(sites):
     assert without_fingerprints(first) == without_fingerprints(second)
 
 
-def test_no_page_changes(sites, no_faults):
-    names = {
-        "<study>": STUDY,
-        "<cohort>": COHORT,
-        "<participant>": f"{STUDY}-205",
-        "<meeting>": str(meetings_of(sites[0], active_actor(sites[0], "monitor"), STUDY)[-1].id),
-        "<decision>": str(decisions_of(sites[0], reading(sites[0]))[0].id),
-    }
-    addresses = [
-        *("/" + "/".join(names.get(segment, segment) for segment in page.segments) for page in pages()),
-        *(f"/studies/{STUDY}/cohorts/{COHORT}?tab={tab}" for tab in TABS),
-    ]
-    clients = [Client(site, "monitor") for site in sites]
-    for address in addresses:
-        first, second = (without_fingerprints(json.dumps(client.page(address))) for client in clients)
-        assert first == second, address
+def test_no_page_of_results_changes(sites, no_faults):
+    """The crawl has every page, on a study too small to fill these."""
+    clients, cohort = [Client(site, "monitor") for site in sites], f"cohorts/{COHORT}"
+    tabs = (f"{cohort}?tab={tab}" for tab in TABS)
+    for page in ("", "news", "pharmacology", f"{cohort}/escalation", f"participants/{STUDY}-205", *tabs):
+        href = f"/studies/{STUDY}/{page}"
+        first, second = (without_fingerprints(json.dumps(client.page(href))) for client in clients)
+        assert "Nothing to show" not in first
+        assert first == second, href
 
 
 def test_the_pdf_does_not_change(sites):

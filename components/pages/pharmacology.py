@@ -58,4 +58,5 @@ def pharmacology(visit: Visit) -> Content:
 def adpp(visit: Visit) -> File:
     reading = visit.reading
     table = dataset(reading.data, "adpp", reading.record.pk.rulings)
-    return File(f"{reading.study.id}-cut-{reading.cut.number}-adpp.csv", frame_as_csv(table).encode())
+    name = f"{reading.study.id}-cut-{reading.cut.number}-adpp{'-UNBLINDED' * reading.restricted}.csv"
+    return File(name, frame_as_csv(table).encode())

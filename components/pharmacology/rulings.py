@@ -2,26 +2,29 @@
 
 from collections.abc import Mapping
 
+from dash import html
 from dash.development.base_component import Component
 
 from analytics.derive.allocation import PLACEBO, allocation
 from analytics.pk.concentrations import concentrations
 from analytics.pk.parameters import analyses, parameters
 from analytics.pk.profiles import Profile, profiles
-from analytics.wording import number
+from analytics.wording import counted, number
 from components import fields
 from components.forms import Done, Entries, action, choices_form, form
 from components.outputs.cards import output_card, scope_of
 from components.outputs.results import result_view
 from components.visit import Visit
-from components.widgets import Content, card, columns, disclosure, muted, stack
+from components.widgets import Content, card, columns, disclosure, muted, notice, stack
 from reports.catalogue import catalogue
 from reports.outputs.pk.listings import suggestions
 from reports.outputs.pk.profiles import NOBODY, profile_choices
 from reports.outputs.pk.tables import main_codes
+from reports.results import Tone
 from reports.selection import result_of
 from review.pharmacology import choose_slope, exclude_from_pk
 
+_FIRST_SUGGESTIONS = 5
 _OUTDATES = " Release PK again for it to count in the committee's review."
 
 
@@ -35,11 +38,33 @@ def profile_review(visit: Visit) -> list[Content]:
     chart = result_view(visit, result_of(catalogue()["pk-individual"], scope, chosen))
     choose = choices_form(visit.href(), fields.select("profile", "Profile", choices, chosen))
     return [
+        _standing_out(visit, choices),
         card(choices[chosen], *chart, actions=[choose]),
         columns(_slope(visit, profile), _exclusions(visit, profile)),
         _across_profiles(visit),
         output_card(visit, "pk-outliers"),
     ]
+
+
+def _standing_out(visit: Visit, choices: Mapping[str, str]) -> Component | None:
+    """Where to look first, with a link to the first profile of each participant."""
+    found, first = (
+        list(suggestions(scope_of(visit))),
+        {name.partition("|")[0]: name for name in [*choices][::-1]},
+    )
+    lines = [
+        html.Li(
+            [
+                html.A(each.participant, href=visit.href(profile=first[each.participant]))
+                if each.participant in first
+                else each.participant,
+                f", {each.what}. {each.why}",
+            ]
+        )
+        for each in found[:_FIRST_SUGGESTIONS]
+    ]
+    title = html.Strong(f"{counted(len(found), 'value')} to look at again")
+    return notice(title, html.Ul(lines), tone=Tone.WATCH) if found else None
 
 
 def _slope(visit: Visit, profile: Profile) -> Component:

@@ -11,6 +11,7 @@ from data.intake.allow_list import open_columns, standard_columns
 
 # These decide which rows are withheld and which words are masked.
 _GUARDS = ("TESTCD", "TEST", "CAT", "EXTRT", "ECTRT", "ARM")
+_PLACEBO_ARM = re.compile(r"(?i)^(?!.*(?:\bor\b|/|blind)).*\b(?:placebo|pbo)\b")
 
 
 def check_mapping(study: Study) -> None:
@@ -31,6 +32,22 @@ def check_mapping(study: Study) -> None:
                 f"The mapping of {file} copies {source}, which shows the allocation, into a column that blinded "
                 "readers see. Take that column from another."
             )
+
+
+def check_placebo_doses(study: Study, dm: Cells, ex: Cells) -> None:
+    """Some exports leave placebo out of EX. Whoever counted as dosed would then be on the drug."""
+    is_placebo = dm["ACTARM"].otherwise(dm["ARM"]).where(_PLACEBO_ARM.search)
+    is_dosed = dm["USUBJID"].among(ex["USUBJID"].values)
+    if not study.blinded or (is_placebo & is_dosed).any():
+        return
+    peers = ~is_placebo & dm["COHORT"].among(dm["COHORT"].take(is_placebo).given)
+    # One participant on placebo may simply be the last to be dosed.
+    are_passed_over = is_placebo.sum() > 1 and peers.any() and is_dosed[peers].all()
+    if are_passed_over or (is_placebo & dm["RFXSTDTC"].where()).any():
+        raise Refusal(
+            "The dosing records (EX) leave out placebo, so blinded readers could tell who had it. "
+            "Deliver a record of every dose, with EXTRT = PLACEBO and EXDOSE = 0 for placebo."
+        )
 
 
 def check_cohorts(study: Study, dm: Cells, ex: Cells) -> None:

@@ -19,7 +19,7 @@ from data.files.delivery import Delivery, read_files
 from data.files.sources import Given
 from data.intake.allow_list import open_columns
 from data.intake.assembly import assemble
-from data.intake.blind import check_cohorts, check_mapping
+from data.intake.blind import check_cohorts, check_mapping, check_placebo_doses
 from data.intake.checks.findings import as_findings, beyond, oddities_in, within
 from data.intake.checks.timing import beyond_the_cut
 from data.intake.cutoff import as_of, default_cutoff, stated_cutoff, wall_clock
@@ -28,7 +28,7 @@ from data.intake.part import Part
 from data.intake.problems import Oddity, Problems
 from data.intake.shrinkage import shrinkage
 from data.intake.sorting import parts_of
-from data.intake.withholding import Tables, split
+from data.intake.withholding import Tables, split, without_participants
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +68,7 @@ def read_transfer(
     tables = assemble(parts, study, problems)
     problems.raise_errors()
     check_cohorts(study, tables["dm"], tables["ex"])
+    check_placebo_doses(study, tables["dm"], tables["ex"])
 
     sides = split(study, tables)
     cutoff = cutoff or default_cutoff(sides.open.values(), now)
@@ -97,7 +98,12 @@ def read_transfer(
         worded(with_rows=False) if study.blinded else by_row,
         by_row,
         as_findings(untold, whole, keys, problems, prefix="restricted-data", with_rows=True),
-        (*_as_read(parts, delivery), *unused, *delivery.unused, *_left_out(sides.open, shown)),
+        (
+            *without_participants(
+                study, tables["dm"], [*_as_read(parts, delivery), *unused, *delivery.unused]
+            ),
+            *_left_out(sides.open, shown),
+        ),
         shrinkage(CodedTables.of(previous or {}), stored),
     )
 

@@ -1,7 +1,7 @@
 """Splits the tables at the blind. Nothing on the open side may depend on the allocation: not even row order."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -33,6 +33,7 @@ _DRUG_ASSAY = re.compile(
     r"DRUG (?:CONC|LEVEL)|RECEPTOR OCCUPANCY|^(?:PK|DRUG)?CONC$|^(?:[CT]MAX|AUC)|"
     r"RANDOMI[SZ]ATION|TREATMENT (?:ARM|GROUP)"
 )
+_SHORTEST_ID = 3  # characters; a shorter one cannot be told from any other number in a file's name
 _NO_FREE_TEXT = ("STUDYID", "DOMAIN", "SUBJID", "SITEID", "COHORT", "EXCAT", "DTC", "TESTCD", "TEST")
 
 
@@ -75,6 +76,19 @@ def split(study: Study, tables: Mapping[str, Cells]) -> Sides:
             sides.restricted[domain] = _numbered(domain, table)
             sides.identities[domain] = view.take(np.argsort(withheld, kind="stable"))
     return sides
+
+
+def without_participants(study: Study, dm: Cells, sentences: Sequence[str]) -> tuple[str, ...]:
+    """Sentences about files. A laboratory may deliver one for each participant, and only for those on the drug."""
+    names = {
+        name for column in ("USUBJID", "SUBJID") for name in dm[column].given if len(name) >= _SHORTEST_ID
+    }
+    if not study.blinded or not names:
+        return tuple(sentences)
+    spelt = ("[-_ ]?".join(map(re.escape, re.split("[-_ /]", name))) for name in sorted(names, key=len)[::-1])
+    pattern = re.compile(rf"(?<!\d)(?:{'|'.join(spelt)})(?!\d)", re.IGNORECASE)
+    named = {pattern.sub("[participant]", sentence) for sentence in sentences if pattern.search(sentence)}
+    return (*(sentence for sentence in sentences if not pattern.search(sentence)), *sorted(named))
 
 
 def _is_free_text(column: str) -> bool:

@@ -56,7 +56,9 @@ def limits(scope: Scope) -> Table:
     )
     notes = dict.fromkeys(_gaps(scope, [cohort.id for cohort in cohorts]))
     blind = " Blinded readers learn only whether it is exceeded." if study.blinded else ""
-    footnotes = (f"A limit is judged on the highest participant, not on the mean.{blind}", *notes)
+    how = "A limit is judged on the highest participant, not on the mean."
+    unknown = "A participant whom the statistician has excluded from PK is not waited for."
+    footnotes = (f"{how} {unknown}{blind}", *notes)
     return Table(
         columns("Cohort", *titles), tuple(rows) if cohorts else (), "Nobody has been dosed.", footnotes
     )
@@ -71,7 +73,8 @@ def _highest(scope: Scope, limit: ExposureLimit, cohort_id: str) -> Cell:
     )
     if top is None:
         return Cell("None measured", tone=Tone.MUTED)
-    text = f"{number(top.value)} in {top.participant}, {percent(top.value / limit.above)} of the limit"
+    unit = limit_text(limit).partition(" ")[2]
+    text = f"{number(top.value)} {unit} in {top.participant}, {percent(top.value / limit.above)} of the limit"
     return Cell(text, top.value, (top.participant,), top.records)
 
 
@@ -174,14 +177,17 @@ def next_dose(scope: Scope) -> Table:
         f"Geometric mean after one dose, from {source} after the first dose. The interval is for one participant: "
         "in a cohort, someone may well lie above it. Accumulation, and any change in kinetics above the doses "
         "given so far, are not predicted.",
+        "Cmax is the highest concentration. AUC, the area under the curve, is the exposure over its span of time.",
     )
     titles = columns(
         "Dose level", "Parameter", "Predicted", f"{level_of_interval} prediction interval", "Limit", "Model"
     )
+    if not scope.data.study.pk.limits:
+        titles, rows = (*titles[:4], titles[5]), [Row((*row.cells[:4], row.cells[5])) for row in rows]
     return Table(titles, tuple(rows), "There is no higher dose level.", footnotes)
 
 
-@output("pk-next-dose-plot", "Exposure by dose, against the limit", _PK, 25, applies=_predicts)
+@output("pk-next-dose-plot", "Exposure by dose, with the prediction", _PK, 25, applies=_predicts)
 def next_dose_plot(scope: Scope) -> Chart:
     panels, has_limits = [], bool(scope.data.study.pk.limits)
     for level, name, limit, found in _predictions(scope):

@@ -30,15 +30,23 @@ def _heading(study: Study, summary: CohortSummary) -> str:
 def summary_table(study: Study, summaries: Sequence[CohortSummary], notes: Sequence[str] = ()) -> Table:
     settings, names = study.pk, parameter_names(study.pk)
     found = [{(each.code, each.unit): each for each in summary.statistics} for summary in summaries]
+    ends = {area.code: area.end for area in settings.partial_areas}
     unit, scale = on_page(settings, "h")
     reach = (Cell(number(summary.hours * scale, 3), summary.hours * scale) for summary in summaries)
     rows = [Row((Cell(f"Samples up to ({unit})"), *reach))]
     for code, own_unit in dict.fromkeys(key for statistics in found for key in statistics):
         label = with_unit(settings, names[code].label if code in names else code, own_unit)
-        rows.append(Row((Cell(label), *(_cell(study, each.get((code, own_unit))) for each in found))))
+        cells = (
+            Cell("Not sampled that far yet", tone=Tone.UNKNOWN)
+            if summary.hours < ends.get(code, 0)
+            else _cell(study, each.get((code, own_unit)))
+            for summary, each in zip(summaries, found, strict=True)
+        )
+        rows.append(Row((Cell(label), *cells)))
     groups = (Column(_heading(study, summary), summary.name, numeric=True) for summary in summaries)
     how = (
-        "Geometric mean (geometric CV) after the first dose of active drug; for tmax, the median nominal time. "
+        "Geometric mean after the first dose of active drug, with the variation between participants (geometric CV); "
+        "for tmax, the time of the peak, the median nominal time. "
         f"Each rests on at least {settings.least_profiles} participants. Counts and extremes are withheld to keep "
         "the blind."
     )

@@ -27,7 +27,7 @@ def main_codes(settings: PkSettings) -> list[str]:
     return [*codes[:4], *(area.code for area in settings.partial_areas), *codes[4:]]
 
 
-def _by_parameter(series: Series, codes: list[str]) -> Iterator[tuple[str, pd.DataFrame]]:
+def by_parameter(series: Series, codes: list[str]) -> Iterator[tuple[str, pd.DataFrame]]:
     shown = series.values[
         series.values.USUBJID.isin([who for _, members in series.groups for who in members])
     ]
@@ -36,7 +36,7 @@ def _by_parameter(series: Series, codes: list[str]) -> Iterator[tuple[str, pd.Da
             yield code, own
 
 
-def _label(settings: PkSettings, values: pd.DataFrame) -> str:
+def parameter_label(settings: PkSettings, values: pd.DataFrame) -> str:
     units = set(values.AVALU[values.AVAL.notna()])
     return with_unit(settings, values.PARAM.iloc[0], units.pop() if len(units) == 1 else "")
 
@@ -53,11 +53,16 @@ def _rules(settings: PkSettings, values: pd.DataFrame) -> tuple[str, ...]:
 @pk_output("pk-overview", "Pharmacokinetic parameters", 30)
 def overview(scope: Scope) -> Table:
     settings, series, rows, shown = scope.data.study.pk, series_of(scope), [], []
-    for code, values in _by_parameter(series, main_codes(settings)):
+    for code, values in by_parameter(series, main_codes(settings)):
         mixed = values.AVALU[values.AVAL.notna()].nunique() > 1
         own = (values[values.USUBJID.isin(members) & values.ANLFL] for _, members in series.groups)
         rows.append(
-            Row((Cell(_label(settings, values)), *(_brief(settings, code, each, mixed) for each in own)))
+            Row(
+                (
+                    Cell(parameter_label(settings, values)),
+                    *(brief(settings, code, each, mixed) for each in own),
+                )
+            )
         )
         shown.append(values)
     groups = (Column(f"{label}, N = {len(members)}", numeric=True) for label, members in series.groups)
@@ -68,7 +73,7 @@ def overview(scope: Scope) -> Table:
     return Table((Column(series.name), *groups), tuple(rows), NOBODY, notes)
 
 
-def _brief(settings: PkSettings, code: str, values: pd.DataFrame, name_unit: bool) -> Cell:
+def brief(settings: PkSettings, code: str, values: pd.DataFrame, name_unit: bool) -> Cell:
     found, who = summary(values.AVAL, values.AVALU, settings.summaries.least_values), tuple(values.USUBJID)
     if found.why_not:
         return replace(not_calculated(found.why_not), participants=who)
@@ -95,8 +100,8 @@ def _with_n(cell: Cell, size: int) -> Cell:
 def parameter_statistics(scope: Scope) -> Table:
     settings, series, rows, shown = scope.data.study.pk, series_of(scope), [], []
     codes = [*main_codes(settings), *_FURTHER.split(), *(f"{code}W" for code in PER_WEIGHT)]
-    for code, values in _by_parameter(series, codes):
-        rows.append(heading_row(_label(settings, values)))
+    for code, values in by_parameter(series, codes):
+        rows.append(heading_row(parameter_label(settings, values)))
         shown.append(values)
         for label, members in series.groups:
             own = values[values.USUBJID.isin(members) & values.ANLFL]

@@ -11,9 +11,13 @@ from analytics.gate.record import Choice, CommitteeRecord, Decision, Proposal
 from analytics.gate.results import RuleState
 from analytics.gate.review import review_cohort
 from analytics.gate.rule_reviews import rule_reviews
+from analytics.pk import disclosures
 from analytics.pk.limits import judge
-from analytics.pk.record import NO_RULINGS, PkRecord, Release
+from analytics.pk.prediction import first_dose_values
+from analytics.pk.record import NO_RULINGS, PkExclusion, PkRecord, Release, Rulings
 from analytics.pk.release import summaries_of, why_withheld
+from reports.catalogue import catalogue
+from reports.scope import Group, Scope
 from tests.builders import make_data, make_study
 from tests.pk import DOSED_AT, at, dose, samples
 
@@ -27,7 +31,16 @@ def curve(peak):
 
 
 def cohort(
-    *people, limit=CMAX, blinded=False, size=None, placebo=1, starts=None, hours=2000, unit="ng/mL", **pk
+    *people,
+    limit=CMAX,
+    blinded=False,
+    size=None,
+    placebo=1,
+    starts=None,
+    hours=2000,
+    unit="ng/mL",
+    left=(),
+    **pk,
 ):
     """Each is a peak, a whole profile, or None for placebo. The data are as the unblinded statistician has them."""
     cohorts = [{"id": "1", "dose_level": "DL1", "size": size or len(people), "placebo": placebo * blinded}]
@@ -40,7 +53,10 @@ def cohort(
         pc += [row | {"PCDTC": at(start + hour)} for hour, row in taken if start + hour <= hours]
     vs = [{"USUBJID": who, "VSTESTCD": "PULSE", "VSSTRESN": 70, "VSDTC": at(hours - 1)} for who in names]
     dm = [{"USUBJID": who, "COHORT": "1"} for who in names]
-    data = make_data(study, at(hours), dm=dm, ex=ex, pc=pc, vs=vs, ae="USUBJID | AETERM")
+    ds = [{"USUBJID": who, "DSDECOD": "WITHDRAWAL BY SUBJECT", "DSSTDTC": at(1)} for who in left]
+    data = make_data(
+        study, at(hours), dm=dm, ex=ex, pc=pc, vs=vs, ae="USUBJID | AETERM", ds=ds or "USUBJID | DSDECOD"
+    )
     return replace(data, blinded=False)
 
 
@@ -176,3 +192,68 @@ def test_a_release_is_the_same_whoever_had_placebo(people, hours):
     # One was dosed two days after the others, so whether their samples are missing must not show either.
     timing = {"blinded": True, "starts": [0, 0, 1, 2, 48], "hours": hours}
     assert released(cohort(*people, **timing)) == released(cohort(20, 26, 31, 45, None, **timing))
+
+
+def excluding(who):
+    return Rulings((PkExclusion(who, who, "", True, "Leaked.", "Statistician", DOSED_AT),))
+
+
+def test_the_statistician_is_told_once_that_a_limit_met_by_the_only_participant_shows_their_treatment():
+    data = cohort(101, blinded=True, size=4)
+    assert "Only P0 is dosed" in disclosures.of_limits(data, PkRecord())[0]
+    assert disclosures.of_limits(data, released(data)) == []
+    assert disclosures.of_limits(cohort(None, 101, blinded=True, size=4), PkRecord()) == []
+
+
+def test_and_that_a_cohort_waits_only_for_someone_who_left():
+    data = cohort(20, None, 22, {}, blinded=True, left=["P3"])
+    assert "only for P3, who left" in disclosures.of_limits(data, PkRecord())[0]
+    assert disclosures.of_limits(data, PkRecord(excluding("P3"))) == []
+    assert disclosures.of_limits(cohort(20, None, {}, {}, blinded=True, left=["P3"]), PkRecord()) == []
+
+
+def test_and_that_a_second_summary_gives_the_excluded_value():
+    data = cohort(20, None, 22, 25, 80, blinded=True)
+    record = released(data)
+    assert disclosures.of_summary(data, record, "1") == []
+    assert (
+        "your ruling on P4" in disclosures.of_summary(data, replace(record, rulings=excluding("P4")), "1")[0]
+    )
+    assert disclosures.of_summary(data, PkRecord(excluding("P4")), "1") == []
+
+
+def test_an_area_that_is_mostly_extrapolated_enters_no_model_even_without_flags():
+    data = cohort(20, 22, {1: 20, 2: 19, 3: 18.5, 4: 18}, flags={"exclude": False})
+    arm = data.study.arms[0]
+    assert list(first_dose_values(data, NO_RULINGS, arm, "DRUG", "AUCIFO").USUBJID) == ["P0", "P1"]
+    assert len(first_dose_values(data, NO_RULINGS, arm, "DRUG", "CMAX")) == 3
+
+
+def rows_of(output_id, data, rulings):
+    who = tuple(data.domains["dm"].USUBJID)
+    scope = Scope(data, CommitteeRecord(pk=PkRecord(rulings)), "1", who, (Group("Cohort 1", who),))
+    return {row.cells[0].text: row.cells[1:] for row in catalogue()[output_id].result(scope).rows}
+
+
+def test_the_analysis_set_says_why_each_participant_is_out():
+    rows = rows_of("pk-analysis-set", cohort(20, None, 22, {}, 80, blinded=True), excluding("P4"))
+    assert {label: cells[0].participants for label, cells in rows.items()} == {
+        "In the PK analysis set": ("P0", "P2"),
+        "Excluded: on placebo": ("P1",),
+        "Excluded: no measurable concentration": ("P3",),
+        "Excluded: by the statistician": ("P4",),
+    }
+
+
+@pytest.mark.parametrize(
+    ("peaks", "rulings", "expected"),
+    [
+        pytest.param((10, 20, 40, 320), excluding("P3"), [4, 40, 3, 20], id="an exclusion"),
+        pytest.param(
+            (16, 20, 25, 16, 25, 1280), NO_RULINGS, [6, 40, 5, 20], id="an outlier that is only proposed"
+        ),
+    ],
+)
+def test_results_stand_with_and_without_a_doubtful_value(peaks, rulings, expected):
+    cmax = rows_of("pk-with-and-without", cohort(*peaks), rulings)["Cmax (ng/mL)"]
+    assert [cell.value for cell in cmax] == pytest.approx(expected)

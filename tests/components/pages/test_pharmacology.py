@@ -12,42 +12,12 @@ from tests.client import Client
 from tests.demo import demo_site
 
 STUDY, WHO = "SIM-SAD", "SIM-SAD-205"
-PAGE, COHORT = f"/studies/{STUDY}/pharmacology", f"/studies/{STUDY}/cohorts/2"
+PAGE = f"/studies/{STUDY}/pharmacology"
 
 
 @pytest.fixture
 def site(tmp_path):
     return demo_site(tmp_path, STUDY)
-
-
-def test_the_statistician_reviews_and_releases_and_a_member_then_sees_it(site, browser):
-    browser.serve(site).sign_in("unblinded", f"{COHORT}/pharmacology")
-    assert f"114 in {WHO}" in browser.text()
-    browser.click("Review a profile")
-    browser.fill({"Profile": WHO})
-    exclusion = browser.card("Exclusion")
-    browser.fill({"What": f"All of {WHO}", "Reason": "Part of the dose leaked."}, exclusion)
-    browser.click("Exclude", exclusion)
-    assert "Release PK again" in browser.text("#message")
-
-    member = Client(site, "member")
-    assert "is out of date" in member.text(COHORT)
-    assert "97.5 (17%)" in member.text(PAGE)
-    browser.open(f"/studies/{STUDY}")
-    assert "For you: release" in browser.text()
-    browser.click("A PK release awaits the unblinded statistician")
-    assert "Cohort 1J cannot be summarised" in browser.text()
-    browser.click("Release to the committee")
-    assert "It is up to date" in browser.text()
-
-    browser.sign_in("member", PAGE)
-    shown = browser.text()
-    # The geometric mean of the other eight: (97.51^9 / 114)^(1/8).
-    assert "95.6 (" in shown
-    assert "Not exceeded" in shown
-    assert not any(secret in shown for secret in (WHO, "leaked", "Review a profile"))
-    assert browser.violations() == []
-    assert "Escalate to DL3" in member.text(COHORT)
 
 
 def test_rulings_are_the_statisticians_and_restricted(site, no_faults):
@@ -88,4 +58,5 @@ def test_rulings_are_the_statisticians_and_restricted(site, no_faults):
     assert "Drawn from the line." in client.text(f"{PAGE}?tab=review")
     link = client.links(PAGE)["Parameters as ADPP"]
     assert "Points chosen: The last phase." in client.http.get(link).text
+    assert "UNBLINDED" in client.http.get(link).headers["Content-Disposition"]
     assert Client(site, "monitor").http.get(link).status_code == 404

@@ -37,7 +37,8 @@ def leaky_tables(on_placebo):
     pc = pd.DataFrame({"USUBJID": active, "PCTESTCD": "Z12", "PCORRES": "4.2", "PCDTC": "2026-05-20"})
     cm = ex[["USUBJID"]].assign(CMTRT=ex.EXTRT, CMDOSE=ex.EXDOSE)
     tables |= {"cm": cm, "xd": second_vials[["USUBJID"]].assign(XDTRT="Z12", XDSTDTC="2026-03-05")}
-    tables |= {"ex": pd.concat([second_vials, ex]), "lb": lb, "pc": pc}
+    tables |= {"ex": pd.concat([second_vials, ex]), "lb": lb}
+    tables |= {f"pc_{one}": pc[one == pc.USUBJID] for one in active}
     return {
         name: table.iloc[by_arm(table, 0, 1).to_numpy().argsort(kind="stable")]
         for name, table in tables.items()
@@ -98,6 +99,26 @@ def test_no_error_repeats_a_restricted_value(tmp_path, place):
     assert "zorvab" not in message.lower()
 
 
+@pytest.mark.parametrize(
+    ("placebo", "first_dose", "refused"),
+    [
+        pytest.param(["001"], "2026-03-05", True, id="DM says that they were dosed"),
+        pytest.param(["001", "002"], "", True, id="all but those on placebo are dosed"),
+        pytest.param(["001"], "", False, id="one is yet to be dosed"),
+    ],
+)
+def test_dosing_records_cannot_leave_out_placebo(tmp_path, placebo, first_dose, refused):
+    tables = clean_tables()
+    tables["dm"].loc[tables["dm"].USUBJID.isin(placebo), "ARM"] = "Cohort 1: Placebo"
+    tables["dm"]["RFXSTDTC"] = first_dose
+    tables["ex"] = tables["ex"][~tables["ex"].USUBJID.isin(placebo)]
+    if refused:
+        message = refusal(tmp_path, tables, **BLINDED)
+        assert "leave out placebo" in message and "001" not in message
+    else:
+        assert len(read(tmp_path, tables, **BLINDED).open["ex"]) == 3
+
+
 def test_a_copy_of_the_arm_cannot_be_the_cohort(tmp_path):
     tables = changed("ex", 1, changed("dm", 2, COHORT="2"), EXTRT="Placebo")
     assert "they would show the allocation" in refusal(tmp_path, tables, blinded=True)
@@ -114,7 +135,7 @@ def mapping(domain="dm", file="dm", **settings):
         mapping(build={"USUBJID": "{USUBJID}-{ARM}"}),
         mapping(columns={"ARM": "GROUP", "COHORT": "GROUP"}),
         mapping("vs", "ex", tests=[{"column": "EXDOSE", "code": "WEIGHT"}]),
-        mapping("lb", "pc", columns={"LBTESTCD": "PCTESTCD", "LBORRES": "PCORRES", "LBDTC": "PCDTC"}),
+        mapping("lb", "pc_*", columns={"LBTESTCD": "PCTESTCD", "LBORRES": "PCORRES", "LBDTC": "PCDTC"}),
     ],
 )
 def test_a_mapping_cannot_lead_restricted_data_into_the_open(tmp_path, settings):

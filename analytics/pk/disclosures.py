@@ -1,0 +1,73 @@
+"""What a release would let blinded readers work out about one participant, where no rule can prevent it."""
+
+from collections.abc import Iterator
+
+from analytics.derive.participants import dosed
+from analytics.pk.follow_up import dosed_in, least_dosed
+from analytics.pk.limits import judge, lacking
+from analytics.pk.record import Judgement, PkRecord
+from analytics.pk.release import summaries_of, why_withheld
+from analytics.study_data import StudyData
+from analytics.wording import listed
+
+
+def of_limits(data: StudyData, record: PkRecord) -> list[str]:
+    """Every release tells each cohort's standing, whichever summaries go with it."""
+    return [
+        sentence
+        for judged in judge(data, record.rulings)
+        for sentence in (*_alone_above(data, record, judged), *_left_early(data, record, judged))
+    ]
+
+
+def of_summary(data: StudyData, record: PkRecord, cohort_id: str) -> list[str]:
+    """Two summaries of the same participants, of which one lacks a value, give that value."""
+    last, label = record.summarised().get(cohort_id), data.study.cohort(cohort_id).label
+    if last is None or why_withheld(data, record, cohort_id):
+        return []
+    before = tuple(each for each in last.summaries if each.cohort == cohort_id)
+    if before == summaries_of(data, record.rulings, cohort_id):
+        return []
+    ruled = {
+        part
+        for ruling in record.rulings.exclusions
+        if ruling.at >= last.at
+        for part in ruling.subject.split("|")
+    }
+    who = [participant for participant in dosed_in(data, cohort_id) if participant in ruled]
+    sentence = (
+        f"The summary of {label} differs from the last by your ruling on {listed(who)}. Comparing the two gives "
+        "the value, and a deviation on record may suggest whose it is."
+    )
+    return [sentence] if who else []
+
+
+def _alone_above(data: StudyData, record: PkRecord, judged: Judgement) -> Iterator[str]:
+    who = dosed_in(data, judged.cohort)
+    told = any(
+        each.met for given in record.releases for each in given.judgements if each.cohort == judged.cohort
+    )
+    if judged.met and len(who) == 1 and not told:
+        label = data.study.cohort(judged.cohort).label
+        yield f"Only {who[0]} is dosed in {label}, so the exceeded limit shows that they had the drug."
+
+
+def _left_early(data: StudyData, record: PkRecord, judged: Judgement) -> Iterator[str]:
+    study, cohort = data.study, data.study.cohort(judged.cohort)
+    everyone = dosed(data)
+    own = everyone[cohort.id == everyone.COHORT]
+    if not (study.pk.is_required or study.pk.limits) or len(own) < min(
+        cohort.size, least_dosed(study, cohort)
+    ):
+        return
+    open_limits = (limit for limit in study.pk.limits if limit.name not in judged.met)
+    missing = {
+        who for limit in (None, *open_limits) for who in lacking(data, record.rulings, limit, cohort.id)
+    }
+    # Nothing sets apart those who left with everyone else.
+    early = own.EOSDT.notna() & ~own.EOSREAS.str.contains("(?i)^complet")
+    if missing and missing <= set(own.USUBJID[early]):
+        yield (
+            f"{cohort.label} stays not assessed only for {listed(sorted(missing))}, who left the study early. "
+            "That suggests who had the drug. Excluding them from PK first would avoid it."
+        )
