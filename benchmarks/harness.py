@@ -22,8 +22,7 @@ from review.actor import OPERATOR
 from review.importing import import_cut
 from review.roles import grant_role
 from review.site import Site, site_in
-
-ROOT = Path(__file__).parents[1]
+from tests.project import ROOT
 
 
 @dataclass(frozen=True)

@@ -33,7 +33,8 @@ from review.roles import grant_role
 from review.site import site_in
 from review.verification import verify
 from tests.client import Client, nodes
-from tests.servers import FROM_SOURCE, ROOT, Server, http_to, serving
+from tests.project import ROOT
+from tests.servers import FROM_SOURCE, Server, http_to, serving
 
 MOST_RATIO = 3
 MOST_GROWTH = 1.05

@@ -15,10 +15,11 @@ from data.demo.studies import DEMOS
 from data.demo.transfers import write_transfer
 from data.intake.transfer import read_transfer
 from review.site import site_in
+from tests.project import ROOT
 
 LAST_DAY = date(2026, 6, 17)
 # Playing a history takes seconds, so test processes and runs share the result until the code changes.
-_PLAYED = Path(__file__).parents[1] / ".pytest_cache" / "demo-sites"
+_PLAYED = ROOT / ".pytest_cache" / "demo-sites"
 
 
 def write_demo(study_id, folder, permutation=0, cut=-1):

@@ -5,7 +5,9 @@ from pathlib import Path
 
 import pytest
 
-_DEFAULT = Path(__file__).parents[2] / "shared" / "reference"
+from tests.project import ROOT
+
+_DEFAULT = ROOT.parent / "shared" / "reference"
 
 
 def reference_path(*parts):

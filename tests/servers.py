@@ -17,8 +17,8 @@ from werkzeug import Request, Response
 from werkzeug.test import Client as WsgiClient
 
 from tests.postgresql import free_port
+from tests.project import ROOT
 
-ROOT = Path(__file__).parents[1]
 FROM_SOURCE = (sys.executable, "-m", "cli")
 
 

@@ -1,4 +1,4 @@
-"""A small study imported once for all tests, of which each gets a copy with a clock that it can move."""
+"""The small study as fixtures: imported anew, or as a copy with a clock that the test can move."""
 
 import shutil
 from datetime import timedelta
@@ -20,6 +20,12 @@ class Clock:
 
     def advance(self, **duration):
         self.now += timedelta(**duration)
+
+
+@pytest.fixture
+def study(tmp_path):
+    """A small study of the test's own, which it may change."""
+    return small_study(tmp_path)
 
 
 @pytest.fixture(scope="session")

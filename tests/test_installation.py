@@ -15,7 +15,8 @@ from pypdf import PdfReader
 
 from cli.demo.home import demo_folder
 from review.site import site_in, utc_now
-from tests.servers import ROOT, http_to, serving
+from tests.project import ROOT
+from tests.servers import http_to, serving
 from tests.small_study import STUDY, write_files
 
 

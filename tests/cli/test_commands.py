@@ -2,7 +2,6 @@ import io
 import json
 import subprocess
 import sys
-from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -14,6 +13,7 @@ from review.audit import study_trail
 from review.sessions import sign_in
 from review.site import open_site
 from review.studies import study_ids
+from tests.project import ROOT
 from tests.small_study import CANDIDATE, MILD, PASSWORD, STUDY, write_files
 
 
@@ -125,8 +125,6 @@ def test_an_account_is_made_and_given_a_role(load, run, monkeypatch):
 
 def test_help_loads_no_heavy_library():
     code = "import sys, cli.main\ntry: cli.main.main(['--help'])\nfinally: print(*sys.modules)"
-    done = subprocess.run(
-        [sys.executable, "-c", code], cwd=Path(__file__).parents[2], capture_output=True, text=True
-    )
+    done = subprocess.run([sys.executable, "-c", code], cwd=ROOT, capture_output=True, text=True)
     assert "cli.main" in done.stdout.split()
     assert not {"numpy", "pandas", "pydantic", "sqlalchemy"} & set(done.stdout.split())

@@ -14,12 +14,6 @@ def unchanging_study(tmp_path_factory):
 
 
 @pytest.fixture
-def study(tmp_path):
-    """A small study of the test's own, which it may change."""
-    return small_study(tmp_path)
-
-
-@pytest.fixture
 def client_of(request, no_faults):
     """Signs in to the test's `study` or, if it has none, to one that all such tests share."""
     study = request.getfixturevalue("study" if "study" in request.fixturenames else "unchanging_study")

@@ -10,7 +10,8 @@ from analytics.grading.scale import Scale
 from reports import catalogue
 from reports.selection import cohort_scope
 from tests.designs import design, history
-from tests.docs.test_manual import ROOT, blocks
+from tests.docs.test_manual import blocks
+from tests.project import ROOT
 from tests.small_study import small_study
 
 GUIDE = ROOT / "CONTRIBUTING.md"

@@ -1,9 +1,9 @@
 import re
-from pathlib import Path
 
 from reports.catalogue import catalogue
+from tests.project import ROOT
 
-PAGE = (Path(__file__).parents[2] / "docs" / "plans.md").read_text(encoding="utf-8")
+PAGE = (ROOT / "docs" / "plans.md").read_text(encoding="utf-8")
 ROWS = [
     [cell.strip() for cell in line.split("|")[1:-1]] for line in PAGE.splitlines() if line.startswith("| ")
 ][1:]

@@ -1,11 +1,10 @@
-import time
-
 import pytest
 
 from reports.builder import build_waiting, start_builder
 from review import snapshots
 from review.actor import OPERATOR
 from review.snapshots import Order, State
+from tests.servers import wait_until
 from tests.small_study import STUDY
 
 SUMMARY_ALONE = Order("1", sections=())
@@ -24,13 +23,6 @@ def ask(site, order=SUMMARY_ALONE):
 
 def found(site, snapshot_id):
     return snapshots.find_snapshot(site, OPERATOR, STUDY, snapshot_id)
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + 60
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
 
 
 def test_only_the_named_snapshot_is_built(site):

@@ -2,18 +2,17 @@ from typing import get_args
 
 import pytest
 
-from analytics.gate.record import CommitteeRecord
 from analytics.study.population import Planned
 from reports.catalogue import catalogue, outputs_in
 from reports.results import NotAssessed
-from reports.scope import Group, Scope
 from reports.selection import result_of
 from tests.builders import make_data, make_study
+from tests.reports.results import scope_of
 
 
 def scope_with(**settings):
     data = make_data(make_study(**settings), dm="USUBJID|COHORT\nA|1", ex="USUBJID|EXSTDTC\nA|2026-03-10")
-    return Scope(data, CommitteeRecord(), "1", ("A",), (Group("Cohort 1", ("A",)),))
+    return scope_of(data, cohort="1")
 
 
 @pytest.mark.parametrize("name", get_args(Planned))

@@ -4,7 +4,6 @@ import resource
 import subprocess
 import sys
 from contextlib import contextmanager
-from pathlib import Path
 
 import pytest
 from sqlalchemy import event
@@ -19,9 +18,9 @@ from review.backups import back_up
 from review.decisions import decisions_of
 from review.site import open_site
 from review.verification import verify
+from tests.project import ROOT
 from tests.small_study import CANDIDATE, MILD, STUDY, small_study, write_files
 
-ROOT = Path(__file__).parents[2]
 # Runs `action` and is killed, with no chance to tidy up, after the first statement that has `words`.
 DYING = """
 import os, signal

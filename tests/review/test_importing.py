@@ -14,15 +14,9 @@ from tests.small_study import (
     SERIOUS,
     STUDY,
     STUDY_FILE,
-    small_study,
     study_file,
     write_files,
 )
-
-
-@pytest.fixture
-def study(tmp_path):
-    return small_study(tmp_path)
 
 
 def test_each_transfer_is_the_next_cut_and_earlier_ones_stay(each_database, study):

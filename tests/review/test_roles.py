@@ -6,12 +6,7 @@ from review.accounts import create_account
 from review.actor import OPERATOR
 from review.reading import open_study
 from review.roles import grant_role, revoke_role
-from tests.small_study import PASSWORD, STUDY, small_study
-
-
-@pytest.fixture
-def study(tmp_path):
-    return small_study(tmp_path)
+from tests.small_study import PASSWORD, STUDY
 
 
 def test_an_administrator_sees_no_data_and_cannot_change_that_alone(study):

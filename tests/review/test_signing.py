@@ -18,11 +18,6 @@ STAY = Proposal("1", Choice.STAY, "DL1", reason="More data on headache first.")
 
 
 @pytest.fixture
-def study(tmp_path):
-    return small_study(tmp_path)
-
-
-@pytest.fixture
 def joint(tmp_path):
     return small_study(tmp_path, JOINT)
 

@@ -1,20 +1,20 @@
 import socket
 import subprocess
 import sys
-from pathlib import Path
 from urllib.request import ProxyHandler, build_opener
 
 from cli.demo.home import demo_folder
 from cli.main import main
 from review.site import utc_now
 from tests.demo import demo_site
+from tests.project import ROOT
 
 
 def test_the_demo_serves_its_own_store_on_loopback(tmp_path, monkeypatch):
     monkeypatch.setenv("COHORTGATE_HOME", str(tmp_path))
     demo_folder(tmp_path / "demo", utc_now(), lambda folder, _: demo_site(folder, "SIM-SC").database.close())
     command = [sys.executable, "-m", "cli", "demo", "--port", "0", "--no-browser"]
-    with subprocess.Popen(command, cwd=Path(__file__).parents[3], stdout=subprocess.PIPE, text=True) as demo:
+    with subprocess.Popen(command, cwd=ROOT, stdout=subprocess.PIPE, text=True) as demo:
         try:
             address = demo.stdout.readline().strip()
             assert address.startswith("http://127.0.0.1:")

@@ -25,6 +25,7 @@ from review.roles import grant_role
 from review.signing import cosign
 from review.site import site_in
 from tests.client import Client, nodes
+from tests.reports.paper.samples import pdf_text
 from tests.small_study import JOINT, MILD, PASSWORD, STUDY, small_study
 
 NAME = "=2+3<i>{{7*7}}#x"
@@ -67,10 +68,6 @@ def fetch(study, username, name="inspection_pack"):
 def pack(study):
     with ZipFile(io.BytesIO(fetch(study, "investigator").data)) as archive:
         return {name: archive.read(name) for name in archive.namelist()}
-
-
-def pdf_text(content):
-    return " ".join(" ".join(page.extract_text() for page in PdfReader(io.BytesIO(content)).pages).split())
 
 
 def says(text, *phrases):

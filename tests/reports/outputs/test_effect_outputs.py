@@ -3,17 +3,15 @@ from dataclasses import replace
 import pandas as pd
 import pytest
 
-from analytics.derive.participants import dosed
 from analytics.effects.cell_therapy import persistence
-from analytics.gate.record import CommitteeRecord
 from reports.catalogue import Section, catalogue, outputs_in
 from reports.charts import Chart
 from reports.results import Table
-from reports.scope import Group, Scope
 from reports.selection import result_of
 from tests.builders import make_data, make_study
 from tests.demo import demo_data, demo_transfer
 from tests.reference import reference_path
+from tests.reports.results import scope_of, texts
 
 SECTIONS = (
     Section.FORMULATIONS,
@@ -26,20 +24,11 @@ SECTIONS = (
 LEVELS = ("Reference", "Test1", "Test2")
 
 
-def scope_of(data):
-    everyone = tuple(dosed(data).USUBJID)
-    return Scope(data, CommitteeRecord(), None, everyone, (Group("All", everyone),))
-
-
 def results(data):
     scope = scope_of(data)
     return {
         output.id: result_of(output, scope) for section in SECTIONS for output in outputs_in(section, scope)
     }
-
-
-def texts(table):
-    return [[cell.text for cell in row.cells] for row in table.rows]
 
 
 @pytest.mark.parametrize(

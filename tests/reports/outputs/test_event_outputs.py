@@ -1,13 +1,10 @@
-from dataclasses import replace
-
 import pytest
 
-from analytics.gate.record import CommitteeRecord
 from reports.catalogue import catalogue
 from reports.charts import Chart, Spans
 from reports.results import NotAssessed, Table
-from reports.scope import Group, Scope
 from tests.builders import make_data, make_study
+from tests.reports.results import result, scope_of, texts
 
 MODULES = tuple(
     f"reports.outputs.{name}" for name in ("events", "exposure", "findings", "other", "participants", "story")
@@ -74,16 +71,8 @@ def bare():
     )
 
 
-def scope_of(data, members="ABC", cohort="1"):
-    return Scope(data, CommitteeRecord(), cohort, tuple(members), (Group("Cohort", tuple(members)),))
-
-
-def result(output, scope, choice=None):
-    return catalogue()[output].result(replace(scope, choice=choice))
-
-
-def texts(table):
-    return [[cell.text for cell in row.cells] for row in table.rows]
+def cohort_scope(data, members="ABC", cohort="1"):
+    return scope_of(data, members, cohort, "Cohort")
 
 
 @pytest.mark.parametrize(
@@ -92,7 +81,7 @@ def texts(table):
 )
 def test_every_variant_of_every_output_is_well_formed(request, name, members, cohort):
     data = request.getfixturevalue(name)
-    scope = scope_of(data, members, cohort)
+    scope = cohort_scope(data, members, cohort)
     keys = {key for table in data.domains.values() for key in table.KEY}
     for output in catalogue().values():
         if not output.compute.__module__.startswith(MODULES) or (
@@ -112,7 +101,7 @@ def test_every_variant_of_every_output_is_well_formed(request, name, members, co
 
 
 def test_the_overview(full):
-    rows = texts(result("events-overview", scope_of(full)))
+    rows = texts(result("events-overview", cohort_scope(full)))
     assert rows[:7] == [
         ["Any event", "2/3 (66.7%)", "4"],
         ["Related", "2/3 (66.7%)", "2"],
@@ -127,7 +116,7 @@ def test_the_overview(full):
 
 
 def test_a_count_opens_its_participants_and_records(full):
-    headache = result("events-by-class", scope_of(full)).rows[2].cells
+    headache = result("events-by-class", cohort_scope(full)).rows[2].cells
     assert (headache[0].text, headache[1].participants, len(headache[1].records)) == (
         "Headache",
         ("A", "B"),
@@ -136,37 +125,39 @@ def test_a_count_opens_its_participants_and_records(full):
 
 
 def test_a_missing_grade_never_outranks_a_known_one(full):
-    table = result("events-by-grade", scope_of(full))
+    table = result("events-by-grade", cohort_scope(full))
     assert [column.title for column in table.columns[1:]] == ["Grade 1", "Grade 2", "Grade 3", "Not graded"]
     assert texts(table)[0] == ["Any of these events", "0", "1 (33.3%)", "1 (33.3%)", "0"]
     assert texts(table)[2] == ["Headache", "0", "0", "1 (33.3%)", "1 (33.3%)"]
 
 
 def test_a_missing_relation_outranks_unlikely(full):
-    table = result("events-by-relation", scope_of(full))
+    table = result("events-by-relation", cohort_scope(full))
     any_event = dict(zip((column.title for column in table.columns), texts(table)[0], strict=True))
     assert (any_event["Unlikely"], any_event["Not assessed"]) == ("0", "1 (33.3%)")
 
 
 def test_a_term_is_common_only_above_the_limit():
     data = make_data(make_study(adverse_events={"common_percent": 25}), **DOSED, ae=AE)
-    assert [row[0] for row in texts(result("events-by-term", scope_of(data, "ABCD"), "common"))] == [
+    assert [row[0] for row in texts(result("events-by-term", cohort_scope(data, "ABCD"), "common"))] == [
         "Headache"
     ]
 
 
 def test_the_listing_shows_a_partial_date_as_collected_and_without_a_day(full):
-    (row,) = (row for row in texts(result("events-listing", scope_of(full))) if row[:2] == ["B", "Headache"])
+    (row,) = (
+        row for row in texts(result("events-listing", cohort_scope(full))) if row[:2] == ["B", "Headache"]
+    )
     assert row[5:8] == ["Mar 2026", "–", "Ongoing"]
 
 
 def test_no_events_is_not_the_same_as_no_event_data(bare):
-    assert result("events-by-class", scope_of(bare, "A")).empty == "No treatment-emergent event occurred."
-    assert isinstance(result("events-by-class", scope_of(make_data(**DOSED))), NotAssessed)
+    assert result("events-by-class", cohort_scope(bare, "A")).empty == "No treatment-emergent event occurred."
+    assert isinstance(result("events-by-class", cohort_scope(make_data(**DOSED))), NotAssessed)
 
 
 def test_disposition(full):
-    assert texts(result("disposition", scope_of(full)))[:7] == [
+    assert texts(result("disposition", cohort_scope(full)))[:7] == [
         ["Dosed", "3/3 (100.0%)"],
         ["On study", "1/3 (33.3%)"],
         ["Completed the study", "0/3"],
@@ -178,7 +169,7 @@ def test_disposition(full):
 
 
 def test_a_domain_of_no_known_class_is_listed_as_delivered(full):
-    assert texts(result("other-listing", scope_of(full), "zz")) == [["A", "<b>anything</b>", "1"]]
+    assert texts(result("other-listing", cohort_scope(full), "zz")) == [["A", "<b>anything</b>", "1"]]
 
 
 @pytest.mark.parametrize(
@@ -189,7 +180,7 @@ def test_a_domain_of_no_known_class_is_listed_as_delivered(full):
     ],
 )
 def test_the_time_axis(full, choice, grade_1, alt):
-    chart = result("participant-timeline", scope_of(full, "A"), choice)
+    chart = result("participant-timeline", cohort_scope(full, "A"), choice)
     panels = {panel.title: panel for panel in chart.panels}
     (first,) = (mark for mark in panels["Events"].marks if isinstance(mark, Spans) and mark.grade == 1)
     assert first.start + first.end == pytest.approx(grade_1)

@@ -9,6 +9,7 @@ from reports.results import NotAssessed, Table, Tone
 from reports.scope import Group, Scope
 from reports.selection import result_of
 from tests.measurements import results_data
+from tests.reports.results import result, texts
 
 OUTPUTS = [entry for entry in catalogue().values() if ".outputs.measurements." in entry.compute.__module__]
 COHORTS = dict.fromkeys("ABCD", "1")
@@ -56,21 +57,17 @@ AE = """
 FA = "TEST|OBJ|VALUE|UNIT\nLDIAM|ERYTHEMA|6|cm"
 
 
-def scope_of(data, participants="ABCD"):
+def cohort_scope(data, participants="ABCD"):
     return Scope(data, CommitteeRecord(), "1", tuple(participants), (Group("Cohort 1", tuple(participants)),))
 
 
 @pytest.fixture(scope="module")
 def scope():
-    return scope_of(results_data(COHORTS, lb=LB, vs=VS, eg=EG, ae=AE, fa=FA))
-
-
-def result(scope, output, choice=None):
-    return result_of(catalogue()[output], scope, choice)
+    return cohort_scope(results_data(COHORTS, lb=LB, vs=VS, eg=EG, ae=AE, fa=FA))
 
 
 def lines(scope, output, choice=None):
-    return [" | ".join(cell.text for cell in row.cells) for row in result(scope, output, choice).rows]
+    return [" | ".join(row) for row in texts(result(output, scope, choice))]
 
 
 def test_the_grid_of_worst_grades_shows_what_is_unknown(scope):
@@ -86,7 +83,7 @@ def test_the_grid_of_worst_grades_shows_what_is_unknown(scope):
 def test_the_grid_leads_with_a_death_and_tells_of_a_serious_event_of_low_grade():
     ae = "USUBJID|AETERM|AESTDTC|AETOXGR|AESER\nA|Rash|2026-01-11|4|N\nB|Syncope|2026-01-11|2|Y"
     ds = "USUBJID|DSDECOD|DSSTDTC\nC|DEATH|2026-01-20"
-    rows = result(scope_of(results_data(COHORTS, ae=ae, ds=ds)), "worst-grades").rows
+    rows = result(cohort_scope(results_data(COHORTS, ae=ae, ds=ds)), "worst-grades").rows
     assert [(row.cells[0].text, row.cells[1].text, row.cells[1].tone) for row in rows] == [
         ("C", "Death", Tone.ALERT),
         ("A", "Grade 4: Rash", Tone.PLAIN),
@@ -105,7 +102,7 @@ def test_worsened_grades_count_unscheduled_results_and_lead_to_them(scope):
         "No laboratory result after the first dose | 1/4 (25.0%)",
         "Alanine aminotransferase (ALT) | 1/4 (25.0%)",
     ]
-    cell = result(scope, "lab-grades").rows[1].cells[1]
+    cell = result("lab-grades", scope).rows[1].cells[1]
     assert cell.participants == ("A",) and "2026-01-15" in cell.records[0]
     assert [line for line in lines(scope, "lab-new-grade-3") if "increased" in line] == lines(
         scope, "lab-grades"
@@ -141,7 +138,7 @@ def test_a_study_can_take_the_last_repeat_and_round_to_significant_figures():
     data = results_data(
         COHORTS, lb=LB, settings={"measurements": {"repeats": "last", "rounding": "significant"}}
     )
-    assert lines(scope_of(data), "lab-by-visit", "ALT")[2].startswith(
+    assert lines(cohort_scope(data), "lab-by-visit", "ALT")[2].startswith(
         "Day 3 | 2 | 35.5 (0.707) | 35.5 (35.0, 36.0) | 35.0, 36.0"
     )
 
@@ -161,7 +158,7 @@ def test_tests_are_offered_the_most_noteworthy_first_and_by_position(scope):
 
 def test_qualitative_and_significant_results(scope):
     assert lines(scope, "lab-qualitative")[3:5] == ["Day 3", "Trace | 1/4 (25.0%)"]
-    assert [row.cells[1].text for row in result(scope, "lab-significant").rows] == [
+    assert [row.cells[1].text for row in result("lab-significant", scope).rows] == [
         "Alanine aminotransferase (ALT)",
         "Total bilirubin",
     ]
@@ -171,13 +168,13 @@ def test_liver_outputs_name_the_case_and_those_not_assessed(scope):
     assert lines(scope, "hys-law") == [
         "A | ALT 212 U/L, 5.3 × ULN, day 6 | Total bilirubin 45 µmol/L, 2.3 × ULN, day 6 | Same day | Not assessed"
     ]
-    assert result(scope, "hys-law").footnotes[-1].endswith("C and D.")
-    case = next(mark for mark in result(scope, "edish").panels[0].marks if mark.tone is Tone.ALERT)
+    assert result("hys-law", scope).footnotes[-1].endswith("C and D.")
+    case = next(mark for mark in result("edish", scope).panels[0].marks if mark.tone is Tone.ALERT)
     assert (case.x, case.y, case.participants) == ((5.3,), (2.25,), ("A",))
 
 
 def test_edish_draws_the_path_of_everyone(scope):
-    paths = {mark.label: mark.x for mark in result(scope, "edish").panels[0].marks if isinstance(mark, Line)}
+    paths = {mark.label: mark.x for mark in result("edish", scope).panels[0].marks if isinstance(mark, Line)}
     assert paths == {"Path of A": (212 / 40,), "Paths of the others": (35 / 40,)}
 
 
@@ -193,20 +190,20 @@ def test_ecg_categories_and_interpretation(scope):
         *("Change in QTcF from baseline", "Rise of over 30 ms | 1/4 (25.0%)", "Rise of over 60 ms | 0/4"),
         "Not assessed | 3/4 (75.0%)",
     ]
-    assert len(result(scope, "qtcf-categories").rows[1].cells[1].records) == 2
+    assert len(result("qtcf-categories", scope).rows[1].cells[1].records) == 2
     assert {"Over 200 ms | 1/4 (25.0%)", "Over 110 ms | Not assessed"} <= set(lines(scope, "ecg-categories"))
     assert lines(scope, "ecg-interpretation-shifts")[1] == "Normal | 0/4 | 1/4 (25.0%) | 0/4 | 0/4"
 
 
 def test_crowded_first_hours_get_a_panel_of_their_own(scope):
-    assert len(result(scope, "vital-lines").panels) == 1
+    assert len(result("vital-lines", scope).panels) == 1
     hours = ("07:00", "09:00", "10:00", "14:00")
     data = results_data(vs=[{"TEST": "PULSE", "VALUE": "70", "DTC": f"2026-01-10T{hour}"} for hour in hours])
-    assert result(scope_of(data, "A"), "vital-lines").panels[1].marks[0].x == (-1, 1, 2, 6)
+    assert result("vital-lines", cohort_scope(data, "A")).panels[1].marks[0].x == (-1, 1, 2, 6)
 
 
 def test_mean_change_with_its_interval(scope):
-    panel = result(scope, "lab-mean-change", "ALT").panels[0]
+    panel = result("lab-mean-change", scope, "ALT").panels[0]
     assert panel.x.categories == ("Day 3", "Day 10")
     assert (panel.marks[0].y, panel.marks[0].high) == ((7.5, 40), pytest.approx((39.27, 40), abs=0.01))
 
@@ -215,7 +212,7 @@ def test_mean_change_with_its_interval(scope):
 def test_every_choice_is_well_formed_for_one_participant_and_for_several(scope, output):
     keys = {key for table in scope.data.domains.values() for key in table.KEY}
     for who in ("ABCD", "B", "D"):
-        narrowed = scope_of(scope.data, who)
+        narrowed = cohort_scope(scope.data, who)
         for choice in list(output.choices(narrowed)) if output.choices and who == "B" else [None]:
             found = result_of(output, narrowed, choice)
             for row in found.rows if isinstance(found, Table) else ():
@@ -231,7 +228,7 @@ def test_every_choice_is_well_formed_for_one_participant_and_for_several(scope, 
 @pytest.mark.parametrize("delivered", [False, True], ids=["missing domain", "no results"])
 def test_without_results_nothing_reads_as_normal(delivered):
     empty = dict.fromkeys(("lb", "vs", "eg", "fa"), "TEST|VALUE") if delivered else {}
-    scope = scope_of(results_data(COHORTS, **empty))
+    scope = cohort_scope(results_data(COHORTS, **empty))
     for output in OUTPUTS:
         found = result_of(output, scope)
         if not isinstance(found, NotAssessed):

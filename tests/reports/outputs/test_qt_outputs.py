@@ -7,13 +7,12 @@ from functools import cache
 import pandas as pd
 import pytest
 
-from analytics.gate.record import CommitteeRecord
-from reports.catalogue import Section, catalogue, outputs_in
+from reports.catalogue import Section, outputs_in
 from reports.charts import Chart
 from reports.results import Prose, Table, Tone
-from reports.scope import Group, Scope
 from tests.builders import make_data, make_study
 from tests.reference import reference_path
+from tests.reports.results import result, scope_of
 
 FOLDER = reference_path("concentration-qt")
 DOSED = pd.Timestamp("2026-01-05T08:00")
@@ -57,18 +56,11 @@ def domains(name):
     }
 
 
-def scope_of(name, **changes):
+def case_scope(name, **changes):
     tables = {
         domain: changes.get(domain, lambda same: same)(table) for domain, table in domains(name).items()
     }
-    everyone = tuple(tables["dm"].USUBJID)
-    return Scope(
-        make_data(make_study(), **tables), CommitteeRecord(), None, everyone, (Group("All", everyone),)
-    )
-
-
-def result(id, scope):
-    return catalogue()[id].result(scope)
+    return scope_of(make_data(make_study(), **tables), tables["dm"].USUBJID)
 
 
 @pytest.mark.parametrize(
@@ -81,7 +73,7 @@ def result(id, scope):
 )
 def test_the_reference_cases_from_single_ecgs(name, white_paper, verdict):
     expected = json.loads((FOLDER / "expected.json").read_text())[name]
-    table = result("qt-effect", scope_of(name))
+    table = result("qt-effect", case_scope(name))
     _, simple, _, full = (row.cells for row in table.rows)
     assert simple[3].value == pytest.approx(expected["simple"]["ddqtcf"], rel=1e-4)
     assert full[3].text == white_paper
@@ -90,7 +82,7 @@ def test_the_reference_cases_from_single_ecgs(name, white_paper, verdict):
 
 
 def test_samples_without_a_clock_time_are_paired_by_their_planned_time():
-    undated = scope_of("verapamil_even", pc=lambda pc: pc.assign(PCDTC=pc.PCDTC.str[:10]))
+    undated = case_scope("verapamil_even", pc=lambda pc: pc.assign(PCDTC=pc.PCDTC.str[:10]))
     assert result("qt-effect", undated).footnotes[0].startswith("330 ECGs")
 
 
@@ -101,7 +93,7 @@ def test_an_effect_that_lags_is_reported_and_withholds_the_all_clear():
         )
         return eg.assign(EGSTRESN=eg.EGSTRESN + 20 * late)
 
-    scope = scope_of("verapamil_even", eg=late_rise)
+    scope = case_scope("verapamil_even", eg=late_rise)
     assert result("qt-checks", scope).rows[0].cells[2].text.startswith("Delayed")
     assert Tone.CLEAR not in {row.cells[-1].tone for row in result("qt-effect", scope).rows}
 
@@ -113,7 +105,7 @@ def test_the_heart_rate_check_is_placebo_corrected():
             EGSTRESN=eg.EGSTRESN.mask(eg.EGTESTCD == "RR", 60_000 / (60 + 5 * after + 12 * (after & active)))
         )
 
-    cell = result("qt-checks", scope_of("verapamil_even", eg=rates)).rows[0].cells[1]
+    cell = result("qt-checks", case_scope("verapamil_even", eg=rates)).rows[0].cells[1]
     assert (cell.text, cell.tone) == ("12.0 beats/min, above the limit", Tone.WATCH)
 
 
@@ -128,7 +120,7 @@ def test_the_heart_rate_check_is_placebo_corrected():
     ],
 )
 def test_degenerate_data_give_the_reason_and_no_number(changes, reason):
-    scope = scope_of("verapamil_even", **changes)
+    scope = case_scope("verapamil_even", **changes)
     results = [output.result(scope) for output in outputs_in(Section.QT, scope)]
     assert len(results) == 6
     for found in results:
@@ -138,7 +130,7 @@ def test_degenerate_data_give_the_reason_and_no_number(changes, reason):
 
 def test_a_dose_whose_concentrations_have_not_arrived_is_listed_as_not_calculated():
     late = ["1002", "1004"]
-    scope = scope_of(
+    scope = case_scope(
         "verapamil_even",
         dm=lambda dm: dm.assign(COHORT=dm.COHORT.mask(dm.USUBJID.isin(late), "2")),
         pc=lambda pc: pc[~pc.USUBJID.isin(late)],
@@ -154,5 +146,5 @@ def test_a_dose_whose_concentrations_have_not_arrived_is_listed_as_not_calculate
 
 
 def test_a_blinded_reader_is_offered_nothing():
-    scope = scope_of("verapamil_even")
+    scope = case_scope("verapamil_even")
     assert outputs_in(Section.QT, replace(scope, data=replace(scope.data, blinded=True))) == []
