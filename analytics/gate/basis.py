@@ -14,13 +14,13 @@ from analytics.gate.results import RuleState
 from analytics.gate.stopping import counts, why_met
 from analytics.gate.trial import advice_on, trial_after
 from analytics.gate.windows import windows
+from analytics.grading.scale import MODERATE_GRADE
 from analytics.rows import each_row
 from analytics.rules.records import RESULTS, identity, is_test, records_of
 from analytics.study_data import StudyData, derived
 from analytics.wording import day
 
 # Late reports of mild events are routine, and would teach the committee to ignore the notice.
-_NOTABLE_GRADE = 2
 
 
 @dataclass(frozen=True)
@@ -121,7 +121,7 @@ def _notable(data: StudyData) -> dict[str, _Fact]:
     restricted = [test.upper() for test in data.study.blind.restricted_tests]
     for source in filter(data.has, ("ae", *RESULTS)):
         records = records_of(data, source)
-        is_notable = records.GRADE >= _NOTABLE_GRADE
+        is_notable = records.GRADE >= MODERATE_GRADE
         if source == "ae":
             is_notable |= records.GRADE.isna() | records.RULESER
         else:

@@ -10,7 +10,7 @@ from analytics.gate.cohorts import cohort_of, first_days
 from analytics.gate.record import Verdict
 from analytics.gate.results import Case, CaseStatus
 from analytics.rows import grouped
-from analytics.rules.matching import Match, as_matches, matches, without
+from analytics.rules.matching import Match, as_matches, matched_records, matches, without
 from analytics.rules.records import contents, records_of, series_parts
 from analytics.rules.truth import Truth
 from analytics.study.gate import StoppingRule
@@ -106,7 +106,7 @@ def _case(
     stopping_rule: str = "",
 ) -> Case:
     first = min(found, key=lambda match: (match.first_day, match.term))
-    records = tuple(dict.fromkeys(key for match in found for key in (match.key, *match.companions)))
+    records = matched_records(found)
     fingerprint = fingerprint_of((*contents(data, records), *rules, *questions))
     if verdict is None:
         status, counts = CaseStatus.FLAGGED if flagged else CaseStatus.CANDIDATE, flagged

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from analytics.gate.record import CommitteeRecord
 from analytics.gate.results import Check, Notice, RuleReview, RuleState
 from analytics.gate.signed import halts, signed_at
-from analytics.gate.stopping import in_force, why_met
+from analytics.gate.stopping import Count, in_force, why_met
 from analytics.study_data import StudyData
 from analytics.wording import day
 
@@ -30,19 +30,14 @@ def unsettled_rules(rules: Iterable[RuleReview]) -> Iterator[Check]:
             )
 
 
+def met_rule(count: Count) -> Check:
+    shown = count.shown
+    return Check(shown.key, count.rule.name, why_met(count), False, shown.participants, shown.records)
+
+
 def pauses(data: StudyData, record: CommitteeRecord) -> tuple[Check, ...]:
     """The pauses in force, under the keys by which a decision lifts them."""
-    return tuple(
-        Check(
-            count.shown.key,
-            count.rule.name,
-            why_met(count),
-            False,
-            count.shown.participants,
-            count.shown.records,
-        )
-        for count in in_force(data, record, "pause")
-    )
+    return tuple(map(met_rule, in_force(data, record, "pause")))
 
 
 def halted(data: StudyData, record: CommitteeRecord, cohort_ids: Iterable[str]) -> Iterator[Check]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import datetime, timedelta
 
 from analytics.derive.measured import CORE, INJECTION_SITES
-from analytics.gate.checks import halted, pauses, unacknowledged, unsettled_rules
+from analytics.gate.checks import halted, met_rule, pauses, unacknowledged, unsettled_rules
 from analytics.gate.cohorts import FirstDose, clock_ends, first_doses, in_arm, level_of, sentinel_doses
 from analytics.gate.notices import NEWER, notices, participant_rules, rule_finding
 from analytics.gate.observed import KINDS
@@ -12,9 +12,10 @@ from analytics.gate.record import Choice, CommitteeRecord, Decision
 from analytics.gate.results import Check, RuleState, Sentinel, SentinelReview, SentinelStatus
 from analytics.gate.rule_reviews import rule_reviews
 from analytics.gate.signed import decision_on, signed_at
-from analytics.gate.stopping import bars, counts, why_met
+from analytics.gate.stopping import bars, counts
 from analytics.gate.trial import advice_on, trial_after
 from analytics.gate.windows import dlt_review
+from analytics.grading.scale import SEVERE_GRADE
 from analytics.rules.coverage import last_results
 from analytics.rules.matching import as_matches
 from analytics.rules.records import records_of
@@ -24,7 +25,6 @@ from analytics.study_data import StudyData, derived
 from analytics.wording import counted, day_and_time, listed, number
 
 _HOUR = timedelta(hours=1)
-_SEVERE = 3
 
 
 @derived
@@ -85,17 +85,7 @@ def _blocks(data: StudyData, record: CommitteeRecord, cohort_id: str) -> list[Ch
     personal = [
         c for c in participant_rules(data, record) if c.place_id in own and rule_finding(c).key not in seen
     ]
-    blocks = [
-        Check(
-            count.shown.key,
-            count.rule.name,
-            why_met(count),
-            False,
-            count.shown.participants,
-            count.shown.records,
-        )
-        for count in (*bars(data, record).get(level.id, ()), *personal)
-    ]
+    blocks = [met_rule(count) for count in (*bars(data, record).get(level.id, ()), *personal)]
     if trial.current in advice_on(data, trial).eliminated:
         blocks.append(Check("eliminated", "Dose level", f"The design has eliminated {level.label}."))
     return [*blocks, *pauses(data, record), *halted(data, record, in_arm(data.study, cohort_id))]
@@ -146,12 +136,12 @@ def _cautions(data: StudyData, record: CommitteeRecord, cohort_id: str) -> Itera
             yield f"{case.participant} has a DLT{'' if case.counts else ' candidate'}: {case.title}."
     own = {dose.participant for dose in sentinel_doses(data, cohort_id)}
     events = records_of(data, "ae")
-    for match in as_matches(events[events.USUBJID.isin(own) & ~(events.GRADE < _SEVERE)]):
+    for match in as_matches(events[events.USUBJID.isin(own) & ~(events.GRADE < SEVERE_GRADE)]):
         grade = f"of grade {match.grade}" if match.grade else "without a grade"
         yield f"{match.participant} has an event {grade}: {match.term}."
     for measured in (measured for measured in (*CORE.values(), INJECTION_SITES) if data.has(measured.domain)):
         worst = worst_after_baseline(data, measured)
-        for row in worst[worst.USUBJID.isin(own) & (worst.NEWGR >= _SEVERE)].itertuples():
+        for row in worst[worst.USUBJID.isin(own) & (worst.NEWGR >= SEVERE_GRADE)].itertuples():
             yield f"{row.USUBJID} has a result of grade {row.NEWGR:.0f}: {row.TERM}."
     for count in counts(data, record):
         if count.shown.state is RuleState.NOT_MET and (who := sorted(own & {*count.shown.participants})):

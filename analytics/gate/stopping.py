@@ -11,7 +11,7 @@ from analytics.gate.results import Case, CaseStatus, RuleCount, RuleState
 from analytics.pk.follow_up import dosed_in
 from analytics.pk.limits import exceeding, judgements
 from analytics.rows import grouped
-from analytics.rules.matching import Match, matches
+from analytics.rules.matching import Match, matched_records, matches
 from analytics.rules.records import identity
 from analytics.rules.truth import Truth
 from analytics.study.definition import Study
@@ -132,17 +132,21 @@ def _count(
     elif len(_who(found)) >= rule.participants:
         state = RuleState.UNSETTLED
     shown = RuleCount(
-        key, place, empty.dose_level, state, _who(sure), _keys(sure), _who(unsure), _keys(unsure), lifted_by
+        key,
+        place,
+        empty.dose_level,
+        state,
+        _who(sure),
+        matched_records(sure),
+        _who(unsure),
+        matched_records(unsure),
+        lifted_by,
     )
     return Count(rule, place_id, shown, marks, tuple(found))
 
 
 def _who(found: list[Match]) -> tuple[str, ...]:
     return tuple(sorted({match.participant for match in found}))
-
-
-def _keys(found: list[Match]) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(key for match in found for key in (match.key, *match.companions)))
 
 
 def _lifted_by(record: CommitteeRecord, key: str, marks: Mapping[str, str]) -> Decision | None:

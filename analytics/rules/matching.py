@@ -105,6 +105,11 @@ def without(found: Iterable[Match], excepted: Iterable[Match], doubt: str) -> li
     return kept
 
 
+def matched_records(found: Iterable[Match]) -> tuple[str, ...]:
+    """The KEYs of these matches and of their companions, each once."""
+    return tuple(dict.fromkeys(key for match in found for key in (match.key, *match.companions)))
+
+
 def doubts_about(found: Iterable[Match]) -> str:
     """Who, what and why for the first few unsettled matches."""
     doubts = sorted({f"{m.participant}, {m.term}, {day(m.first_day)}: {' '.join(m.doubts)}" for m in found})

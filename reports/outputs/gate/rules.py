@@ -4,6 +4,7 @@ from analytics.gate.cohorts import cohort_of
 from analytics.gate.exposure import limit_sentence
 from analytics.gate.stopping import counts, rule_cases
 from analytics.rows import grouped
+from analytics.rules.matching import matched_records
 from analytics.rules.sentences import sentence, stopping_sentence
 from analytics.rules.truth import Truth
 from analytics.study.rules import conditions_in
@@ -52,7 +53,7 @@ def stopping_rule_records(scope: Scope) -> Table:
     data, rows = scope.data, []
     for count in counts(data, scope.record):
         for who, found in grouped(count.matches, "participant").items():
-            keys = tuple(dict.fromkeys(key for match in found for key in (match.key, *match.companions)))
+            keys = matched_records(found)
             doubts = " ".join(dict.fromkeys(doubt for match in found for doubt in match.doubts))
             is_sure = any(match.truth is Truth.YES for match in found)
             cells = (
