@@ -58,3 +58,7 @@ def record_keys(domain: str, parts: Sequence[pa.Array | None], earlier: np.ndarr
 
 def domain_of(key: str) -> str:
     return key.partition("|")[0]
+
+
+def participant_of(key: str) -> str:
+    return key.split("|")[1]

@@ -25,6 +25,7 @@ from review.revisions import OpenRevision, open_revision
 from review.roles import members_of
 from review.unblinding import State, unblindings
 
+_UNBLINDING_IS_NEWS = timedelta(days=7)
 _SENTINEL_TONES = {SentinelStatus.READY: Tone.CLEAR, SentinelStatus.BLOCKED: Tone.ALERT}
 
 
@@ -78,7 +79,7 @@ def _unblindings(visit: Visit) -> Iterator[Matter]:
             yield Matter(
                 title, f"{asked.by.name} asks to unblind {asked.act.subject}.", Tone.ACCENT, href, yours
             )
-        elif each.state is State.DONE and visit.site.clock() - at < timedelta(days=7):
+        elif each.state is State.DONE and visit.site.clock() - at < _UNBLINDING_IS_NEWS:
             title = "Emergency unblinding" if asked.act.emergency else "Unblinding by agreement"
             yield Matter(title, f"Unblinded {asked.act.subject}, on {day(at)}.", Tone.ACCENT, href)
 

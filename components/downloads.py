@@ -15,6 +15,8 @@ from analytics.refusal import Refusal
 from components.failures import explained
 from components.routing import resolve
 from components.visit import Parameter, Visit, address
+from reports.results import Table
+from reports.spreadsheet import as_csv, as_xlsx
 from review.audit import record_download
 from review.site import Site
 
@@ -44,6 +46,18 @@ def download_link(text: str, make: Download, visit: Visit, **query: Parameter) -
     href = address("downloads", make.__name__, page=visit.href(), **query)
     # A link with a target is left to the browser.
     return html.A(text, href=href, target="_self", className="button download")
+
+
+def table_links(make: Download, visit: Visit, **query: Parameter) -> list[Component]:
+    """For a download that answers with a `table_file`."""
+    formats = {"CSV": "csv", "Excel": "xlsx"}
+    return [download_link(text, make, visit, format=kind, **query) for text, kind in formats.items()]
+
+
+def table_file(visit: Visit, name: str, title: str, table: Table) -> File:
+    if visit.query.get("format") == "xlsx":
+        return File(f"{name}.xlsx", as_xlsx(title, table))
+    return File(f"{name}.csv", as_csv(table))
 
 
 def install(server: Flask, site: Site) -> None:

@@ -10,7 +10,7 @@ from dash.development.base_component import Component
 from analytics.derive.describe import describe
 from analytics.derive.domains import domain_name
 from analytics.derive.participants import participants as all_participants
-from analytics.sdtm import KEY, domain_of
+from analytics.sdtm import KEY, domain_of, participant_of
 from analytics.study_data import StudyData
 from analytics.wording import counted, number
 from components.failures import explained
@@ -75,7 +75,7 @@ def _content(visit: Visit, request: dict[str, Any]) -> Content:
         return [back, Static(stack(*_source_rows(visit, records)))]
     owned: dict[str, list[str]] = defaultdict(list, {participant: [] for participant in participants})
     for key in dict.fromkeys(records):
-        owned[key.split("|")[1]].append(key)
+        owned[participant_of(key)].append(key)
     shown = [key for keys in owned.values() for key in keys[:_SENTENCES_EACH]]
     sentences = dict(zip(shown, describe(data, shown), strict=True))
     about, among = _about(data, list(owned)), selection(list(owned))

@@ -7,7 +7,9 @@ from functools import lru_cache
 import pandas as pd
 
 from analytics.derive.allocation import ACTIVE, PLACEBO, UNKNOWN, allocation
+from analytics.derive.demographics import NOT_RECORDED
 from analytics.derive.participants import dosed, participants
+from analytics.derive.record_text import SEXES
 from analytics.refusal import Refusal
 from analytics.study.ladder import Cohort
 from analytics.study_data import StudyData, derived
@@ -132,9 +134,8 @@ def _by_level(data: StudyData, shown: pd.DataFrame) -> list[Group]:
 def _by_named_group(data: StudyData, cohorts: Sequence[Cohort], shown: pd.DataFrame) -> list[Group]:
     named = data.study.cohort_groups
     rest = [cohort for cohort in cohorts if not any(cohort.id in group.cohorts for group in named)]
-    return [_group(group.name, shown.COHORT.isin(group.cohorts)) for group in named] + _by_cohort(
-        data, rest, shown
-    )
+    groups = [_group(group.name, shown.COHORT.isin(group.cohorts)) for group in named]
+    return groups + _by_cohort(data, rest, shown)
 
 
 def _by_treatment(data: StudyData, shown: pd.DataFrame) -> list[Group]:
@@ -148,7 +149,7 @@ def _by_treatment(data: StudyData, shown: pd.DataFrame) -> list[Group]:
 
 def _by_value(data: StudyData, shown: pd.DataFrame, column: str) -> list[Group]:
     values = data.table("dm", column).set_index("USUBJID")[column][shown.index].astype("str").fillna("")
-    words = {"": "Not recorded"} | ({"F": "Female", "M": "Male"} if column == "SEX" else {})
+    words = {"": NOT_RECORDED} | (SEXES if column == "SEX" else {})
     return [_group(words.get(value, term(value)), values == value) for value in sorted(set(values))]
 
 

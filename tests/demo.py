@@ -10,6 +10,7 @@ from tempfile import TemporaryDirectory
 from analytics.study_data import StudyData
 from cli.demo.home import build_aside, edition
 from cli.demo.playback import play, set_up
+from data.demo.history import Transfer
 from data.demo.simulation import simulate
 from data.demo.studies import DEMOS
 from data.demo.transfers import write_transfer
@@ -28,7 +29,8 @@ def write_demo(study_id, folder, permutation=0, cut=-1):
     A `permutation` other than 0 moves the allocation within cohorts, and nothing that a blinded reader sees.
     """
     demo = DEMOS[study_id]
-    cutoff = demo.transfers[cut].cutoff(LAST_DAY)
+    transfers = [step for step in demo.history if isinstance(step, Transfer)]
+    cutoff = transfers[cut].cutoff(LAST_DAY)
     write_transfer(simulate(demo, LAST_DAY, permutation), cutoff, folder / "sdtm")
     (folder / "study.toml").write_text(demo.study_text, encoding="utf-8")
     return cutoff

@@ -44,10 +44,7 @@ def limit_reviews(data: StudyData, record: CommitteeRecord, cohort_id: str) -> I
         gravest = (RuleState.MET, RuleState.NOT_ASSESSED, RuleState.LIFTED)
         state = next((state for state in gravest if state in states), RuleState.NOT_MET)
         note = "" if assessed else _why_unknown(data, record, cohort_id, limit)
-        sentence = limit_sentence(data.study, limit)
-        yield RuleReview(
-            limit.name, sentence, limit.scope, limit.action, 1, state, tuple(found), note, holds=False
-        )
+        yield RuleReview(limit.name, limit.scope, limit.action, 1, state, tuple(found), note, holds=False)
 
 
 def pk_checks(data: StudyData, record: CommitteeRecord, cohort_id: str, advice: Advice) -> Iterator[Check]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from analytics.designs.trial import Action, Trial
 from analytics.gate.checks import pauses
 from analytics.gate.cohorts import escalates
-from analytics.gate.record import Choice, CommitteeRecord, Decision
+from analytics.gate.record import Choice, CommitteeRecord
 from analytics.gate.results import Check, CohortReview, SentinelStatus
 from analytics.gate.review import review_cohort
 from analytics.gate.stopping import bars
@@ -34,16 +34,12 @@ class Option:
 
 @dataclass(frozen=True)
 class Options:
-    """`Proposal.answers` refers to the keys of `open_items`, and `Proposal.lifts` to those of `pauses`.
-
-    A decision that `supersedes` another needs a reason.
-    """
+    """`Proposal.answers` refers to the keys of `open_items`, and `Proposal.lifts` to those of `pauses`."""
 
     escalation: tuple[Option, ...]
     sentinel: tuple[Option, ...]
     open_items: tuple[Check, ...]
     pauses: tuple[Check, ...]
-    supersedes: Decision | None
 
 
 @derived
@@ -72,7 +68,7 @@ def options(data: StudyData, record: CommitteeRecord, cohort_id: str) -> Options
         ]
     halting = (Option(Choice.PAUSE, "Pause dosing"), Option(Choice.STOP, "Stop dosing"))
     escalation = tuple(_judged(option, review) for option in (*going_on, *halting))
-    return Options(escalation, _sentinel(review), review.open_items, pauses(data, record), review.decision)
+    return Options(escalation, _sentinel(review), review.open_items, pauses(data, record))
 
 
 def _levels(data: StudyData, review: CohortReview, trial: Trial) -> Iterator[Option]:

@@ -158,7 +158,6 @@ class RuleReview:
     """
 
     name: str
-    sentence: str
     scope: str
     action: str
     needed: int
@@ -204,13 +203,12 @@ class Sentinel:
 class SentinelReview:
     """`cautions` do not change the status, but a release despite them needs a reason.
 
-    `clock_ends` is when the last sentinel's hours have passed, and `decision` the last release or hold.
+    `decision` is the last release or hold.
     """
 
     status: SentinelStatus
     headline: str
     sentinels: tuple[Sentinel, ...]
-    clock_ends: datetime | None
     checks: tuple[Check, ...]
     cautions: tuple[str, ...]
     decision: Decision | None

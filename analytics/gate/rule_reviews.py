@@ -11,7 +11,6 @@ from analytics.gate.stopping import Count, counts, empty_count, place_id_of
 from analytics.gate.windows import followed
 from analytics.rules.coverage import lacking
 from analytics.rules.matching import doubts_about
-from analytics.rules.sentences import stopping_sentence
 from analytics.rules.truth import Truth
 from analytics.study.gate import StoppingRule
 from analytics.study_data import StudyData, derived
@@ -53,10 +52,8 @@ def _review(
         for match in count.matches
         if match.truth is not Truth.YES
     ]
-    sentence, note = stopping_sentence(data.study, rule), f"{gap} {doubts_about(unsure)}".strip()
-    return RuleReview(
-        rule.name, sentence, rule.scope, rule.action, rule.participants, state, tuple(shown), note
-    )
+    note = f"{gap} {doubts_about(unsure)}".strip()
+    return RuleReview(rule.name, rule.scope, rule.action, rule.participants, state, tuple(shown), note)
 
 
 def _relevant(

@@ -49,9 +49,7 @@ def sentinel_review(data: StudyData, record: CommitteeRecord, cohort_id: str) ->
         status = SentinelStatus.READY if all(check.done for check in checks) else SentinelStatus.OBSERVING
     headline = _headline(data, cohort_id, status, checks, decision)
     cautions = tuple(sorted(set(_cautions(data, record, cohort_id))))
-    return SentinelReview(
-        status, headline, sentinels, clock_ends(data, cohort_id), checks, cautions, decision
-    )
+    return SentinelReview(status, headline, sentinels, checks, cautions, decision)
 
 
 def _sentinel(data: StudyData, settings: SentinelSettings, dose: FirstDose) -> Sentinel:

@@ -7,7 +7,7 @@ from dash.development.base_component import Component
 
 from analytics.refusal import Refusal
 from components import fields
-from components.downloads import Download, File, download, download_link
+from components.downloads import Download, File, download, table_file, table_links
 from components.failures import explained
 from components.forms import choices_form
 from components.outputs.place import Place
@@ -27,7 +27,6 @@ from reports.selection import (
     result_of,
     study_scope,
 )
-from reports.spreadsheet import as_csv, as_xlsx
 from review.site import Site
 
 
@@ -84,17 +83,12 @@ def spreadsheet(visit: Visit, name: str, title: str, table: Table) -> File:
     """The table in the format that one of `spreadsheet_links` asked for."""
     name = "-".join([*visit.names.values(), f"cut-{visit.reading.cut.number}", name])
     name += "-UNBLINDED" * visit.reading.restricted
-    if visit.query.get("format") == "xlsx":
-        return File(f"{name}.xlsx", as_xlsx(title, table))
-    return File(f"{name}.csv", as_csv(table))
+    return table_file(visit, name, title, table)
 
 
 def spreadsheet_links(make: Download, visit: Visit, **query: Parameter) -> list[Component]:
     # Pinned to the reading on the screen, so that the file has the same numbers.
-    return [
-        download_link(text, make, visit, **query, format=kind, as_of=visit.reading.evidence)
-        for text, kind in (("CSV", "csv"), ("Excel", "xlsx"))
-    ]
+    return table_links(make, visit, **query, as_of=visit.reading.evidence)
 
 
 def install(app: Dash, site: Site) -> None:

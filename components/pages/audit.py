@@ -9,14 +9,13 @@ from dash.development.base_component import Component
 from analytics.refusal import Refusal
 from analytics.wording import day
 from components import fields
-from components.downloads import File, download, download_link
+from components.downloads import File, download, table_file, table_links
 from components.forms import choices_form
 from components.routing import page
 from components.scripted import Control, Static
 from components.visit import Visit
 from components.widgets import Content, button_link, card, heading, muted, plain_table, row
 from reports.results import Cell, Column, Row, Table
-from reports.spreadsheet import as_csv, as_xlsx
 from review import audit, journal
 from review.access import Permission
 from review.audit import AuditLine, Filter
@@ -64,10 +63,7 @@ def _trail(visit: Visit, about: str) -> Content:
         for line in shown
     ]
     table = plain_table(("Entry", "When (UTC)", "Who", "Kind", "What"), rows, _NONE)
-    files = [
-        download_link(text, audit_trail, visit, format=kind)
-        for text, kind in (("CSV", "csv"), ("Excel", "xlsx"))
-    ]
+    files = table_links(audit_trail, visit)
     return [
         heading("Audit trail" if in_study else "Site audit trail", about, *files),
         card(
@@ -117,9 +113,7 @@ def audit_trail(visit: Visit) -> File:
     subject = visit.names.get("study", "site")
     unblinded = "study" in visit.names and visit.access.may(Permission.SEE_ALLOCATION)
     name = f"{subject}-audit-trail{'-filtered' * (len(chosen) < len(lines))}{'-UNBLINDED' * unblinded}"
-    if visit.query.get("format") == "xlsx":
-        return File(f"{name}.xlsx", as_xlsx(f"Audit trail of {subject}", table))
-    return File(f"{name}.csv", as_csv(table))
+    return table_file(visit, name, f"Audit trail of {subject}", table)
 
 
 def _texts(line: AuditLine) -> tuple[str, ...]:

@@ -15,7 +15,7 @@ from analytics.designs.simulation.scenario import Scenario
 from analytics.refusal import Refusal
 from analytics.wording import listed, number
 from components import fields
-from components.downloads import File, download, download_link
+from components.downloads import File, download, table_file, table_links
 from components.forms import choices_form
 from components.outputs.place import Place
 from components.outputs.results import result_view
@@ -25,7 +25,6 @@ from components.widgets import Content, card, columns, disclosure, heading, mute
 from reports.decision_table import columns_around, decision_table
 from reports.design_comparison import by_level, overview, selection_chart
 from reports.results import Table
-from reports.spreadsheet import as_csv, as_xlsx
 
 _EXAMPLE = {
     "methods": "3+3,boin,crm",
@@ -134,10 +133,7 @@ def _setting(name: str, value: str, readers: list[str]) -> Component:
 
 def _results(visit: Visit, comparison: Comparison) -> list[Content]:
     def shown(table_id: str, title: str, table: Table) -> Component:
-        links = [
-            download_link(text, design_table, visit, table_id=table_id, format=kind)
-            for text, kind in (("CSV", "csv"), ("Excel", "xlsx"))
-        ]
+        links = table_links(design_table, visit, table_id=table_id)
         return card(title, *result_view(visit, table, Place(visit, table_id, title)), actions=links)
 
     first, *others = [
@@ -173,12 +169,8 @@ def _as_study_file(chosen: Design) -> str:
 
 @download
 def design_table(visit: Visit) -> File:
-    tables, table_id = (
-        _tables(read_comparison(_entries(visit)), for_file=True),
-        visit.query.get("table_id", ""),
-    )
+    tables = _tables(read_comparison(_entries(visit)), for_file=True)
+    table_id = visit.query.get("table_id", "")
     if table_id not in tables:
         raise Refusal("These settings have no such table.")
-    if visit.query.get("format") == "xlsx":
-        return File(f"{table_id}.xlsx", as_xlsx(*tables[table_id]))
-    return File(f"{table_id}.csv", as_csv(tables[table_id][1]))
+    return table_file(visit, table_id, *tables[table_id])

@@ -37,7 +37,7 @@ def demographics(demo: Demo, everyone: pd.DataFrame) -> pd.DataFrame:
 
 def disposition(demo: Demo, everyone: pd.DataFrame, grid: Grid) -> pd.DataFrame:
     last_visit = pd.Series(grid.actual[:, len(demo.schedule) - 1], grid.who)
-    exits = [part for part in demo.story if isinstance(part, Exit)]
+    exits = demo.parts(Exit)
     rows = [
         *((who, demo.schedule[0].hour - 2, "INFORMED CONSENT OBTAINED", "") for who in everyone.index),
         *((who, hour, "SCREEN FAILURE", "STUDY") for who, hour in everyone.LEAVING.drop(grid.who).items()),

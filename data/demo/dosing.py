@@ -50,4 +50,4 @@ def exposure(demo: Demo, people: pd.DataFrame, doses: np.ndarray) -> pd.DataFram
 
 
 def _changes(demo: Demo) -> list[DoseChange]:
-    return [part for part in demo.story if isinstance(part, DoseChange)]
+    return demo.parts(DoseChange)

@@ -22,7 +22,7 @@ _YEAR = 365 * DAY
 
 def clinical_records(demo: Demo, people: pd.DataFrame) -> dict[str, pd.DataFrame]:
     """The AE, CE, MH and CM domains."""
-    scripted = [part for part in demo.story if isinstance(part, Event)]
+    scripted = demo.parts(Event)
     told = {(event.who, event.term) for event in scripted}
     common = [event for risk in demo.risks for event in _drawn(demo, people, risk)]
     events = pd.DataFrame(

@@ -28,10 +28,9 @@ def roster(demo: Demo, last_day: date) -> pd.DataFrame:
     ).set_index("WHO")
     random, size, study = demo.random("people"), len(people), demo.study
     level = people.COHORT.map({cohort.id: cohort.dose_level for cohort in study.cohorts})
-    minutes = (people.DAY * DAY + _FIRST_DOSE_CLOCK) * 60 + people.groupby(
-        "DAY"
-    ).cumcount() * _MINUTES_BETWEEN_DOSES
-    exits = [part for part in demo.story if isinstance(part, Exit)]
+    turn = people.groupby("DAY").cumcount()
+    minutes = (people.DAY * DAY + _FIRST_DOSE_CLOCK) * 60 + turn * _MINUTES_BETWEEN_DOSES
+    exits = demo.parts(Exit)
     return people.assign(
         LEVEL=level,
         DOSE=level.map({each.id: each.dose for each in study.dose_levels}) * people.ACTIVE,

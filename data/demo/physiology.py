@@ -44,7 +44,7 @@ def values_of(demo: Demo, people: pd.DataFrame, grid: Grid, concentration: np.nd
             effect = np.interp(grid.planned, response.hours, np.log(ratios), left=0)
             values[code] *= np.exp(np.outer(strength, effect))
     values["QTCFAG"] += demo.drug.qt_slope * concentration
-    for course in (part for part in demo.story if isinstance(part, Course)):
+    for course in demo.parts(Course):
         during = (grid.planned >= course.hours[0]) & (grid.planned <= course.hours[-1])
         for code, results in course.values.items():
             person = people.index.get_loc(course.who)

@@ -11,7 +11,7 @@ from data.demo.script import Course, Demo
 
 def findings(demo: Demo, people: pd.DataFrame, grid: Grid, values: Values) -> dict[str, pd.DataFrame]:
     taken = {code: grid.due(panel) for code, panel in measures().panel.items()}
-    for course in (part for part in demo.story if isinstance(part, Course)):
+    for course in demo.parts(Course):
         panels = measures().panel[[*course.values]]
         for code in measures().index[measures().panel.isin(panels)]:
             taken[code][people.index.get_loc(course.who), np.isin(grid.planned, course.hours)] = True

@@ -41,7 +41,7 @@ class Grid:
 
 def grid_of(demo: Demo, people: pd.DataFrame) -> Grid:
     planned = _planned(demo)
-    scripted = {hour for part in demo.story if isinstance(part, Course) for hour in part.hours}
+    scripted = {hour for course in demo.parts(Course) for hour in course.hours}
     extra = pd.DataFrame({"HOUR": sorted(scripted - set(planned.HOUR))}, dtype="float64").assign(
         PANELS="", VISIT="Unscheduled", VISITNUM=_UNSCHEDULED, TPT="", ELTM=""
     )

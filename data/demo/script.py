@@ -8,13 +8,16 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from importlib.resources import files
+from typing import TypeVar
 from zlib import crc32
 
 import numpy as np
 
 from analytics.study.definition import Study
-from data.demo.history import Step, Transfer
+from data.demo.history import Step
 from data.study_file import read_study
+
+T = TypeVar("T")
 
 DAY = 24
 WEEK = 7 * DAY
@@ -214,9 +217,9 @@ class Demo:
     def study(self) -> Study:
         return read_study(self.study_text.encode(), self.study_file).study
 
-    @property
-    def transfers(self) -> list[Transfer]:
-        return [step for step in self.history if isinstance(step, Transfer)]
+    def parts(self, kind: type[T]) -> list[T]:
+        """The parts of the story that are of this kind."""
+        return [part for part in self.story if isinstance(part, kind)]
 
     def random(self, subject: str) -> np.random.Generator:
         """A stream for each subject, so that adding a test or an event leaves all the others as they were."""

@@ -54,7 +54,7 @@ def simulate(demo: Demo, last_day: date, permutation: int = 0) -> Tables:
 
 def _scripted_records(demo: Demo) -> Tables:
     rows: dict[str, list[dict[str, object]]] = {}
-    for record in (part for part in demo.story if isinstance(part, Record)):
+    for record in demo.parts(Record):
         end = {} if record.hours is None else {"END": record.hour + record.hours}
         rows.setdefault(record.domain, []).append(
             {"WHO": record.who, "HOUR": record.hour, **end, **record.values}

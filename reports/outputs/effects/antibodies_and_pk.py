@@ -9,9 +9,10 @@ from analytics.effects.antibodies import NEGATIVE, POSITIVE, antibody_samples, a
 from analytics.pk.concentrations import analytes, concentrations
 from analytics.wording import number
 from reports.charts import Axis, Chart, Panel, Points, Symbol, no_chart
+from reports.estimates import n_cell
 from reports.outputs.effects.antibodies import antibody_output
 from reports.outputs.effects.groups import paths, statistic_cells
-from reports.outputs.effects.models import first_dose_parameters, n_cell
+from reports.outputs.pk.view import first_dose_parameters
 from reports.results import Cell, Column, Row, Table, Tone
 from reports.scope import Group, Scope
 from reports.summaries import heading_row, in_columns

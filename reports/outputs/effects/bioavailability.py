@@ -10,13 +10,8 @@ from analytics.statistics.ratios import geometric_ratio
 from analytics.study.effects import FormulationSettings
 from analytics.wording import MISSING, counted, fixed, number
 from reports.catalogue import Section, output
-from reports.outputs.effects.models import (
-    first_dose_parameters,
-    interval_cell,
-    n_cell,
-    not_calculated_cell,
-    p_cell,
-)
+from reports.estimates import interval_cell, n_cell, not_calculated_cell, p_cell
+from reports.outputs.pk.view import first_dose_parameters
 from reports.results import Cell, Column, NotAssessed, Row, Table
 from reports.scope import Scope
 from reports.summaries import heading_row

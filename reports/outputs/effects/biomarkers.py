@@ -11,6 +11,7 @@ from analytics.effects.biomarkers import effect_parameters, effects, percent_cha
 from analytics.wording import MISSING, counted, number
 from reports.catalogue import Result, Section, output
 from reports.charts import Axis, Chart, ErrorBars, Panel, Reference
+from reports.estimates import not_calculated_cell
 from reports.listings import Fields, listed_records, listing
 from reports.outputs.effects.groups import (
     STATISTICS,
@@ -20,7 +21,6 @@ from reports.outputs.effects.groups import (
     placebo_apart,
     statistic_cells,
 )
-from reports.outputs.effects.models import not_calculated_cell
 from reports.outputs.measurements.choices import Chosen
 from reports.outputs.measurements.plots import nothing_to_draw
 from reports.outputs.measurements.statistics import visit_notes

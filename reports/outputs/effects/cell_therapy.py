@@ -12,9 +12,9 @@ from analytics.study.effects import CellTherapySettings
 from analytics.wording import listed, number
 from reports.catalogue import Section, output
 from reports.charts import Axis, Chart, Panel
+from reports.estimates import not_calculated_cell
 from reports.listings import Fields, listed_records, listing
 from reports.outputs.effects.groups import paths, placebo_apart
-from reports.outputs.effects.models import not_calculated_cell
 from reports.results import Cell, NotAssessed, Row, Table
 from reports.scope import Scope
 from reports.summaries import (

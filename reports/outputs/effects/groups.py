@@ -10,7 +10,7 @@ from analytics.derive.allocation import PLACEBO, UNKNOWN, allocation
 from analytics.safety.descriptives import descriptives, geometric
 from analytics.wording import MISSING, fixed, number
 from reports.charts import Line, Mark
-from reports.outputs.effects.models import n_cell
+from reports.estimates import n_cell
 from reports.outputs.measurements.plots import distinct_groups
 from reports.results import Cell
 from reports.scope import Group, Scope

@@ -6,7 +6,7 @@ from analytics.statistics.estimates import NotCalculated
 from analytics.wording import fixed
 from reports.catalogue import Section, output
 from reports.charts import Axis, Chart, ErrorBars, Panel
-from reports.outputs.effects.models import interval_cell, n_cell, or_not_calculated, p_cell
+from reports.estimates import interval_cell, n_cell, or_not_calculated, p_cell
 from reports.results import Cell, Column, Row, Table
 from reports.scope import Scope
 from reports.summaries import heading_row

@@ -18,7 +18,7 @@ from analytics.effects.qt_pairs import QtPairs, qt_pairs
 from analytics.statistics.estimates import NotCalculated
 from analytics.wording import MISSING, counted, fixed, number
 from reports.catalogue import Compute, Section, output
-from reports.outputs.effects.models import (
+from reports.estimates import (
     interval_cell,
     n_cell,
     not_calculated_cell,

@@ -18,6 +18,7 @@ from analytics.statistics.ratios import geometric_ratio
 from analytics.wording import fixed, number
 from reports.catalogue import Section, output
 from reports.charts import Axis, Boxes, Chart, Line, Panel, Points
+from reports.estimates import not_calculated_cell, p_cell
 from reports.outputs.gate.cells import columns
 from reports.outputs.pk.view import (
     amount,
@@ -33,6 +34,7 @@ from reports.scope import Scope
 from reports.summaries import heading_row
 
 _PLOTTED = ("CMAX", "AUCLST", "AUCIFO")
+_ALSO_COMPARED = ("TMAX", "LAMZHL", "CLO", "CLFO", "VZO", "VZFO")
 _ALL_LEVELS = "The main analyte after the first dose, at every dose level so far."
 _SO_FAR = "AUC(0–last) is lower in a cohort whose sampling is not finished."
 _NO_VALUES = "No participant has a value that can be used."
@@ -72,11 +74,8 @@ def _points(values: pd.DataFrame, x: pd.Series, y: pd.Series) -> Points:
 
 @output("pk-dose-normalised", "Exposure per dose", Section.PHARMACOLOGY, 300, applies=_has_doses)
 def dose_normalised(scope: Scope) -> Chart:
-    study, panels, notes = (
-        scope.data.study,
-        [],
-        [f"{_ALL_LEVELS} Boxes at the same height mean proportional exposure."],
-    )
+    study, panels = scope.data.study, []
+    notes = [f"{_ALL_LEVELS} Boxes at the same height mean proportional exposure."]
     for arm, name, values in _drawable(scope, notes):
         levels = [level for level in study.levels_in(arm) if level.id in set(values.LEVEL)]
         unit, factor = on_page(study.pk, values.AVALU.iloc[0])
@@ -114,10 +113,8 @@ def proportionality(scope: Scope) -> Table:
             verdict = Cell(
                 f"Rises {'faster' if slope.low > 1 else 'more slowly'} than the dose", tone=Tone.WATCH
             )
-        n, interval = (
-            Cell(str(model.n), model.n, tuple(values.USUBJID)),
-            f"{fixed(slope.low, 2)} to {fixed(slope.high, 2)}",
-        )
+        n = Cell(str(model.n), model.n, tuple(values.USUBJID))
+        interval = f"{fixed(slope.low, 2)} to {fixed(slope.high, 2)}"
         rows.append(Row((Cell(name), n, Cell(fixed(slope.value, 3), slope.value), Cell(interval), verdict)))
     footnote = f"{_ALL_LEVELS} Least squares of ln(value) on ln(dose); a slope of 1 is proportional."
     return Table(
@@ -161,9 +158,7 @@ def power_plot(scope: Scope) -> Chart:
 )
 def comparison(scope: Scope) -> Table:
     study, rows = scope.data.study, []
-    for arm, code, name in _subjects(
-        scope, (*exposure_codes(study.pk), "TMAX", "LAMZHL", "CLO", "CLFO", "VZO", "VZFO")
-    ):
+    for arm, code, name in _subjects(scope, (*exposure_codes(study.pk), *_ALSO_COMPARED)):
         try:
             values = _values(scope, arm, code)
         except NotCalculated as reason:
@@ -197,12 +192,12 @@ def _compared(scope: Scope, groups: dict[str, pd.DataFrame], test: str, base: st
             scaled = {name: own.AVAL / own.DOSE for name, own in groups.items()}
             ratios.append(geometric_ratio(scaled, test, base).interval(0.9))
     except NotCalculated as reason:
-        return Row((label, Cell(f"Not calculated. {reason}", tone=Tone.UNKNOWN), *[Cell("")] * 3), 1)
+        return Row((label, not_calculated_cell(reason), *[Cell("")] * 3), 1)
     estimate = mean_difference({name: own.AVAL.to_numpy() for name, own in groups.items()}, test, base)
     found, unit = estimate.interval(0.95), groups[test].AVALU.iloc[0]
     value, low, high = (
         amount(scope.data.study.pk, each, unit) for each in (found.value, found.low, found.high)
     )
     cells = [Cell(f"{fixed(r.value, 3)} ({fixed(r.low, 2)} to {fixed(r.high, 2)})", r.value) for r in ratios]
-    p = Cell("<0.0001" if estimate.p < 1e-4 else fixed(estimate.p, 4), estimate.p)
+    p = p_cell(estimate.p)
     return Row((label, Cell(f"{value} ({low} to {high})"), p, *cells, *[Cell("")] * (2 - len(cells))), 1)

@@ -82,6 +82,12 @@ def series_of(scope: Scope) -> Series:
     return Series(name, samples[samples.ACTIVE], values, [group for group in groups if group[1]])
 
 
+def first_dose_parameters(scope: Scope) -> pd.DataFrame:
+    """The PK `parameters` of the main analyte."""
+    found = parameters(scope.data, scope.rulings)
+    return found[(found.DOSENO == 1) & (next(iter(analytes(scope.data)), "") == found.ANALYTE)]
+
+
 def arms_of(scope: Scope) -> tuple[str, ...]:
     study = scope.data.study
     return (study.level(study.cohort(scope.cohort).dose_level).arm,) if scope.cohort else study.arms

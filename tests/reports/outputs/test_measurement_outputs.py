@@ -2,14 +2,12 @@ from math import isnan
 
 import pytest
 
-from analytics.gate.record import CommitteeRecord
 from reports.catalogue import catalogue
 from reports.charts import Chart, Line
 from reports.results import NotAssessed, Table, Tone
-from reports.scope import Group, Scope
 from reports.selection import result_of
 from tests.measurements import results_data
-from tests.reports.results import result, texts
+from tests.reports.results import result, scope_of, texts
 
 OUTPUTS = [entry for entry in catalogue().values() if ".outputs.measurements." in entry.compute.__module__]
 COHORTS = dict.fromkeys("ABCD", "1")
@@ -58,7 +56,7 @@ FA = "TEST|OBJ|VALUE|UNIT\nLDIAM|ERYTHEMA|6|cm"
 
 
 def cohort_scope(data, participants="ABCD"):
-    return Scope(data, CommitteeRecord(), "1", tuple(participants), (Group("Cohort 1", tuple(participants)),))
+    return scope_of(data, participants, "1", "Cohort 1")
 
 
 @pytest.fixture(scope="module")
@@ -83,7 +81,7 @@ def test_the_grid_of_worst_grades_shows_what_is_unknown(scope):
 def test_the_grid_leads_with_a_death_and_tells_of_a_serious_event_of_low_grade():
     ae = "USUBJID|AETERM|AESTDTC|AETOXGR|AESER\nA|Rash|2026-01-11|4|N\nB|Syncope|2026-01-11|2|Y"
     ds = "USUBJID|DSDECOD|DSSTDTC\nC|DEATH|2026-01-20"
-    rows = result(cohort_scope(results_data(COHORTS, ae=ae, ds=ds)), "worst-grades").rows
+    rows = result("worst-grades", cohort_scope(results_data(COHORTS, ae=ae, ds=ds))).rows
     assert [(row.cells[0].text, row.cells[1].text, row.cells[1].tone) for row in rows] == [
         ("C", "Death", Tone.ALERT),
         ("A", "Grade 4: Rash", Tone.PLAIN),

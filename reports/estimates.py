@@ -3,21 +3,13 @@
 from collections.abc import Iterable
 from functools import wraps
 
-import pandas as pd
-
-from analytics.pk.concentrations import analytes
-from analytics.pk.parameters import parameters
 from analytics.statistics.estimates import Interval, NotCalculated
 from analytics.wording import fixed
 from reports.catalogue import Compute, Result
 from reports.results import Cell, Paragraph, Prose, Tone
 from reports.scope import Scope
 
-
-def first_dose_parameters(scope: Scope) -> pd.DataFrame:
-    """The PK `parameters` of the main analyte."""
-    found = parameters(scope.data, scope.rulings)
-    return found[(found.DOSENO == 1) & (next(iter(analytes(scope.data)), "") == found.ANALYTE)]
+_LEAST_P = 0.0001
 
 
 def or_not_calculated(compute: Compute) -> Compute:
@@ -42,7 +34,7 @@ def interval_cell(found: Interval, decimals: int) -> Cell:
 
 
 def p_cell(p: float) -> Cell:
-    return Cell("<0.0001" if p < 0.0001 else fixed(p, 4), p)
+    return Cell(f"<{_LEAST_P}" if p < _LEAST_P else fixed(p, 4), p)
 
 
 def n_cell(participants: Iterable[str], records: Iterable[str] = ()) -> Cell:
