@@ -17,13 +17,15 @@ from reports.results import Prose, Tone
 _REASONS = 260  # characters, which is what the first screen has room for
 
 
-def verdict(visit: Visit) -> Content:
+def verdict(visit: Visit, in_full: bool = False) -> Content:
+    """Whoever signs gets the reasons `in_full`."""
     result = result_on(visit, "recommendation")
     if not isinstance(result, Prose):
         return card("Recommendation", *result_view(visit, result), tone=Tone.UNKNOWN)
     headline, *rest = result.paragraphs
     reasons = [html.Li(reason.text) for reason in rest]
     shown = max(1, sum(length <= _REASONS for length in accumulate(len(reason.text) for reason in rest)))
+    shown = len(reasons) if in_full else shown
     folded = reasons[shown:]
     return html.Section(
         [

@@ -158,7 +158,10 @@ def _require_unchanged(site: Site, seen: Reading) -> None:
         changes = (f"{entry.by.name}: {entry.open_summary.rstrip('.')}." for entry in since)
         raise EvidenceChanged(
             "\n".join(
-                ("Nothing was signed, because the evidence has changed. Review it again first.", *changes)
+                (
+                    "Nothing was signed, because the evidence has changed. Reload the page to review it again.",
+                    *changes,
+                )
             )
         )
 

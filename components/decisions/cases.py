@@ -17,7 +17,7 @@ from components.forms import Done, Entries, action, form
 from components.outputs.cards import scope_of
 from components.records import opener, participant_link
 from components.visit import Visit
-from components.widgets import Content, badge, card, columns, disclosure, muted, notice, stack
+from components.widgets import Content, badge, card, columns, disclosure, facts, muted, notice, stack
 from reports.outputs.dose_finding.what_if import advice_if, open_cases
 from reports.outputs.gate.cells import case_tone, stamped
 from review import adjudication
@@ -117,11 +117,12 @@ def _verdict_form(visit: Visit, case: Case) -> Content:
     verdicts = {"confirm": "It is a DLT", "reject": "It is not a DLT"}
     if case.stopping_rule:
         verdicts = {"confirm": f'It counts for "{case.stopping_rule}"', "reject": "It does not count"}
-    labels = {key: [text, _effect(visit, case, key == "confirm")] for key, text in verdicts.items()}
+    effects = {key: _effect(visit, case, key == "confirm") for key in verdicts}
     if not visit.may(Permission.ADJUDICATE):
-        effects = [html.P(label, className="effect") for label in labels.values()]
+        both = facts({"If it is confirmed": effects["confirm"], "If it is rejected": effects["reject"]})
         who = muted("The principal investigator or the medical monitor gives the verdict.")
-        return stack(*effects, who) if case.awaits_verdict else None
+        return stack(both, who) if case.awaits_verdict else None
+    labels = {key: [text, html.Small(effects[key])] for key, text in verdicts.items()}
     answer = form(
         adjudicate,
         "Record the verdict",
@@ -134,7 +135,7 @@ def _verdict_form(visit: Visit, case: Case) -> Content:
     return answer if case.awaits_verdict else disclosure("Change the verdict", answer)
 
 
-def _effect(visit: Visit, case: Case, confirmed: bool) -> Component | None:
+def _effect(visit: Visit, case: Case, confirmed: bool) -> str | None:
     if not case.awaits_verdict:
         return None
-    return html.Small(f"The recommendation would be: {advice_if(scope_of(visit), case, confirmed)}")
+    return f"The recommendation would be: {advice_if(scope_of(visit), case, confirmed)}"

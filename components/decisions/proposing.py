@@ -98,7 +98,11 @@ def _particulars(visit: Visit, offered: Options, possible: Sequence[Option]) -> 
     if offered.pauses:
         pauses = {pause.key: pause.text for pause in offered.pauses}
         lifting = [option for option in possible if option.goes_on or option.choice is Choice.COMPLETE]
-        parts.append(_only_for(lifting, fields.checkboxes("lifts", "Lift the pause", pauses)))
+        parts.append(
+            _only_for(
+                lifting, fields.checkboxes("lifts", "Lift the pause, which dosing needs to go on", pauses)
+            )
+        )
     if offered.open_items:
         answers = [
             fields.long_text(_ANSWER + item.key, item.title, hint=item.text, rows=2)

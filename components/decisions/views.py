@@ -50,7 +50,8 @@ def brief(visit: Visit, signed: SignedDecision) -> Component:
                 f"Signed by {signers_of(signed)}. ",
                 html.A("Open the record", href=record_href(visit, signed)),
             ),
-        ]
+        ],
+        className="signed",
     )
 
 

@@ -17,7 +17,18 @@ from components.decisions.signing import cosigning
 from components.decisions.views import brief, grounds, record_href, signers_of, standing_badge
 from components.routing import page
 from components.visit import Visit
-from components.widgets import Content, badge, button_link, card, facts, heading, plain_table, row, stack
+from components.widgets import (
+    Content,
+    badge,
+    button_link,
+    card,
+    facts,
+    heading,
+    muted,
+    plain_table,
+    row,
+    stack,
+)
 from reports.summary_text import summary_lines
 from review.committee.meeting_record import item_of
 from review.decisions import SignedDecision, decisions_of
@@ -37,23 +48,13 @@ def decisions(visit: Visit) -> Content:
         if cohort_id not in proposed
     ]
     authorised = authorisations_by_decision(visit)
-    rows = [
-        [
-            signed.decision.number if signed.decision else "",
-            [html.A(signed.motion.text, href=record_href(visit, signed)), *grounds(signed)],
-            standing_badge(signed),
-            signers_of(signed),
-            signed.motion.cut.number,
-            pharmacy_badge(authorised.get(signed.id)),
-        ]
-        for signed in reversed(made)
-    ]
-    titles = ("Number", "Decision", "Standing", "Signed by", "Data cut", "Pharmacy")
+    rows = [_row(visit, signed, pharmacy_badge(authorised.get(signed.id))) for signed in reversed(made)]
+    titles = ("Number", "Decision", "Standing")
     return [
         heading("Decisions", "Each stays as it was signed. A correction is a new decision."),
         *(_awaiting(visit, signed) for signed in made if signed.awaits),
         card("Changed since signing", stack(*changes)) if changes else None,
-        card("Still to decide", row(*due)) if due else None,
+        card("Open for a decision", row(*due)) if due else None,
         card("All decisions", plain_table(titles, rows, "No decision has been signed yet.")),
     ]
 
@@ -90,6 +91,18 @@ def decision(visit: Visit) -> Content:
         card("Signatures", plain_table(("Name", "Role", "Date and time", "Meaning"), signatures, "")),
         card("Results as signed", plain_table(("Subject", "Result"), results, "")),
     ]
+
+
+def _row(visit: Visit, signed: SignedDecision, pharmacy: Content) -> list[Content]:
+    about = [
+        html.A(html.Strong(signed.motion.text), href=record_href(visit, signed)),
+        *grounds(signed),
+        muted(f"Signed by {signers_of(signed)}, on data cut {signed.motion.cut.number}."),
+    ]
+    standing = stack(
+        html.P(standing_badge(signed)), None if pharmacy is None else muted("Pharmacy: ", pharmacy)
+    )
+    return [signed.decision.number if signed.decision else "", about, standing]
 
 
 def _due(visit: Visit, cohort_id: str, sentinel: bool) -> Component:

@@ -29,7 +29,7 @@ def escalation(visit: Visit) -> Content:
         evidence[1:1] = [glance_card(visit, "findings"), checks.pop(0)]
     return [
         cohort_heading(visit, f"Decision after {visit.cohort.label}", _first(visit), to_the_decision()),
-        verdict(visit),
+        verdict(visit, in_full=True),
         deciding(evidence, decision_card(visit, sentinel=False), checks),
         *section_cards(visit, Section.ESCALATION, without=_BESIDE_THE_DECISION),
     ]

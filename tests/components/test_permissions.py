@@ -70,8 +70,8 @@ ACTIONS = {
     "my_account.remove_second_factor": Row(ANYONE, {"code": "{code}"}),
     "members.confirm": Row(set(MEMBERS), {"username": "reset", "seen": "{seen}", "spoken": "yes"}),
     # Deciding
-    "adjudication.adjudicate": Row(
-        CLINICIANS, {"case": "{case}", "fingerprint": "{fingerprint}", "verdict": "reject"}
+    "components.decisions.cases.adjudicate": Row(
+        CLINICIANS, {"cohort": "1", "case": "{case}", "fingerprint": "{fingerprint}", "verdict": "reject"}
     ),
     "adjudication.exclude": Row(CLINICIANS, {"participant": "S-1", "ruling": "exclude"}),
     "components.decisions.findings.acknowledge": Row(CLINICIANS, {"cohort": "1", "finding": "{finding}"}),

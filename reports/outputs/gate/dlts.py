@@ -93,7 +93,7 @@ def dlt_windows(scope: Scope) -> Chart:
         f"Each bar is the time followed. The line ends the window of {counted(length, 'day')} in which a "
         "dose-limiting toxicity (DLT) counts.",
     )
-    return Chart((panel,) if own else (), summary, "Nobody has been dosed.", footnotes=notes)
+    return Chart((panel,) if own else (), summary, "Nobody has been dosed.", footnotes=notes if own else ())
 
 
 def _lanes(own: Sequence[Window], cases: Sequence[Case]) -> Iterator[Mark]:

@@ -131,8 +131,14 @@ def sentinel_timeline(scope: Scope) -> Chart:
     )
     summary = f"{counted(len(shown), 'observation')} of the sentinels, {sum(e.notable for e in shown)} of them notable."
     notes = ["The grey hours lie after the cut-off."] * any(len(panel.references) > 1 for panel in panels)
-    notes += ["Later observations, and any without a time, are not drawn."] * (len(shown) < len(seen))
-    return Chart(panels, summary, _NOBODY, shared_x=True, footnotes=tuple(notes))
+    if left_out := len(seen) - len(shown):
+        flagged = sum(entry.notable for entry in seen) - sum(entry.notable for entry in shown)
+        notes.append(
+            f"Not drawn, being later or without a time: {counted(left_out, 'observation')}, "
+            f"of which {flagged or 'none'} flagged."
+        )
+    empty = "Nothing with a time is recorded in the first hours." if own else _NOBODY
+    return Chart(panels if shown else (), summary, empty, shared_x=True, footnotes=tuple(notes))
 
 
 def _hours(scope: Scope) -> float:

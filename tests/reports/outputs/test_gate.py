@@ -113,6 +113,12 @@ def test_a_reaction_at_a_sentinels_injection_site_is_flagged(test, answer, unit,
     assert [row[2] for row in rows(trial(study=RULES, fa=[about | found]), "sentinel-flags")] == flagged
 
 
+def test_the_first_hours_never_look_empty_of_an_event_that_has_no_time():
+    chart = result(trial(study=RULES, ae=[event("101", day=1)], vs=None), "sentinel-timeline")
+    assert not chart.panels
+    assert "1 observation, of which 1 flagged" in chart.footnotes[-1]
+
+
 def test_dlt_counts_and_the_dose_determining_set(data):
     assert rows(data, "dlt-counts")[1][2:] == ["4", "2", "1/2 (50.0%)", "1", "1", "1"]
     assert [row[3] for row in rows(data, "dose-determining-set", "2")] == [
