@@ -62,6 +62,12 @@ def cell_swatch(cell: Cell) -> Swatch:
     return TONES[cell.tone] if cell.grade is None else grade_swatch(cell.grade)
 
 
+def printed_fill(cell: Cell) -> str | None:
+    """On paper, only a cell that has something to say is shaded."""
+    plain = cell.grade == 0 or (cell.grade is None and cell.tone in (Tone.PLAIN, Tone.MUTED))
+    return None if plain else cell_swatch(cell).fill
+
+
 def mark_swatch(mark: Mark) -> Swatch:
     """The colours of a mark that is an area with text on it, such as a heat cell or a box."""
     if mark.grade is not None:

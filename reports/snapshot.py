@@ -7,12 +7,19 @@ from analytics.gate.review import review_cohort
 from analytics.wording import counted, day_and_time, listed
 from reports.catalogue import Section, outputs_in
 from reports.committee.proceedings import Proceedings
-from reports.paper.document import Block, Callout, Chapter, Document, Facts
+from reports.paper.abbreviations import with_abbreviations
+from reports.paper.document import Block, Chapter, Document, Facts
 from reports.paper.summary import fit_summary
-from reports.results import Paragraph, Prose
 from reports.scope import Scope
 from reports.selection import cohort_scope, study_scope
-from reports.snapshot_decisions import NO_DECISION, advice, advice_as_signed, decision_block, decisions_table
+from reports.snapshot_decisions import (
+    advice,
+    advice_as_signed,
+    awaits_release,
+    decision_block,
+    decisions_table,
+    undecided,
+)
 from reports.snapshot_sections import SECTIONS, blocks_of, chosen_outputs, sections_named
 from review.decisions import SignedDecision
 from review.reading import Reading
@@ -52,7 +59,7 @@ def snapshot_document(
     overview, *sections = _chapters([Section.SUMMARY, *sections_named(order.sections)], scope, order, report)
     summary, in_full = fit_summary([*opening, *overview.blocks])
     signed = Chapter("Signed decisions", tuple(decision_block(study, decision) for decision in further))
-    return Document(
+    document = Document(
         study=study.id,
         study_title=study.title,
         title=f"Safety review of {subject}",
@@ -68,6 +75,7 @@ def snapshot_document(
         unblinded=reading.restricted,
         simulated=study.simulated,
     )
+    return with_abbreviations(document)
 
 
 def _openings(
@@ -77,22 +85,20 @@ def _openings(
     study, cohort = reading.study, snapshot.request.order.cohort
     if cohort is None:
         awaiting = ladder(reading.data, reading.record).awaiting_decision
-        blocks = [
-            Block(f"Recommendation after {study.cohort(id).label}", _advice(reading, id)) for id in awaiting
-        ]
+        blocks = [advice(review_cohort(reading.data, reading.record, id), named=True) for id in awaiting]
         return [*blocks, Block("Decisions", decisions_table(study, decisions))], decisions
-    if not decisions:
-        unsigned = Block("Decision", Prose((Paragraph(NO_DECISION),)))
-        return [Block("Recommendation", _advice(reading, cohort)), unsigned], ()
     recorded = [d for d in decisions if d.decision and d.decision.number == snapshot.request.decision]
-    leading = (recorded or decisions)[-1]
-    shown = advice_as_signed(leading) if recorded else _advice(reading, cohort)
-    further = [decision for decision in decisions if decision is not leading]
-    return [Block("Recommendation", shown), decision_block(study, leading)], further
-
-
-def _advice(reading: Reading, cohort: str) -> Callout:
-    return advice(review_cohort(reading.data, reading.record, cohort).recommendation)
+    if recorded:
+        shown, leading = advice_as_signed(recorded[0]), recorded
+    else:
+        review = review_cohort(reading.data, reading.record, cohort)
+        # Under the advice to escalate, the signature of a sentinel release would read as its approval.
+        leading = [d for d in decisions if d.motion.proposal.choice.is_sentinel == awaits_release(review)][
+            -1:
+        ]
+        shown = advice(review)
+    further = [decision for decision in decisions if decision not in leading]
+    return [shown, decision_block(study, leading[0]) if leading else undecided(bool(further))], further
 
 
 def _chapters(
@@ -121,6 +127,7 @@ def _cover(
         (
             subject,
             ("Blinding", _BLINDING.get(reading.blinding, reading.blinding)),
+            *proceedings.unblinded,
             ("Data cut", f"{cut.number}, imported {day_and_time(cut.imported_at)} by {cut.imported_by}"),
             ("Cut-off", f"{day_and_time(cut.cutoff)} (site time, {study.timezone})"),
             ("Fingerprint of the cut", cut.fingerprint),

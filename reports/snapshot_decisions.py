@@ -4,25 +4,60 @@ import json
 from collections.abc import Iterator, Sequence
 
 from analytics.designs.trial import Action
-from analytics.gate.results import Recommendation
+from analytics.gate.results import CohortReview, SentinelStatus
 from analytics.study.definition import Study
 from analytics.wording import day_and_time, listed
+from reports.committee.frame import signed_by
+from reports.outputs.gate.sentinels import STATUS_TONES
 from reports.outputs.gate.summary import ACTION_TONES
 from reports.paper.document import Block, Callout, Facts
-from reports.results import Cell, Column, Row, Table
+from reports.results import Cell, Column, Paragraph, Prose, Row, Table
 from review.decisions import SignedDecision
 
-NO_DECISION = "No decision has been signed."
+_NO_DECISION = "No decision has been signed."
+_ADVICE_ONLY = "This is advice. The committee decides."
 
 
-def advice(recommendation: Recommendation) -> Callout:
-    return _advice(recommendation.action, recommendation.headline, recommendation.reasons)
+def awaits_release(review: CohortReview) -> bool:
+    """Whether the question before the committee is the sentinels' release, and not yet the next dose."""
+    over = (SentinelStatus.NOT_STARTED, SentinelStatus.RELEASED)
+    sentinel = review.sentinel
+    if sentinel is None or sentinel.status in over or review.decision:
+        return False
+    halted = review.recommendation.action in (Action.PAUSE, Action.STOP, Action.DEESCALATE)
+    return not halted and len(review.dosed) <= len(sentinel.sentinels)
 
 
-def advice_as_signed(signed: SignedDecision) -> Callout:
+def advice(review: CohortReview, named: bool = False) -> Block:
+    """`named` puts the cohort in the title."""
+    advised, sentinel, label = review.recommendation, review.sentinel, review.cohort.label
+    if sentinel and awaits_release(review):
+        points = (
+            *(f"Caution: {text}" for text in sentinel.cautions),
+            f"On the next dose: {advised.headline}",
+        )
+        callout = Callout(sentinel.headline, points, STATUS_TONES[sentinel.status])
+        return Block("Sentinel release" + f" of {label}" * named, callout, _ADVICE_ONLY)
+    callout = Callout(advised.headline, advised.reasons, ACTION_TONES[advised.action])
+    return Block("Recommendation" + f" after {label}" * named, callout, _ADVICE_ONLY)
+
+
+def advice_as_signed(signed: SignedDecision) -> Block:
     """In the words that were on the signer's screen."""
-    shown = json.loads(signed.motion.results)["recommendation"]
-    return _advice(Action(shown["action"]), shown["headline"], shown["reasons"])
+    shown = json.loads(signed.motion.results)
+    advised, sentinel = shown["recommendation"], shown["sentinel"]
+    if signed.motion.proposal.choice.is_sentinel and sentinel:
+        points = (f"On the next dose: {advised['headline']}",)
+        tone = STATUS_TONES[SentinelStatus(sentinel["status"])]
+        return Block("Sentinel release", Callout(sentinel["headline"], points, tone))
+    tone = ACTION_TONES[Action(advised["action"])]
+    return Block("Recommendation", Callout(advised["headline"], tuple(advised["reasons"]), tone))
+
+
+def undecided(others: bool) -> Block:
+    """`others` were signed on this cohort, on another question."""
+    text = "No decision on this has been signed. The cohort’s other decisions are under “Signed decisions”."
+    return Block("Decision", Prose((Paragraph(text if others else _NO_DECISION),)))
 
 
 def decision_block(study: Study, signed: SignedDecision) -> Block:
@@ -44,11 +79,7 @@ def decisions_table(study: Study, decisions: Sequence[SignedDecision]) -> Table:
         for signed in reversed(decisions)
     )
     columns = tuple(map(Column, ("Cohort", "Decision", "Standing", "Signed by", "Last signed")))
-    return Table(columns, tuple(Row(tuple(map(Cell, row))) for row in rows), NO_DECISION)
-
-
-def _advice(action: Action, headline: str, reasons: Sequence[str]) -> Callout:
-    return Callout(headline, tuple(reasons), ACTION_TONES[action])
+    return Table(columns, tuple(Row(tuple(map(Cell, row))) for row in rows), _NO_DECISION)
 
 
 def _facts(signed: SignedDecision) -> Iterator[tuple[str, str]]:
@@ -58,11 +89,9 @@ def _facts(signed: SignedDecision) -> Iterator[tuple[str, str]]:
     yield "Decision", motion.text
     yield "Standing", _standing(signed)
     for given in signed.signatures:
-        by = given.by
-        yield "Signed by", f"{by.name} ({by.role.lower()}), {day_and_time(by.at)}\nMeaning: {given.meaning}"
+        yield "Signed by", f"{signed_by(given.by)}\nMeaning: {given.meaning}"
     if signed.dissent:
-        by = signed.dissent.by
-        yield "Declined by", f"{by.name} ({by.role.lower()}), {day_and_time(by.at)}\n{signed.dissent.reason}"
+        yield "Declined by", f"{signed_by(signed.dissent.by)}\n{signed.dissent.reason}"
     if motion.proposal.reason:
         yield "Reason given", motion.proposal.reason
     yield "Shown when signed", (sentinel or shown["recommendation"])["headline"]

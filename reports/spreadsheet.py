@@ -3,7 +3,9 @@
 import csv
 import io
 import re
+from collections.abc import Iterable, Sequence
 from datetime import datetime
+from textwrap import wrap
 from typing import Any
 
 import pandas as pd
@@ -19,6 +21,8 @@ _NOT_IN_SHEET_NAME = re.compile(r"[\[\]:*?/\\'\x00-\x1f\s]+")
 _LONGEST_SHEET_NAME = 31
 _LONGEST_CELL = 32_000
 _NARROWEST, _WIDEST = 10, 60  # characters
+LINE_HEIGHT, _HIGHEST_ROW = 15, 409  # points
+_A4 = 9
 
 
 def as_csv(table: Table) -> bytes:
@@ -47,7 +51,7 @@ def as_xlsx(title: str, table: Table) -> bytes:
     sheet = book.add_sheet(title)
     sheet.line(title, bold=True, font_size=13)
     sheet.skip()
-    sheet.table(table, alone=True)
+    sheet.table(table)
     return book.content()
 
 
@@ -92,9 +96,11 @@ class Sheet:
         self.book = book
         self.worksheet = worksheet
         self.row = 0
-        self._widths: dict[int, int] = {}
+        self._widths: Sequence[int] = ()
         worksheet.hide_gridlines(2)
+        worksheet.set_paper(_A4)
         worksheet.set_landscape()
+        worksheet.set_footer("&RPage &P of &N")
         worksheet.fit_to_pages(1, 0)
 
     def skip(self, rows: int = 1) -> None:
@@ -102,6 +108,8 @@ class Sheet:
 
     def line(self, text: str, **style: object) -> None:
         self.text(0, text, **style)
+        if "bold" in style and "font_size" in style:
+            self.worksheet.set_row(self.row, 1.5 * LINE_HEIGHT)
         self.skip()
 
     def text(self, column: int, text: str, **style: object) -> None:
@@ -123,29 +131,35 @@ class Sheet:
         self.worksheet.set_header(f"&C&B{warning}")
         self.line(warning, **style)
 
-    def widen(self, column: int, characters: int) -> None:
-        width = min(max(characters + 2, _NARROWEST, self._widths.get(column, 0)), _WIDEST)
-        self._widths[column] = width
-        self.worksheet.set_column(column, column, width)
+    def set_widths(self, characters: Sequence[int]) -> None:
+        self._widths = characters
+        for column, width in enumerate(characters):
+            self.worksheet.set_column(column, column, width)
 
-    def table(self, table: Table, *, alone: bool = False) -> None:
-        """A table that is `alone` on its sheet keeps its headings in view, and a listing gets filters."""
+    def fit_row(self, texts: Iterable[str], widths: Iterable[int] | None = None) -> None:
+        """Make the row as high as its wrapped texts, which not every spreadsheet program does by itself."""
+        cells = zip(texts, widths or self._widths, strict=False)
+        if (lines := max((_lines(text, width - 2) for text, width in cells), default=1)) > 1:
+            self.worksheet.set_row(self.row, min(lines * LINE_HEIGHT, _HIGHEST_ROW))
+
+    def table(self, table: Table) -> None:
+        """The headings stay in view, and a listing gets filters."""
+        self.set_widths([_width(table, index) for index in range(len(table.columns))])
+        first = self.row
         self._headings(table.columns)
         headings = self.row - 1
         for row in table.rows:
             for index, (column, cell) in enumerate(zip(table.columns, row.cells, strict=False)):
                 self._cell(index, column, cell, row)
+            self.fit_row(cell.text for cell in row.cells if len(row.cells) > 1)
             self.skip()
-        if not table.rows:
-            self.line(table.empty, italic=True)
-        elif alone:
+        if table.rows:
             self.worksheet.freeze_panes(headings + 1, 1)
-            self.worksheet.repeat_rows(headings)
+            self.worksheet.repeat_rows(first, headings)
             if table.listing:
                 self.worksheet.autofilter(headings, 0, self.row - 1, len(table.columns) - 1)
-        for index, column in enumerate(table.columns):
-            lengths = (len(row.cells[index].text) for row in table.rows if index < len(row.cells))
-            self.widen(index, max(min(len(column.title), 22), max(lengths, default=0)) + 2)
+        else:
+            self.line(table.empty, italic=True)
         self.footnotes(table.footnotes)
 
     def footnotes(self, footnotes: tuple[str, ...]) -> None:
@@ -156,15 +170,18 @@ class Sheet:
     def _headings(self, columns: tuple[Column, ...]) -> None:
         style = {"bold": True, "bg_color": palette.SURFACE, "text_wrap": True}
         if any(column.group for column in columns):
-            first = 0
+            first, widths = 0, []
             for group, span in column_groups(columns):
                 if span > 1:
                     self.worksheet.merge_range(self.row, first, self.row, first + span - 1, "")
                 self.text(first, group, align="center", **style)
+                widths.append(sum(self._widths[first : first + span]))
                 first += span
+            self.fit_row((group for group, _ in column_groups(columns)), widths)
             self.skip()
         for index, column in enumerate(columns):
             self.text(index, column.title, bottom=1, align="right" if column.numeric else "left", **style)
+        self.fit_row(column.title for column in columns)
         self.skip()
 
     def _cell(self, index: int, column: Column, cell: Cell, row: Row) -> None:
@@ -188,3 +205,13 @@ class Sheet:
             )
         else:
             self.text(index, cell.text, **style)
+
+
+def _width(table: Table, index: int) -> int:
+    rows = (row for row in table.rows if index < len(row.cells))
+    longest = max((len(row.cells[index].text) + 2 * row.indent * (not index) for row in rows), default=0)
+    return min(max(min(len(table.columns[index].title), 22) + 4, longest + 4, _NARROWEST), _WIDEST)
+
+
+def _lines(text: str, width: int) -> int:
+    return sum(len(wrap(line, width)) if len(line) > width else 1 for line in text.split("\n"))

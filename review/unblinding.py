@@ -79,7 +79,16 @@ class Unblinding:
 
 def unblindings(site: Site, actor: Actor, study_id: str, up_to: int | None = None) -> list[Unblinding]:
     """Oldest first. Every member sees that each happened, and none of this holds a treatment."""
-    access = require(site, actor, study_id, Permission.READ)
+    return _unblindings(site, require(site, actor, study_id, Permission.READ), study_id, up_to)
+
+
+def single_unblindings(site: Site, reading: Reading, up_to: int) -> list[Unblinding]:
+    """Those of one participant that had been carried out by this entry of the journal."""
+    known = _unblindings(site, reading.access, reading.study.id, up_to)
+    return [each for each in known if each.state is State.DONE and each.asked.act.participant]
+
+
+def _unblindings(site: Site, access: Access, study_id: str, up_to: int | None) -> list[Unblinding]:
     requests = journal.read(site, REQUEST, study_id, up_to)
     if not requests:
         return []
@@ -95,7 +104,9 @@ def unblindings(site: Site, actor: Actor, study_id: str, up_to: int | None = Non
         return State.LAPSED if locked or overtaken else State.AWAITING
 
     def reasons_shown(asked: Entry[Request]) -> bool:
-        named = bool(access.roles) and actor.username in (person.username for person in asked.act.named)
+        named = bool(access.roles) and access.actor.username in (
+            person.username for person in asked.act.named
+        )
         party = access.may(Permission.UNBLIND) or access.may(Permission.SEE_ALLOCATION)
         return named or party or locked or asked.act.participant is None
 

@@ -19,6 +19,7 @@ from review.committee.meetings import ballots_on
 from review.committee.standing import horizon
 from review.reading import Reading
 from review.site import Site
+from review.unblinding import Unblinding, single_unblindings
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,13 @@ class Proceedings:
     reviewed: Sequence[Reviewed]
     threads: Sequence[Thread]
     ballots: Sequence[Ballot]
+    unblindings: Sequence[Unblinding]
+
+    @property
+    def unblinded(self) -> tuple[tuple[str, str], ...]:
+        """That single participants' blind was broken, in any cohort: never why, nor what was seen."""
+        lines = "\n".join(map(_unblinding_text, self.unblindings))
+        return (("Single unblindings", lines),) if lines else ()
 
     @property
     def facts(self) -> tuple[tuple[str, str], ...]:
@@ -58,7 +66,14 @@ def proceedings_of(site: Site, reading: Reading, cohort: str | None, up_to: int)
         marks.reviewed(site, reading, marks.marks_of(site, reading, up_to), who),
         [thread for thread in threads_of(site, reading, up_to) if thread.concerns(cohort)],
         ballots_on(site, reading, cohort, up_to),
+        single_unblindings(site, reading, up_to),
     )
+
+
+def _unblinding_text(unblinding: Unblinding) -> str:
+    asked = unblinding.asked.act
+    how = "in an emergency" if asked.emergency else "by agreement"
+    return f"{asked.subject}, {how}, on {day_and_time((unblinding.answer or unblinding.asked).at)}"
 
 
 def comments_table(threads: Sequence[Thread]) -> Table:

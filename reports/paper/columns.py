@@ -65,7 +65,7 @@ def pages_for(blocks: Iterable[Block]) -> Iterator[tuple[Block, Page]]:
 
 def parts_of(table: Table, width: float) -> list[Part]:
     needs = _needs(table)
-    selections = _selections(table, needs, width)
+    selections = _even_selections(table, needs, width)
     parts = [
         Part(
             tuple(table.columns[index] for index in chosen),
@@ -116,7 +116,14 @@ def _longest_word(text: str) -> float:
     return max(map(ems, text.split()), default=0)
 
 
-def _selections(table: Table, needs: Sequence[_Need], width: float) -> list[list[int]]:
+def _even_selections(table: Table, needs: Sequence[_Need], width: float) -> list[list[int]]:
+    """As few parts as can be, and of like width, so that no last column is left on its own."""
+    fewest = _selections(table, needs, width, width)
+    narrower = (_selections(table, needs, width, width * tenths / 10) for tenths in range(5, 10))
+    return fewest if len(fewest) == 1 else next((own for own in narrower if len(own) == len(fewest)), fewest)
+
+
+def _selections(table: Table, needs: Sequence[_Need], width: float, aim: float) -> list[list[int]]:
     """The columns of each part. Each repeats those that name the rows, and keeps a group whole if it can."""
 
     def fits(chosen: list[int], room: float = width) -> bool:
@@ -128,7 +135,7 @@ def _selections(table: Table, needs: Sequence[_Need], width: float) -> list[list
     for group, members in groupby(range(len(stub), len(needs)), lambda index: table.columns[index].group):
         run = list(members)
         for together in [run] if group and fits(stub + run) else [[index] for index in run]:
-            if selections[-1] != stub and not fits(selections[-1] + together):
+            if selections[-1] != stub and not fits(selections[-1] + together, aim):
                 selections.append(stub.copy())
             selections[-1] += together
     return selections

@@ -50,6 +50,8 @@
   header: running-head, header-ascent: 12pt, footer: running-foot, footer-descent: 18pt,
   foreground: if doc.unblinded != none { unblinded-band; watermark },
 )
+// A participant's identifier is not divided at its hyphens.
+#show regex("\\b[A-Z0-9]{2,8}(-[A-Z0-9]{1,8}){1,3}\\b"): box
 #show heading.where(level: 1): set text(size: 16pt, fill: colour.accent)
 #show heading.where(level: 1): set block(above: 28pt, below: 12pt)
 #show heading.where(level: 2): set text(size: 11pt)
@@ -68,12 +70,12 @@
   width: 100%, fill: tone(name).fill, stroke: (left: 2.5pt + tone(name).line), inset: (x: 10pt, y: 8pt), body,
 )
 
-#let table-cell(cell, bold: false, indent: 0, span: 1) = {
+#let table-cell(cell, bold: false, indent: 0, span: 1, fill: none) = {
   if type(cell) == str { cell = (text: cell, colour: none, fill: none) }
   let body = if cell.colour == none { cell.text } else { text(fill: rgb(cell.colour), cell.text) }
   table.cell(
     colspan: span,
-    ..if cell.fill != none { (fill: rgb(cell.fill)) } else if bold { (fill: colour.surface) },
+    ..if cell.fill != none { (fill: rgb(cell.fill)) } else if bold { (fill: if fill == none { colour.surface } else { fill }) },
     ..if indent > 0 { (inset: (left: size.cell_padding + indent * size.indent)) },
     if bold { strong(body) } else { body },
   )
@@ -83,7 +85,9 @@
   row.map(cell => if type(cell) == str { cell } else { table-cell(cell) })
 } else if row.cells.len() < width {
   // As a header it stays with the rows below, and is repeated where they run on to another page.
-  (table.header(level: 2 + row.indent, repeat: repeat, table-cell(row.cells.first(), bold: true, indent: row.indent, span: width)),)
+  (table.header(level: 2 + row.indent, repeat: repeat, table-cell(
+    row.cells.first(), bold: true, indent: row.indent, span: width, fill: if row.indent == 0 { colour.grid },
+  )),)
 } else {
   row.cells.enumerate().map(((x, cell)) => table-cell(cell, bold: row.heading, indent: if x == 0 { row.indent } else { 0 }))
 }
@@ -95,6 +99,8 @@
   // A row is kept on one page, unless it holds so much text that it might not fit on any.
   set table.cell(breakable: part.long_rows)
   if part.caption != "" { block(sticky: true, above: 10pt, below: 5pt, small(emph(part.caption))) }
+  // A long table does not start on the last lines of a page.
+  if not short { block(breakable: false, height: 64pt, below: 0pt); v(-64pt) }
   let rule = table.hline(stroke: 0.6pt + colour.ink)
   block(breakable: not short, sticky: noted and short, table(
     columns: part.widths.map(width => width * 1pt),
@@ -121,12 +127,14 @@
   text(fill: if lead == "" { tone(name).text } else { colour.ink }, body)
 })
 
+#let noted(it) = it.note != "" or it.footnotes.len() > 0
+
 #let kinds = (
-  "table": it => for part in it.parts { table-part(part, it.footnotes.len() > 0, it.kept-whole) },
-  "chart": it => for file in it.figures { block(sticky: file == it.figures.last() and it.footnotes.len() > 0, image(file, alt: it.text)) },
+  "table": it => for part in it.parts { table-part(part, noted(it), it.kept-whole) },
+  "chart": it => for file in it.figures { block(above: 4pt, sticky: file == it.figures.last() and noted(it), image(file, alt: it.text)) },
   "prose": it => block(width: size.measure, for parts in it.paragraphs { paragraph(..parts) }),
   "facts": it => facts(it.pairs),
-  "empty": it => par(it.text),
+  "empty": it => block(sticky: noted(it), it.text),
   "not assessed": it => panel("unknown", [*Not assessed.* #it.text]),
   "callout": it => panel(it.tone, {
     par(text(size: 12pt, weight: "bold", fill: tone(it.tone).text, it.text))
@@ -178,14 +186,15 @@
   pagebreak()
 
   heading(level: 1, outlined: false, bookmarked: true, "Contents")
-  {
+  // One column, unless that would run over to a second page.
+  columns(if doc.chapters.map(chapter => 1.4 + chapter.blocks.len()).sum() > 72 { 2 } else { 1 }, gutter: 20pt, {
     set text(size: 9pt)
     set par(leading: 3.6pt)
     show outline.entry.where(level: 1): set text(weight: "bold")
     show outline.entry.where(level: 1): set block(above: 7pt)
     set outline.entry(fill: text(fill: colour.rule, weight: "regular", repeat(gap: 2pt)[.]))
     outline(title: none, target: heading.where(numbering: "1.1"))
-  }
+  })
 
   // Chapters run on, and a new page starts only where the paper turns.
   set heading(numbering: "1.1")

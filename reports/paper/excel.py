@@ -1,4 +1,4 @@
-"""A document as a workbook: a sheet for the cover and contents, one for the summary, and one for each output."""
+"""A document as a workbook: a sheet for the cover and contents, one for the decision, and one for each output."""
 
 import io
 from math import ceil
@@ -11,10 +11,9 @@ from reports.paper.fonts import printable
 from reports.paper.page import LANDSCAPE
 from reports.paper.texts import rewritten
 from reports.results import NotAssessed, Prose, Table
-from reports.spreadsheet import Book, Sheet
+from reports.spreadsheet import LINE_HEIGHT, Book, Sheet
 
-_ROW_HEIGHT = 15  # points
-_VALUE_WIDTH = 100  # characters
+_PAIR_WIDTHS = (26, 100)  # characters
 
 
 def as_excel(document: Document) -> bytes:
@@ -24,21 +23,28 @@ def as_excel(document: Document) -> bytes:
     cover.line(document.full_title, bold=True, font_size=16)
     cover.line(document.study_title)
     cover.skip()
-    _content(cover, document.facts, alone=True)
+    _content(cover, document.facts)
     cover.footnotes(document.remarks)
     summary = _sheet(book, "Summary", document) if document.chapters else cover
     for block in document.opening:
         summary.skip()
-        _block(summary, block.title, block, alone=False)
+        # A table's columns would not suit the texts around it.
+        if isinstance(block.content, Table | Chart):
+            _linked_sheet(book, summary, block.title, block, document)
+        else:
+            _block(summary, block.title, block)
     for number, chapter in enumerate(document.chapters, 1):
         cover.skip()
         cover.line(f"{number} {chapter.title}", bold=True)
         for place, block in enumerate(chapter.blocks, 1):
-            heading = f"{number}.{place} {block.title}"
-            sheet = _sheet(book, heading, document)
-            _block(sheet, heading, block, alone=True)
-            cover.link(heading, sheet)
+            _linked_sheet(book, cover, f"{number}.{place} {block.title}", block, document)
     return book.content()
+
+
+def _linked_sheet(book: Book, linking: Sheet, heading: str, block: Block, document: Document) -> None:
+    sheet = _sheet(book, heading, document)
+    _block(sheet, heading, block)
+    linking.link(heading, sheet)
 
 
 def _sheet(book: Book, title: str, document: Document) -> Sheet:
@@ -51,41 +57,38 @@ def _sheet(book: Book, title: str, document: Document) -> Sheet:
     return sheet
 
 
-def _block(sheet: Sheet, heading: str, block: Block, alone: bool) -> None:
+def _block(sheet: Sheet, heading: str, block: Block) -> None:
     sheet.line(heading, bold=True, font_size=13)
-    _content(sheet, block.content, alone)
+    _content(sheet, block.content)
     if block.note:
         sheet.line(block.note, italic=True)
 
 
-def _content(sheet: Sheet, content: Content, alone: bool) -> None:
+def _content(sheet: Sheet, content: Content) -> None:
     match content:
         case Table():
-            sheet.table(content, alone=alone)
+            sheet.table(content)
         case Chart():
             _chart(sheet, content)
         case Prose():
-            _pairs(sheet, [(paragraph.lead, paragraph.text) for paragraph in content.paragraphs], alone)
+            _pairs(sheet, [(paragraph.lead, paragraph.text) for paragraph in content.paragraphs])
             sheet.footnotes(content.footnotes)
         case NotAssessed():
             sheet.line(f"Not assessed. {content.reason}", bold=True)
         case Facts():
-            _pairs(sheet, list(content.pairs), alone)
+            _pairs(sheet, list(content.pairs))
         case Callout():
             sheet.line(content.text, bold=True, font_color=palette.TONES[content.tone].text)
-            for point in content.points:
-                sheet.line(point, indent=1)
+            _pairs(sheet, [("", point) for point in content.points])
 
 
-def _pairs(sheet: Sheet, pairs: list[tuple[str, str]], alone: bool) -> None:
-    """Text that has a sheet to itself wraps in a wide column; among tables it runs on to the right."""
+def _pairs(sheet: Sheet, pairs: list[tuple[str, str]]) -> None:
+    sheet.set_widths(_PAIR_WIDTHS)
     for label, value in pairs:
         sheet.text(0, label, bold=True, text_wrap=True)
-        sheet.text(1, value, text_wrap=alone)
-        sheet.widen(0, len(label))
+        sheet.text(1, value, text_wrap=True)
+        sheet.fit_row((label, value))
         sheet.skip()
-    if alone:
-        sheet.worksheet.set_column(1, 1, _VALUE_WIDTH)
 
 
 def _chart(sheet: Sheet, chart: Chart) -> None:
@@ -93,5 +96,5 @@ def _chart(sheet: Sheet, chart: Chart) -> None:
     for figure in figures_of(chart, LANDSCAPE):
         picture = {"image_data": io.BytesIO(figure.png()), "description": chart.summary}
         sheet.worksheet.insert_image(sheet.row, 0, "figure.png", picture)
-        sheet.skip(ceil(figure.height / _ROW_HEIGHT) + 1)
+        sheet.skip(ceil(figure.height / LINE_HEIGHT) + 1)
     sheet.footnotes(chart.footnotes)

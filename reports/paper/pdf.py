@@ -153,9 +153,7 @@ def _cell(cell: Cell, room: float) -> str | Json:
     text = _fitted(cell.text, room)
     if cell.grade is None and cell.tone is Tone.PLAIN:
         return text
-    swatch = palette.cell_swatch(cell)
-    unfilled = cell.grade == 0 or (cell.grade is None and cell.tone is Tone.MUTED)
-    return {"text": text, "colour": swatch.text, "fill": None if unfilled else swatch.fill}
+    return {"text": text, "colour": palette.cell_swatch(cell).text, "fill": palette.printed_fill(cell)}
 
 
 def _fitted(text: str, room: float) -> str:

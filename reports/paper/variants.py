@@ -4,8 +4,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
+from analytics.wording import listed
 from reports.catalogue import Result
-from reports.charts import Chart
+from reports.charts import Chart, Panel
 from reports.results import Cell, Row, Table
 
 R = TypeVar("R", Table, Chart)
@@ -20,12 +21,19 @@ def joined(variants: Sequence[tuple[str, Result]]) -> Table | Chart | None:
     if len(tables) == len(variants) and len({table.columns for _, table in tables}) == 1:
         rows = (row for label, table in tables for row in _labelled_rows(label, table))
         return replace(tables[0][1], rows=tuple(rows), footnotes=_footnotes(tables), listing=False)
-    if len(charts) == len(variants) and all(len(chart.panels) == 1 for _, chart in charts):
-        panels = tuple(replace(chart.panels[0], title=label) for label, chart in charts)
+    if len(charts) == len(variants) and {len(chart.panels) for _, chart in charts} in ({1}, {2}):
+        panels = tuple(panel for label, chart in charts for panel in _labelled_panels(label, chart))
         crowded = any(len(panel.x.categories) > _CATEGORIES_IN_HALF_A_PAGE for panel in panels)
         summary = " ".join(dict.fromkeys(chart.summary for _, chart in charts))
         return Chart(panels, summary, columns=1 if crowded else 2, footnotes=_footnotes(charts))
     return None
+
+
+def _labelled_panels(label: str, chart: Chart) -> Iterable[Panel]:
+    """A pair of panels stands side by side, and each keeps what its own title adds to the label."""
+    for panel in chart.panels:
+        own = panel.title if len(chart.panels) > 1 else ""
+        yield replace(panel, title=own if label in own else ": ".join(filter(None, (label, own))))
 
 
 def _labelled_rows(label: str, table: Table) -> Iterable[Row]:
@@ -34,10 +42,11 @@ def _labelled_rows(label: str, table: Table) -> Iterable[Row]:
 
 
 def _footnotes(variants: Sequence[tuple[str, R]]) -> tuple[str, ...]:
-    """Those of all once, and each of the others under its variant's name."""
-    notes = (
-        note if all(note in other.footnotes for _, other in variants) else f"{label}: {note}"
-        for label, result in variants
-        for note in result.footnotes
+    """Each once, under the names of its variants unless it is true of all."""
+    labels: dict[str, list[str]] = {}
+    for label, result in variants:
+        for note in dict.fromkeys(result.footnotes):
+            labels.setdefault(note, []).append(label)
+    return tuple(
+        note if len(own) == len(variants) else f"{listed(own)}: {note}" for note, own in labels.items()
     )
-    return tuple(dict.fromkeys(notes))

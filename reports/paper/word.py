@@ -5,7 +5,7 @@ import zipfile
 from typing import Any
 
 import docx
-from docx.enum.section import WD_ORIENT
+from docx.enum.section import WD_ORIENT, WD_SECTION
 from docx.enum.style import WD_STYLE_TYPE
 from docx.oxml import OxmlElement
 from docx.oxml.ns import qn
@@ -64,7 +64,7 @@ def as_word(document: Document) -> bytes:
             word.turn(page, always=number == place == 1)
             if place == 1:
                 word.paragraph(f"{number} {chapter.title}", "Heading 1")
-            word.block(f"{number}.{place} {block.title}", block)
+            word.bookmark(f"output_{number}_{place}", word.block(f"{number}.{place} {block.title}", block))
     return word.content()
 
 
@@ -72,6 +72,7 @@ class _Word:
     def __init__(self, document: Document) -> None:
         self._file: Any = docx.Document()
         self._page = PORTRAIT
+        self._bookmarks = 0
         self._style_ids = {name: self._define_style(name, *look) for name, look in _STYLES.items()}
         self._style_ids["List Bullet"] = self._file.styles["List Bullet"].style_id
         self._lay_out(self._file.sections[0])
@@ -99,24 +100,38 @@ class _Word:
             self.paragraph(remark, _NOTE)
 
     def contents(self, document: Document) -> None:
-        """Without page numbers, which only Word can work out."""
+        """Links in two columns, without page numbers, which only Word can work out."""
         self.paragraph("Contents", "Heading 1").paragraph_format.page_break_before = True
+        self._columns(self._file.add_section(WD_SECTION.CONTINUOUS), 2)
         for number, chapter in enumerate(document.chapters, 1):
             self.paragraph("").add_run(f"{number} {chapter.title}").bold = True
             for place, block in enumerate(chapter.blocks, 1):
                 entry = self.paragraph(f"{number}.{place} {block.title}", TABLE_TEXT)
                 entry.paragraph_format.left_indent = Pt(12)
+                link = OxmlElement("w:hyperlink", {qn("w:anchor"): f"output_{number}_{place}"})
+                link.append(entry.runs[0]._r)
+                entry._p.append(link)
+
+    def bookmark(self, name: str, heading: Any) -> None:
+        self._bookmarks += 1
+        number = {qn("w:id"): str(self._bookmarks)}
+        heading._p.append(OxmlElement("w:bookmarkStart", number | {qn("w:name"): name}))
+        heading._p.append(OxmlElement("w:bookmarkEnd", number))
 
     def turn(self, page: Page, always: bool) -> None:
         if always or page is not self._page:
             self._page = page
-            self._lay_out(self._file.add_section())
+            section = self._file.add_section()
+            self._lay_out(section)
+            self._columns(section, 1)
 
-    def block(self, heading: str, block: Block) -> None:
-        self.paragraph(heading, "Heading 2")
+    def block(self, title: str, block: Block) -> Any:
+        """Returns its heading."""
+        heading = self.paragraph(title, "Heading 2")
         self._content(block.content)
         for note in filter(None, (block.note, *getattr(block.content, "footnotes", ()))):
             self.paragraph(note, _NOTE)
+        return heading
 
     def content(self) -> bytes:
         saved, undated = io.BytesIO(), io.BytesIO()
@@ -190,6 +205,9 @@ class _Word:
         section.left_margin = section.right_margin = Pt(SIDE_MARGIN)
         section.top_margin, section.bottom_margin = Pt(TOP_MARGIN), Pt(BOTTOM_MARGIN)
         section.header_distance = section.footer_distance = Pt(26)
+
+    def _columns(self, section: Any, count: int) -> None:
+        section._sectPr.find(qn("w:cols")).set(qn("w:num"), str(count))
 
     def _running_lines(self, document: Document) -> None:
         section = self._file.sections[0]

@@ -15,7 +15,9 @@ from reports.paper.page import CELL_PADDING, INDENT, LABEL_WIDTH
 from reports.results import Row
 
 TABLE_TEXT = "TableText"
+_STYLED = f'<w:pStyle w:val="{TABLE_TEXT}"/>'
 _TWIPS = 20  # to a point
+_ROWS_KEPT_TOGETHER = 6
 
 
 def part_table(part: Part) -> Any:
@@ -38,7 +40,10 @@ def part_table(part: Part) -> Any:
         *(_row(cells, "<w:cantSplit/><w:tblHeader/>") for cells in headings),
         *(_row(_cells(row, aligned), whole) for row in part.rows),
     ]
-    return _table(part.widths, rows)
+    # The first rows stay together, so that a table does not start on the last lines of a page.
+    leading = 0 if part.has_long_rows else min(_ROWS_KEPT_TOGETHER, len(rows) - 1)
+    kept = [row.replace(_STYLED, f"{_STYLED}<w:keepNext/>") for row in rows[:leading]]
+    return _table(part.widths, [*kept, *rows[leading:]])
 
 
 def facts_table(facts: Facts, width: float) -> Any:
@@ -56,7 +61,7 @@ def _cells(row: Row, aligned: Sequence[str]) -> Iterable[str]:
             cell.text,
             align="left" if spans_table(row) else aligned[index],
             bold=row.heading,
-            fill=swatch.fill,
+            fill=palette.printed_fill(cell) or (palette.SURFACE if row.heading else palette.PAPER),
             colour=swatch.text,
             span=len(aligned) if spans_table(row) else 1,
             indent=0 if index else row.indent,

@@ -10,6 +10,7 @@ from review import journal, snapshots
 from review.access import Role
 from review.signing import cosign, decline
 from review.snapshots import Format, Order
+from review.unblinding import ask_for_one, unblind_in_emergency
 from tests.reports.paper.samples import pdf_pages, pdf_text, text_of
 from tests.small_study import CANDIDATE, JOINT, MILD, PASSWORD, STUDY, small_study
 
@@ -125,3 +126,25 @@ def test_an_event_term_and_a_reason_stay_text_in_every_format(tmp_path):
     for format in Format:
         text = text_of(exported(study, Order("1", format, sections=())), format)
         assert term in text and reason in text, format
+
+
+def test_a_sentinel_release_never_stands_as_the_decision_on_the_next_dose(tmp_path):
+    study = small_study(tmp_path, '\n[sentinel]\nsize = 2\nhours = 48\nrequires = ["lb"]\n')
+    study.sign(Proposal("1", Choice.RELEASE, reason="Signed late."))
+    own = pdf_text(record_of_last_decision(study))
+    assert "Summary Sentinel release The sentinels have completed their observation" in own
+    summary, rest = pdf_text(exported(study)).split(" Contents ")
+    assert "Escalate to DL2" in summary and "No decision on this has been signed" in summary
+    assert "Signed by" not in summary and "1.1 Sentinel decision on Cohort 1" in rest
+
+
+def test_the_cover_says_who_was_unblinded_but_neither_why_nor_to_what(tmp_path):
+    study = small_study(tmp_path)
+    investigator = study.actors[Role.INVESTIGATOR]
+    at(study, 9, 30)
+    unblind_in_emergency(study.site, investigator, STUDY, "S-1", "Anaphylaxis.", PASSWORD)
+    ask_for_one(study.site, investigator, STUDY, "S-2", ["member"], "Not yet agreed.", PASSWORD)
+    text = pdf_text(exported(study))
+    done = "S-1 to Principal investigator, in an emergency, on 11 Mar 2026 09:30 UTC"
+    assert f"Single unblindings {done} Data cut" in text
+    assert "Anaphylaxis" not in text and "Simumab" not in text

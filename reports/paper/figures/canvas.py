@@ -32,6 +32,7 @@ _PNG_DPI = 200
 matplotlib.rcParams.update(
     {"svg.fonttype": "none", "svg.hashsalt": "cohortgate", "text.usetex": False, "path.simplify": False}
 )
+matplotlib.rcParams["hatch.linewidth"] = 0.7
 
 
 @dataclass(frozen=True)
@@ -82,12 +83,20 @@ class Canvas:
         self.line(x, y, **({"solid_capstyle": "butt"} | style))
 
     def rectangles(
-        self, x0: ArrayLike, y0: ArrayLike, x1: ArrayLike, y1: ArrayLike, fill: str, edge: str = "none"
+        self,
+        x0: ArrayLike,
+        y0: ArrayLike,
+        x1: ArrayLike,
+        y1: ArrayLike,
+        fill: str,
+        edge: str = "none",
+        hatch: str = "",
     ) -> None:
         x0, y0, x1, y1 = np.broadcast_arrays(np.atleast_1d(x0), y0, x1, y1)
         corners = np.column_stack((x0, y0, x1, y0, x1, y1, x0, y1))
         shapes: Sequence[ArrayLike] = list(corners[np.isfinite(corners).all(axis=1)].reshape(-1, 4, 2))
-        self._add(PolyCollection(shapes, facecolors=fill, edgecolors=edge, linewidths=0.5), self.clip)
+        look = {"facecolors": fill, "edgecolors": edge, "hatch": hatch or None, "hatchcolor": palette.PAPER}
+        self._add(PolyCollection(shapes, linewidths=0.5, **look), self.clip)
 
     def svg(self) -> bytes:
         return self._saved(format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))

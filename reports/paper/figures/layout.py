@@ -1,4 +1,4 @@
-"""A chart as one figure, or as several where it is higher than a page."""
+"""A chart as figures: one for each row of panels, or for as many rows on one x axis as a page holds."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -42,12 +42,13 @@ def figures_of(chart: Chart, page: Page) -> list[Canvas]:
     rows = _rows(chart, page, own_legends=not shared)
     stacked = chart.shared_x and len(rows[0].panels) == 1
     figures = []
-    for chosen in _by_page(rows, page.height - _AROUND_FIGURE - legend.height, stacked):
-        canvas = Canvas(page.width, legend.height + _height(chosen, stacked))
+    room = page.height - _AROUND_FIGURE - legend.height
+    for chosen in _by_page(rows, room) if stacked else [[row] for row in rows]:
+        canvas = Canvas(page.width, legend.height + _height(chosen))
         legend.draw(canvas, 0, 0)
         top = legend.height
         for row in chosen:
-            labelled = not stacked or row is chosen[-1]
+            labelled = row is chosen[-1]
             for index, panel in enumerate(row.panels):
                 panel.draw(canvas, index * panel.width, top + row.above, row.left, labelled)
             top += row.height(labelled)
@@ -65,6 +66,7 @@ def _rows(chart: Chart, page: Page, own_legends: bool) -> list[_Row]:
         for piece, height in _sized(panel, width, highest)
     ]
     left = max(panel.left for panel in framed)
+    left = max(panel.left_of_labels(left) for panel in framed)
     return [_Row(framed[first : first + columns], left) for first in range(0, len(framed), columns)]
 
 
@@ -86,14 +88,14 @@ def _sized(panel: Panel, width: float, highest: float) -> Iterator[tuple[Panel, 
         yield replace(panel, y=replace(panel.y, limits=(first - 0.5, first + count - 0.5))), least * count
 
 
-def _by_page(rows: Sequence[_Row], room: float, stacked: bool) -> list[list[_Row]]:
+def _by_page(rows: Sequence[_Row], room: float) -> list[list[_Row]]:
     pages = [[rows[0]]]
     for row in rows[1:]:
-        if _height([*pages[-1], row], stacked) > room:
+        if _height([*pages[-1], row]) > room:
             pages.append([])
         pages[-1].append(row)
     return pages
 
 
-def _height(rows: Sequence[_Row], stacked: bool) -> float:
-    return sum(row.height(not stacked or row is rows[-1]) for row in rows)
+def _height(rows: Sequence[_Row]) -> float:
+    return sum(row.height(row is rows[-1]) for row in rows)

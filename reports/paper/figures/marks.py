@@ -23,6 +23,15 @@ _MARKERS = {
 }
 # Groups differ in shape as well as colour, for pages printed in grey.
 _SERIES_MARKERS = "os^Dv<P"
+# Bars and spans differ in pattern, for the same reason. Those of a grade differ in darkness already.
+_SERIES_HATCHES = ("", "////", "\\\\\\\\", "||||", "xxxx", "//", "....", "\\\\")
+_TONE_HATCHES = {
+    Tone.ACCENT: "////",
+    Tone.WATCH: "||||",
+    Tone.ALERT: "xxxx",
+    Tone.UNKNOWN: "\\\\\\\\",
+    Tone.MUTED: "....",
+}
 _WIDEST_BAR, _WIDEST_BOX, _THICKEST_SPAN = 34, 20, 7
 _DASHES = (0, (4, 2.5))
 # Opacities of 15% and 80%, as the last two digits of a colour.
@@ -88,16 +97,16 @@ class Plot:
         zero = along.start if along.range.axis.log else along.at(0)
         ends = along(mark.lengths)
         if mark.horizontal:
-            self.canvas.rectangles(zero, middle - half, ends, middle + half, *_body(mark))
+            self.canvas.rectangles(zero, middle - half, ends, middle + half, *_area(mark))
         else:
-            self.canvas.rectangles(middle - half, zero, middle + half, ends, *_body(mark))
+            self.canvas.rectangles(middle - half, zero, middle + half, ends, *_area(mark))
 
     def _spans(self, mark: Spans) -> None:
         y, half = self.y(mark.y), min(self.y.spacing(mark.y) * 0.6, _THICKEST_SPAN) / 2
         start = self.x(mark.start)
         # What began and ended at once must still be seen.
         self.canvas.rectangles(
-            start, y - half, np.maximum(self.x(mark.end), start + 2), y + half, *_body(mark)
+            start, y - half, np.maximum(self.x(mark.end), start + 2), y + half, *_area(mark)
         )
 
     def _boxes(self, mark: Boxes, alike: Sequence[Boxes]) -> None:
@@ -190,12 +199,21 @@ def draw_key(canvas: Canvas, x: float, y: float, mark: Mark) -> None:
         canvas.line([x, x + KEY_WIDTH / 2, x + KEY_WIDTH], [y] * 3, markevery=[1], **_style(mark))
     else:
         swatch = palette.mark_swatch(mark)
-        colours = _body(mark) if isinstance(mark, Bars | Spans) else (swatch.fill, swatch.line)
+        colours = _area(mark) if isinstance(mark, Bars | Spans) else (swatch.fill, swatch.line)
         canvas.rectangles(x + 2, y - 3, x + KEY_WIDTH - 1, y + 3, *colours)
 
 
 def _body(mark: Mark) -> tuple[str, str]:
     return palette.mark_colour(mark), palette.mark_swatch(mark).line
+
+
+def _area(mark: Mark) -> tuple[str, str, str]:
+    """Fill, edge and hatching. What has no key in the legend needs no pattern to be matched by."""
+    if mark.grade is not None or not mark.label:
+        return *_body(mark), ""
+    if mark.series is None:
+        return *_body(mark), _TONE_HATCHES.get(mark.tone, "")
+    return *_body(mark), _SERIES_HATCHES[mark.series % len(_SERIES_HATCHES)]
 
 
 def _style(mark: Mark) -> dict[str, Any]:

@@ -15,6 +15,8 @@ _GAP = 4
 _BOLD_TITLE = 1.2
 _TICK_SPACING_X, _TICK_SPACING_Y = 40, 22
 _LONGEST_SLANTED_LABEL = 110
+# The share of its length that a slanted label reaches down, and to the left.
+_SLANT = 0.72
 
 
 def category_labels(panel: Panel, width: float) -> list[str]:
@@ -59,6 +61,14 @@ class Framed:
         labels = max((text_width(text) for _, text in self.y_ticks), default=0)
         return len(self.y_title) * LINE_HEIGHT + labels + 2 * _GAP + 2
 
+    def left_of_labels(self, left: float) -> float:
+        """`left`, or more where a slanted label of the x axis would run out of the panel."""
+        ticks, slanted = self._x_ticks(left)
+        if not slanted:
+            return left
+        x = Scale(self.x, 0, self._span(left))
+        return max(left, *(_SLANT * text_width(text) + _GAP - x.at(value) for value, text in ticks))
+
     @property
     def above(self) -> float:
         return len(self.title) * (LINE_HEIGHT + 1) + self.legend.height + 2 * _GAP
@@ -67,7 +77,7 @@ class Framed:
         """The room that the x axis's labels and title take."""
         ticks, slanted = self._x_ticks(left)
         if slanted:
-            labels = 0.72 * max(text_width(text) for _, text in ticks) + LINE_HEIGHT
+            labels = _SLANT * max(text_width(text) for _, text in ticks) + LINE_HEIGHT
         else:
             labels = max((text.count("\n") + 1 for _, text in ticks), default=0) * LINE_HEIGHT
         return labels + len(text_lines(self.panel.x.title, self._span(left))) * LINE_HEIGHT + 3 * _GAP

@@ -13,6 +13,7 @@ from reports.charts import Axis, Bars, Chart, Line, Panel, Points, Reference, Sp
 from reports.paper.figures.layout import figures_of
 from reports.paper.figures.scales import Scale, x_range, y_range
 from reports.paper.page import LANDSCAPE, PORTRAIT
+from reports.results import Tone
 from tests.reports.paper.samples import PANELS
 
 
@@ -79,3 +80,24 @@ def test_degenerate_values_still_give_a_labelled_panel(values, log):
     )
     panel = Panel(Axis("Day", log=log), Axis("ALT (U/L)", log=log), marks, (Reference(0, 40),))
     assert {"Day", "ALT (U/L)"} <= set(texts(figure_of(panel)))
+
+
+@pytest.mark.parametrize(
+    "looks",
+    [
+        pytest.param([{"series": series} for series in range(len(palette.SERIES))], id="groups"),
+        pytest.param([{"tone": tone} for tone in Tone if tone is not Tone.PLAIN], id="states"),
+    ],
+)
+def test_spans_in_one_legend_differ_in_pattern_for_grey_print(looks):
+    marks = tuple(Spans((n,), (0,), (9,), label=str(n), **look) for n, look in enumerate(looks))
+    svg = figure_of(Panel(Axis(), Axis(), marks)).svg().decode()
+    patterns = re.findall(r'<pattern .*?<path d="(.*?)"', svg, re.DOTALL)
+    assert len(set(patterns)) == len(looks) - 1  # one is solid
+
+
+def test_a_long_slanted_label_stays_inside_the_figure():
+    visits = Axis(categories=tuple(f"Day 1, {hour} h post-dose" for hour in range(14)))
+    chart = Chart((Panel(visits, Axis(), (Points((0,), (1,)),)),) * 2, "", columns=2)
+    (figure,) = figures_of(chart, PORTRAIT)
+    assert not imread(io.BytesIO(figure.png()))[:, 0, 3].any()

@@ -108,6 +108,8 @@ def test_word_has_real_headings_repeated_table_headings_and_described_pictures()
     assert [cell.text for cell in second.cells] == ["Headache", "2"]
     assert first._tr.xpath(".//w:tblHeader") and not second._tr.xpath(".//w:tblHeader")
     assert word.element.xpath("//wp:docPr/@descr") == ["ALT by day."]
+    anchors = word.element.xpath("//w:hyperlink/@w:anchor")
+    assert len(anchors) == 2 and anchors == word.element.xpath("//w:bookmarkStart/@w:name")
 
 
 def test_excel_has_a_linked_sheet_for_each_output():
@@ -118,3 +120,10 @@ def test_excel_has_a_linked_sheet_for_each_output():
     assert links == [("1.1 Output 1", "'1.1 Output 1'!A1"), ("1.2 Output 2", "'1.2 Output 2'!A1")]
     assert book["1.1 Output 1"].auto_filter.ref == "A3:A4"
     assert len(book["1.2 Output 2"]._images) == 1
+
+
+def test_excel_makes_a_row_as_high_as_its_wrapped_text_and_gives_a_summary_table_its_own_sheet():
+    findings = Block("Findings", table_of(["Term", "Why"], [["Rash", "Short."], ["Fever", "word " * 30]]))
+    document = document_of(NotAssessed("No ECG."), opening=(findings,))
+    sheet = openpyxl.load_workbook(io.BytesIO(render(document, Format.EXCEL)))["Findings"]
+    assert [sheet.row_dimensions[row].height for row in (4, 5)] == [None, 3 * 15]

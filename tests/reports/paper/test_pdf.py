@@ -9,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from analytics.refusal import Refusal
+from reports.paper.abbreviations import with_abbreviations
 from reports.paper.columns import parts_of
 from reports.paper.document import Block, Callout, Chapter, Facts
 from reports.paper.page import LANDSCAPE, PORTRAIT
@@ -132,3 +133,18 @@ def test_the_summary_keeps_to_two_pages_and_what_it_shortens_follows_in_full(con
 def test_a_summary_that_fits_is_left_alone():
     blocks = (Block("Recommendation", Callout("Escalate.", (SENTENCE,) * 3)), Block("Findings", listing(20)))
     assert fit_summary(blocks) == (blocks, ())
+
+
+def test_abbreviations_in_use_are_spelt_out_but_not_parts_of_identifiers():
+    table = table_of(["DLTs"], [["SIM-BOIN-403: ALT at 5 × ULN, ALTERED"]])
+    (block,) = with_abbreviations(document_of(table)).chapters[-1].blocks
+    assert [short for short, _ in block.content.pairs] == ["ALT", "DLT", "ULN"]
+
+
+def test_a_table_in_parts_leaves_no_column_on_its_own():
+    def sizes(count):
+        table = table_of(["Term", *["Grade"] * count], [["Headache", *["10/12"] * count]])
+        return [len(part.columns) for part in parts_of(table, LANDSCAPE.width)]
+
+    first, second = next(found for found in map(sizes, range(1, 60)) if len(found) > 1)
+    assert second > first / 2

@@ -33,3 +33,21 @@ def test_charts_become_panels_with_their_own_legends_if_a_colour_changes_its_mea
     assert [panel.title for panel in chart.panels] == ["ALT", "AST"]
     assert not one_legend_serves(chart.panels)
     assert one_legend_serves([panel_naming("101"), panel_naming("101")])
+
+
+def test_pairs_of_panels_stand_side_by_side_and_a_footnote_stands_once():
+    def pair(*titles, footnotes=()):
+        return Chart(
+            tuple(Panel(Axis(), Axis(), (), title=title) for title in titles), "", footnotes=footnotes
+        )
+
+    noted = ("Named: the highest.",)
+    chart = joined(
+        [
+            ("QT", pair("QT", "QT: around the dose", footnotes=noted)),
+            ("PR", pair("", "Percent", footnotes=noted)),
+            ("RR", pair("", "")),
+        ]
+    )
+    assert [panel.title for panel in chart.panels][:4] == ["QT", "QT: around the dose", "PR", "PR: Percent"]
+    assert (chart.columns, chart.footnotes) == (2, ("QT and PR: Named: the highest.",))
