@@ -3,8 +3,9 @@
 import re
 from dataclasses import replace
 
-from reports.paper.document import Block, Chapter, Document, Facts
+from reports.paper.document import Block, Chapter, Document
 from reports.paper.texts import rewritten
+from reports.results import Paragraph, Prose
 
 _MEANINGS = {
     "ALP": "Alkaline phosphatase",
@@ -56,8 +57,8 @@ def with_abbreviations(document: Document) -> Document:
 
     rewritten(document, note)
     used = set(_USE.findall("\n".join(texts)))
-    pairs = tuple((short, meaning) for short, meaning in _MEANINGS.items() if short in used)
-    if not pairs or not document.chapters:
+    text = " ".join(f"{short}: {meaning}." for short, meaning in _MEANINGS.items() if short in used)
+    if not text or not document.chapters:
         return document
-    chapter = Chapter("Abbreviations", (Block("Abbreviations in this snapshot", Facts(pairs)),))
+    chapter = Chapter("Abbreviations", (Block("Abbreviations in this snapshot", Prose((Paragraph(text),))),))
     return replace(document, chapters=(*document.chapters, chapter))

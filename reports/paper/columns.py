@@ -146,12 +146,13 @@ def _widths(needs: Sequence[_Need], width: float) -> tuple[float, ...]:
     if natural <= width:
         spare = (min(width, natural * _MOST_STRETCH) - natural) / len(needs)
         return tuple(need.natural + spare for need in needs)
-    # Columns that lack little get all of it; those with running text share the rest.
+    # Columns that lack little get all of it; those with running text share the rest, the longest getting most.
     widths = [need.least for need in needs]
-    waiting = sorted(range(len(needs)), key=lambda index: needs[index].natural - needs[index].least)
-    for served, index in enumerate(waiting):
-        share = (width - sum(widths)) / (len(needs) - served)
-        widths[index] += min(share, needs[index].natural - needs[index].least)
+    waiting = sorted((need.natural - need.least, index) for index, need in enumerate(needs))
+    for served, (lack, index) in enumerate(waiting):
+        spare, rest = width - sum(widths), waiting[served:]
+        little = lack <= max(spare, 0) / len(rest)
+        widths[index] += lack if little else min(lack, spare * lack / sum(each for each, _ in rest))
     return tuple(widths)
 
 

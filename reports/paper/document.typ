@@ -153,11 +153,20 @@
 // The document
 
 #let title-block(scale) = {
-  set par(spacing: 12pt * scale)
+  set par(spacing: 12pt * scale, leading: 0.5em)
   par(text(size: 16pt * scale, fill: colour.accent, weight: "bold", doc.study))
-  par(text(size: 24pt * scale, weight: "bold", doc.title))
-  if doc.study_title != "" { par(text(size: 13pt * scale, fill: colour.muted, doc.study_title)) }
+  text(size: 24pt * scale, weight: "bold", par(doc.title))
+  if doc.study_title != "" { text(size: 13pt * scale, fill: colour.muted, par(doc.study_title)) }
 }
+
+// In one column or, where that would run over the page, in two of like height.
+#let one-page(body) = layout(room => {
+  let (free, gutter) = (room.height - 40pt, 20pt)
+  let half = measure(body, width: (room.width - gutter) / 2).height / 2 + 30pt
+  if measure(body, width: room.width).height <= free { body } else {
+    block(height: if half <= free { half } else { auto }, columns(2, gutter: gutter, body))
+  }
+})
 
 #if doc.chapters.len() == 0 {
   title-block(0.8)
@@ -186,8 +195,7 @@
   pagebreak()
 
   heading(level: 1, outlined: false, bookmarked: true, "Contents")
-  // One column, unless that would run over to a second page.
-  columns(if doc.chapters.map(chapter => 1.4 + chapter.blocks.len()).sum() > 72 { 2 } else { 1 }, gutter: 20pt, {
+  one-page({
     set text(size: 9pt)
     set par(leading: 3.6pt)
     show outline.entry.where(level: 1): set text(weight: "bold")

@@ -95,8 +95,8 @@ class Canvas:
         x0, y0, x1, y1 = np.broadcast_arrays(np.atleast_1d(x0), y0, x1, y1)
         corners = np.column_stack((x0, y0, x1, y0, x1, y1, x0, y1))
         shapes: Sequence[ArrayLike] = list(corners[np.isfinite(corners).all(axis=1)].reshape(-1, 4, 2))
-        look = {"facecolors": fill, "edgecolors": edge, "hatch": hatch or None, "hatchcolor": palette.PAPER}
-        self._add(PolyCollection(shapes, linewidths=0.5, **look), self.clip)
+        look: dict[str, Any] = {"facecolors": fill, "edgecolors": edge, "hatchcolor": palette.PAPER}
+        self._add(PolyCollection(shapes, linewidths=0.5, hatch=hatch or None, **look), self.clip)
 
     def svg(self) -> bytes:
         return self._saved(format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))

@@ -138,7 +138,9 @@ def test_a_summary_that_fits_is_left_alone():
 def test_abbreviations_in_use_are_spelt_out_but_not_parts_of_identifiers():
     table = table_of(["DLTs"], [["SIM-BOIN-403: ALT at 5 × ULN, ALTERED"]])
     (block,) = with_abbreviations(document_of(table)).chapters[-1].blocks
-    assert [short for short, _ in block.content.pairs] == ["ALT", "DLT", "ULN"]
+    assert block.content.paragraphs[0].text == (
+        "ALT: Alanine aminotransferase. DLT: Dose-limiting toxicity. ULN: Upper limit of normal."
+    )
 
 
 def test_a_table_in_parts_leaves_no_column_on_its_own():
