@@ -61,8 +61,8 @@ def button_link(text: str, href: str, *, primary: bool = False) -> Component:
 
 def facts(values: Mapping[str, Content]) -> Component:
     """Labelled values."""
-    pairs = [html.Div([html.Dt(label), html.Dd(value)]) for label, value in values.items()]
-    return html.Dl(pairs, className="facts")
+    pairs = [html.Dl([html.Dt(label), html.Dd(value)]) for label, value in values.items()]
+    return html.Div(pairs, className="facts")
 
 
 def disclosure(summary: str, *content: Content, opened: bool = False) -> Component:

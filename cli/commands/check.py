@@ -30,7 +30,10 @@ def run(arguments: argparse.Namespace) -> int:
     seen: Preview | Transfer
     if has_store():
         seen = preview(open_site(), OPERATOR, arguments.paths, study_file, cutoff=cutoff)
-        tables, changes = seen.tables, [] if seen.change is Change.NONE else [seen.change.value]
+        tables, changes = (
+            seen.tables,
+            [] if seen.change is Change.NONE else [f"On import: {seen.change.value}"],
+        )
         before = dict(seen.previous.rows) if seen.previous else {}
     else:
         seen = read_transfer(arguments.paths, study_file.study, cutoff=cutoff, now=utc_now())

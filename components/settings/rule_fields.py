@@ -57,8 +57,9 @@ def _rules(title: str, noun: str, key: str, rules: list[tuple[str, str]], *more:
         f"{key}-new",
         ["yes"],
         fields.text(f"{key}-name", f"The {noun} in the protocol's words"),
-        fields.grid(fields.select(f"{key}-source", "It looks at", _SOURCES), *more),
+        fields.select(f"{key}-source", "It looks at", _SOURCES),
         *(fields.only_if(f"{key}-source", [source], *_condition(key, source)) for source in _SOURCES),
+        fields.grid(*more) if more else None,
         muted("Durations, exceptions and combined conditions are written under As text."),
     )
     advice = muted("To change a rule, untick it and add the new one." if rules else "There are none.")
@@ -85,7 +86,7 @@ def _condition(key: str, source: str) -> list[Content]:
             fields.select(f"{key}-{source}-test", "Test", {"": "Choose…", **tests}),
             fields.select(f"{key}-{source}-test", "Or this test", {"": "None", **tests}),
             fields.select(f"{key}-{source}-limit", "Limit", limits),
-            fields.text(f"{key}-{source}-number", "Number", required=False),
+            fields.text(f"{key}-{source}-number", "Its number"),
         )
     ]
 

@@ -33,8 +33,8 @@ def rule_cards(study: Study) -> list[Component]:
 
 
 def _sentences(items: Sequence[Statement]) -> Component:
-    return html.Dl(
-        [html.Div([html.Dt(one.subject), html.Dd(one.text)]) for one in items], className="sentences"
+    return html.Div(
+        [html.Dl([html.Dt(one.subject), html.Dd(one.text)]) for one in items], className="sentences"
     )
 
 

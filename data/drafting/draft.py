@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from analytics.refusal import Refusal
 from analytics.wording import listed
 from data.drafting.editing import FILL_IN, as_toml, table_text
-from data.drafting.proposals import Proposal
+from data.drafting.matching import Match
 from data.drafting.study_templates import TEMPLATES, Template
 from data.drafting.survey import CohortFound, Survey, has_placebo, survey, tables_in
 from data.files.sheet import Sheet
@@ -37,7 +37,7 @@ class Draft:
     doubts: tuple[str, ...]
 
 
-def draft_study(sheets: Sequence[Sheet], proposals: Sequence[Proposal], answers: Answers) -> Draft:
+def draft_study(sheets: Sequence[Sheet], proposals: Sequence[Match], answers: Answers) -> Draft:
     """`proposals` are those of `propose`, as they are or as a person corrected them."""
     mappings = list({found.file: found.mapping for found in proposals if found.mapping}.values())
     tables = tables_in(sheets, mappings)
@@ -66,9 +66,13 @@ def draft_study(sheets: Sequence[Sheet], proposals: Sequence[Proposal], answers:
 
 def _identity(found: Survey, answers: Answers, template: Template, blinded: bool) -> str:
     zone = f"timezone = {as_toml(answers.timezone)}" if answers.timezone else '# timezone = "Europe/London"'
+    study_id = answers.study_id or found.study_id
+    advice = (
+        "must match STUDYID in the files" if study_id else "CHECK: the protocol number; it cannot be changed"
+    )
     return (
         "format = 1\n"
-        f"id = {as_toml(answers.study_id or found.study_id or 'NEW-STUDY')} # must match STUDYID in the files\n"
+        f"id = {as_toml(study_id or 'NEW-STUDY')} # {advice}\n"
         f"title = {as_toml(answers.title or template.title)}\n"
         f"blinded = {as_toml(blinded)} # CHECK: this cannot be changed after the first import\n"
         f"{zone} # of the site; UTC if it is left out\n"
@@ -126,14 +130,14 @@ def _doubts(found: Survey, answers: Answers, template: Template) -> list[str]:
     return doubts
 
 
-def _doubts_of_files(proposals: Sequence[Proposal]) -> list[str]:
+def _doubts_of_files(proposals: Sequence[Match]) -> list[str]:
     doubts: list[str] = []
     for found in proposals:
         doubts += found.doubts
         if found.domain is None:
             doubts.append(f"{found.name} was not recognised. If it is needed, add it to the mapping.")
-        if found.missing:
+        if absent := (*found.missing, *found.lacks):
             doubts.append(
-                f"No column of {found.name} was matched to {listed(found.missing, 'or')}. Add it to the mapping."
+                f"No column of {found.name} was matched to {listed(absent, 'or')}. Add it to the mapping."
             )
     return doubts

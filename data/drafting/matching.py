@@ -10,7 +10,7 @@ from data.drafting.fields import fields
 from data.drafting.proposals import Proposal, file_of, missing_under, names_participants, proposal_for
 from data.files.sheet import Sheet
 from data.intake.allow_list import standard_columns
-from data.intake.domains import COHORT_SHEET, recognise
+from data.intake.domains import COHORT_SHEET, domain_by_name, recognise
 from data.intake.mapping import goes_by, is_for
 from data.intake.sorting import missing_columns
 
@@ -23,6 +23,7 @@ _WANTED = {
     "lb": (("LBORRESU", "LBSTRESU"), ("LBORNRHI", "LBSTNRHI")),
 }
 _FEWEST_TO_RECOGNISE = 3
+_TWINS = "The rows of {} count as well. If one is an older version of the other, remove its file."
 _NO_HEADER = "It seems to have no header row, so its columns are not shown. Add a row that names them."
 
 
@@ -103,7 +104,11 @@ def _match(sheet: Sheet, sheets: Sequence[Sheet], mapping: MappingSettings, is_f
     table = next((entry for entry in mapping.tables if is_for(entry, sheet)), None)
     if table and headers:
         gone = sorted(set().union(*table.sources.values()).difference(headers))
-        doubts = (f"It no longer has the column {listed(gone, 'or')}.",) if gone else ()
+        twins = [other.name for other in sheets if other is not sheet and is_for(table, other)]
+        doubts = (
+            *[f"It no longer has the column {listed(gone, 'or')}."] * bool(gone),
+            *[_TWINS.format(listed(twins, most=3))] * bool(twins),
+        )
         return Match(
             sheet.name, table.file, headers, table.domain, table, missing_under(table, sheet), doubts
         )
@@ -124,7 +129,8 @@ def _under_new_name(
     for entry in mapping.tables:
         sources = set().union(*entry.sources.values())
         is_gone = not any(is_for(entry, other) for other in sheets)
-        if is_gone and len(sources) >= _FEWEST_TO_RECOGNISE and sources.issubset(headers):
+        is_alike = domain_by_name(sheet) in (None, entry.domain)
+        if is_gone and is_alike and len(sources) >= _FEWEST_TO_RECOGNISE and sources.issubset(headers):
             return entry.model_copy(update={"file": _lasting_name(sheet, sheets)})
     return None
 

@@ -15,6 +15,7 @@ from data.intake.numbers import plain_number, read_number
 # Under the blind, the dose of a cohort with fewer would tell who among them is on active drug.
 _FEWEST_TO_HIDE_IN = 4
 _COHORT_NAME = re.compile(r"\w*COHORT\w*|COH")
+_COHORT_WORD = re.compile(r"(?i)^cohort ?(?=[^\W_])")
 _NO_COHORT = ("", ".", "NA")
 
 
@@ -61,7 +62,7 @@ def survey(tables: dict[str, Cells], blinded: bool) -> Survey:
     members = defaultdict(set)
     for participant, cohort in named.items():
         if participant in dosed or not dosed & named.keys():
-            members[cohort].add(participant)
+            members[_COHORT_WORD.sub("", cohort)].add(participant)
     cohorts = [
         _cohort(name, ex.take(ex["USUBJID"].among(members[name])), blinded)
         for name in sorted(members, key=_natural)

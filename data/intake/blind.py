@@ -1,10 +1,12 @@
 """What a blinded study's file may not say, at first or in any revision."""
 
 import re
+from collections.abc import Sequence
 
 from analytics.refusal import Refusal
 from analytics.study.definition import Study
 from analytics.study.intake import shows_allocation
+from analytics.study.mapping import TableMapping
 from analytics.wording import listed
 from data.files.cells import Cells
 from data.intake.allow_list import open_columns, standard_columns
@@ -26,7 +28,7 @@ def check_mapping(study: Study) -> None:
         for source in sources
         if shows_allocation(target)
     }
-    for file, _, source in sorted(_open_sources(study)):
+    for file, _, source in sorted(_open_sources(study, tables)):
         if shows_allocation(source) or (file, source) in hidden:
             raise Refusal(
                 f"The mapping of {file} copies {source}, which shows the allocation, into a column that blinded "
@@ -80,8 +82,9 @@ def check_revision(old: Study, new: Study) -> None:
     if not old.blinded:
         return
     check_mapping(new)
-    # Whoever delivers a file names it, so its name protects nothing.
-    opened = {(domain, source) for _, domain, source in _open_sources(old)}
+    # A transfer may bring a known sheet under a new name, which is then read exactly as before.
+    known = [table.model_dump(exclude={"file"}) for table in old.mapping.tables]
+    changed = [table for table in new.mapping.tables if table.model_dump(exclude={"file"}) not in known]
     freed = {
         *set(old.blind.restricted_tests).difference(new.blind.restricted_tests),
         *set(old.blind.restricted_columns).difference(new.blind.restricted_columns),
@@ -89,8 +92,8 @@ def check_revision(old: Study, new: Study) -> None:
         *{new.cohort_column}.difference([old.cohort_column], open_columns(old, "dm", standard_columns("dm"))),
         *(
             source
-            for _, domain, source in _open_sources(new)
-            if (domain, source) not in opened and not open_columns(old, domain, [source])
+            for _, domain, source in _open_sources(new, changed) - _open_sources(old, old.mapping.tables)
+            if not open_columns(old, domain, [source])
         ),
     }
     if set(new.exposure.background).difference(old.exposure.background):
@@ -104,11 +107,11 @@ def check_revision(old: Study, new: Study) -> None:
         )
 
 
-def _open_sources(study: Study) -> set[tuple[str, str, str]]:
-    """File, domain and column of everything that the mapping leads into an open column."""
+def _open_sources(study: Study, tables: Sequence[TableMapping]) -> set[tuple[str, str, str]]:
+    """File, domain and column of everything that these entries lead into an open column."""
     return {
         (table.file.casefold(), table.domain, source)
-        for table in study.mapping.tables
+        for table in tables
         for target, sources in table.sources.items()
         if open_columns(study, table.domain, [target]) or target == study.cohort_column
         for source in sources

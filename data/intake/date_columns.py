@@ -22,6 +22,16 @@ _UNREAD = Check(
     "Dates that cannot be read",
     "They count as missing. Write them like 2026-03-05 or 05-Mar-2026.",
 )
+_SWAPPED = Check(
+    "swapped-date",
+    Severity.ALERT,
+    "Dates whose day and month Excel may have swapped",
+    "In their column, only dates up to the 12th are Excel's own, and the later ones are text. They count as Excel "
+    "shows them. Hold them against the source, and enter the whole column in one way.",
+)
+_WHOLE = re.compile(r"\d{4}-\d\d-\d\d")
+_IN_NUMBERS = re.compile(r"\d\d?[/-]\d\d?[/-]\d\d")
+_MIDNIGHT, _MONTHS = "T00:00", 12
 # These dates decide what is baseline, emergent or a DLT, so leaving one out would be a guess.
 _DECISIVE = frozenset({"EXSTDTC", "EXENDTC", "AESTDTC", "LBDTC", "VSDTC", "EGDTC", "DSSTDTC"})
 _NO_DATE = re.compile(r"(?i)unknown|not (?:done|known|applicable)|n/?[ad]|ongoing|continuing|nat|-+")
@@ -36,7 +46,8 @@ def with_iso_dates(part: Part, study: Study, problems: Problems) -> Cells:
         name = source[:-3] + "DTC"
         if source != name and name in part.cells:
             continue
-        dates = _dates(part, study, problems, name, cells[source], zone)
+        written = cells[source].otherwise(cells[name[:-3] + "DAT"])
+        dates = _dates(part, study, problems, name, written, zone)
         for time_name in (name[:-3] + "TIM", name[:-3] + "TM"):
             if time_name in cells:
                 times = _times(part, study, problems, name, cells[time_name])
@@ -47,7 +58,8 @@ def with_iso_dates(part: Part, study: Study, problems: Problems) -> Cells:
 
 
 def _joined(date: str, time: str, zone: ZoneInfo | None) -> str:
-    return read_date(f"{date}T{time}", None, zone) or date if time and len(date) == WHOLE_DATE else date
+    day = date.removesuffix(_MIDNIGHT)
+    return read_date(f"{day}T{time}", None, zone) or date if time and len(day) == WHOLE_DATE else date
 
 
 def _dates(
@@ -67,7 +79,31 @@ def _dates(
         return column
     form = possible[0] if possible else None
     dates = {text: read_date(text, form, zone) for text in column.given}
-    return _checked(part, study, problems, name, column, dates, "date")
+    if part.origin == "excel":
+        problems.note(_SWAPPED, part.domain, name, part.cells.index[column.among(_maybe_swapped(dates))])
+    return _checked(part, study, problems, name, column, _without_padding(dates), "date")
+
+
+def _without_padding(dates: dict[str, str | None]) -> dict[str, str | None]:
+    """Databases write every date with 00:00:00. As a time, it would put an event on the day of a dose before it."""
+    timed = ((text, iso) for text, iso in dates.items() if iso and len(iso) > WHOLE_DATE)
+    if all(iso.endswith(_MIDNIGHT) and text != iso for text, iso in timed):
+        return {text: iso and iso[:WHOLE_DATE] for text, iso in dates.items()}
+    return dates
+
+
+def _maybe_swapped(dates: dict[str, str | None]) -> list[str]:
+    """Excel set to the other order takes 03/04 for 4 March, and leaves 14/04 as text."""
+    days = {text: (int(iso[5:7]), int(iso[8:10])) for text, iso in dates.items() if iso and _WHOLE.match(iso)}
+    typed = [text for text in days if _WHOLE.match(text)]
+    left = [text for text in days if _IN_NUMBERS.match(text)]
+    if (
+        not left
+        or any(days[text][1] <= _MONTHS for text in left)
+        or any(days[text][1] > _MONTHS for text in typed)
+    ):
+        return []
+    return [text for text in typed if days[text][0] != days[text][1]]
 
 
 def _formats(part: Part, name: str, texts: list[str]) -> Sequence[DateFormat]:

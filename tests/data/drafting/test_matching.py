@@ -70,6 +70,12 @@ def test_a_blinded_study_reads_a_known_sheet_under_a_new_name(tmp_path):
     )
 
 
+def test_two_versions_of_one_file_are_a_doubt(tmp_path):
+    mapping = MappingSettings(tables=(propose(sheets_of(tmp_path, LAB, "results v1"))[0].mapping,))
+    old, _ = matches(sheets_of(tmp_path, LAB, "results v2"), mapping, is_first=False)
+    assert "The rows of results v2.csv count as well." in old.doubts[0]
+
+
 def test_only_whoever_has_the_files_of_a_blinded_study_is_told_rows(tmp_path):
     tables = clean_tables()
     tables["ae"].loc[1, "AEENDTC"] = "2026-03-01"

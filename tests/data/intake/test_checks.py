@@ -41,6 +41,7 @@ FINDINGS = [
     ("result-without-date|lb", changed("lb", 1, LBDTC=""), "row 3"),
     ("unclear-answer|ae", changed("ae", 0, AETOXGR="Grade 2 then Grade 4"), "column AETOXGR"),
     ("no-range|lb", changed("lb", 1, LBORNRLO="", LBORNRHI=""), "Alanine aminotransferase"),
+    ("no-range|lb", changed("lb", 1, LBORNRHI="M 40, F 32"), "row 3"),
     ("reversed-range|lb", changed("lb", 1, LBORNRLO="40", LBORNRHI="0"), "row 3"),
     ("not-marked-serious|ae", changed("ae", 2, AEOUT="Fatal"), "003"),
     ("not-marked-serious|ae", changed("ae", 0, AESHOSP="Yes"), "001"),
@@ -104,6 +105,31 @@ def test_what_cannot_be_read_is_an_error(tmp_path, tables, words):
 def test_an_ambiguous_date_stops_the_import_until_the_setting_is_given(tmp_path):
     assert "set date_format under [mapping]" in refusal(tmp_path, changed("ae", 0, AEENDTC="03/04/2026"))
     assert read(tmp_path, mapping={"date_format": "day-month-year"}).open["ae"].AEENDTC[0] == "2026-04-03"
+
+
+@pytest.mark.parametrize(
+    ("columns", "onset"),
+    [
+        pytest.param({"AESTDTC": "14/03/2026 00:00:00"}, "2026-03-14", id="padded by a database"),
+        pytest.param(
+            {"AESTDTC": "2026-03-14T00:00", "AESTTIM": "14:00"}, "2026-03-14T14:00", id="beside a time"
+        ),
+        pytest.param({"AESTDTC": "2026-03-14T00:00"}, "2026-03-14T00:00", id="meant"),
+        pytest.param({"AESTDTC": "", "AESTDAT": "14MAR2026"}, "2026-03-14", id="only as collected"),
+    ],
+)
+def test_an_onset_is_at_midnight_only_where_that_is_meant(tmp_path, columns, onset):
+    tables = clean_tables()
+    tables["ae"] = tables["ae"].assign(**columns)
+    assert set(read(tmp_path, tables).open["ae"].AESTDTC) == {onset}
+
+
+def test_dates_that_excel_may_have_swapped_are_a_finding(tmp_path):
+    tables = clean_tables()
+    onsets = [datetime(2026, 5, 3), "14/03/2026", datetime(2026, 3, 3)]
+    tables.pop("ae").assign(AESTDTC=onsets, AEENDTC="").to_excel(tmp_path / "ae.xlsx", index=False)
+    [finding] = read(tmp_path, tables).findings
+    assert (finding.key, finding.participants) == ("data|swapped-date|ae", ("001",))
 
 
 def test_an_ambiguous_number_stops_the_import_until_the_setting_is_given(tmp_path):

@@ -1,4 +1,4 @@
-"""In a browser, as a data manager who does not program."""
+"""The data manager, who does not program: from spreadsheets to a review, the next transfer and a new rule."""
 
 from review.site import open_site
 from tests.first_run import first_run
@@ -36,7 +36,6 @@ def test_from_an_empty_installation_and_a_messy_workbook_to_a_review_and_the_nex
     browser.fill({"Oncology dose escalation by 3+3": True, "Open label": True, "Time zone": "Europe/Berlin"})
     browser.click("Draft the study")
     assert field(browser, "Dose of DL1").get_attribute("value") == "2.5"
-    field(browser, "Dose of DL2").send_keys("5")
     assert browser.violations() == []
     browser.click("Save and check the data")
 
@@ -45,6 +44,13 @@ def test_from_an_empty_installation_and_a_messy_workbook_to_a_review_and_the_nex
     assert all(words in problem for words in ("Row 5", "ONSET DATE", '"31.02.2026"', "Write it like"))
     upload(browser, messy_workbook(tmp_path / "study.xlsx"))
     assert "row 5" in browser.card("Checks").text  # Nausea ends before it starts.
+
+    # The draft knows only the doses given so far, and says so.
+    browser.click("Add the planned dose levels")
+    field(browser, "Dose of DL2").send_keys("5")
+    browser.click("Save and check the data")
+    assert "No dose above" not in browser.text()
+    assert browser.violations() == []
     browser.click("Import as data cut 1")
     assert "/cohorts/" in browser.address
     assert "Escalate to DL2 (5 mg)" in browser.text(".verdict")
@@ -57,7 +63,7 @@ def test_from_an_empty_installation_and_a_messy_workbook_to_a_review_and_the_nex
     browser.click("Confirm the columns")
     assert '004 was dosed in a cohort that the study file does not list ("Cohort 2")' in browser.text()
     browser.click("Change the cohorts or rules")
-    field(browser, "Cohort in row 2").send_keys("Cohort 2")
+    field(browser, "Cohort in row 2").send_keys("2")
     browser.click("Save and check the data")
     assert "The transfer has no vital signs (VS). The last data cut had 4 records." in browser.text()
     browser.fill({"These records are meant to be gone": True})
@@ -66,12 +72,19 @@ def test_from_an_empty_installation_and_a_messy_workbook_to_a_review_and_the_nex
     browser.click("Data cuts")
     assert "Held less than the last" in browser.find("tr", "Data cut 2").text
 
-    # An edit is saved from its preview.
+    # A rule is changed without the study file's text, and saved from its preview.
     browser.click("Study settings")
+    assert browser.violations() == []
     browser.click("Edit")
     browser.fill({"Observation or DLT window": "21"})
+    rules = browser.card("Stopping rules")
+    browser.fill({"Add a stopping rule": True, "The stopping rule in": "Low platelets"}, rules)
+    browser.fill({"It looks at": "Laboratory results", "Test": "Platelets, 10^9/L"}, rules)
+    browser.fill({"Limit": "Result below", "Its number": "50"}, rules)
     browser.click("Preview the change")
+    assert "No Platelets result after the first dose for 004" in browser.text("dialog[open]")
     browser.fill({"Why it changes": "Amendment 1"})
     browser.click("Save as version 3")
     browser.click("Versions")
     assert "for 21 days after it" in browser.card("Version 3").text
+    assert "Platelets < 50 10^9/L" in browser.card("Version 3").text
