@@ -12,6 +12,7 @@ from analytics.refusal import Refusal
 from analytics.study.definition import Study
 from analytics.wording import day_and_time
 from data.files.sources import Given
+from data.intake.blind import also_restricting
 from data.intake.transfer import Transfer, read_transfer
 from data.store import blobs
 from data.store.tables import as_parquet
@@ -21,7 +22,7 @@ from review.access import Permission, require
 from review.actor import Actor
 from review.cuts import CUT, FINDINGS_JSON, Cut, CutContent, StoredCut, last_cut, load_tables
 from review.journal import Writer
-from review.revisions import Change, change_from, check_id, store_change
+from review.revisions import Change, change_from, check_id, open_revision, store_change
 from review.site import Site
 from review.studies import register, study_ids, version_in_force
 
@@ -140,6 +141,11 @@ def _read(
         study = version.act.study
     else:
         raise Refusal("This study has no study file yet.")
+    # What is once shown cannot be taken back, so a proposal's restrictions do not wait for its approval.
+    if study_file:
+        study = also_restricting(study, study_file.study)
+    if waiting := open_revision(site, actor, study_id):
+        study = also_restricting(study, waiting.entry.act.study)
     previous = load_tables(site, last, blinded=True) if last else None
     try:
         transfer = read_transfer(paths, study, cutoff=cutoff, now=site.clock(), previous=previous)

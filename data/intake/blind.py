@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from analytics.refusal import Refusal
 from analytics.study.definition import Study
-from analytics.study.intake import shows_allocation
+from analytics.study.intake import BlindSettings, shows_allocation
 from analytics.study.mapping import TableMapping
 from analytics.wording import listed
 from data.files.cells import Cells
@@ -105,6 +105,17 @@ def check_revision(old: Study, new: Study) -> None:
             f"This edit would show blinded readers what is restricted now: {listed(sorted(freed))}. "
             "No edit of a blinded study's file can do that."
         )
+
+
+def also_restricting(study: Study, other: Study) -> Study:
+    """`study`, withholding whatever either of the two withholds."""
+    own, more = study.blind, other.blind
+    blind = BlindSettings(
+        restricted_tests=tuple(dict.fromkeys((*own.restricted_tests, *more.restricted_tests))),
+        restricted_columns=tuple(dict.fromkeys((*own.restricted_columns, *more.restricted_columns))),
+        open_columns=tuple(name for name in own.open_columns if name in more.open_columns),
+    )
+    return study.model_copy(update={"blind": blind})
 
 
 def _open_sources(study: Study, tables: Sequence[TableMapping]) -> set[tuple[str, str, str]]:

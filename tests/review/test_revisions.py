@@ -2,6 +2,8 @@ import pytest
 
 from analytics.refusal import Refusal
 from review.access import NotAllowed, Role
+from review.actor import OPERATOR
+from review.importing import import_cut
 from review.revisions import Change, open_revision, respond, revise_study
 from review.signing import cosign
 from tests.small_study import JOINT, PASSWORD, STUDY, STUDY_FILE, small_study, study_file
@@ -65,3 +67,20 @@ def test_an_import_is_no_way_round_the_approval(study):
 def test_no_edit_unblinds_a_study(study):
     with pytest.raises(Refusal, match="blind"):
         revise(study, STUDY_FILE.replace("blinded = true", "blinded = false"))
+
+
+@pytest.mark.parametrize("proposed_earlier", [False, True])
+def test_a_test_that_an_amendment_restricts_is_withheld_while_that_awaits_approval(study, proposed_earlier):
+    amended = SHORTER_WINDOW + JOINT + '[blind]\nrestricted_tests = ["TNF"]\n'
+    with (study.folder / "sdtm" / "lb.csv").open("a") as labs:
+        labs.write("S-1,TNF,0.1,ng/L,1,8,2026-03-10\n")
+    if proposed_earlier:
+        revise(study, amended)
+    given = None if proposed_earlier else study_file(amended)
+    import_cut(study.site, OPERATOR, [study.folder / "sdtm"], given, study_id=STUDY)
+    blinded, unblinded = study.reading(), study.reading(Role.UNBLINDED)
+    assert (blinded.cut.number, blinded.study_version) == (2, 1)
+    assert [set(each.data.domains["lb"].LBTESTCD) for each in (blinded, unblinded)] == [
+        {"ALT"},
+        {"ALT", "TNF"},
+    ]

@@ -9,7 +9,7 @@ PAGE, COHORT = f"/studies/{STUDY}/pharmacology", f"/studies/{STUDY}/cohorts/2"
 
 def test_the_statistician_reviews_and_releases_and_a_member_then_sees_it(tmp_path, browser):
     site = demo_site(tmp_path, STUDY)
-    browser.serve(site).sign_in("unblinded", f"{COHORT}/pharmacology")
+    browser.serve(site).sign_in("unblinded", PAGE)
     assert f"114 µg/mL in {WHO}" in browser.text()
     browser.click("Review a profile")
     assert "to look at again" in browser.text(".notice")
