@@ -149,3 +149,8 @@ class Chart:
 
 def no_chart(why: str) -> Chart:
     return Chart((), why, why)
+
+
+def side_by_side(index: int, count: int, step: float) -> float:
+    """How far one of several marks at the same place stands from it, when they are a `step` apart."""
+    return step * (index - (count - 1) / 2)

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from analytics.safety.descriptives import descriptives
+from analytics.statistics.descriptives import descriptives
 from analytics.wording import MISSING, fixed, number
 from reports.results import Cell, Column, Row, Tone, count_cell
 from reports.scope import Group, Scope
@@ -20,6 +20,14 @@ def summarised(scope: Scope) -> list[str]:
 
 def in_columns(scope: Scope, records: pd.DataFrame) -> pd.DataFrame:
     return records[records.USUBJID.isin(summarised(scope))]
+
+
+def distinct_groups(scope: Scope) -> list[tuple[str, tuple[str, ...]]]:
+    """The groups' labels and members. A column that totals the others would draw each participant twice."""
+    others = scope.groups[:-1]
+    members = {who for group in others for who in group.participants}
+    is_total = others and set(scope.groups[-1].participants) == members
+    return [(group.label, group.participants) for group in (others if is_total else scope.groups)]
 
 
 def heading_of(group: Group) -> str:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from analytics.boundaries import above, below
-from analytics.safety.descriptives import Descriptives, descriptives, geometric
+from analytics.statistics.descriptives import Descriptives, descriptives, geometric
 from analytics.statistics.estimates import Estimate
 from analytics.study.pk import PkSummaries
 from analytics.wording import listed

@@ -12,7 +12,7 @@ from analytics.gate.results import Standing, Window
 from analytics.gate.windows import dlt_review
 from analytics.wording import MISSING, counted, percent, share
 from reports.catalogue import Section, output
-from reports.charts import Axis, Chart, ErrorBars, Line, Mark, Panel, Points, Reference, Symbol
+from reports.charts import Axis, Chart, ErrorBars, Line, Mark, Panel, Points, Reference, Symbol, side_by_side
 from reports.decision_table import IF_CONFIRMED, NOW, columns_around, decision_table
 from reports.outputs.dose_finding.view import (
     arm_of,
@@ -227,7 +227,7 @@ def dose_path(scope: Scope) -> Chart:
         members = [(dose, window) for dose, window in windows if window.cohort == cohort.id]
         spacing = min(0.14, 0.8 / len(members))
         for index, (dose, window) in enumerate(members):
-            spots[window] = (position + spacing * (index - (len(members) - 1) / 2), len(levels) - dose)
+            spots[window] = (position + side_by_side(index, len(members), spacing), len(levels) - dose)
     path = [spot for window, spot in spots.items() if not study.cohort(window.cohort).backfill]
     marks: list[Mark] = [Line(tuple(x for x, _ in path), tuple(y for _, y in path), tone=Tone.MUTED)]
     cases = dlt_cases(scope.data, scope.record.verdicts)

@@ -11,7 +11,7 @@ from analytics.wording import number
 from reports.charts import Axis, Chart, Panel, Points, Symbol, no_chart
 from reports.estimates import n_cell
 from reports.outputs.effects.antibodies import antibody_output
-from reports.outputs.effects.groups import paths, statistic_cells
+from reports.outputs.effects.groups import lines_by_group, statistic_cells
 from reports.outputs.pk.view import first_dose_parameters
 from reports.results import Cell, Column, Row, Table, Tone
 from reports.scope import Group, Scope
@@ -43,7 +43,10 @@ def titres(scope: Scope) -> Chart:
     samples = samples.assign(NOTE=samples.USUBJID + ": titre " + samples.TITRE.map(number).astype("str"))
     panels = (
         Panel(
-            _DAYS, Axis("Titre", log=True), paths(groups, samples, "ADY", "TITRE"), title="Antibody titres"
+            _DAYS,
+            Axis("Titre", log=True),
+            lines_by_group(groups, samples, "ADY", "TITRE"),
+            title="Antibody titres",
         ),
         _concentrations(scope, groups),
         _reactions(scope, positive),
@@ -98,7 +101,7 @@ def _concentrations(scope: Scope, groups: list[Group]) -> Panel | None:
     )
     marks = tuple(
         replace(mark, series=None, tone=Tone.MUTED) if mark.label == NEGATIVE else mark
-        for mark in paths(groups, table, "DAY", "AVAL")
+        for mark in lines_by_group(groups, table, "DAY", "AVAL")
     )
     return Panel(_DAYS, Axis(unit, log=True), marks, title="Drug concentrations")
 

@@ -10,14 +10,14 @@ from analytics.derive.measurement_text import unit_text
 from analytics.effects.biomarkers import effect_parameters, effects, percent_change
 from analytics.wording import MISSING, counted, number
 from reports.catalogue import Result, Section, output
-from reports.charts import Axis, Chart, ErrorBars, Panel, Reference
+from reports.charts import Axis, Chart, ErrorBars, Panel, Reference, side_by_side
 from reports.estimates import not_calculated_cell
 from reports.listings import Fields, listed_records, listing
 from reports.outputs.effects.groups import (
     STATISTICS,
     blind_note,
     decimals_for,
-    paths,
+    lines_by_group,
     placebo_apart,
     statistic_cells,
 )
@@ -122,7 +122,7 @@ def individual_changes(scope: Scope, chosen: Chosen) -> Chart:
             f"{who}: {number(value)} at {number(hour)} h"
             for who, value, hour in rows[["USUBJID", column, "HOURS"]].to_numpy()
         ]
-        marks = paths(scope.groups, rows.assign(NOTE=notes, DAYS=rows.HOURS / 24), "DAYS", column)
+        marks = lines_by_group(scope.groups, rows.assign(NOTE=notes, DAYS=rows.HOURS / 24), "DAYS", column)
         panels.append(
             Panel(Axis("Days since the first dose"), Axis(title), marks, (Reference(0),), chosen.name)
         )
@@ -190,7 +190,7 @@ def _means(scope: Scope, visits: pd.DataFrame, points: pd.Index, column: str) ->
     for index, group in enumerate(scope.groups):
         own = visits.loc[visits.USUBJID.isin(group.participants) & visits[column].notna(), ["POINT", column]]
         found = own.groupby("POINT", sort=False)[column].agg(["mean", "std", "count"]).fillna(0)
-        shift = _SIDE_BY_SIDE * (index - (len(scope.groups) - 1) / 2) / len(scope.groups)
+        shift = side_by_side(index, len(scope.groups), _SIDE_BY_SIDE / len(scope.groups))
         notes = tuple(
             f"{group.label}: mean {number(mean)} in {counted(n, 'participant')}"
             for mean, n in zip(found["mean"], found["count"], strict=True)

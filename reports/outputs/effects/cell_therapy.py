@@ -14,7 +14,7 @@ from reports.catalogue import Section, output
 from reports.charts import Axis, Chart, Panel
 from reports.estimates import not_calculated_cell
 from reports.listings import Fields, listed_records, listing
-from reports.outputs.effects.groups import paths, placebo_apart
+from reports.outputs.effects.groups import lines_by_group, placebo_apart
 from reports.results import Cell, NotAssessed, Row, Table
 from reports.scope import Scope
 from reports.summaries import (
@@ -103,7 +103,7 @@ def copies_over_time(scope: Scope) -> Chart:
         Panel(
             Axis("Study day"),
             Axis(unit_text(str(unit)), log=True),
-            paths(placebo_apart(scope).groups, same, "ADY", "AVAL"),
+            lines_by_group(placebo_apart(scope).groups, same, "ADY", "AVAL"),
         )
         for unit, same in samples.groupby("AVALU")
     )

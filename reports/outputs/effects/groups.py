@@ -7,14 +7,13 @@ from decimal import Decimal
 import pandas as pd
 
 from analytics.derive.allocation import PLACEBO, UNKNOWN, allocation
-from analytics.safety.descriptives import descriptives, geometric
+from analytics.statistics.descriptives import descriptives, geometric
 from analytics.wording import MISSING, fixed, number
 from reports.charts import Line, Mark
 from reports.estimates import n_cell
-from reports.outputs.measurements.plots import distinct_groups
 from reports.results import Cell
 from reports.scope import Group, Scope
-from reports.summaries import decimals_of, summarised
+from reports.summaries import decimals_of, distinct_groups, summarised
 
 STATISTICS = ("n", "Mean (SD)", "CV%", "Geometric mean (CV%)", "Median (min, max)")
 
@@ -61,7 +60,7 @@ def statistic_cells(rows: pd.DataFrame, column: str, decimals: int = 0) -> dict[
     return cells
 
 
-def paths(groups: Sequence[Group], rows: pd.DataFrame, x: str, y: str) -> tuple[Mark, ...]:
+def lines_by_group(groups: Sequence[Group], rows: pd.DataFrame, x: str, y: str) -> tuple[Mark, ...]:
     """A line for each participant, in their group's colour. `rows` has a NOTE for each point."""
     rows = rows.dropna(subset=[x, y]).sort_values(["USUBJID", x], kind="stable")
     marks = []

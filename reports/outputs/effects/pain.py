@@ -5,7 +5,7 @@ from analytics.effects.pain import pain_model, planned_pain
 from analytics.statistics.estimates import NotCalculated
 from analytics.wording import fixed
 from reports.catalogue import Section, output
-from reports.charts import Axis, Chart, ErrorBars, Panel
+from reports.charts import Axis, Chart, ErrorBars, Panel, side_by_side
 from reports.estimates import interval_cell, n_cell, or_not_calculated, p_cell
 from reports.results import Cell, Column, Row, Table
 from reports.scope import Scope
@@ -29,7 +29,7 @@ def pain_means(scope: Scope) -> Chart:
     model, marks = pain_model(scope.data), []
     for index, group in enumerate(model.groups):
         means = [model.mean(group, time).interval(_CONFIDENCE) for time in model.times]
-        shift = _SIDE_BY_SIDE * (index - (len(model.groups) - 1) / 2)
+        shift = side_by_side(index, len(model.groups), _SIDE_BY_SIDE)
         marks.append(
             ErrorBars(
                 tuple(place + shift for place in range(len(means))),

@@ -5,7 +5,7 @@ import numpy as np
 from analytics.effects.qt_checks import HEART_RATE_LIMIT, time_course
 from analytics.effects.qt_effects import Method, deciles, fitted
 from analytics.effects.qt_models import CONFIDENCE, geometric_mean
-from analytics.safety.descriptives import descriptives
+from analytics.statistics.descriptives import descriptives
 from analytics.statistics.estimates import NotCalculated
 from analytics.wording import counted, fixed, number
 from reports.charts import Axis, Chart, ErrorBars, Line, Mark, Panel, Points, Reference, Symbol

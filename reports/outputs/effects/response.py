@@ -15,11 +15,10 @@ from analytics.wording import MISSING, as_collected, counted, fixed, listed, num
 from reports.catalogue import Section, output
 from reports.charts import Axis, Bars, Chart, Panel, Points, Reference, Spans, Symbol, no_chart
 from reports.listings import Fields, day_cell, listed_records, listing, number_cell
-from reports.outputs.measurements.plots import distinct_groups
 from reports.outputs.other.general import delivered
 from reports.results import Cell, Table, Tone
 from reports.scope import Scope
-from reports.summaries import count_row, group_columns, in_columns, summarised
+from reports.summaries import count_row, distinct_groups, group_columns, in_columns, summarised
 
 _NAMES = {
     COMPLETE: "Complete response",

@@ -11,9 +11,8 @@ from analytics.wording import listed, share
 from reports.catalogue import Section, output
 from reports.charts import Axis, Bars, Chart, Panel
 from reports.outputs.events.kinds import emergence_footnote
-from reports.outputs.measurements.plots import distinct_groups
 from reports.scope import Group, Scope
-from reports.summaries import by_frequency, heading_of
+from reports.summaries import by_frequency, distinct_groups, heading_of
 
 _MOST_TERMS = 10
 _BARS_IN_A_PANEL = 16

@@ -90,6 +90,11 @@ def per_test_output(
         return NotAssessed(f"These participants have no {measured.noun} that this can show.")
 
 
+def textbook_note(results: pd.DataFrame) -> list[str]:
+    used = "TEXTBOOK" in results and results.TEXTBOOK.any()
+    return ["Some results came without a reference range and were given a textbook's."] if used else []
+
+
 @derived
 def _choices(
     data: StudyData, measured: Measured, participants: tuple[str, ...], needed: str, by_position: bool

@@ -32,7 +32,7 @@ def records_by_participant(rows: pd.DataFrame) -> Records:
     return dict(records)
 
 
-def count_row(
+def assessed_row(
     scope: Scope,
     label: str,
     found: Records,
@@ -56,7 +56,7 @@ def count_row(
 def unassessed_rows(scope: Scope, assessed: Collection[str], label: str = NOT_ASSESSED) -> list[Row]:
     """A row for those who could not be assessed, if there are any."""
     missing: Records = {participant: [] for participant in summarised(scope) if participant not in assessed}
-    return [count_row(scope, label, missing, tone=Tone.UNKNOWN)] if missing else []
+    return [assessed_row(scope, label, missing, tone=Tone.UNKNOWN)] if missing else []
 
 
 def shift_table(

@@ -18,7 +18,7 @@ from reports.outputs.measurements.choices import any_test, per_test_output
 from reports.outputs.measurements.counts import (
     NOT_ASSESSED,
     Shift,
-    count_row,
+    assessed_row,
     records_by_participant,
     shift_table,
     unassessed_rows,
@@ -114,7 +114,9 @@ def _qtc_rows(scope: Scope, name: str, results: pd.DataFrame) -> Iterator[Row]:
         for category in (category for category in CATEGORIES if category.rise == rise):
             assessed = set(results.USUBJID[category.assessed(results)].unique())
             found = records_by_participant(results[category.met(results)])
-            yield count_row(scope, category.label, found, assessed, tone=_TONES.get(category.id, Tone.WATCH))
+            yield assessed_row(
+                scope, category.label, found, assessed, tone=_TONES.get(category.id, Tone.WATCH)
+            )
         yield from unassessed_rows(scope, assessed)
 
 
@@ -128,7 +130,7 @@ def _limit_rows(
     assessed = set(results.USUBJID[results.LEAST.notna()].unique())
     yield heading_row(title)
     for label, met in categories.items():
-        yield count_row(scope, label, records_by_participant(results[met]), assessed, tone=Tone.WATCH)
+        yield assessed_row(scope, label, records_by_participant(results[met]), assessed, tone=Tone.WATCH)
     yield from unassessed_rows(scope, assessed)
 
 

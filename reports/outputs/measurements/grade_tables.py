@@ -11,19 +11,19 @@ from analytics.derive.measurement_text import short_name
 from analytics.rows import each_row
 from analytics.safety.worst_results import worst_after_baseline
 from analytics.wording import listed
-from reports.outputs.measurements.choices import Chosen
+from reports.outputs.measurements.choices import Chosen, textbook_note
 from reports.outputs.measurements.counts import (
     NOT_ASSESSED,
     Records,
     Shift,
-    count_row,
+    assessed_row,
     records_by_participant,
     shift_table,
     unassessed_rows,
 )
 from reports.results import NotAssessed, Row, Table, Tone
 from reports.scope import Scope
-from reports.summaries import group_columns, heading_row, summarised
+from reports.summaries import group_columns, heading_row, in_columns
 
 _GRADES = range(5)
 
@@ -80,13 +80,13 @@ def grade_shifts(scope: Scope, chosen: Chosen) -> Table | NotAssessed:
 
 
 def grades_by_visit(scope: Scope, chosen: Chosen) -> Table:
-    visits = chosen.visits[chosen.visits.USUBJID.isin(summarised(scope))]
+    visits = in_columns(scope, chosen.visits)
     rows = []
     for point, results in visits.groupby("POINT", sort=False):
         rows.append(heading_row(point))
         for (grade, term), own in results.groupby(["ATOXGR", "ATOXDSC"]):
             label = f"{term}, grade {grade:.0f}" if grade else "Grade 0"
-            rows.append(_graded(count_row(scope, label, records_by_participant(own)), int(grade)))
+            rows.append(_graded(assessed_row(scope, label, records_by_participant(own)), int(grade)))
         rows += unassessed_rows(scope, set(results.USUBJID[results.ATOXGR.notna()]))
     notes = scale_notes(scope, chosen.measured, visits)
     return Table(group_columns(scope, chosen.name), tuple(rows), "There are no scheduled results.", notes)
@@ -102,24 +102,25 @@ def scale_notes(scope: Scope, measured: Measured, shown: pd.DataFrame) -> tuple[
     notes = [f"Scale: {measured.scale(scope.data.study).name}, from the numbers alone."]
     if len(assumed := shown.PARAM[shown.ASSUMED].unique()):
         notes.append(f"Where symptoms decide between two grades, the higher is given: {listed(assumed)}.")
-    if "TEXTBOOK" in shown and shown.TEXTBOOK.any():
-        notes.append("Some results came without a reference range and were given a textbook's.")
+    notes += textbook_note(shown)
     return tuple(notes)
 
 
 def _worst(scope: Scope, measured: Measured) -> pd.DataFrame:
     worst = worst_after_baseline(scope.data, measured)
-    return worst[worst.USUBJID.isin(summarised(scope))]
+    return in_columns(scope, worst)
 
 
 def _term_rows(scope: Scope, term: str, results: pd.DataFrame, assessed: set[str]) -> list[Row]:
     # Two tests can share a term, as pulse and heart rate do.
     results = results.sort_values("NEWGR", ascending=False, kind="stable").drop_duplicates("USUBJID")
-    total = replace(count_row(scope, term, records_by_participant(results), assessed, indent=0), heading=True)
+    total = replace(
+        assessed_row(scope, term, records_by_participant(results), assessed, indent=0), heading=True
+    )
     return [
         total,
         *(
-            _graded(count_row(scope, _category(grade), records_by_participant(own), assessed), int(grade))
+            _graded(assessed_row(scope, _category(grade), records_by_participant(own), assessed), int(grade))
             for grade, own in results.groupby("NEWGR", sort=False)
         ),
     ]
@@ -143,7 +144,7 @@ def _gaps(scope: Scope, measured: Measured, worst: pd.DataFrame) -> Iterator[Row
         if code in graded:
             absent: Records = {who: [] for who in tested - set(worst.USUBJID[code == worst.PARAMCD])}
             if found := absent | records_by_participant(ungraded[code == ungraded.PARAMCD]):
-                yield count_row(scope, name, found, tone=Tone.UNKNOWN)
+                yield assessed_row(scope, name, found, tone=Tone.UNKNOWN)
 
 
 def _baselines_alone(baselines: pd.DataFrame, direction: str) -> Iterator[Shift]:

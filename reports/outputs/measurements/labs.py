@@ -15,7 +15,7 @@ from reports.outputs.measurements.choices import Chosen, any_test, graded_tests,
 from reports.outputs.measurements.counts import (
     NOT_ASSESSED,
     Shift,
-    count_row,
+    assessed_row,
     records_by_participant,
     shift_table,
     unassessed_rows,
@@ -26,7 +26,7 @@ from reports.outputs.measurements.participant_lines import participant_lines
 from reports.outputs.measurements.statistics import statistics_by_visit
 from reports.results import NotAssessed, Table
 from reports.scope import Scope
-from reports.summaries import group_columns, heading_row, summarised
+from reports.summaries import group_columns, heading_row, in_columns
 
 _output = partial(output, section=Section.LABS, needs=("lb",))
 _detail = partial(_output, detail=True)
@@ -47,7 +47,7 @@ def new_grade_3(scope: Scope) -> Result:
 
 
 def lab_range_shifts(scope: Scope, chosen: Chosen) -> Result:
-    results = chosen.results[chosen.results.USUBJID.isin(summarised(scope))]
+    results = in_columns(scope, chosen.results)
     shifts = [
         Shift(shift.USUBJID, _category(shift.FROM), _category(shift.TO), shift.RECORDS)
         for shift in each_row(range_shifts(results))
@@ -62,11 +62,11 @@ def lab_range_shifts(scope: Scope, chosen: Chosen) -> Result:
 def lab_consecutive_shifts(scope: Scope, chosen: Chosen) -> Result:
     steps = consecutive_shifts(chosen.visits).rename(columns={"RECORDS": "KEYS"})
     rows = []
-    for point, own in steps[steps.USUBJID.isin(summarised(scope))].groupby("POINT", sort=False):
+    for point, own in in_columns(scope, steps).groupby("POINT", sort=False):
         known = own[(own.FROM != "") & (own.TO != "")]
         rows.append(heading_row(point))
         rows += [
-            count_row(scope, f"{_category(before)} to {after.lower()}", records_by_participant(same))
+            assessed_row(scope, f"{_category(before)} to {after.lower()}", records_by_participant(same))
             for (before, after), same in known.groupby(["FROM", "TO"])
         ]
         rows += unassessed_rows(scope, set(known.USUBJID))
@@ -94,7 +94,7 @@ def significant_results(scope: Scope) -> Result:
 
 def significance_shifts(scope: Scope, chosen: Chosen) -> Result:
     words = {False: "Not significant", True: "Clinically significant"}
-    visits = chosen.visits[chosen.visits.USUBJID.isin(summarised(scope))]
+    visits = in_columns(scope, chosen.visits)
     before = dict(zip(visits.USUBJID[~visits.POSTFL], visits.CLSIG[~visits.POSTFL].map(words), strict=True))
     blocks = [
         (
@@ -119,13 +119,14 @@ def _word_tests(measured: Measured, scope: Scope) -> dict[str, str]:
 
 
 def qualitative_results(scope: Scope, chosen: Chosen) -> Result:
-    visits = chosen.visits[chosen.visits.USUBJID.isin(summarised(scope))]
+    visits = in_columns(scope, chosen.visits)
     answers = visits.AVALC.str.upper().map(term).where(visits.AVALC != "", visits.AVAL.map(number))
     rows = []
     for point, own in visits.assign(ANSWER=answers).groupby("POINT", sort=False):
         rows.append(heading_row(point))
         rows += [
-            count_row(scope, answer, records_by_participant(same)) for answer, same in own.groupby("ANSWER")
+            assessed_row(scope, answer, records_by_participant(same))
+            for answer, same in own.groupby("ANSWER")
         ]
         rows += unassessed_rows(scope, set(own.USUBJID))
     return Table(group_columns(scope, chosen.name), tuple(rows), "There is no scheduled result.")

@@ -11,6 +11,7 @@ from analytics.derive.measurement_text import point_text, range_text, result_gra
 from analytics.derive.results.values import keys_of
 from analytics.rows import each_row
 from analytics.wording import MISSING, as_collected, number
+from reports.listings import listed_records
 from reports.outputs.measurements.choices import Chosen
 from reports.results import Cell, Column, NotAssessed, Row, Table, Tone, participant_cell
 from reports.scope import Scope
@@ -21,8 +22,8 @@ def all_results(scope: Scope, chosen: Chosen) -> Table:
     results = chosen.measured.of(scope.data, scope.participants)
     if not (chosen.code == results.PARAMCD).any() and chosen.measured is LABS:
         calculated = comparable(scope.data, LABS)
-        results = calculated[calculated.USUBJID.isin(scope.participants)]
-    return listing(results[chosen.code == results.PARAMCD], f"There is no result of {chosen.name}.")
+        results = listed_records(scope, calculated)
+    return _listing(results[chosen.code == results.PARAMCD], f"There is no result of {chosen.name}.")
 
 
 def selected_results(
@@ -31,10 +32,10 @@ def selected_results(
     results = measured.of(scope.data, scope.participants)
     if not results.DONE.any():
         return NotAssessed(f"These participants have no {measured.noun}.")
-    return listing(results[select(results)], empty)
+    return _listing(results[select(results)], empty)
 
 
-def listing(results: pd.DataFrame, empty: str) -> Table:
+def _listing(results: pd.DataFrame, empty: str) -> Table:
     """Columns in which no row has anything to say are left out."""
     records = list(each_row(results))
     written = {column: [write(record) for record in records] for column, write in _COLUMNS.items()}

@@ -10,11 +10,12 @@ import pandas as pd
 from analytics.dates import DAY
 from analytics.derive.measurement_text import multiple_text, result_text, short_name, when_text
 from analytics.rows import each_row
-from analytics.safety.liver import hys_law_cases, liver_results
+from analytics.safety.liver import HYS_LAW_AMINOTRANSFERASE, HYS_LAW_BILIRUBIN, hys_law_cases, liver_results
 from analytics.safety.liver_signals import SYMPTOM_DAYS, liver_categories, liver_peaks, monitoring_triggers
 from analytics.wording import counted, listed, number
 from reports.catalogue import Result, Section, output
-from reports.outputs.measurements.counts import UNKNOWN, count_row, records_by_participant, unassessed_rows
+from reports.listings import listed_records
+from reports.outputs.measurements.counts import UNKNOWN, assessed_row, records_by_participant, unassessed_rows
 from reports.results import Cell, Column, NotAssessed, Row, Table, Tone, participant_cell
 from reports.scope import Scope
 from reports.summaries import group_columns, heading_row
@@ -30,7 +31,7 @@ _PEAK_COLUMNS = tuple(
 
 def peaks_in(scope: Scope) -> pd.DataFrame:
     peaks = liver_peaks(scope.data)
-    return peaks[peaks.USUBJID.isin(scope.participants)]
+    return listed_records(scope, peaks)
 
 
 def unassessed_note(scope: Scope) -> tuple[str, ...]:
@@ -53,14 +54,11 @@ def hys_law(scope: Scope) -> Result:
     if not assessed:
         return NO_LIVER_TESTS
     cases = hys_law_cases(scope.data)
-    rows = tuple(
-        _peak_row(scope, case, case.RECORDS)
-        for case in each_row(cases[cases.USUBJID.isin(scope.participants)])
-    )
+    rows = tuple(_peak_row(scope, case, case.RECORDS) for case in each_row(listed_records(scope, cases)))
     window = scope.data.study.liver.hys_law_days
     rule = (
-        f"ALT or AST at least 3 × ULN with bilirubin at least 2 × ULN up to {window} days "
-        "later, both after the first dose. The highest such results are shown, "
+        f"ALT or AST at least {HYS_LAW_AMINOTRANSFERASE} × ULN with bilirubin at least {HYS_LAW_BILIRUBIN} × ULN "
+        f"up to {window} days later, both after the first dose. The highest such results are shown, "
         "with the highest ALP on their days, which excludes nobody."
     )
     empty = f"No potential Hy's law case in the {counted(assessed, 'participant')} who could be assessed."
@@ -74,7 +72,7 @@ def categories(scope: Scope) -> Result:
         own = list(members)
         rows.append(heading_row(title))
         rows += [
-            count_row(
+            assessed_row(
                 scope,
                 category.label,
                 records_by_participant(category.found),
@@ -113,7 +111,7 @@ def monitoring(scope: Scope) -> Result:
                 ),
             )
         )
-        for trigger in each_row(triggers[triggers.USUBJID.isin(scope.participants)])
+        for trigger in each_row(listed_records(scope, triggers))
     )
     limits = scope.data.study.liver.monitor_at
     rule = listed(

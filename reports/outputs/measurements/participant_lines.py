@@ -16,6 +16,7 @@ from analytics.grading.thresholds import Basis, Direction
 from analytics.study.definition import Study
 from analytics.wording import counted
 from reports.charts import Axis, Chart, Line, Mark, Panel, Points, Reference
+from reports.listings import listed_records
 from reports.outputs.measurements.choices import Chosen
 from reports.outputs.measurements.plots import nothing_to_draw, range_band
 from reports.results import Tone
@@ -27,7 +28,7 @@ _FIRST_HOURS, _CROWDED = 26, 3
 
 
 def participant_lines(scope: Scope, chosen: Chosen) -> Chart:
-    results = chosen.results[chosen.results.USUBJID.isin(scope.participants) & chosen.results.AVAL.notna()]
+    results = listed_records(scope, chosen.results).dropna(subset="AVAL")
     results = results.assign(X=days(scope, results), Y=results.AVAL, TEXT=describe_results(results))
     results = results.dropna(subset="X")
     if results.empty:

@@ -4,14 +4,26 @@ import numpy as np
 import pandas as pd
 
 from analytics.derive.measurement_text import describe_results, short_name
-from analytics.safety.descriptives import Descriptives, descriptives
+from analytics.statistics.descriptives import Descriptives, descriptives
 from analytics.wording import counted
-from reports.charts import Axis, Boxes, Chart, ErrorBars, Line, Mark, Panel, Points, Reference
-from reports.outputs.measurements.choices import Chosen
+from reports.charts import (
+    Axis,
+    Boxes,
+    Chart,
+    ErrorBars,
+    Line,
+    Mark,
+    Panel,
+    Points,
+    Reference,
+    no_chart,
+    side_by_side,
+)
+from reports.outputs.measurements.choices import Chosen, textbook_note
 from reports.outputs.measurements.statistics import confidence_for, visit_notes, writer
 from reports.results import Tone
 from reports.scope import Scope
-from reports.summaries import summarised
+from reports.summaries import distinct_groups, in_columns
 
 _SIDE_BY_SIDE = 0.6
 
@@ -70,7 +82,7 @@ def mean_values(scope: Scope, chosen: Chosen) -> Chart:
 
 
 def shift_scatter(scope: Scope, chosen: Chosen) -> Chart:
-    results = chosen.results[chosen.results.USUBJID.isin(summarised(scope)) & chosen.results.CHG.notna()]
+    results = in_columns(scope, chosen.results).dropna(subset="CHG")
     if results.empty:
         return nothing_to_draw(chosen)
     ends = (float(results.BASE.min()), float(results.BASE.max()))
@@ -99,24 +111,15 @@ def shift_scatter(scope: Scope, chosen: Chosen) -> Chart:
     return Chart(tuple(panels), summary, columns=2, footnotes=range_band(results)[1])
 
 
-def distinct_groups(scope: Scope) -> list[tuple[str, tuple[str, ...]]]:
-    """A column that totals the others would draw each of their participants twice."""
-    groups = scope.groups
-    is_total = len(groups) > 1 and {*groups[-1].participants} == {
-        who for g in groups[:-1] for who in g.participants
-    }
-    return [(group.label, group.participants) for group in (groups[:-1] if is_total else groups)]
-
-
 def _by_point(
     scope: Scope, chosen: Chosen, column: str
 ) -> tuple[list[str], list[tuple[str, dict[float, Descriptives]]]]:
     """The time points, and each group's statistics by position on the axis, set a little apart from the others'."""
-    visits = chosen.visits[chosen.visits.USUBJID.isin(summarised(scope)) & chosen.visits[column].notna()]
+    visits = in_columns(scope, chosen.visits).dropna(subset=column)
     points, groups = list(visits.POINT.unique()), distinct_groups(scope)
     found = []
     for index, (label, members) in enumerate(groups):
-        shift = _SIDE_BY_SIDE * (index - (len(groups) - 1) / 2) / len(groups)
+        shift = side_by_side(index, len(groups), _SIDE_BY_SIDE / len(groups))
         own = visits.loc[visits.USUBJID.isin(members), column].groupby(visits.POINT, sort=False)
         found.append((label, {points.index(point) + shift: descriptives(values) for point, values in own}))
     return points, found
@@ -162,8 +165,7 @@ def _over_points(
 
 
 def nothing_to_draw(chosen: Chosen) -> Chart:
-    text = f"There are too few dated results of {chosen.name} to draw."
-    return Chart((), text, text)
+    return no_chart(f"There are too few dated results of {chosen.name} to draw.")
 
 
 def range_band(results: pd.DataFrame) -> tuple[tuple[Reference, ...], tuple[str, ...]]:
@@ -172,9 +174,7 @@ def range_band(results: pd.DataFrame) -> tuple[tuple[Reference, ...], tuple[str,
     if not low < high:
         limits = (("Lower limit of normal", low), ("Upper limit of normal", high))
         return tuple(Reference(float(at), text=text) for text, at in limits if not np.isnan(at)), ()
-    notes = ["Reference ranges differ; the band is the part they share."] * (
-        len(results[["ANRLO", "ANRHI"]].dropna().drop_duplicates()) > 1
-    )
-    if "TEXTBOOK" in results and results.TEXTBOOK.any():
-        notes.append("Some results came without a reference range and were given a textbook's.")
+    differ = len(results[["ANRLO", "ANRHI"]].dropna().drop_duplicates()) > 1
+    notes = ["Reference ranges differ; the band is the part they share."] if differ else []
+    notes += textbook_note(results)
     return (Reference(float(low), float(high), "Reference range"),), tuple(notes)

@@ -9,14 +9,15 @@ import pandas as pd
 from analytics.derive.measured import ECG
 from analytics.derive.results.values import keys_behind
 from analytics.safety.by_visit import last_results
-from analytics.safety.descriptives import descriptives
-from analytics.wording import MISSING, counted, fixed
+from analytics.statistics.descriptives import descriptives
+from analytics.wording import MISSING, counted, fixed, significant
 from reports.outputs.measurements.choices import Chosen
 from reports.results import Cell, Column, Row, Table
 from reports.scope import Group, Scope
-from reports.summaries import heading_of, heading_row, summarised
+from reports.summaries import heading_of, heading_row, in_columns
 
 _MOST_COLLECTED, _MOST_SHOWN, _SIGNIFICANT = 3, 4, 3
+_NOISE = 1e-12  # what floating point leaves of a mean change of zero
 _STATISTICS = ("n", "Mean (SD)", "Median (Q1, Q3)", "Min, max")
 _TERMS = (
     "SD: standard deviation. Half of the values lie between the quartiles Q1 and Q3. "
@@ -33,7 +34,7 @@ def confidence_for(chosen: Chosen) -> float:
 
 def statistics_by_visit(scope: Scope, chosen: Chosen) -> Table:
     points = pd.concat([chosen.visits, last_results(scope.data, chosen.results[chosen.results.AVAL.notna()])])
-    points = points[points.USUBJID.isin(summarised(scope)) & points.AVAL.notna()]
+    points = in_columns(scope, points).dropna(subset="AVAL")
     write, confidence = writer(chosen), confidence_for(chosen)
     rows = []
     for group in scope.groups:
@@ -61,7 +62,7 @@ def at_each_point(points: pd.DataFrame, group: Group) -> Iterator[tuple[str, pd.
 
 def visit_notes(scope: Scope, chosen: Chosen) -> tuple[str, ...]:
     settings = scope.data.study.measurements
-    results = chosen.results[chosen.results.USUBJID.isin(summarised(scope))]
+    results = in_columns(scope, chosen.results)
     notes = [f"Time points leave out unscheduled visits, and use the {settings.repeats} of repeated results."]
     if bounds := int((results.LEAST < results.MOST).sum()):
         fate = "counted at the bound" if settings.bounded_results == "use_bound" else "left out"
@@ -75,7 +76,7 @@ def visit_notes(scope: Scope, chosen: Chosen) -> tuple[str, ...]:
 
 def writer(chosen: Chosen) -> Writer:
     if chosen.data.study.measurements.rounding == "significant":
-        return lambda value, _: _significant(value)
+        return lambda value, _: significant(0 if abs(value) < _NOISE else value, _SIGNIFICANT)
     decimals = 0 if chosen.measured is ECG else _decimals(chosen.results.AVAL.dropna().to_numpy())
     return lambda value, more: fixed(value, min(decimals + more, _MOST_SHOWN))
 
@@ -86,12 +87,6 @@ def _decimals(values: np.ndarray) -> int:
         if np.allclose(values, values.round(decimals), rtol=0, atol=1e-9):
             return decimals
     return min(max(_SIGNIFICANT - 1 - floor(log10(np.abs(values).mean())), 0), _MOST_COLLECTED)
-
-
-def _significant(value: float) -> str:
-    if not np.isfinite(value) or abs(value) < 1e-12:
-        return fixed(value)
-    return fixed(value, _SIGNIFICANT - 1 - floor(log10(abs(value)) + 2e-4))
 
 
 def _cells(rows: pd.DataFrame, column: str, write: Writer) -> tuple[Cell, ...]:

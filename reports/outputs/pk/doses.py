@@ -12,7 +12,7 @@ from analytics.pk.parameters import parameters
 from analytics.pk.power_model import PowerModel, power_model
 from analytics.pk.prediction import at_doses, first_dose_values
 from analytics.pk.summaries import mean_difference
-from analytics.safety.descriptives import descriptives
+from analytics.statistics.descriptives import descriptives
 from analytics.statistics.estimates import Estimate, NotCalculated
 from analytics.statistics.ratios import geometric_ratio
 from analytics.wording import fixed, number

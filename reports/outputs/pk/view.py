@@ -12,9 +12,9 @@ from analytics.study.ladder import DoseLevel
 from analytics.study.pk import PkSettings
 from analytics.wording import fixed, number, significant
 from reports.catalogue import Compute, Section, output
-from reports.outputs.measurements.plots import distinct_groups
 from reports.results import Cell, Tone
 from reports.scope import Scope
+from reports.summaries import distinct_groups, summarised
 
 _IN_DAYS = (("h²·", "day²·", 1 / 576), ("h·", "day·", 1 / 24), ("1/h", "1/day", 24))
 _TIMES = ("TMAX", "TLAG", "TLST", "THALFUP", "LAMZLL", "LAMZUL")
@@ -36,7 +36,7 @@ def has_releases(scope: Scope) -> bool:
 def series_choices(scope: Scope) -> dict[str, str]:
     """Each analyte and dose with profiles; none where there is nothing to choose."""
     names, found = analytes(scope.data), profiles(scope.data, scope.rulings).values()
-    shown = {who for group in scope.groups for who in group.participants}
+    shown = set(summarised(scope))
     pairs = {(profile.analyte, profile.dose.DOSENO) for profile in found if profile.dose.USUBJID in shown}
     ordered = sorted(pairs, key=lambda pair: (list(names).index(pair[0]), pair[1]))
     choices = {f"{analyte}|{dose}": f"{names[analyte]}, dose {dose}" for analyte, dose in ordered}

@@ -14,7 +14,7 @@ from reports.catalogue import Result, Section, output
 from reports.listings import listed_records
 from reports.outputs.events.listing import event_listing
 from reports.outputs.exposure import dosing_listing
-from reports.outputs.measurements.listings import listing as result_listing
+from reports.outputs.measurements.listings import _listing as result_listing
 from reports.outputs.other.general import result_listing as observation_listing
 from reports.outputs.participants.history import history_listing, medication_listing
 from reports.results import Cell, Column, Row, Table
@@ -102,7 +102,7 @@ def other_findings(scope: Scope) -> Result:
 
 
 def _own(table: Result) -> Result:
-    """A listing without its first column, which would name the participant in every row."""
+    """A _listing without its first column, which would name the participant in every row."""
     if not isinstance(table, Table):
         return table
     return replace(table, columns=table.columns[1:], rows=tuple(Row(row.cells[1:]) for row in table.rows))

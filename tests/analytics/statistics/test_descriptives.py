@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from analytics.safety.descriptives import descriptives
+from analytics.statistics.descriptives import descriptives
 
 
 @pytest.mark.parametrize(
