@@ -167,3 +167,10 @@ def judgements(data: StudyData, record: PkRecord) -> dict[str, Judgement]:
         for each in release.judgements
         if each.cohort in known
     }
+
+
+def exceeded_but_untold(data: StudyData, record: PkRecord) -> list[str]:
+    """The cohorts that exceed a limit of which no release has told. A blinded reader knows of none."""
+    told = {(each.cohort, name) for each in judgements(data, record).values() for name in each.met}
+    found = () if data.blinded else judge(data, record.rulings)
+    return [each.cohort for each in found if any((each.cohort, name) not in told for name in each.met)]

@@ -1,5 +1,6 @@
 """Liver signals short of Hy's law: categories of new elevation, monitoring triggers, peaks and related events."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import pandas as pd
@@ -124,6 +125,17 @@ def liver_peaks(data: StudyData) -> pd.DataFrame:
     )
     gravity = (peaks.ENZYME_XULN / 3).clip(upper=1) + (peaks.BILIRUBIN_XULN / 2).clip(upper=1)
     return peaks.loc[(-gravity).sort_values(kind="stable").index]
+
+
+def liver_paths(data: StudyData, among: Collection[str]) -> pd.DataFrame:
+    """USUBJID, ADY, ENZYME_XULN (the higher of ALT and AST) and BILIRUBIN_XULN of each day that has both."""
+    results = liver_results(data)
+    results = results[results.USUBJID.isin(among) & results.ADY.notna()]
+    multiples = results[["USUBJID", "ADY"]].assign(
+        ENZYME_XULN=results.XULN.where(results.TEST.isin(AMINOTRANSFERASES)),
+        BILIRUBIN_XULN=results.XULN.where(results.TEST == "BILI"),
+    )
+    return multiples.groupby(["USUBJID", "ADY"]).max().dropna().reset_index()
 
 
 @derived

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from analytics.gate.ladder import ladder
-from analytics.pk.limits import judge, judgements
+from analytics.pk.limits import exceeded_but_untold
 from analytics.wording import listed
 from components.matter import Matter
 from components.visit import Visit
@@ -17,9 +17,7 @@ def pk_matters(visit: Visit) -> Iterator[Matter]:
         return
     yours = "release" if visit.may(Permission.REVIEW_PK) else ""
     href = visit.study_href("pharmacology", tab="release" if yours else None)
-    told = {(each.cohort, name) for each in judgements(data, record.pk).values() for name in each.met}
-    found = () if data.blinded else judge(data, record.pk.rulings)
-    if news := [each.cohort for each in found if any((each.cohort, name) not in told for name in each.met)]:
+    if news := exceeded_but_untold(data, record.pk):
         where = listed(study.cohort(cohort).label for cohort in news)
         text = f"It is exceeded in {where}. The committee learns of it only through a release."
         yield Matter("An exposure limit is exceeded", text, Tone.ALERT, href, yours)

@@ -9,6 +9,7 @@ from analytics.derive.allocation import PLACEBO, allocation
 from analytics.pk.concentrations import concentrations
 from analytics.pk.parameters import analyses, parameters
 from analytics.pk.profiles import Profile, profiles
+from analytics.pk.suggestions import suggestions
 from analytics.wording import counted, number
 from components import fields
 from components.forms import Done, Entries, action, choices_form, form
@@ -17,7 +18,6 @@ from components.outputs.results import result_view
 from components.visit import Visit
 from components.widgets import Content, card, columns, disclosure, muted, notice, stack
 from reports.catalogue import catalogue
-from reports.outputs.pk.listings import suggestions
 from reports.outputs.pk.profiles import NOBODY, profile_choices
 from reports.outputs.pk.tables import main_codes
 from reports.results import Tone
@@ -48,10 +48,9 @@ def profile_review(visit: Visit) -> list[Content]:
 
 def _standing_out(visit: Visit, choices: Mapping[str, str]) -> Component | None:
     """Where to look first, with a link to the first profile of each participant."""
-    found, first = (
-        list(suggestions(scope_of(visit))),
-        {name.partition("|")[0]: name for name in [*choices][::-1]},
-    )
+    scope = scope_of(visit)
+    found = list(suggestions(scope.data, scope.rulings, scope.participants))
+    first = {name.partition("|")[0]: name for name in [*choices][::-1]}
     lines = [
         html.Li(
             [
@@ -110,7 +109,10 @@ def _exclusions(visit: Visit, profile: Profile) -> Component:
 def _across_profiles(visit: Visit) -> Component:
     scope = scope_of(visit)
     data, ruled = scope.data, scope.rulings.excluded()
-    suggested = {each.subject: f"{each.participant}, {each.what}" for each in suggestions(scope)}
+    suggested = {
+        each.subject: f"{each.participant}, {each.what}"
+        for each in suggestions(scope.data, scope.rulings, scope.participants)
+    }
     sampled = {profile.dose.USUBJID for profile in profiles(data, scope.rulings).values()}
     unsampled = {
         who: who

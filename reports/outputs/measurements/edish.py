@@ -10,13 +10,13 @@ from analytics.boundaries import at_least
 from analytics.derive.measurement_text import describe_results, multiple_text, short_name
 from analytics.rows import each_row
 from analytics.safety.liver import (
-    AMINOTRANSFERASES,
     HYS_LAW_AMINOTRANSFERASE,
     HYS_LAW_BILIRUBIN,
     LIVER_TESTS,
     hys_law_cases,
     liver_results,
 )
+from analytics.safety.liver_signals import liver_paths
 from analytics.wording import counted
 from reports.catalogue import Result
 from reports.charts import Axis, Chart, Line, Mark, Panel, Points, Reference, Symbol
@@ -137,17 +137,10 @@ def liver_course(scope: Scope) -> Result:
 
 
 def _samples(scope: Scope, participants: list[str]) -> pd.DataFrame:
-    """For each dated sample with both, X: the higher of ALT and AST, and Y: bilirubin, as multiples of ULN."""
-    results = liver_results(scope.data)
-    results = results[results.USUBJID.isin(participants) & results.ADY.notna()]
-    sample = [results.USUBJID, results.ADY]
-    samples = pd.DataFrame(
-        {
-            "X": results.XULN.where(results.TEST.isin(AMINOTRANSFERASES)).groupby(sample).max(),
-            "Y": results.XULN.where(results.TEST == "BILI").groupby(sample).max(),
-        }
+    """The `liver_paths` as points, X and Y, with their TEXT."""
+    samples = liver_paths(scope.data, participants).rename(
+        columns={"ENZYME_XULN": "X", "BILIRUBIN_XULN": "Y"}
     )
-    samples = samples.dropna().reset_index()
     texts = [f"day {row.ADY:.0f}, {_multiples(row.X, row.Y)}" for row in each_row(samples)]
     return samples.assign(X=samples.X.clip(lower=_FLOOR), Y=samples.Y.clip(lower=_FLOOR), TEXT=texts)
 

@@ -2,23 +2,19 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from math import isnan
-from typing import Any
 
 import pandas as pd
 
-from analytics.derive.adverse_events import adverse_events
 from analytics.derive.measured import ECG, LABS, VITALS, Measured
-from analytics.derive.measurement_text import short_name
 from analytics.grading.analytes import analytes
 from analytics.grading.scale import SEVERE_GRADE
 from analytics.narrative.story import reasons_for_narratives
-from analytics.rows import each_row, grouped
+from analytics.rows import each_row
 from analytics.safety.liver import hys_law_cases
-from analytics.safety.worst_results import worst_after_baseline
-from analytics.wording import listed
+from analytics.safety.worst_grades import WorstGrade, worst_of_events, worst_of_results
+from analytics.wording import capitalised, listed
 from reports.catalogue import Section, output
-from reports.outputs.measurements.counts import UNKNOWN, records_by_participant
+from reports.outputs.measurements.counts import UNKNOWN
 from reports.results import Cell, Column, Row, Table, Tone, participant_cell
 from reports.scope import Scope
 
@@ -62,20 +58,29 @@ def worst_grades(scope: Scope) -> Table:
 def _event_cells(scope: Scope) -> dict[str, Cell]:
     if not scope.data.has("ae"):
         return {}
-    events = adverse_events(scope.data)
-    events = events[events.TRTEMFL & events.USUBJID.isin(scope.participants)]
-    cells = dict.fromkeys(scope.participants, Cell("None", 0, grade=0))
-    for participant, own in grouped(
-        each_row(events[["USUBJID", "KEY", "TERM", "RULEGR"]]), "USUBJID"
-    ).items():
-        grade = max((event.RULEGR for event in own if not isnan(event.RULEGR)), default=0)
-        worst = [event for event in own if grade == event.RULEGR or isnan(event.RULEGR)]
-        names = [event.TERM for event in worst if grade == event.RULEGR]
-        incomplete = len(names) < len(worst)
-        cells[participant] = _cell(
-            participant, grade, names, [event.KEY for event in worst], incomplete, False
+    without = dict.fromkeys(scope.participants, Cell("None", 0, grade=0))
+    return without | {
+        who: _cell(who, worst) for who, worst in worst_of_events(scope.data, scope.participants).items()
+    }
+
+
+def _result_cells(
+    scope: Scope, measured: Measured, chooses: Callable[[pd.Series], pd.Series]
+) -> dict[str, Cell]:
+    found = worst_of_results(scope.data, measured, scope.participants, chooses)
+    return {who: _cell(who, worst) for who, worst in found.items()}
+
+
+def _cell(participant: str, worst: WorstGrade) -> Cell:
+    if worst.grade == 0 and worst.incomplete:
+        return Cell("Not fully assessed", None, (participant,), worst.records, tone=Tone.UNKNOWN)
+    text = f"Grade {worst.grade:.0f}"
+    if worst.grade:
+        first, *others = worst.names
+        text += f"{'†' * worst.unchanged}{'‡' * worst.incomplete}: {first}" + (
+            f" +{len(others)}" if others else ""
         )
-    return cells
+    return Cell(text, worst.grade, (participant,), worst.records, int(worst.grade))
 
 
 def _with_outcomes(cells: dict[str, Cell], outcomes: dict[str, list[str]]) -> dict[str, Cell]:
@@ -83,58 +88,13 @@ def _with_outcomes(cells: dict[str, Cell], outcomes: dict[str, list[str]]) -> di
     for participant, reasons in outcomes.items():
         cell, told = cells.get(participant, UNKNOWN), listed(reasons)
         rest = "" if cell.grade == 0 else f". {cell.text}"
-        cells[participant] = _alerted(replace(cell, text=f"{told[0].upper()}{told[1:]}{rest}"), participant)
+        cells[participant] = _alerted(replace(cell, text=f"{capitalised(told)}{rest}"), participant)
     return cells
 
 
 def _alerted(cell: Cell, participant: str) -> Cell:
     grade = cell.grade if (cell.grade or 0) >= SEVERE_GRADE else None
     return replace(cell, participants=(participant,), grade=grade, tone=Tone.ALERT)
-
-
-def _result_cells(
-    scope: Scope, measured: Measured, chooses: Callable[[pd.Series], pd.Series]
-) -> dict[str, Cell]:
-    worst = worst_after_baseline(scope.data, measured)
-    worst = worst[worst.USUBJID.isin(scope.participants) & chooses(worst.TEST)]
-    highest = worst.GRADE.fillna(0).groupby(worst.USUBJID).transform("max")
-    worst = worst[(highest == worst.GRADE) | worst.INCOMPLETE].assign(HIGHEST=highest)
-    results = measured.results(scope.data).loc[worst.ROW]
-    worst, records = worst.assign(ASSUMED=results.ASSUMED.to_numpy()), records_by_participant(results)
-    cells = {}
-    for participant, own in grouped(each_row(worst), "USUBJID").items():
-        grade = own[0].HIGHEST
-        at_worst = sorted(
-            (row for row in own if grade == row.GRADE), key=lambda row: (row.ASSUMED, -row.NEWGR)
-        )
-        names = [_name(row, measured) for row in at_worst]
-        unchanged = all(grade > row.NEWGR for row in at_worst)
-        cells[participant] = _cell(
-            participant, grade, names, records[participant], any(row.INCOMPLETE for row in own), unchanged
-        )
-    return cells
-
-
-def _name(worst: Any, measured: Measured) -> str:
-    """`ALT` where the test has a short name, else the term."""
-    short = short_name(worst.PARAM)
-    name = short if short != worst.PARAM or measured is ECG else worst.TERM
-    return f"{name} if symptomatic" if worst.ASSUMED else name
-
-
-def _cell(
-    participant: str, grade: float, names: list[str], records: list[str], incomplete: bool, unchanged: bool
-) -> Cell:
-    cell = Cell("Grade 0", grade, (participant,), tuple(dict.fromkeys(records)), int(grade))
-    if grade == 0:
-        return (
-            replace(cell, text="Not fully assessed", value=None, grade=None, tone=Tone.UNKNOWN)
-            if incomplete
-            else cell
-        )
-    first, *others = dict.fromkeys(names)
-    more = f" +{len(others)}" if others else ""
-    return replace(cell, text=f"Grade {grade:.0f}{'†' * unchanged}{'‡' * incomplete}: {first}{more}")
 
 
 def _with_hys_law(scope: Scope, cells: dict[str, Cell]) -> dict[str, Cell]:

@@ -6,8 +6,8 @@ from dataclasses import replace
 import pandas as pd
 
 from analytics.pk.exclusions import analysis_set, with_and_without
+from analytics.pk.suggestions import suggestions
 from analytics.study.pk import PkSettings
-from reports.outputs.pk.listings import suggestions
 from reports.outputs.pk.tables import brief, by_parameter, main_codes, parameter_label
 from reports.outputs.pk.view import pk_output, series_of
 from reports.results import Cell, Column, Row, Table
@@ -17,7 +17,7 @@ from reports.summaries import category_rows, count_row, group_columns, heading_r
 
 @pk_output("pk-analysis-set", "PK analysis set", 205, choices=None, detail=True)
 def set_summary(scope: Scope) -> Table:
-    people = in_columns(scope, analysis_set(scope.data, scope.record.pk.rulings))
+    people = in_columns(scope, analysis_set(scope.data, scope.rulings))
     out = people[people.REASON != ""]
     rows = (
         count_row(scope, "In the PK analysis set", people[people.REASON == ""]),
@@ -31,7 +31,10 @@ def set_summary(scope: Scope) -> Table:
 
 @pk_output("pk-with-and-without", "Results with and without the doubtful values", 240, detail=True)
 def side_by_side(scope: Scope) -> Table:
-    settings, proposed = scope.data.study.pk, (each.subject for each in suggestions(scope))
+    settings, proposed = (
+        scope.data.study.pk,
+        (each.subject for each in suggestions(scope.data, scope.rulings, scope.participants)),
+    )
     full, reduced = (
         series_of(replace(scope, record=replace(scope.record, pk=replace(scope.record.pk, rulings=rulings))))
         for rulings in with_and_without(scope.data, scope.record.pk.rulings, proposed)

@@ -1,13 +1,10 @@
 """Each participant's concentrations and parameters, the statistician's rulings, and what to look at again."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
 from math import isnan
 from typing import Any
 
 from analytics.pk.concentrations import concentrations
-from analytics.pk.parameters import parameters
-from analytics.pk.summaries import outliers
+from analytics.pk.suggestions import suggestions
 from analytics.study.pk import PkSettings
 from analytics.wording import as_collected, listed, number
 from reports.listings import listed_records, listing, number_cell
@@ -17,8 +14,6 @@ from reports.outputs.pk.tables import main_codes
 from reports.outputs.pk.view import amount, on_page, pk_output, series_of, with_unit
 from reports.results import Cell, Column, Row, Table, Tone, participant_cell
 from reports.scope import Scope
-
-_TESTED = ("CMAX", "AUCLST", "AUCIFO", "AUCTAU", "LAMZHL")
 
 
 def _value_cell(settings: PkSettings, value: Any, mark: str = "") -> Cell:
@@ -110,43 +105,11 @@ def _result(sample: Any) -> Cell:
     return Cell(text, value, tone=Tone.WATCH if sample.EXCLUDED else Tone.PLAIN)
 
 
-@dataclass(frozen=True)
-class Suggestion:
-    """`subject` is what an exclusion would name."""
-
-    subject: str
-    participant: str
-    what: str
-    why: str
-
-
-def suggestions(scope: Scope) -> Iterator[Suggestion]:
-    """Values are compared within a dose level, whichever cohort they come from."""
-    data, rulings = scope.data, scope.rulings
-    samples, values = concentrations(data, rulings), parameters(data, rulings)
-    samples = samples[samples.AVAL.notna() & ~samples.EXCLUDED & ~samples.USUBJID.isin(rulings.excluded())]
-    for sample in listed_records(scope, samples[samples.PREDOSE | ~samples.ACTIVE]).itertuples():
-        why = "Measurable before the first dose." if sample.PREDOSE else "Measurable on placebo."
-        yield Suggestion(
-            sample.KEY, sample.USUBJID, f"{sample.AVALC} {sample.AVALU} at {number(sample.TIME)} h", why
-        )
-    values = values[values.ANLFL & values.PARAMCD.isin(_TESTED)]
-    samples = samples[samples.ACTIVE & (samples.NOMINAL > 0)]
-    samples = samples.assign(PARAM=samples.NOMINAL.map(lambda hours: f"Concentration at {number(hours)} h"))
-    for table in (values, samples):
-        for _, peers in table.groupby(["LEVEL", "ANALYTE", "DOSENO", "PARAM", "AVALU"], sort=False):
-            for row, low, high in outliers(peers.AVAL):
-                found = peers.loc[row]
-                if found.USUBJID in scope.participants:
-                    what = f"{found.PARAM} after dose {found.DOSENO}: {number(found.AVAL)} {found.AVALU}"
-                    why = f"Outside {number(low, 3)} to {number(high, 3)}, the range of the others."
-                    yield Suggestion(found.KEY, found.USUBJID, what, why)
-
-
 @pk_output("pk-outliers", "Values to look at again", 230, choices=None, detail=True)
 def outlier_listing(scope: Scope) -> Table:
     rows = tuple(
-        Row((participant_cell(s.participant), Cell(s.what), Cell(s.why))) for s in suggestions(scope)
+        Row((participant_cell(s.participant), Cell(s.what), Cell(s.why)))
+        for s in suggestions(scope.data, scope.rulings, scope.participants)
     )
     footnote = (
         "These stay in the analysis unless the statistician excludes them. Among 6 or more values of a dose level, "
