@@ -15,6 +15,7 @@ from tests.designs import counts, design, history
         ("1PPP", 0, "Stay at DL1"),
         ("1NNN 2NNT 1NNN", 0, "Stay at DL1"),
         ("1NNN 2NNT 1NNN", 1, "Escalate to DL2"),
+        ("1NNN 2NNN 3PPP", 0, "Stay at DL3"),
         ("1NNN 2NNN 3NNT", 0, "Stay at DL3"),
         ("1NNN 2NNN 3NNT", 1, "End with DL3 as the MTD"),
     ],

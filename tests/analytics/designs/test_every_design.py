@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from analytics.designs.registry import DESIGNS
 from analytics.designs.trial import Action, CohortResult, Trial, numbered_levels
-from tests.designs import design, history
+from tests.designs import TABLE_5, WITH_RATES, design, history
 
 NEXT_DOSE = (Action.ESCALATE, Action.STAY, Action.DEESCALATE, Action.STOP)
 OPTIONS = {"titration": True, "extra_safe": True, "early_stop_at": 9, "max_participants": 18}
@@ -36,6 +36,27 @@ def trials(draw):
 @pytest.mark.parametrize("doses", [2, 4])
 def test_without_a_dlt_the_mtd_is_the_highest_level_tried(method, doses):
     assert design(method).mtd(history("1NNNNNNNNN 2NNNNNNNNN", doses)) == 2
+
+
+@pytest.mark.parametrize("method", WITH_RATES)
+def test_without_an_acceptable_level_there_is_no_mtd(method):
+    assert design(method).mtd(history("1TTT")) is None
+
+
+@pytest.mark.parametrize("method", DESIGNS)
+def test_no_higher_level_is_allowed_while_nobody_is_evaluable(method):
+    assert design(method).advise(history("1PPP")).allowed == (1,)
+
+
+@pytest.mark.parametrize("method", ["tite-boin", "tite-crm"])
+def test_staying_waits_too_while_most_are_pending(method):
+    assert design(method).advise(history("1NNNNNN 2NPP", doses=2)).action is Action.WAIT
+
+
+@pytest.mark.parametrize("method", ["boin", "tite-boin", "backfill-boin", "keyboard"])
+def test_a_printed_table_governs_once_nobody_is_pending(method):
+    # Table 5 escalates with 1 DLT in 4, where the parameters alone would stay.
+    assert design(method, table=TABLE_5).advise(history("1NNNT")).action is Action.ESCALATE
 
 
 def with_one_more_dlt(trial):

@@ -65,6 +65,8 @@ def test_a_grade_is_open_or_assumes_symptoms_only_where_that_makes_a_difference(
         assert (ill.assumes_symptoms == (ill.grade > plain.grade)).all(), term.name
         between = graded(term, VALUES[:-1], VALUES[1:], limits, set())
         assert (between.open == (np.diff(plain.grade) != 0)).all(), term.name
+        may_be_normal = np.minimum(plain.grade[:-1], plain.grade[1:]) == 0
+        assert (np.isnan(between.grade) == between.open & may_be_normal).all(), term.name
 
 
 @given(st.text(max_size=20), st.sampled_from(Direction))
