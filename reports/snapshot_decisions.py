@@ -54,6 +54,12 @@ def advice_as_signed(signed: SignedDecision) -> Block:
     return Block("Recommendation", Callout(advised["headline"], tuple(advised["reasons"]), tone))
 
 
+def headline_as_signed(signed: SignedDecision) -> str:
+    shown = json.loads(signed.motion.results)
+    sentinel = signed.motion.proposal.choice.is_sentinel and shown["sentinel"]
+    return str((sentinel or shown["recommendation"])["headline"])
+
+
 def undecided(others: bool) -> Block:
     """`others` were signed on this cohort, on another question."""
     text = "No decision on this has been signed. The cohort’s other decisions are under “Signed decisions”."
@@ -84,8 +90,6 @@ def decisions_table(study: Study, decisions: Sequence[SignedDecision]) -> Table:
 
 def _facts(signed: SignedDecision) -> Iterator[tuple[str, str]]:
     motion = signed.motion
-    shown = json.loads(motion.results)
-    sentinel = motion.proposal.choice.is_sentinel and shown["sentinel"]
     yield "Decision", motion.text
     yield "Standing", _standing(signed)
     for given in signed.signatures:
@@ -94,7 +98,7 @@ def _facts(signed: SignedDecision) -> Iterator[tuple[str, str]]:
         yield "Declined by", f"{signed_by(signed.dissent.by)}\n{signed.dissent.reason}"
     if motion.proposal.reason:
         yield "Reason given", motion.proposal.reason
-    yield "Shown when signed", (sentinel or shown["recommendation"])["headline"]
+    yield "Shown when signed", headline_as_signed(signed)
     yield "Evidence", f"Data cut {motion.cut.number}, cut-off {day_and_time(motion.cut.cutoff)}"
     for item, answer in motion.answers:
         yield "Open when signed", f"{item}\nAnswer: {answer}"

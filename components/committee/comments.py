@@ -131,6 +131,8 @@ def _reply_form(visit: Visit, thread: Thread) -> Component:
             "Send",
             fields.hidden("thread", thread.id),
             fields.long_text("text", "Your reply", hint=_readers(visit), required=not resolving, rows=2),
-            fields.checkbox("resolves", "This resolves the comment") if resolving else None,
+            fields.checkboxes("resolves", "Is it settled?", {"yes": "This resolves the comment"})
+            if resolving
+            else None,
         ),
     )

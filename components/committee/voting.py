@@ -5,6 +5,7 @@ from dash.development.base_component import Component
 
 from analytics.gate.review import review_cohort
 from analytics.refusal import Refusal
+from analytics.wording import listed
 from components import fields
 from components.committee.sitting import chairs
 from components.forms import Done, Entries, action, form
@@ -97,10 +98,12 @@ def _question_form(visit: Visit, meeting: Meeting, item: Item) -> Component:
 
 def _ballot(visit: Visit, meeting: Meeting, ballot: Ballot) -> Component:
     question = ballot.question.act
-    lines = [
+    lines: list[Component] = [
         html.P([html.Strong(f"{entry.act.position}: "), vote_text(entry)], className="written")
         for entry in ballot.votes.values()
     ]
+    if ballot.open and ballot.silent:
+        lines.append(muted(f"Still to vote: {listed(person.name for person in ballot.silent)}"))
     return html.Li(
         [
             html.H3(question.text),

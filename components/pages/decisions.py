@@ -10,7 +10,7 @@ from analytics.gate.ladder import ladder
 from analytics.refusal import Refusal
 from analytics.wording import day_and_time
 from components.committee.pharmacy import authorisation_card, authorisations_by_decision, pharmacy_badge
-from components.committee.records import inspection_pack, record_link
+from components.committee.records import decision_files
 from components.committee.voting import last_vote
 from components.decisions.findings import to_acknowledge
 from components.decisions.signing import cosigning
@@ -81,8 +81,7 @@ def decision(visit: Visit) -> Content:
             f"Decision {signed.decision.number}" if signed.decision else "Proposed decision",
             [motion.text, " ", standing_badge(signed)],
             button_link("Open the review as it stood", _review_href(visit, signed)),
-            signed.decision
-            and record_link(visit, "Inspection pack", inspection_pack, number=signed.decision.number),
+            *(decision_files(visit, signed.decision.number) if signed.decision else ()),
         ),
         _awaiting(visit, signed) if signed.awaits else None,
         authorisation_card(visit, authorisations_by_decision(visit).get(signed.id)),

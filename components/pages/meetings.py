@@ -5,6 +5,7 @@ from dash.development.base_component import Component
 
 from analytics.derive.participants import dosed
 from analytics.gate.ladder import ladder
+from analytics.gate.review import review_cohort
 from analytics.wording import day, day_and_time, listed
 from components import fields
 from components.committee.attestation import attestation_badge
@@ -37,7 +38,7 @@ from review.committee.standing import horizon
 from review.decisions import decisions_of
 from review.reading import open_study
 
-_VOTES_ARRIVE = 10  # seconds
+_OTHERS_ACT = 10  # seconds between looks for their questions and votes
 
 
 @page("/studies/<study>/meetings", "Meetings", nav=15)
@@ -53,10 +54,15 @@ def all_meetings(visit: Visit) -> Content:
         ]
         for each in reversed(held)
     ]
-    may_open = visit.may(Permission.RUN_MEETINGS) and all(each.closing for each in held)
+    going = [
+        button_link("Go to the meeting under way", meeting_href(visit, each), primary=True)
+        for each in held
+        if not each.closing
+    ]
+    may_open = visit.may(Permission.RUN_MEETINGS) and not going
     titles = ("Meeting", "Date", "Agenda", "Data cut", "State")
     return [
-        heading("Meetings", "A meeting stays on one data cut, whatever is imported meanwhile."),
+        heading("Meetings", "A meeting stays on one data cut, whatever is imported meanwhile.", *going),
         card("Open a meeting", _opening_form(visit)) if may_open else None,
         card(
             "All meetings",
@@ -88,7 +94,7 @@ def meeting(visit: Visit) -> Content:
         ),
         columns(*(votes_card(visit, own, item) for item in own.items)),
         _minutes(visit, own),
-        refresh_in(_VOTES_ARRIVE) if any(ballot.open and ballot.silent for ballot in own.ballots) else None,
+        refresh_in(_OTHERS_ACT) if _awaits_others(visit, own) else None,
     ]
 
 
@@ -108,6 +114,13 @@ def save_minutes(visit: Visit, entries: Entries) -> Done:
         return Done("The minutes are saved.")
     meetings.close_meeting(*about)
     return Done("The minutes are saved, and the meeting is closed.")
+
+
+def _awaits_others(visit: Visit, meeting: Meeting) -> bool:
+    """The chair waits only for votes. Everyone else also waits for the next question."""
+    if chairs(visit, meeting):
+        return any(ballot.open and ballot.silent for ballot in meeting.ballots)
+    return not meeting.closing
 
 
 def _state(meeting: Meeting) -> Component:
@@ -145,7 +158,17 @@ def _item(visit: Visit, meeting: Meeting, item: Item) -> Component:
     ]
     review = visit.study_href("cohorts", item.cohort, *["sentinel"] * item.sentinel)
     title = html.H3(html.A(item_title(visit.reading.study, item), href=review))
-    return html.Li([title, *(made or [muted("No decision has been signed on this data cut.")])])
+    return html.Li([title, *(made or _undecided(visit, item))])
+
+
+def _undecided(visit: Visit, item: Item) -> list[Content]:
+    reading, unsigned = visit.reading, muted("No decision has been signed on this data cut.")
+    if all(cohort.id != item.cohort for cohort in reading.study.cohorts):
+        return [unsigned]
+    review = review_cohort(reading.data, reading.record, item.cohort)
+    if item.sentinel and review.sentinel:
+        return [html.P(review.sentinel.headline), unsigned]
+    return [html.P(f"Recommendation: {review.recommendation.headline}"), unsigned]
 
 
 def _minutes(visit: Visit, meeting: Meeting) -> Component:

@@ -28,10 +28,11 @@ from components.widgets import (
 )
 from reports.catalogue import Section
 from reports.committee.minutes import item_title
+from reports.selection import cohort_scope, offered_outputs
 from review.committee.marks import Extent
 from review.committee.meeting_record import Item, Meeting
 
-_VOTES_ARRIVE = 5  # seconds
+_OTHERS_ACT = 5  # seconds between looks for their votes and signatures
 
 
 @dataclass(frozen=True)
@@ -71,9 +72,7 @@ def _decision(slide: Slide) -> list[Content]:
     signing = None if visit.pinned else decision_card(visit, item.sentinel)
     return [
         columns(stack(*_outputs(*advice)(slide)), stack(votes_card(visit, meeting, item), signing)),
-        refresh_in(_VOTES_ARRIVE)
-        if any(ballot.open and ballot.silent for ballot in meeting.ballots)
-        else None,
+        None if meeting.closing else refresh_in(_OTHERS_ACT),
     ]
 
 
@@ -83,19 +82,32 @@ _STEPS: dict[str, tuple[str, Draw]] = {
     "findings": ("Findings", _outputs("findings", "worst-grades")),
     "events": ("Events", _sections(Section.EVENTS)),
     "labs": ("Labs", _sections(Section.LABS, Section.LIVER)),
-    "vitals": ("Vitals and ECG", _sections(Section.VITALS, Section.ECG)),
+    "vitals": ("Vital signs", _sections(Section.VITALS)),
+    "ecg": ("ECG", _sections(Section.ECG)),
+    "pharmacology": ("Pharmacology", _sections(Section.PHARMACOLOGY)),
     "rules": ("DLTs and rules", _outputs("stopping-rules", "dlt-cases", "acknowledgements")),
+    "doses": ("Dose finding", _sections(Section.ESCALATION)),
     "comments": ("Comments", _comments),
     "decision": ("Vote and decision", _decision),
 }
 
 
+def _steps(visit: Visit, item: Item) -> list[str]:
+    """Without those that have nothing to show for this item."""
+    scope = cohort_scope(visit.reading, item.cohort)
+    shown = {
+        "sentinels": item.sentinel,
+        "pharmacology": bool(offered_outputs(Section.PHARMACOLOGY, scope)),
+        "doses": not item.sentinel and bool(offered_outputs(Section.ESCALATION, scope)),
+    }
+    return [name for name in _STEPS if shown.get(name, True)]
+
+
 @page("/studies/<study>/meetings/<meeting>/cohorts/<cohort>", "Presentation", pin=pin)
 def presentation(visit: Visit) -> Content:
     meeting = meeting_of(visit)
-    steps = [
-        (item, name) for item in meeting.items for name in _STEPS if item.sentinel or name != "sentinels"
-    ]
+    known = {cohort.id for cohort in visit.reading.study.cohorts}
+    steps = [(item, name) for item in meeting.items if item.cohort in known for name in _steps(visit, item)]
     own = [step for step in steps if step[0].cohort == visit.cohort.id]
     if not own:
         raise Refusal("That cohort is not on this meeting's agenda.")

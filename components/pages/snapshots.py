@@ -2,11 +2,12 @@
 
 from dash import html
 
-from analytics.derive.participants import dosed
+from analytics.gate.ladder import ladder
 from analytics.refusal import Refusal
 from analytics.wording import counted, day_and_time, number, percent
 from components import fields
-from components.downloads import File, download, download_link
+from components.committee.records import snapshot_file
+from components.downloads import download_link
 from components.forms import Done, Entries, action, form
 from components.routing import page
 from components.visit import Visit
@@ -29,6 +30,7 @@ from reports.selection import cohort_scope, column_choices, study_scope
 from reports.snapshot_sections import SECTIONS, offered_sections, section_id, sections_named
 from review import snapshots
 from review.access import Permission
+from review.reading import Reading
 from review.snapshots import Format, Order, Snapshot, State
 
 _FORMATS = {Format.PDF: "PDF", Format.WORD: "Word", Format.EXCEL: "Excel"}
@@ -74,21 +76,11 @@ def retry(visit: Visit, entries: Entries) -> Done:
     return Done("The snapshot is being built again.")
 
 
-@download
-def snapshot_file(visit: Visit) -> File:
-    snapshot, content = snapshots.download(
-        visit.site, visit.actor, visit.study_id, visit.whole_number("snapshot") or 0
-    )
-    return File(snapshot.filename, content, recorded=True)
-
-
 def _order_card(visit: Visit) -> Content:
     reading, study = visit.reading, visit.reading.study
     cohorts = {
         cohort.id: f"{cohort.label} at {study.level(cohort.dose_level).label}" for cohort in study.cohorts
     }
-    started = set(dosed(reading.data).COHORT)
-    latest = next((cohort for cohort in reversed(cohorts) if cohort in started), "")
     scopes = (study_scope(reading), *(cohort_scope(reading, cohort) for cohort in cohorts))
     offered = {section for scope in scopes for section in offered_sections(scope)}
     sections = {section_id(section): section.value for section in SECTIONS if section in offered}
@@ -104,22 +96,32 @@ def _order_card(visit: Visit) -> Content:
                     "cohort",
                     "Cohort",
                     cohorts | {"": f"{_ALL_COHORTS} so far"},
-                    visit.query.get("cohort", latest),
+                    visit.query.get("cohort", _likeliest(reading)),
                 ),
                 fields.select("format", "Format", {key.value: label for key, label in _FORMATS.items()}),
             ),
             disclosure(
                 "Choose what it holds",
-                fields.checkboxes("sections", "Sections after the summary", sections, sections),
+                html.Div(
+                    fields.checkboxes("sections", "Sections after the summary", sections, sections),
+                    className="abreast",
+                ),
                 fields.select(
                     "columns",
                     "Columns of summaries",
                     {"": "The chosen cohort, or each of all cohorts"} | column_choices(reading, None),
                 ),
-                fields.checkbox("everything", "Include every listing and every test (much longer)"),
+                fields.checkbox("everything", "Include everything: each listing and each test (much longer)"),
             ),
         ),
     )
+
+
+def _likeliest(reading: Reading) -> str:
+    """The cohort that awaits a decision; else the one last decided on; else all."""
+    state = ladder(reading.data, reading.record)
+    decided = (decision.proposal.cohort for decision in reversed(reading.record.decisions))
+    return next(iter((*state.awaiting_decision, *decided, *state.awaiting_release)), "")
 
 
 def _row(visit: Visit, snapshot: Snapshot) -> list[Content]:

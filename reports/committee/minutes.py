@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from analytics.findings import Severity
+from analytics.gate.results import RuleReview
 from analytics.gate.review import review_cohort
 from analytics.safety.ranking import ranked_findings
 from analytics.study.definition import Study
@@ -130,18 +131,29 @@ def _draft(reading: Reading, item: Item, threads: Sequence[Thread]) -> Iterator[
         f"The committee reviewed {counted(len(review.dosed), 'dosed participant')} on data cut "
         f"{reading.cut.number} (cut-off {day_and_time(reading.cut.cutoff)})."
     )
-    for finding in ranked_findings(reading.data, review.dosed):
-        if finding.severity > Severity.NOTE:
-            yield f"Finding: {finding.title}. {finding.reason}"
-    for rule in review.stopping_rules:
-        if rule.met is not False or rule.participants:
-            who = f" ({listed(rule.participants)})" * bool(rule.participants)
-            yield f"Stopping rule “{rule.name}”: {rule.state.label.lower()}{who}."
-    for thread in threads:
-        if thread.is_open and thread.concerns(item.cohort) and not thread.first.restricted:
-            yield f"Open comment on {thread.first.act.about}, by {thread.first.by.name}: {thread.first.act.text}"
+    found = ranked_findings(reading.data, review.dosed)
+    lists = {
+        "Findings": [f"{each.title}. {each.reason}" for each in found if each.severity > Severity.NOTE],
+        "Stopping rules": [
+            _rule_text(rule) for rule in review.stopping_rules if rule.met is not False or rule.participants
+        ],
+        "Open comments": [
+            f"On {thread.first.act.about}, by {thread.first.by.name}: {thread.first.act.text}"
+            for thread in threads
+            if thread.is_open and thread.concerns(item.cohort) and not thread.first.restricted
+        ],
+    }
     if item.sentinel and review.sentinel:
-        yield " ".join((f"Sentinels: {review.sentinel.headline}", *review.sentinel.cautions))
+        closing, points = f"Sentinels: {review.sentinel.headline}", review.sentinel.cautions
     else:
-        yield from (f"Still open: {check.title}. {check.text}" for check in review.open_items)
-        yield " ".join((f"Recommendation: {review.recommendation.headline}", *review.recommendation.reasons))
+        lists["Still open"] = [f"{check.title}. {check.text}" for check in review.open_items]
+        closing, points = f"Recommendation: {review.recommendation.headline}", review.recommendation.reasons
+    for title, lines in lists.items():
+        if lines:
+            yield from ("", f"{title}:", *(f"• {line}" for line in lines))
+    yield from ("", closing, *(f"• {point}" for point in points))
+
+
+def _rule_text(rule: RuleReview) -> str:
+    counting = f" So far it counts {listed(rule.participants)}." * bool(rule.participants)
+    return f"“{rule.name}”: {rule.state.label.lower()}.{counting}"

@@ -9,18 +9,24 @@ from hashlib import sha256
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 from analytics.gate.authorised import allows_dosing
-from analytics.wording import counted, day_and_time, listed
+from analytics.wording import day_and_time, listed
 from reports.committee.authorisation import authorisation_document, timing_text
 from reports.committee.frame import short_document, signed_by
-from reports.committee.minutes import minutes_document, version_text
+from reports.committee.minutes import minutes_document, outcome_text, version_text, vote_text
 from reports.paper.document import Block, Document, Facts
 from reports.paper.pdf import as_pdf
 from reports.results import Cell, Column, Row, Table
+from reports.snapshot_decisions import headline_as_signed
 from reports.spreadsheet import as_csv
 from review.committee.attestation import Attestation
 from review.committee.inspection import Dossier
+from review.committee.meeting_record import Position, item_of
 
 MANIFEST = "manifest.sha256"
+_GAPS = (
+    "The audit trail’s entries are numbered across the whole site. The numbers that this study’s trail skips "
+    "are those of sign-ins, accounts and other studies."
+)
 
 
 @dataclass(frozen=True)
@@ -113,15 +119,19 @@ def _cover(dossier: Dossier, now: datetime, files: Sequence[tuple[str, str]]) ->
     late = ", after the decision was signed" * bool(
         attestation and attestation.by.at > signed.signatures[0].by.at
     )
-    held = counted(len(dossier.meetings), "meeting") if dossier.meetings else "No meeting"
+    signers = f"Signed by {listed(signed_by(each.by) for each in signed.signatures)}."
     reached = f"Acknowledged by {signed_by(receipt.by)}." if receipt else "Not acknowledged."
     answers = (
         (
             "Were the data checked?",
             f"Attested by {signed_by(attestation.by)}{late}." if attestation else "Not attested.",
         ),
-        ("What was seen?", f"Data cut {cut.number}, cut-off {day_and_time(cut.cutoff)}.\n{cut.fingerprint}"),
-        ("Who agreed?", f"{listed(signed_by(each.by) for each in signed.signatures)}.\n{held} on record."),
+        (
+            "What was seen?",
+            f"snapshot.pdf: data cut {cut.number}, cut-off {day_and_time(cut.cutoff)}, "
+            f"with the fingerprint\n{cut.fingerprint}",
+        ),
+        ("Who agreed?", "\n".join((signers, *_votes(dossier)))),
         (
             "Did it reach the pharmacy?",
             reached + f"\n{timing_text(authorisation)}" * allows_dosing(authorisation.decision),
@@ -135,11 +145,31 @@ def _cover(dossier: Dossier, now: datetime, files: Sequence[tuple[str, str]]) ->
         dossier.version.study,
         f"Inspection pack of decision {authorisation.decision.number}",
         now,
-        [("Decision", signed.motion.text), ("Standing", signed.standing.value)],
+        [
+            ("Decision", signed.motion.text),
+            ("Standing", signed.standing.value),
+            ("Shown when signed", headline_as_signed(signed)),
+            *([("Reason given", reason)] if (reason := signed.motion.proposal.reason) else ()),
+        ],
         [Block("In short", Facts(answers)), Block("Files", _table(("File", "Content"), files, ""))],
-        [remark],
+        [remark, _GAPS],
         unblinded=dossier.restricted,
     )
+
+
+def _votes(dossier: Dossier) -> Iterator[str]:
+    """Each vote on the decision's matter, with its dissent."""
+    item = item_of(dossier.authorisation.signed.motion)
+    ballots = [
+        each for meeting in dossier.meetings for each in meeting.ballots if each.question.act.item == item
+    ]
+    if not ballots:
+        yield "No vote is on record." if dossier.meetings else "No meeting is on record."
+    for ballot in ballots:
+        question = ballot.question.act
+        yield f"Vote on “{question.text}” (data cut {question.cut}). {outcome_text(ballot)}."
+        against = (each for each in ballot.votes.values() if each.act.position is Position.AGAINST)
+        yield from (f"Against: {vote_text(each)}" for each in against)
 
 
 def _table(titles: Sequence[str], rows: Iterable[Sequence[str]], empty: str) -> Table:

@@ -50,8 +50,8 @@
   header: running-head, header-ascent: 12pt, footer: running-foot, footer-descent: 18pt,
   foreground: if doc.unblinded != none { unblinded-band; watermark },
 )
-// A participant's identifier is not divided at its hyphens.
-#show regex("\\b[A-Z0-9]{2,8}(-[A-Z0-9]{1,8}){1,3}\\b"): box
+// A participant's identifier is not divided at its hyphens, nor a dose's unit at its stroke.
+#show regex("\\b([A-Z0-9]{2,8}(-[A-Z0-9]{1,8}){1,3}|[mµn]g/kg)\\b"): box
 #show heading.where(level: 1): set text(size: 16pt, fill: colour.accent)
 #show heading.where(level: 1): set block(above: 28pt, below: 12pt)
 #show heading.where(level: 2): set text(size: 11pt)

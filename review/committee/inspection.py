@@ -47,13 +47,18 @@ def version_signed(site: Site, authorisation: Authorisation) -> StudyVersion:
     return journal.read(site, STUDY_VERSION, authorisation.reading.study.id, motion.evidence)[-1].act
 
 
+def snapshot_of(site: Site, actor: Actor, study_id: str, number: int) -> snapshots.Snapshot:
+    """The one that the decision with this number queued when it took effect."""
+    return next(
+        each for each in snapshots.snapshots_of(site, actor, study_id) if each.request.decision == number
+    )
+
+
 def dossier_of(site: Site, actor: Actor, study_id: str, number: int) -> Dossier:
     access = require_records(site, actor, study_id)
     authorisation = find_authorisation(site, actor, study_id, number)
     reading, signed = authorisation.reading, authorisation.signed
-    [snapshot] = [
-        each for each in snapshots.snapshots_of(site, actor, study_id) if each.request.decision == number
-    ]
+    snapshot = snapshot_of(site, actor, study_id, number)
     if snapshot.stored is None:
         raise Refusal(
             "The decision's snapshot has not been built yet. The Snapshots page shows how far it is, "

@@ -103,6 +103,16 @@ def test_the_minutes_keep_a_dissent_that_their_text_leaves_out(pack):
     )
 
 
+def test_the_packs_first_page_has_the_advice_the_reason_and_the_dissent(pack):
+    assert says(
+        pdf_text(pack["contents.pdf"]),
+        "Escalate to DL2",
+        "The cohort is clean.",
+        "Against: Committee member",
+        "Too soon.",
+    )
+
+
 def test_the_authorisation_is_one_page_however_long_the_reason(pack):
     assert len(PdfReader(io.BytesIO(pack["authorisation.pdf"])).pages) == 1
     assert says(pdf_text(pack["authorisation.pdf"]), "may be dosed at DL2 (20 mg)", "pharmacist), ", NAME)
