@@ -110,6 +110,11 @@ def output(
     return register
 
 
+def delivered(domain: str) -> Callable[[Scope], bool]:
+    """The `applies` of an output of a domain that many studies do not collect."""
+    return lambda scope: scope.data.has(domain)
+
+
 @cache
 def catalogue() -> Mapping[str, Output]:
     """Every output by id, in the order in which they are shown."""

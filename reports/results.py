@@ -54,6 +54,10 @@ class Column:
     numeric: bool = False
 
 
+def columns(*titles: str) -> tuple[Column, ...]:
+    return tuple(map(Column, titles))
+
+
 @dataclass(frozen=True, slots=True)
 class Row:
     """A `heading` row is bold and may have fewer cells than columns; rows under it are indented."""

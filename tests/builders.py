@@ -25,12 +25,14 @@ def make_study(**settings):
     return Study.model_validate(defaults | settings)
 
 
+def text_table(text):
+    header, *rows = ([cell.strip() for cell in line.split("|")] for line in text.strip().splitlines())
+    return pd.DataFrame(rows, columns=header)
+
+
 def make_table(rows):
     """A domain table from `|`-separated text with a header line, a list of dicts, or a frame."""
-    if isinstance(rows, str):
-        header, *body = ([cell.strip() for cell in line.split("|")] for line in rows.strip().splitlines())
-        rows = pd.DataFrame(body, columns=header)
-    table = pd.DataFrame(rows)
+    table = text_table(rows) if isinstance(rows, str) else pd.DataFrame(rows)
     return pd.DataFrame(
         {
             name: pd.to_numeric(values).astype("float64")

@@ -2,13 +2,12 @@
 
 from datetime import UTC, datetime
 
-import pandas as pd
 import pytest
 
 from analytics.refusal import Refusal
 from data.intake.cutoff import parse_cutoff
 from data.intake.transfer import read_transfer
-from tests.builders import make_study
+from tests.builders import make_study, text_table
 
 NOW = datetime(2026, 6, 1, 12, tzinfo=UTC)
 _TABLES = {
@@ -51,11 +50,6 @@ _TABLES = {
         002     | 2     | RR       | 1000    | ms        | 2026-03-15T12:00
         002     | 3     | HR       | 60      | beats/min | 2026-03-15T12:00""",
 }
-
-
-def text_table(text):
-    header, *rows = ([cell.strip() for cell in line.split("|")] for line in text.strip().splitlines())
-    return pd.DataFrame(rows, columns=header)
 
 
 def clean_tables(**replacements):

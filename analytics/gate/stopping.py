@@ -61,10 +61,8 @@ def _exceeded(data: StudyData, record: CommitteeRecord, limit: ExposureLimit) ->
         suspects = who or [participant for cohort in cohorts for participant in dosed_in(data, cohort)]
         marks = {f"rule|{empty.key}|{participant}": participant for participant in suspects}
         lifted_by = _lifted_by(record, empty.key, marks) if limit.action == "pause" else None
-        state, keys = (
-            RuleState.LIFTED if lifted_by else RuleState.MET,
-            (k for each in over for k in each.records),
-        )
+        state = RuleState.LIFTED if lifted_by else RuleState.MET
+        keys = (k for each in over for k in each.records)
         shown = replace(empty, state=state, participants=who, records=tuple(keys), lifted_by=lifted_by)
         yield Count(limit, place_id, shown, marks, ())
 

@@ -71,10 +71,8 @@ class Analysis:
         return Value(why_not=self.no_area) if self.no_area else Value(self.curve.areas(0, end)[moment])
 
     def terminal(self) -> dict[str, Value]:
-        slope, codes = (
-            self.slope,
-            ("LAMZ", "LAMZHL", "LAMZNPT", "LAMZLL", "LAMZUL", "LAMZSPN", "R2", "CORRXY"),
-        )
+        slope = self.slope
+        codes = ("LAMZ", "LAMZHL", "LAMZNPT", "LAMZLL", "LAMZUL", "LAMZSPN", "R2", "CORRXY")
         if slope is None:
             return dict.fromkeys((*codes, "R2ADJ"), Value(why_not=self.no_slope))
         limits, flags = self.settings.flags, []
@@ -95,10 +93,8 @@ class Analysis:
 
     def extrapolated(self, whole: Value, within: float) -> Value:
         """An area of which so much lies within the samples, flagged if too much does not."""
-        share, most = (
-            100 * (1 - within / whole.number) if whole.number else 0,
-            self.settings.flags.extrapolated_percent,
-        )
+        share = 100 * (1 - within / whole.number) if whole.number else 0
+        most = self.settings.flags.extrapolated_percent
         if not above(share, most):
             return whole
         flag = f"{fixed(share, 1)}% of the area is extrapolated, over {most:g}%"

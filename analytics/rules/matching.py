@@ -70,10 +70,8 @@ def meeting(data: StudyData, when: When) -> pd.DataFrame:
 def as_matches(records: pd.DataFrame) -> list[Match]:
     """Rows of `records_of`. They are certain unless they carry a TRUTH and a DOUBT."""
     columns = ("KEY", "USUBJID", "SERIES", "TERM", "GRADE", "BEGINS", "LAST_DAY")
-    truths, doubts = (
-        records.get("TRUTH", [Truth.YES] * len(records)),
-        records.get("DOUBT", [""] * len(records)),
-    )
+    truths = records.get("TRUTH", [Truth.YES] * len(records))
+    doubts = records.get("DOUBT", [""] * len(records))
     return [
         Match(
             key,

@@ -14,7 +14,7 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from analytics.dates import periods
+from analytics.dates import DAY, periods
 from analytics.derive.adverse_events import adverse_events
 from analytics.derive.answers import first_given, is_no
 from analytics.derive.disposition import deaths, dispositions
@@ -106,7 +106,7 @@ def _results(data: StudyData, source: str) -> pd.DataFrame:
         BEGINS_BY=taken.LATEST.fillna(cutoff),
     )
     ends = _next_result(results).fillna(NEVER)
-    day_before = ends.dt.normalize() - pd.Timedelta(days=1)
+    day_before = ends.dt.normalize() - DAY
     own_day = results.BEGINS_BY.dt.normalize()
     return results.assign(
         ENDS_AFTER=results.BEGINS, ENDS=ends, LAST_DAY=day_before.mask(day_before < own_day, own_day)

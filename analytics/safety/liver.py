@@ -58,10 +58,8 @@ def hys_law_cases(data: StudyData) -> pd.DataFrame:
 
 
 def _case(results: pd.DataFrame, alp: pd.DataFrame, pairs: pd.DataFrame) -> tuple[object, ...]:
-    enzymes, bilirubins = (
-        results.loc[pairs.ENZYME.unique()],
-        results.loc[pairs.BILIRUBIN.unique()].sort_index(),
-    )
+    enzymes = results.loc[pairs.ENZYME.unique()]
+    bilirubins = results.loc[pairs.BILIRUBIN.unique()].sort_index()
     qualifying, first = pd.concat([enzymes, bilirubins]).sort_index(), bilirubins.iloc[0]
     same_days = alp[(alp.USUBJID == first.USUBJID) & alp.ADT.isin(qualifying.ADT)]
     return (

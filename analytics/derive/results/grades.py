@@ -103,11 +103,9 @@ def _in_direction(
         )
         found = grade(terms[test], readings)
         grades[rows], is_open[rows], from_baseline[rows] = found.grade, found.open, found.from_baseline
-        ceilings[rows], assumed[rows], odd_unit[rows] = (
-            found.most,
-            found.assumes_symptoms,
-            not found.unit_known,
-        )
+        ceilings[rows] = found.most
+        assumed[rows] = found.assumes_symptoms
+        odd_unit[rows] = not found.unit_known
     return Results(
         {
             "TERM": table.TEST.mapped(lambda test: terms[test].name if test in terms else ""),

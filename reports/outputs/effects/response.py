@@ -12,10 +12,9 @@ from analytics.effects.time_to_event import COMPLETE, NOT_EVALUABLE, PARTIAL, PR
 from analytics.effects.tumour_burden import best_changes, greatest_rises, lesion_changes, marker_changes
 from analytics.rows import each_row
 from analytics.wording import MISSING, as_collected, counted, fixed, listed, number
-from reports.catalogue import Section, output
+from reports.catalogue import Section, delivered, output
 from reports.charts import Axis, Bars, Chart, Panel, Points, Reference, Spans, Symbol, no_chart
 from reports.listings import Fields, day_cell, listed_records, listing, number_cell
-from reports.outputs.other.general import delivered
 from reports.results import Cell, Table, Tone
 from reports.scope import Scope
 from reports.summaries import count_row, distinct_groups, group_columns, in_columns, summarised

@@ -11,9 +11,8 @@ from analytics.grading.scale import SEVERE_GRADE
 from analytics.rules.sentences import sentence
 from analytics.safety.special_interest import episodes_of_interest, events_of_interest
 from analytics.wording import MISSING, as_collected, listed, number
-from reports.catalogue import Section, output
+from reports.catalogue import Section, delivered, output
 from reports.listings import Fields, end_date, grade_cell, listed_records, listing, yes_or_no
-from reports.outputs.other.general import delivered
 from reports.results import Cell, Row, Table
 from reports.scope import Scope
 from reports.summaries import (

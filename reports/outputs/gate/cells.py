@@ -8,7 +8,7 @@ from analytics.gate.record import Stamp
 from analytics.gate.results import Case, CaseStatus, Check, CohortReview, Standing, Window
 from analytics.gate.review import review_cohort
 from analytics.wording import day, day_and_time
-from reports.results import Cell, Column, Row, Table, Tone, participant_cell
+from reports.results import Cell, Row, Table, Tone, columns, participant_cell
 from reports.scope import Scope
 
 UNDECIDED = "Awaits a verdict"
@@ -34,10 +34,6 @@ def standing_label(window: Window, cases: Iterable[Case]) -> str:
     """A chart must not say "No DLT" of someone whose candidate is still open."""
     undecided = any(case.is_candidate and case.participant == window.participant for case in cases)
     return UNDECIDED if undecided and window.standing is Standing.NO_DLT else window.standing
-
-
-def columns(*titles: str) -> tuple[Column, ...]:
-    return tuple(map(Column, titles))
 
 
 def stamped(by: Stamp, text: str) -> str:

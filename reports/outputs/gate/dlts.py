@@ -9,8 +9,8 @@ from analytics.gate.windows import dlt_review, windows
 from analytics.wording import counted, day, listed
 from reports.catalogue import Section, output
 from reports.charts import Axis, Chart, Mark, Panel, Points, Reference, Spans, Symbol
-from reports.outputs.gate.cells import UNDECIDED, case_table, columns, standing_label
-from reports.results import Cell, Column, Row, Table, Tone, count_cell, participant_cell
+from reports.outputs.gate.cells import UNDECIDED, case_table, standing_label
+from reports.results import Cell, Column, Row, Table, Tone, columns, count_cell, participant_cell
 from reports.scope import Scope
 
 STANDING_TONES: dict[str, Tone] = {

@@ -9,8 +9,7 @@ from analytics.gate.results import Standing
 from analytics.wording import listed
 from reports.catalogue import Section, output
 from reports.charts import Axis, Chart, Mark, Panel, Points, Spans, Symbol
-from reports.outputs.gate.cells import columns
-from reports.results import Cell, Row, Table, Tone, count_cell
+from reports.results import Cell, Row, Table, Tone, columns, count_cell
 from reports.scope import Scope
 
 _STATE_TONES = {

@@ -10,8 +10,8 @@ from analytics.rules.truth import Truth
 from analytics.study.rules import conditions_in
 from analytics.wording import listed
 from reports.catalogue import Section, output
-from reports.outputs.gate.cells import case_table, columns, records_cell, reviews_of, stamped
-from reports.results import Cell, Row, Table, Tone, participant_cell
+from reports.outputs.gate.cells import case_table, records_cell, reviews_of, stamped
+from reports.results import Cell, Row, Table, Tone, columns, participant_cell
 from reports.scope import Scope
 
 

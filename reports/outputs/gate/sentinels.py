@@ -10,8 +10,8 @@ from analytics.gate.sentinel import sentinel_review
 from analytics.wording import MISSING, counted, day, day_and_time, listed, number
 from reports.catalogue import Section, output
 from reports.charts import Axis, Chart, Mark, Panel, Points, Reference, Symbol
-from reports.outputs.gate.cells import checklist, columns
-from reports.results import Cell, Paragraph, Prose, Row, Table, Tone, participant_cell
+from reports.outputs.gate.cells import checklist
+from reports.results import Cell, Paragraph, Prose, Row, Table, Tone, columns, participant_cell
 from reports.scope import Scope
 
 STATUS_TONES = {

@@ -5,8 +5,8 @@ from analytics.gate.recommendation import BLINDED_COUNTING
 from analytics.gate.results import RuleCount, RuleReview, RuleState
 from analytics.wording import capitalised
 from reports.catalogue import Section, output
-from reports.outputs.gate.cells import checklist, columns, of_a_cohort, review_of, reviews_of
-from reports.results import Cell, Paragraph, Prose, Row, Table, Tone
+from reports.outputs.gate.cells import checklist, of_a_cohort, review_of, reviews_of
+from reports.results import Cell, Paragraph, Prose, Row, Table, Tone, columns
 from reports.scope import Scope
 
 ACTION_TONES = {

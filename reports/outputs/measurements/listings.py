@@ -23,7 +23,9 @@ def all_results(scope: Scope, chosen: Chosen) -> Table:
     if not (chosen.code == results.PARAMCD).any() and chosen.measured is LABS:
         calculated = comparable(scope.data, LABS)
         results = listed_records(scope, calculated)
-    return _listing(results[chosen.code == results.PARAMCD], f"There is no result of {chosen.name}.")
+    return measurement_listing(
+        results[chosen.code == results.PARAMCD], f"There is no result of {chosen.name}."
+    )
 
 
 def selected_results(
@@ -32,10 +34,10 @@ def selected_results(
     results = measured.of(scope.data, scope.participants)
     if not results.DONE.any():
         return NotAssessed(f"These participants have no {measured.noun}.")
-    return _listing(results[select(results)], empty)
+    return measurement_listing(results[select(results)], empty)
 
 
-def _listing(results: pd.DataFrame, empty: str) -> Table:
+def measurement_listing(results: pd.DataFrame, empty: str) -> Table:
     """Columns in which no row has anything to say are left out."""
     records = list(each_row(results))
     written = {column: [write(record) for record in records] for column, write in _COLUMNS.items()}

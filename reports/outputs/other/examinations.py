@@ -19,9 +19,9 @@ from analytics.safety.scales import (
 )
 from analytics.study_data import StudyData, derived
 from analytics.wording import fixed
-from reports.catalogue import Section, output
+from reports.catalogue import Section, delivered, output
 from reports.listings import listed_records
-from reports.outputs.other.general import delivered, result_listing
+from reports.outputs.other.general import observation_listing
 from reports.results import Row, Table
 from reports.scope import Scope
 from reports.summaries import (
@@ -75,7 +75,7 @@ def examination(scope: Scope) -> Table:
 )
 def abnormal_findings(scope: Scope) -> Table:
     results = listed_records(scope, observations(scope.data, "pe"))
-    return result_listing(results[examination_rank(results) > 0], "No abnormal finding is recorded.")
+    return observation_listing(results[examination_rank(results) > 0], "No abnormal finding is recorded.")
 
 
 @output(

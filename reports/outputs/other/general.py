@@ -1,6 +1,5 @@
 """One summary and one listing for any domain, whether or not the product has heard of it."""
 
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -34,11 +33,6 @@ from reports.summaries import (
 _SHOWN_ELSEWHERE = ("dm", "ae", "ex", "ds", "cm", "mh", "dv", "sv", "pc", "pp", "is", *CORE)
 _BOOKKEEPING = ("KEY", "USUBJID", "STUDYID", "DOMAIN")
 _NONE = "Nothing is recorded for these participants."
-
-
-def delivered(domain: str) -> Callable[[Scope], bool]:
-    """For an output of a domain that many studies do not collect."""
-    return lambda scope: scope.data.has(domain)
 
 
 def _tests(scope: Scope) -> dict[str, str]:
@@ -94,7 +88,7 @@ def general_summary(scope: Scope) -> Table:
 def general_listing(scope: Scope) -> Table:
     domain = scope.choice or next(iter(_domains(scope)))
     if domain in other_domains(scope.data):
-        return result_listing(listed_records(scope, observations(scope.data, domain)), _NONE)
+        return observation_listing(listed_records(scope, observations(scope.data, domain)), _NONE)
     if is_occurrences(scope.data, domain):
         return occurrence_listing(listed_records(scope, occurrences(scope.data, domain)), "What", _NONE)
     return _as_delivered(listed_records(scope, scope.data.domains[domain]))
@@ -126,7 +120,7 @@ def result_rows(
     return category_rows(scope, results, words, sorted(set(words)), indent)
 
 
-def result_listing(results: pd.DataFrame, empty: str, *footnotes: str) -> Table:
+def observation_listing(results: pd.DataFrame, empty: str, *footnotes: str) -> Table:
     fields: Fields = {
         "Category": lambda result: sentence_case(result.CAT),
         "Test": lambda result: result.PARAM,

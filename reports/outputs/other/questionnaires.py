@@ -6,7 +6,7 @@ from analytics.wording import counted
 from reports.catalogue import Section, output
 from reports.listings import listed_records
 from reports.outputs.other.examinations import has
-from reports.outputs.other.general import result_listing
+from reports.outputs.other.general import observation_listing
 from reports.results import Table
 from reports.scope import Scope
 
@@ -23,7 +23,7 @@ def cssrs(scope: Scope) -> Table:
     results = listed_records(scope, other_observations(scope.data))
     answers = results[is_cssrs(results)]
     asked = f"{answers.USUBJID.nunique()} of {counted(len(scope.participants), 'participant')} answered"
-    return result_listing(
+    return observation_listing(
         answers[answers.USUBJID.isin(suicidality(scope.data).USUBJID)],
         f"{asked}, and no answer was yes." if len(answers) else "Not assessed in these participants.",
         f"{asked}. All the answers are listed of anyone who ever answered yes.",
@@ -43,7 +43,7 @@ def hads(scope: Scope) -> Table:
     scores = listed_records(scope, depression_scores(scope.data))
     scored = scores[scores.COMPLETE].USUBJID.nunique()
     asked = f"{scored} of {counted(len(scope.participants), 'participant')} had a complete depression score"
-    return result_listing(
+    return observation_listing(
         results[is_hads(results) & results.USUBJID.isin(scores.USUBJID[scores.AVAL >= HADS_LIMIT])],
         f"{asked}, and none reached {HADS_LIMIT}."
         if scored

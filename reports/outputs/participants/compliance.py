@@ -9,9 +9,8 @@ from analytics.derive.analysis_sets import deviations
 from analytics.derive.record_text import phrases
 from analytics.derive.visit_windows import windowed_assessments
 from analytics.wording import as_collected, counted, term
-from reports.catalogue import Section, output
+from reports.catalogue import Section, delivered, output
 from reports.listings import Fields, day_cell, listed_records, listing
-from reports.outputs.other.general import delivered
 from reports.results import Cell, Table, Tone
 from reports.scope import Scope
 from reports.summaries import class_and_term_rows, counts, group_columns, in_columns

@@ -18,9 +18,8 @@ from analytics.study.pk import ExposureLimit
 from analytics.wording import fixed, listed, number, percent, significant
 from reports.catalogue import Section, output
 from reports.charts import Axis, Chart, ErrorBars, Line, Panel, Points, Reference
-from reports.outputs.gate.cells import columns
 from reports.outputs.pk.view import arms_of, has_releases, not_calculated, on_page, sees_profiles
-from reports.results import Cell, Row, Table, Tone
+from reports.results import Cell, Row, Table, Tone, columns
 from reports.scope import Scope
 from reports.summaries import heading_row
 
@@ -134,44 +133,27 @@ def _shown(scope: Scope, found: Prediction, limit: ExposureLimit | None) -> tupl
     return (limit_text(limit).partition(" ")[2], 1) if limit else on_page(scope.data.study.pk, found.unit)
 
 
+def _prediction_cells(scope: Scope, found: Prediction | str, limit: ExposureLimit | None) -> tuple[Cell, ...]:
+    """The value, its interval, how it stands to the limit, and the model."""
+    if isinstance(found, str):
+        return not_calculated(found), Cell(""), Cell(limit_text(limit) if limit else ""), Cell("")
+    (unit, factor), each, slope = _shown(scope, found, limit), found.interval, found.model.slope
+    value, low, high = (significant(factor * end, 3) for end in (each.value, each.low, each.high))
+    against = Cell("")
+    if limit:
+        verdict = against_limit(found, limit)
+        against = Cell(f"{verdict.capitalize()} of {limit_text(limit)}", tone=_TONES[verdict])
+    model = f"Power model, slope {fixed(slope.value, 2)}" if slope else "Proportional, as assumed"
+    return Cell(f"{value} {unit}", factor * each.value), Cell(f"{low} to {high}"), against, Cell(model)
+
+
 @output("pk-next-dose", "Predicted exposure at the next dose", _PK, 20, applies=_predicts)
 def next_dose(scope: Scope) -> Table:
-    rows, level_of_interval = [], percent(scope.data.study.pk.prediction_level)
-    for level, name, limit, found in _predictions(scope):
-        about = (Cell(level.label), Cell(name))
-        if isinstance(found, str):
-            rows.append(
-                Row(
-                    (
-                        *about,
-                        not_calculated(found),
-                        Cell(""),
-                        Cell(limit_text(limit) if limit else ""),
-                        Cell(""),
-                    )
-                )
-            )
-            continue
-        (unit, factor), each, slope = _shown(scope, found, limit), found.interval, found.model.slope
-        value, low, high = (significant(factor * end, 3) for end in (each.value, each.low, each.high))
-        verdict = against_limit(found, limit) if limit else ""
-        against = (
-            Cell(f"{verdict.capitalize()} of {limit_text(limit)}", tone=_TONES[verdict])
-            if limit
-            else Cell("")
-        )
-        model = f"Power model, slope {fixed(slope.value, 2)}" if slope else "Proportional, as assumed"
-        rows.append(
-            Row(
-                (
-                    *about,
-                    Cell(f"{value} {unit}", factor * each.value),
-                    Cell(f"{low} to {high}"),
-                    against,
-                    Cell(model),
-                )
-            )
-        )
+    level_of_interval = percent(scope.data.study.pk.prediction_level)
+    rows = [
+        Row((Cell(level.label), Cell(name), *_prediction_cells(scope, found, limit)))
+        for level, name, limit, found in _predictions(scope)
+    ]
     source = "the released summaries" if scope.data.blinded else "each participant's values"
     footnotes = (
         f"Geometric mean after one dose, from {source} after the first dose. The interval is for one participant: "

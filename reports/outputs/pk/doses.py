@@ -19,7 +19,6 @@ from analytics.wording import fixed, number
 from reports.catalogue import Section, output
 from reports.charts import Axis, Boxes, Chart, Line, Panel, Points
 from reports.estimates import not_calculated_cell, p_cell
-from reports.outputs.gate.cells import columns
 from reports.outputs.pk.view import (
     amount,
     arms_of,
@@ -29,7 +28,7 @@ from reports.outputs.pk.view import (
     sees_profiles,
     with_unit,
 )
-from reports.results import Cell, Row, Table, Tone
+from reports.results import Cell, Row, Table, Tone, columns
 from reports.scope import Scope
 from reports.summaries import heading_row
 

@@ -31,13 +31,11 @@ def set_summary(scope: Scope) -> Table:
 
 @pk_output("pk-with-and-without", "Results with and without the doubtful values", 240, detail=True)
 def side_by_side(scope: Scope) -> Table:
-    settings, proposed = (
-        scope.data.study.pk,
-        (each.subject for each in suggestions(scope.data, scope.rulings, scope.participants)),
-    )
+    settings = scope.data.study.pk
+    proposed = (each.subject for each in suggestions(scope.data, scope.rulings, scope.participants))
     full, reduced = (
         series_of(replace(scope, record=replace(scope.record, pk=replace(scope.record.pk, rulings=rulings))))
-        for rulings in with_and_without(scope.data, scope.record.pk.rulings, proposed)
+        for rulings in with_and_without(scope.data, scope.rulings, proposed)
     )
     rows: list[Row] = []
     for label, members in full.groups:

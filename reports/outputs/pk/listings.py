@@ -8,11 +8,10 @@ from analytics.pk.suggestions import suggestions
 from analytics.study.pk import PkSettings
 from analytics.wording import as_collected, listed, number
 from reports.listings import listed_records, listing, number_cell
-from reports.outputs.gate.cells import columns
 from reports.outputs.pk.profiles import NOBODY
 from reports.outputs.pk.tables import main_codes
 from reports.outputs.pk.view import amount, on_page, pk_output, series_of, with_unit
-from reports.results import Cell, Column, Row, Table, Tone, participant_cell
+from reports.results import Cell, Column, Row, Table, Tone, columns, participant_cell
 from reports.scope import Scope
 
 

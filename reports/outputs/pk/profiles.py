@@ -23,10 +23,8 @@ NOBODY = "Nobody here has a concentration after active drug."
 
 def both_scales(settings: PkSettings, name: str, unit: str, marks: Sequence[Mark]) -> tuple[Panel, ...]:
     """The same marks on a linear scale, and on a log scale without zeros and error bars."""
-    time, title = (
-        Axis(with_unit(settings, "Time since the dose", "h")),
-        with_unit(settings, "Concentration", unit),
-    )
+    time = Axis(with_unit(settings, "Time since the dose", "h"))
+    title = with_unit(settings, "Concentration", unit)
     logs = tuple(mark for mark in map(_positive, marks) if mark.x)
     return (
         Panel(time, Axis(title), tuple(marks), title=f"{name}: linear scale"),

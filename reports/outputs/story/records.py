@@ -14,8 +14,8 @@ from reports.catalogue import Result, Section, output
 from reports.listings import listed_records
 from reports.outputs.events.listing import event_listing
 from reports.outputs.exposure import dosing_listing
-from reports.outputs.measurements.listings import _listing as result_listing
-from reports.outputs.other.general import result_listing as observation_listing
+from reports.outputs.measurements.listings import measurement_listing
+from reports.outputs.other.general import observation_listing
 from reports.outputs.participants.history import history_listing, medication_listing
 from reports.results import Cell, Column, Row, Table
 from reports.scope import Scope
@@ -69,7 +69,7 @@ def results(scope: Scope) -> Table:
 )
 def all_results(scope: Scope) -> Result:
     own = CORE[scope.choice or next(iter(_domains(scope)))].of(scope.data, scope.participants[:1])
-    return _own(result_listing(own, "There is no result."))
+    return _own(measurement_listing(own, "There is no result."))
 
 
 @output("participant-doses", "Doses", Section.PARTICIPANT, 60, needs=("ex",), detail=True)

@@ -100,10 +100,8 @@ def _over_study(scope: Scope, results: pd.DataFrame) -> TimeAxis:
     """From screening to the last record, or to the cut-off while an event is ongoing on study."""
     data, participant = scope.data, scope.participants[0]
     who = own_records(data, participant, participants).iloc[0]
-    events, doses = (
-        own_records(data, participant, adverse_events),
-        own_records(data, participant, numbered_doses),
-    )
+    events = own_records(data, participant, adverse_events)
+    doses = own_records(data, participant, numbered_doses)
     around = pd.Series([who.TRTSDT - DAY, who.TRTSDT + DAY, who.EOSDT, who.DTHDT])
     days = pd.concat(
         [around, results.ADT, events.ONSET.dt.normalize(), events.AENDT, doses.ASTDT, doses.LAST_DAY]

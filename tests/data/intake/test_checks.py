@@ -4,7 +4,8 @@ from datetime import datetime
 
 import pytest
 
-from tests.transfers import changed, clean_tables, read, refusal, text_table
+from tests.builders import text_table
+from tests.transfers import changed, clean_tables, read, refusal
 
 
 def with_qualifier(**values):
@@ -217,3 +218,11 @@ def test_what_vanished_or_shrank_is_told(tmp_path):
         "Fewer records in laboratory results (LB): 002 (4 to 3).",
     )
     assert read(tmp_path / "before", previous=before).shrinkage == ()
+
+
+def test_a_declared_biomarker_is_not_an_unknown_test(tmp_path):
+    tables = changed("lb", 1, changed("lb", 0, LBTESTCD="DECLARED"), LBTESTCD="UNHEARD")
+    transfer = read(tmp_path, tables, biomarkers={"tests": {"DECLARED": "up"}})
+    unknown = " ".join(str(found) for found in transfer.findings if "known by name" in found.title)
+    assert "UNHEARD" in unknown
+    assert "DECLARED" not in unknown

@@ -9,7 +9,7 @@ from reports.charts import Chart
 from reports.results import Table
 from reports.selection import result_of
 from tests.builders import make_data, make_study
-from tests.demo import demo_data, demo_transfer
+from tests.demo import demo_data
 from tests.reference import reference_path
 from tests.reports.results import scope_of, texts
 
@@ -82,17 +82,6 @@ def test_a_blinded_reader_gets_only_the_open_biomarkers():
 def test_placebo_stands_apart_for_an_unblinded_reader():
     table = result_of(catalogue()["biomarker-parameters"], scope_of(demo_data("SIM-SAD", unblinded=True)))
     assert [column.title for column in table.columns[1:]] == ["Pooled placebo, N = 7", "All, N = 19"]
-
-
-def test_a_declared_biomarker_is_not_an_unknown_test():
-    transfer = demo_transfer("SIM-SAD")
-    unknown = " ".join(
-        str(found)
-        for found in (*transfer.findings, *transfer.restricted_findings)
-        if "known by name" in str(found)
-    )
-    assert "FERRITIN" in unknown
-    assert not any(code in unknown for code in ("INTLK6", "TNF", "IL2SR"))
 
 
 def formulations(people):
