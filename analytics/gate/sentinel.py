@@ -159,7 +159,7 @@ def _headline(
     if status is SentinelStatus.BLOCKED:
         return f"Do not dose anyone else in {cohort.label}. {waiting[0].text}"
     signed = (
-        f"{decision.signatures[0].name} on {day_and_time(signed_at(data.study, decision))}"
+        f"{decision.signatures[0].name} on {day_and_time(signed_at(data.study, decision))} site time"
         if decision
         else ""
     )

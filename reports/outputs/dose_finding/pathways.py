@@ -99,7 +99,8 @@ def pathways_diagram(scope: Scope) -> Chart:
     notes = (
         "Read from left to right: each box is a possible result and the design's advice after it. It assumes that "
         "the advice is followed, that everyone becomes evaluable, and that no further stopping rule is met.",
-        "DLT candidates, and anyone pending at another level, count as having no DLT.",
+        "DLT candidates, and anyone pending at another level, count as having no DLT. "
+        "The MTD is the maximum tolerated dose.",
     )
     return Chart((panel,), summary, footnotes=(*notes, *blinded_note(scope)))
 

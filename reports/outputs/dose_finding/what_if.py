@@ -60,13 +60,20 @@ def verdict_effects(scope: Scope) -> Table:
     return Table(tuple(map(Column, titles)), tuple(rows), "No case awaits a verdict.", (note,))
 
 
+def _decides_a_dose(scope: Scope) -> bool:
+    """A backfill cohort does not: every design would seem to advise an escalation that it cannot open."""
+    return (
+        scope.cohort is not None and uses_rates(scope) and not scope.data.study.cohort(scope.cohort).backfill
+    )
+
+
 @output(
     "second-opinion",
     "Second opinion (not binding)",
     Section.ESCALATION,
     60,
     needs=("ae",),
-    applies=lambda scope: scope.cohort is not None and uses_rates(scope),
+    applies=_decides_a_dose,
 )
 def second_opinion(scope: Scope) -> Table:
     study, trial = scope.data.study, trial_of(scope)
