@@ -13,6 +13,7 @@ from components.widgets import Content, attributes, badge, row
 from reports.results import Tone
 from review.access import Role
 from review.reading import NoDataYet, Reading
+from review.studies import readable_studies
 
 
 def shell(visit: Visit, page: Page | None, content: Content) -> Component:
@@ -50,9 +51,11 @@ def _brand() -> Component:
 def _top_bar(visit: Visit, reading: Reading | None) -> Component:
     menu = html.Button("Menu", className="button menu", **attributes(aria_expanded="false"))
     if reading is None:
-        return html.Div(
-            [menu, html.Strong(visit.names.get("study", "Dose-escalation review"))], className="bar"
+        name = html.Div(
+            html.Strong(visit.names.get("study", "Dose-escalation review")), className="provenance"
         )
+        searches = not visit.names and readable_studies(visit.site, visit.actor)
+        return html.Div([menu, name, _search(visit, "/search") if searches else None], className="bar")
     study, cut = reading.study, reading.cut
     facts = [
         html.A(study.id, href=visit.study_href(), title=study.title, className="study-name"),
@@ -60,10 +63,13 @@ def _top_bar(visit: Visit, reading: Reading | None) -> Component:
         html.Span(f"Cut-off {day_and_time(cut.cutoff)}"),
         *study_badges(reading),
     ]
-    return html.Div([menu, html.Div(facts, className="provenance"), _search(visit)], className="bar")
+    return html.Div(
+        [menu, html.Div(facts, className="provenance"), _search(visit, visit.study_href("search"))],
+        className="bar",
+    )
 
 
-def _search(visit: Visit) -> Component:
+def _search(visit: Visit, href: str) -> Component:
     box = Control(
         type="search",
         name="q",
@@ -72,7 +78,7 @@ def _search(visit: Visit) -> Component:
         required=True,
         **attributes(aria_label="Find a participant, term or test"),
     )
-    return html.Form(box, action=visit.study_href("search"), method="get", role="search", className="find")
+    return html.Form(box, action=href, method="get", role="search", className="find")
 
 
 def _banners(visit: Visit, reading: Reading | None) -> list[Component]:

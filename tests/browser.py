@@ -163,7 +163,11 @@ class Browser:
         axe = Axe(self.driver)
         axe.inject()
         self.driver.set_script_timeout(PATIENCE)
-        found = [rule for rule in axe.run()["violations"] if rule["impact"] in ("serious", "critical")]
+        found = [
+            rule
+            for rule in axe.run(options='{resultTypes: ["violations"]}')["violations"]
+            if rule["impact"] in ("serious", "critical")
+        ]
         return [f"{rule['id']}: {node['html']}" for rule in found for node in rule["nodes"]]
 
     def console(self):

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Literal, get_origin
 
 from pydantic import BaseModel
 
@@ -199,7 +200,12 @@ def _others(model: BaseModel, path: str) -> Iterator[Statement]:
             yield from _others(value, f"{place}.")
         else:
             is_default = value == field.get_default(call_default_factory=True)
-            text = f"{_value(value)}. {field.description or ''}".strip()
+            worded = (
+                value.replace("_", " ")
+                if get_origin(field.annotation) is Literal and isinstance(value, str)
+                else value
+            )
+            text = f"{_value(worded)}. {field.description or ''}".strip()
             section = _SECTIONS.get(place.partition(".")[0], OTHER)
             subject = field.title or place.replace(".", ": ").replace("_", " ").capitalize()
             yield Statement(section, subject, capitalised(text), value, is_default)

@@ -81,7 +81,7 @@ def _axis(axis: Axis, upright: bool) -> Json:
     }
     if axis.categories:
         count = len(axis.categories)
-        width = 60 if upright or count > _MOST_LEVEL else 16 if count <= 8 else 10
+        width = 60 if upright or count > _MOST_LEVEL else 16 if count <= 8 else 11
         labels = [wrapped(text, width) for text in axis.categories]
         span = sorted(axis.limits or (-0.5, count - 0.5), reverse=upright)
         drawn |= {"ticklabeloverflow": "allow", "autotickangles": [0, -30, -60]}

@@ -10,6 +10,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from analytics.findings import Finding
+from analytics.wording import capitalised
 from components.outputs.cards import result_on
 from components.outputs.results import result_view
 from components.records import opener, participant_link, selection
@@ -101,7 +102,8 @@ def _detail(visit: Visit, item: Item) -> list[Content]:
     first, *others = item.whose
     among = selection(item.whose)
     if not others:
-        return [participant_link(visit, first), " · ", item.detail.replace(f"{first}: ", "")]
+        told = "".join(map(capitalised, item.detail.split(f"{first}: ")))
+        return [participant_link(visit, first), " · ", told]
     rest = participant_link(visit, others[0], among) if len(others) == 1 else f"{len(others)} more"
     return [participant_link(visit, first, among), " and ", rest, " · ", item.detail]
 

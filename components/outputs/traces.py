@@ -33,7 +33,9 @@ def plain(text: str) -> str:
 @lru_cache(maxsize=_NOTES_IN_MEMORY)
 def wrapped(text: str, width: int) -> str:
     return "<br>".join(
-        plain(part) for line in text.splitlines() for part in wrap(line, width, break_long_words=False)
+        plain(part)
+        for line in text.splitlines()
+        for part in wrap(line, width, break_long_words=False, break_on_hyphens=False)
     )
 
 

@@ -1,14 +1,19 @@
-"""Search: a participant, a term or a test, from the box at the top of every page of a study."""
+"""Search: a participant, a term or a test, from the box at the top of every page."""
+
+from dataclasses import replace
 
 from dash import html
 
 from analytics.safety.search import Hit, Subject, search
+from analytics.wording import counted, listed
+from components.failures import explained
 from components.outputs.cards import scope_of
 from components.records import opener, participant_link, selection
 from components.routing import page
 from components.visit import Visit
 from components.widgets import Content, card, heading, plain_table
 from reports.catalogue import catalogue
+from review.studies import readable_studies
 
 # For each domain with a chart over time: its tab, section and output.
 _CHARTS = {
@@ -29,6 +34,29 @@ def search_page(visit: Visit) -> Content:
     nothing = f"No participant, event, test or medication in this data cut matches “{words}”."
     table = plain_table(("Best matches", "Kind", "In this study", ""), rows, nothing)
     return [heading("Search", f"for “{words}” in all cohorts"), card("", table)]
+
+
+@page("/search", "Search")
+def search_everywhere(visit: Visit) -> Content:
+    words = visit.query.get("q", "")
+    ids = readable_studies(visit.site, visit.actor)
+    rows = [_in_study(replace(visit, names={"study": study_id}, query={}), words) for study_id in ids]
+    table = plain_table(("Study", "Found"), rows, "You have no role in any study.")
+    return [heading("Search", f"for “{words}” in all your studies"), card("", table)]
+
+
+def _in_study(visit: Visit, words: str) -> list[Content]:
+    def found() -> Content:
+        hits = search(visit.reading.data, words)
+        if not hits:
+            return "No match."
+        link = html.A(counted(len(hits), "match", "matches"), href=visit.study_href("search", q=words))
+        # This page has no frame to warn of restricted data.
+        return (
+            link if visit.reading.restricted else [link, f": {listed((hit.title for hit in hits), most=3)}."]
+        )
+
+    return [visit.study_id, explained(found, str)]
 
 
 def _name(visit: Visit, hit: Hit, among: str) -> Content:

@@ -12,7 +12,7 @@ from review.actor import OPERATOR
 from review.roles import grant_role
 from review.studies import create_study
 from tests.client import Client, nodes, text_of
-from tests.small_study import CANDIDATE, MILD, PASSWORD, STUDY, small_study
+from tests.small_study import CANDIDATE, MILD, PASSWORD, SERIOUS, STUDY, small_study
 
 HOME = f"/studies/{STUDY}"
 COHORT = f"{HOME}/cohorts/1"
@@ -154,6 +154,18 @@ def test_what_waits_depends_on_the_role(study, client_of):
     assert "For you: review 3 participants and" not in client_of("member").text("/")
     study.transfer(events=(MILD, CANDIDATE))
     assert "For you: review 3 participants and adjudicate 1 case" in client_of("monitor").text("/")
+
+
+def test_search_from_outside_a_study_leads_into_it(client_of):
+    assert "1 match : Headache." in client_of("member").text("/search?q=headache")
+    assert client_of("member").links("/search?q=headache")["1 match"] == f"{HOME}/search?q=headache"
+    assert "Headache" not in client_of("unblinded").text("/search?q=headache")
+
+
+def test_the_review_of_all_cohorts_and_a_first_cut_s_news_open_with_the_findings(study, client_of):
+    study.transfer(events=(MILD, SERIOUS))
+    for href in (f"{HOME}/safety", f"{HOME}/news?since=0"):
+        assert "Appendicitis, grade" in client_of("member").text(href)
 
 
 def test_previous_and_next_follow_the_selection(client_of):

@@ -56,6 +56,8 @@ def participant_lines(scope: Scope, chosen: Chosen) -> Chart:
                 title,
             )
         )
+    if limits and not band:
+        notes += ("A dashed line across is where a grade begins.",)
     summary = f"{chosen.name} over time in {counted(people, 'participant')}, {len(worst)} with a new grade."
     if people > _NAMED_LINES and len(worst):
         notes += ("The participants with the highest new grades are named.",)
@@ -124,5 +126,5 @@ def first_grades(study: Study, measured: Measured, results: pd.DataFrame) -> tup
             grade, threshold = min(criteria.thresholds(direction).items())
             at = convert(threshold.offset, analytes(domain).get(test), unit_name(criteria.unit) or unit, unit)
             if threshold.basis is Basis.ABSOLUTE and not np.isnan(at):
-                lines.append(Reference(at, text=f"{direction.value.capitalize()}: grade {grade}"))
+                lines.append(Reference(at, text=f"Grade {grade}"))
     return tuple(lines)

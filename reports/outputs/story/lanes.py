@@ -17,7 +17,7 @@ from reports.charts import Axis, Mark, Panel, Points, Spans, Symbol
 from reports.outputs.story.time_axis import TimeAxis, through
 from reports.results import Tone
 
-_LONGEST_LINE = 26
+_LONGEST_LINE = 34
 _LEAST_SHARE_OF_AXIS = 1 / 150
 
 

@@ -132,7 +132,7 @@ def _result_cell(result: Any) -> Cell:
         return Cell(MISSING)
     graded = result.ATOXGR > 0
     outside = result.ANRIND.lower() if result.ANRIND in _OUTSIDE else ""
-    when = when_text(result) if isnan(result.ADY) else f"day {number(result.ADY)}"
+    when = when_text(result) if isnan(result.ADY) else f"day\N{NO-BREAK SPACE}{number(result.ADY)}"
     flag = result_grade_text(result) if graded else outside
     return Cell(
         f"{result_text(result)}{f', {flag}' if flag else ''} ({when})",

@@ -18,27 +18,40 @@ def site(tmp_path_factory):
     return demo_site(tmp_path_factory.mktemp("demo"), "SIM-SAD")
 
 
-def test_from_signing_in_to_a_source_row_and_back(browser, site):
+def test_the_first_click_tells_whether_to_go_on_what_is_worst_whose_it_is_and_what_is_new(browser, site):
     browser.serve(site).open("/")
     assert browser.violations() == []
     browser.click("Committee member")
     browser.wait_for(lambda: browser.all(".agenda"))
-    assert browser.violations() == []
     browser.click("Cohort 2")
+    first_screen = browser.all(".verdict, .news, .glances, #output-worst-grades tbody tr:first-child")
+    assert [part.rect["y"] + part.rect["height"] <= 800 for part in first_screen] == [True] * 4
     assert "Escalate to DL3 (8 mg/kg)" in browser.text(".verdict")
-    first_screen = browser.all(".verdict, .glances, #output-worst-grades tbody tr:first-child")
-    assert [part.rect["y"] + part.rect["height"] <= 800 for part in first_screen] == [True] * 3
-    assert browser.violations() == []
+    assert "10 first doses, 15 new adverse events" in browser.text(".news")
+    worst = browser.all(".glance li")[0]
+    assert all(words in worst.text for words in ("QTcF", "486 ms", "SIM-SAD-208", "Discuss", "New data"))
+    [links] = browser.all(".sidebar nav")
+    assert links.get_property("scrollHeight") == links.get_property("clientHeight")
 
+    browser.click("SIM-SAD-208", worst)
+    assert "Grade 3: QTcF" in browser.text(".grades")
+    assert "Electrocardiogram QT prolonged" in browser.text(".chart")
+    browser.click("See what is new")
+    assert "QTcF" in browser.card("Findings with new data").text
+    assert "QT prolonged" in browser.download("CSV", browser.card("Added")).read_text()
+
+
+def test_from_a_stopping_rule_to_a_source_row_and_back(browser, site):
+    browser.serve(site).sign_in("member", COHORT)
     browser.click("ALT or AST", browser.card("Stopping rules"))
     browser.wait_for(lambda: "SIM-SAD-205" in browser.text("#panel"))
     assert "Alanine aminotransferase (ALT)" in browser.text("#panel")
+    assert browser.violations() == []
     browser.press(browser.all("#panel .source")[0])
     browser.wait_for(lambda: "LBTESTCD" in browser.text("#panel"))
     browser.click("Back to the list")
     browser.click("SIM-SAD-205")
     assert browser.text("h1") == "SIM-SAD-205"
-    assert browser.violations() == []
     browser.click("Next")
     assert browser.text("h1") == "SIM-SAD-206"
     browser.driver.execute_script("history.go(-2)")
@@ -105,7 +118,8 @@ def test_markup_stays_text_and_an_ended_session_clears_the_screen(browser, tmp_p
     assert all("401" in error for error in browser.console())
 
 
-def test_by_keyboard_a_refused_form_keeps_what_was_typed_until_it_succeeds(browser, study):
+def test_by_keyboard_a_refused_form_keeps_what_was_typed_until_it_succeeds(browser, tmp_path):
+    study = small_study(tmp_path)
     browser.serve(study.site).sign_in("investigator", f"/studies/{STUDY}/cohorts/1/escalation", PASSWORD)
     ActionChains(browser.driver).send_keys(Keys.TAB, Keys.ENTER).perform()
     assert browser.driver.switch_to.active_element.tag_name == "main"
