@@ -3,8 +3,8 @@
 import atexit
 
 from components.application import create_app
-from components.logs import log_as_json
-from components.proxy import Proxy
+from components.server.logs import log_as_json
+from components.server.proxy import Proxy
 from reports.builder import start_builder
 from reports.warming import warm
 from review.site import check_ready, open_site

@@ -11,10 +11,10 @@ from tempfile import TemporaryDirectory
 
 from benchmarks.harness import Pilot, medians, python_seconds, seconds, use_home, within
 from review.actor import OPERATOR
-from review.importing import import_cut
 from review.reading import open_study
 from review.site import site_in
 from review.summary import full_summary_of, summary_of
+from review.transfers.importing import import_cut
 
 MOST_RATIO = 3
 _READ = "import sys, pandas; [pandas.read_csv(file) for file in sys.argv[1:]]"

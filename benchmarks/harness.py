@@ -17,11 +17,11 @@ import pandas as pd
 from components.visit import address
 from data.study_file import StudyFile, read_study
 from review.access import Role
-from review.accounts import DEMO_PASSWORD, create_account
 from review.actor import OPERATOR
-from review.importing import import_cut
-from review.roles import grant_role
+from review.people.accounts import DEMO_PASSWORD, create_account
+from review.people.roles import grant_role
 from review.site import Site, site_in
+from review.transfers.importing import import_cut
 from tests.project import ROOT
 
 

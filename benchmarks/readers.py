@@ -26,11 +26,11 @@ from benchmarks.harness import use_home
 from components.visit import address
 from data.study_file import read_study
 from review.access import Role
-from review.accounts import DEMO_PASSWORD, create_account
 from review.actor import OPERATOR
-from review.importing import import_cut
-from review.roles import grant_role
+from review.people.accounts import DEMO_PASSWORD, create_account
+from review.people.roles import grant_role
 from review.site import site_in
+from review.transfers.importing import import_cut
 from review.verification import verify
 from tests.client import Client, nodes
 from tests.project import ROOT

@@ -14,9 +14,9 @@ from data.study_file import read_study
 from reports.builder import build_waiting
 from reports.warming import warm
 from review.actor import OPERATOR
-from review.importing import import_cut
 from review.site import Site, site_in
 from review.snapshots import Order, download, request_snapshot
+from review.transfers.importing import import_cut
 from tests.demo import write_demo
 
 STUDY, COHORT = "SIM-SAD", "2"

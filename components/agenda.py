@@ -21,8 +21,8 @@ from reports.outputs.gate.summary import ACTION_TONES
 from reports.results import Tone
 from review.access import Permission
 from review.decisions import decisions_of
+from review.people.roles import members_of
 from review.revisions import OpenRevision, open_revision
-from review.roles import members_of
 from review.unblinding import State, unblindings
 
 _UNBLINDING_IS_NEWS = timedelta(days=7)

@@ -5,13 +5,15 @@ from pathlib import Path
 from dash import Dash, dcc, html
 from flask import Flask
 
-from components import downloads, enrolment, failures, forms, logs, proxy, records, router, security, sign_in
+from components import downloads, failures, forms, records, router
 from components.outputs import cards
 from components.panel import panel
-from components.probes import with_probes
-from components.proxy import Proxy
+from components.people import enrolment, sign_in
 from components.routing import pages
 from components.scripted import Drawn
+from components.server import logs, proxy, security
+from components.server.probes import with_probes
+from components.server.proxy import Proxy
 from components.theme import style_sheet
 from review.site import Site
 

@@ -9,7 +9,7 @@ from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import HTTPException
 
 from analytics.refusal import Refusal
-from components.logs import log, request_id
+from components.server.logs import log, request_id
 from review.site import StoreUnavailable
 
 T = TypeVar("T")

@@ -8,8 +8,8 @@ from functools import cache
 from urllib.parse import parse_qsl, unquote
 
 import components.pages
-from components.logs import note_page
-from components.sign_in import current_actor
+from components.people.sign_in import current_actor
+from components.server.logs import note_page
 from components.visit import Visit, address
 from components.widgets import Content
 from review.site import Site

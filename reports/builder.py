@@ -8,7 +8,7 @@ from analytics.refusal import Refusal
 from review.decisions import decisions_of
 from review.site import Site, StoreUnavailable
 from review.snapshots import Build, claim
-from review.uploads import drop_abandoned
+from review.transfers.uploads import drop_abandoned
 
 _log = logging.getLogger(__name__)
 

@@ -11,10 +11,10 @@ from data.intake.blind import check_revision
 from data.study_file import StudyFile
 from review import journal
 from review.access import Access, Permission, Role, require
-from review.accounts import confirm_password
 from review.actor import Actor
 from review.cuts import last_cut, load_tables
 from review.journal import Entry, Kind, Writer
+from review.people.accounts import confirm_password
 from review.record import DECISION
 from review.site import Site
 from review.studies import StudyVersion, store_version, version_in_force

@@ -7,7 +7,6 @@ from analytics.gate.record import Choice, Decision, Proposal, Stamp
 from analytics.refusal import Refusal
 from review import journal
 from review.access import Permission, Role, require
-from review.accounts import confirm_password
 from review.actor import Actor
 from review.committee.attestation import awaits_attestation
 from review.decisions import (
@@ -22,6 +21,7 @@ from review.decisions import (
     decisions_of,
 )
 from review.journal import Writer
+from review.people.accounts import confirm_password
 from review.reading import EVIDENCE_KINDS, Reading, reading_with
 from review.record import DECISION, stamp
 from review.site import Site

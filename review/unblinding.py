@@ -7,11 +7,12 @@ from analytics.derive.allocation import Treatment, treatment_of
 from analytics.derive.participants import dosed
 from analytics.refusal import Refusal
 from analytics.wording import listed
-from review import accounts, journal
+from review import journal
 from review.access import Access, NotAllowed, Permission, Role, access_to, require
 from review.actor import Actor
 from review.cuts import last_cut
 from review.journal import Entry, Kind, Writer
+from review.people import accounts
 from review.reading import LOCK, DatabaseLock, Reading, reading_with
 from review.site import Site
 

@@ -11,7 +11,7 @@ from data.store import accounts, journal, schema
 from data.store.accounts import AccountRow
 from data.store.blobs import BlobName, name_of
 from data.store.journal import BrokenHead, JournalRow
-from review.accounts import ACCOUNT
+from review.people.accounts import ACCOUNT
 from review.site import Site
 from review.snapshots import REQUEST, STORED
 

@@ -13,7 +13,7 @@ from selenium.webdriver.common.by import By
 from selenium.webdriver.support.ui import Select, WebDriverWait
 
 from components.application import create_app
-from review.accounts import DEMO_PASSWORD
+from review.people.accounts import DEMO_PASSWORD
 
 DESKTOP, TABLET = (1280, 800), (820, 1180)
 PATIENCE = 90

@@ -7,20 +7,22 @@ from contextlib import closing
 from analytics.gate.record import Choice, Proposal
 from analytics.gate.review import review_cohort
 from analytics.pk.profiles import profiles
-from review import own_account, snapshots, unblinding, upload_checks, uploads
+from review import snapshots, unblinding
 from review.access import Role
-from review.accounts import create_account, set_active
 from review.actor import OPERATOR
 from review.committee import comments, meetings, votes
-from review.credentials import authenticator
-from review.importing import import_cut
-from review.invitations import set_password
+from review.people import own_account
+from review.people.accounts import create_account, set_active
+from review.people.credentials import authenticator
+from review.people.invitations import set_password
+from review.people.roles import grant_role, members_of
+from review.people.sessions import sign_in
 from review.revisions import open_revision, revise_study
-from review.roles import grant_role, members_of
-from review.sessions import sign_in
 from review.signing import cosign
 from review.site import site_in
 from review.studies import create_study
+from review.transfers import upload_checks, uploads
+from review.transfers.importing import import_cut
 from tests.client import Client
 from tests.site_copy import Clock
 from tests.small_study import (

@@ -5,7 +5,7 @@ import json
 from plotly.io.json import to_json_plotly
 
 from components.application import create_app
-from review.accounts import DEMO_PASSWORD
+from review.people.accounts import DEMO_PASSWORD
 
 
 class Client:

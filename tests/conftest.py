@@ -26,7 +26,9 @@ def pytest_collection_finish():
 @pytest.fixture(scope="session", autouse=True)
 def cheap_password_hashes():
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("review.credentials._hasher", PasswordHasher(time_cost=1, memory_cost=8, parallelism=1))
+        patch.setattr(
+            "review.people.credentials._hasher", PasswordHasher(time_cost=1, memory_cost=8, parallelism=1)
+        )
         yield
 
 

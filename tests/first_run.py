@@ -2,7 +2,7 @@
 
 from urllib.parse import urlsplit
 
-from review.invitations import setup_token
+from review.people.invitations import setup_token
 from tests.small_study import PASSWORD
 
 

@@ -5,8 +5,8 @@ from datetime import timedelta
 
 import pytest
 
-from review.accounts import create_account
 from review.actor import OPERATOR
+from review.people.accounts import create_account
 from review.site import site_in, utc_now
 from tests.small_study import PASSWORD, SmallStudy, small_study
 

@@ -6,13 +6,13 @@ from pathlib import Path
 from analytics.gate.record import Choice, Proposal
 from data.study_file import read_study
 from review.access import Role
-from review.accounts import create_account
 from review.actor import OPERATOR, Actor
-from review.importing import import_cut
+from review.people.accounts import create_account
+from review.people.roles import grant_role
 from review.reading import open_study
-from review.roles import grant_role
 from review.signing import sign
 from review.site import Site, open_site
+from review.transfers.importing import import_cut
 
 STUDY = "SMALL-1"
 PASSWORD = "a long test password"

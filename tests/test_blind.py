@@ -18,7 +18,7 @@ from reports.catalogue import Section, outputs_in
 from reports.scope import Group, Scope
 from reports.selection import cohort_scope, result_of
 from review import snapshots
-from review.accounts import active_actor
+from review.people.accounts import active_actor
 from review.reading import open_study
 from review.summary import full_summary_of
 from tests.client import Client

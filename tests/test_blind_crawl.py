@@ -13,14 +13,15 @@ from pypdf import PdfReader
 
 from components import downloads
 from components.routing import pages
-from review import pharmacology, snapshots, unblinding, uploads
+from review import pharmacology, snapshots, unblinding
 from review.access import Role
-from review.accounts import create_account
 from review.actor import OPERATOR
 from review.committee import comments, meetings
 from review.committee.authorisations import acknowledge_dosing
-from review.roles import grant_role
+from review.people.accounts import create_account
+from review.people.roles import grant_role
 from review.site import site_in, utc_now
+from review.transfers import uploads
 from tests.client import Client, nodes, text_of
 from tests.small_study import CANDIDATE, MILD, PASSWORD, STUDY, WHO, small_study
 

@@ -10,9 +10,9 @@ from cli.transfer_options import add_transfer_options, cutoff_of, study_file_of
 from data.intake.domains import domain_name
 from data.intake.transfer import Transfer, read_transfer
 from review.actor import OPERATOR
-from review.importing import Preview, preview
 from review.revisions import Change
 from review.site import has_store, open_site, utc_now
+from review.transfers.importing import Preview, preview
 
 _HEADINGS = {
     Severity.ALERT: "Needs attention",

@@ -14,7 +14,7 @@ from analytics.refusal import Refusal
 from cli.demo.home import demo_folder
 from cli.demo.workers import fill, start_building
 from components.application import create_app
-from review.accounts import DEMO_PASSWORD
+from review.people.accounts import DEMO_PASSWORD
 from review.site import home_folder, site_in, utc_now
 
 # Anyone who reaches the demo can sign in, so it never listens on another address.

@@ -7,9 +7,9 @@ from analytics.refusal import Refusal
 from analytics.wording import counted, day_and_time
 from cli.transfer_options import add_transfer_options, cutoff_of, study_file_of
 from review.actor import OPERATOR
-from review.importing import Shrunk, import_cut
 from review.revisions import Change
 from review.site import open_site
+from review.transfers.importing import Shrunk, import_cut
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

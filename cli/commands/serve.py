@@ -11,11 +11,11 @@ from flask import Flask
 
 from analytics.refusal import Refusal
 from components.application import create_app
-from components.logs import log, log_as_json
-from components.proxy import Proxy
+from components.server.logs import log, log_as_json
+from components.server.proxy import Proxy
 from reports.builder import start_builder
 from reports.warming import warm
-from review.invitations import setup_token
+from review.people.invitations import setup_token
 from review.site import Site, check_ready, open_site
 
 

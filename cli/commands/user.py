@@ -6,11 +6,11 @@ from getpass import getpass
 
 from analytics.refusal import Refusal
 from analytics.wording import day_and_time
-from review import accounts, invitations, roles
 from review.access import Role, memberships
 from review.actor import OPERATOR
-from review.credentials import typed_twice
-from review.invitations import Link, Person
+from review.people import accounts, invitations, roles
+from review.people.credentials import typed_twice
+from review.people.invitations import Link, Person
 from review.site import Site, open_site
 from review.studies import study_ids
 

@@ -25,18 +25,18 @@ from data.demo.simulation import Tables, simulate
 from data.demo.transfers import with_slips, write_transfer
 from data.study_file import read_study
 from review.access import Role
-from review.accounts import DEMO_PASSWORD, create_account
 from review.actor import OPERATOR
 from review.adjudication import acknowledge, adjudicate
 from review.committee.attestation import attest
 from review.committee.authorisations import acknowledge_dosing
-from review.importing import import_cut
+from review.people.accounts import DEMO_PASSWORD, create_account
+from review.people.roles import confirm_member, grant_role, members_of
 from review.pharmacology import release_pk
 from review.reading import Reading, open_study
-from review.roles import confirm_member, grant_role, members_of
 from review.signing import cosign, sign
 from review.site import Site
 from review.studies import create_study
+from review.transfers.importing import import_cut
 
 _BEFORE_FIRST_CUT = timedelta(days=30)
 _UNTIL_IMPORT = timedelta(hours=1)

@@ -18,15 +18,15 @@ from cli.validation.study import CUTOFF, STUDY_ID, study_file, write_transfer
 from data.store.database import Database
 from reports.builder import build_waiting
 from review.access import Role
-from review.accounts import create_account
 from review.actor import OPERATOR
 from review.backups import back_up, restore
-from review.importing import import_cut
+from review.people.accounts import create_account
+from review.people.roles import grant_role
 from review.reading import open_study
-from review.roles import grant_role
 from review.signing import sign
 from review.site import Site, site_in
 from review.snapshots import Order, download, request_snapshot
+from review.transfers.importing import import_cut
 from review.verification import stored_snapshot, verify
 
 _TAMPERING = (

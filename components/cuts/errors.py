@@ -11,9 +11,9 @@ from components.cuts.views import bullets
 from components.visit import Visit
 from components.widgets import button_link, card, muted, notice, row, stack
 from reports.results import Tone
-from review import upload_columns
-from review.upload_checks import Checked
-from review.upload_columns import Match
+from review.transfers import upload_columns
+from review.transfers.upload_checks import Checked
+from review.transfers.upload_columns import Match
 
 # The checks name a remedy in the study file. Here there is a form for it.
 _REMEDIES = (

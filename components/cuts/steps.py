@@ -8,8 +8,8 @@ from components import fields
 from components.forms import Done, Entries, action, form
 from components.visit import Visit
 from components.widgets import Content, attributes, heading, muted
-from review import uploads
-from review.uploads import Upload
+from review.transfers import uploads
+from review.transfers.uploads import Upload
 
 _STEPS = {
     "files": "Files",

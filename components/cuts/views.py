@@ -12,7 +12,7 @@ from components.widgets import Content, badge, button_link, card, muted, notice,
 from reports.results import Tone
 from review.access import Permission
 from review.cuts import Cut
-from review.upload_columns import holding
+from review.transfers.upload_columns import holding
 
 _GROUPS = {
     Severity.ALERT: ("Needs attention", Tone.ALERT),

@@ -5,7 +5,8 @@ from dash.development.base_component import Component
 
 from analytics.wording import counted, day_and_time, listed
 from components import fields
-from components.account_actions import (
+from components.forms import form
+from components.people.account_actions import (
     create_study,
     deactivate,
     grant,
@@ -14,9 +15,8 @@ from components.account_actions import (
     reactivate,
     set_rules,
 )
-from components.forms import form
+from components.people.study_roles import study_roles
 from components.routing import page
-from components.study_roles import study_roles
 from components.visit import Visit, address
 from components.widgets import (
     Content,
@@ -31,9 +31,10 @@ from components.widgets import (
     tabs,
 )
 from reports.results import Tone
-from review import accounts, policy, studies, throttle
+from review import studies
 from review.access import Role
-from review.accounts import Account
+from review.people import accounts, policy, throttle
+from review.people.accounts import Account
 
 _ROLES = {role.value: role.label for role in Role}
 _TABS = {"people": "People", "studies": "Studies and roles", "rules": "Rules for signing in"}

@@ -30,9 +30,9 @@ from components.widgets import (
 )
 from reports.results import Tone
 from review.access import Permission
-from review.cut_reports import CutReport, cut_reports
-from review.upload_columns import blank_workbook
-from review.uploads import waiting_upload
+from review.transfers.cut_reports import CutReport, cut_reports
+from review.transfers.upload_columns import blank_workbook
+from review.transfers.uploads import waiting_upload
 
 
 @page("/studies/<study>/cuts", "Data cuts", nav=40)

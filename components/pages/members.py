@@ -6,14 +6,14 @@ from dash.development.base_component import Component
 from analytics.wording import day_and_time, listed
 from components import fields
 from components.forms import Done, Entries, action, form
+from components.people.study_roles import confirming_command, role_state
 from components.routing import page
-from components.study_roles import confirming_command, role_state
 from components.visit import Visit
 from components.widgets import Content, card, heading, plain_table
 from reports.results import Tone
-from review import roles
 from review.access import Permission, Role
-from review.roles import Member
+from review.people import roles
+from review.people.roles import Member
 
 
 @page("/studies/<study>/members", "Members", nav=75)

@@ -6,14 +6,15 @@ from dash.development.base_component import Component
 from analytics.wording import day_and_time, listed
 from components import fields
 from components.forms import Done, Entries, action, form
+from components.people.sign_in import current_session, keep
 from components.routing import page
-from components.sign_in import current_session, keep
 from components.visit import Visit, address
 from components.widgets import Content, card, columns, disclosure, heading, muted, plain_table, row, stack
-from review import audit, own_account
+from review import audit
 from review.access import Role, access_to
-from review.credentials import SHORTEST_PASSWORD, typed_twice
-from review.policy import policy_of
+from review.people import own_account
+from review.people.credentials import SHORTEST_PASSWORD, typed_twice
+from review.people.policy import policy_of
 from review.studies import readable_studies
 
 _RECENT = 10

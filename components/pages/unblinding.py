@@ -25,7 +25,7 @@ from components.widgets import (
 from reports.results import Tone
 from review import unblinding
 from review.access import Permission
-from review.roles import members_of
+from review.people.roles import members_of
 from review.unblinding import State, Unblinding
 
 _REASON_HINT = "For the investigator, monitor, unblinded role and those named. Do not guess at the treatment."

@@ -7,11 +7,11 @@ from analytics.gate.record import Stamp
 from analytics.refusal import Refusal
 from review import journal
 from review.access import Permission, require
-from review.accounts import confirm_password
 from review.actor import Actor
 from review.committee.standing import cut_numbered
 from review.cuts import load_findings
 from review.journal import Kind
+from review.people.accounts import confirm_password
 from review.reading import Reading
 from review.record import stamp
 from review.site import Site

@@ -12,10 +12,10 @@ from analytics.refusal import Refusal
 from analytics.study.definition import Study
 from review import journal
 from review.access import Permission, Role, require
-from review.accounts import confirm_password
 from review.actor import Actor
 from review.decisions import SignedDecision, Standing, decisions_of
 from review.journal import Entry, Kind
+from review.people.accounts import confirm_password
 from review.reading import LOCK, Reading, reading_with
 from review.record import acts_of, stamp
 from review.site import Site

@@ -8,7 +8,6 @@ from analytics.gate.ladder import ladder
 from analytics.refusal import Refusal
 from review import journal
 from review.access import Access, Permission, Role, access_to, members, require
-from review.accounts import active_actor
 from review.actor import Actor
 from review.committee.meeting_record import (
     ATTENDANCE,
@@ -29,6 +28,7 @@ from review.committee.meeting_record import (
 )
 from review.cuts import StoredCut
 from review.journal import Entry, Writer
+from review.people.accounts import active_actor
 from review.reading import EVIDENCE_KINDS, Reading, reading_with
 from review.site import Site
 from review.studies import StudyVersion

@@ -10,7 +10,7 @@ from cli.main import main
 from review.access import Role, members
 from review.actor import OPERATOR
 from review.audit import study_trail
-from review.sessions import sign_in
+from review.people.sessions import sign_in
 from review.site import open_site
 from review.studies import study_ids
 from tests.project import ROOT

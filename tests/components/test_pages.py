@@ -7,9 +7,9 @@ from components.sections import TABS
 from components.tokens import pack
 from reports.catalogue import Output, Section, catalogue
 from review.access import Role
-from review.accounts import create_account
 from review.actor import OPERATOR
-from review.roles import grant_role
+from review.people.accounts import create_account
+from review.people.roles import grant_role
 from review.studies import create_study
 from tests.client import Client, nodes, text_of
 from tests.small_study import CANDIDATE, MILD, PASSWORD, SERIOUS, STUDY, small_study

@@ -51,19 +51,19 @@ class Row:
 
 
 ACTIONS = {
-    "components.account_actions.create_study": Row(ADMINISTRATOR, {"study": "NEW-1"}),
-    "components.account_actions.deactivate": Row(ADMINISTRATOR, {"username": "reset"}),
-    "components.account_actions.grant": Row(
+    "components.people.account_actions.create_study": Row(ADMINISTRATOR, {"study": "NEW-1"}),
+    "components.people.account_actions.deactivate": Row(ADMINISTRATOR, {"username": "reset"}),
+    "components.people.account_actions.grant": Row(
         ADMINISTRATOR, {"study": STUDY, "username": "reset", "role": "monitor"}
     ),
-    "components.account_actions.invite": Row(ADMINISTRATOR, {"username": "new", "name": "New"}),
-    "components.account_actions.offer_reset": Row(ADMINISTRATOR, {"username": "reset"}),
-    "components.account_actions.reactivate": Row(ADMINISTRATOR, {"username": "left"}),
-    "components.account_actions.reset": Row(ADMINISTRATOR, {"username": "reset"}),
-    "components.account_actions.revoke": Row(
+    "components.people.account_actions.invite": Row(ADMINISTRATOR, {"username": "new", "name": "New"}),
+    "components.people.account_actions.offer_reset": Row(ADMINISTRATOR, {"username": "reset"}),
+    "components.people.account_actions.reactivate": Row(ADMINISTRATOR, {"username": "left"}),
+    "components.people.account_actions.reset": Row(ADMINISTRATOR, {"username": "reset"}),
+    "components.people.account_actions.revoke": Row(
         ADMINISTRATOR, {"study": STUDY, "username": "reset", "role": "member"}
     ),
-    "components.account_actions.set_rules": Row(ADMINISTRATOR, {"idle": "10", "hours": "8"}),
+    "components.people.account_actions.set_rules": Row(ADMINISTRATOR, {"idle": "10", "hours": "8"}),
     "my_account.change_password": Row(
         ANYONE, {"present": PASSWORD, "new": NEW_PASSWORD, "again": NEW_PASSWORD}
     ),

@@ -9,8 +9,8 @@ from review import journal
 from review.access import Role
 from review.actor import OPERATOR
 from review.decisions import decisions_of
+from review.people.sessions import presence, sign_in
 from review.reading import open_study
-from review.sessions import presence, sign_in
 from review.site import open_site
 from review.verification import verify
 from tests.small_study import PASSWORD, STUDY, small_study

@@ -35,7 +35,7 @@ def die(connection, cursor, statement, parameters, *_):
 """
 SIGNING = """
 from tests.small_study import *
-from review.accounts import active_actor
+from review.people.accounts import active_actor
 site = open_site()
 SmallStudy(site, None, "", {role: active_actor(site, role.value) for role in Role}).sign()
 """

@@ -3,9 +3,9 @@ import pytest
 from analytics.refusal import Refusal
 from review.access import NotAllowed, Role
 from review.actor import OPERATOR
-from review.importing import import_cut
 from review.revisions import Change, open_revision, respond, revise_study
 from review.signing import cosign
+from review.transfers.importing import import_cut
 from tests.small_study import JOINT, PASSWORD, STUDY, STUDY_FILE, small_study, study_file
 
 SHORTER_WINDOW = STUDY_FILE.replace("window_days = 7", "window_days = 2")

@@ -9,7 +9,7 @@ from analytics.refusal import Refusal
 from review.access import NotAllowed, Role
 from review.actor import OPERATOR
 from review.decisions import Standing, decisions_of
-from review.roles import grant_role
+from review.people.roles import grant_role
 from review.signing import EvidenceChanged, cosign, decline
 from review.snapshots import snapshots_of
 from tests.small_study import CANDIDATE, ESCALATE, JOINT, MILD, PASSWORD, STUDY, small_study

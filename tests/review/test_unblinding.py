@@ -7,8 +7,8 @@ from review import snapshots
 from review.access import NotAllowed, Role
 from review.actor import OPERATOR
 from review.audit import study_trail
-from review.invitations import set_password
-from review.roles import grant_role
+from review.people.invitations import set_password
+from review.people.roles import grant_role
 from review.signing import EvidenceChanged
 from review.unblinding import (
     State,

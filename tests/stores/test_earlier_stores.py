@@ -15,10 +15,10 @@ from data.store.database import Database
 from data.store.schema import FORMAT
 from review import snapshots
 from review.access import Role
-from review.accounts import active_actor
 from review.backups import restore
 from review.decisions import Standing, decisions_of
 from review.journal import Kind
+from review.people.accounts import active_actor
 from review.site import Site, open_site
 from review.verification import verify
 from tests.client import Client

@@ -14,11 +14,12 @@ from data.store.database import Database
 from data.store.schema import FORMAT
 from reports.builder import build_waiting
 from reports.summary_text import summary_lines
-from review import adjudication, revisions, sessions, signing, snapshots, unblinding
+from review import adjudication, revisions, signing, snapshots, unblinding
 from review.access import Role
 from review.backups import back_up
 from review.committee import attestation, authorisations, comments, marks, meetings, votes
 from review.committee.meeting_record import Position
+from review.people import sessions
 from review.site import Site
 from tests.small_study import (
     CANDIDATE,

@@ -3,10 +3,10 @@
 from pyotp import TOTP
 
 from review.access import Permission, Role, access_to, members
-from review.accounts import active_actor, create_account
 from review.actor import OPERATOR
-from review.importing import import_cut
+from review.people.accounts import active_actor, create_account
 from review.site import open_site
+from review.transfers.importing import import_cut
 from review.verification import verify
 from tests.first_run import first_run, follow_link
 from tests.small_study import PASSWORD, STUDY, study_file, write_files

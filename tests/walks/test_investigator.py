@@ -4,11 +4,11 @@ import pytest
 
 from data.demo.studies import DEMOS
 from review.access import Role
-from review.accounts import DEMO_PASSWORD, create_account
 from review.actor import OPERATOR
-from review.importing import import_cut
-from review.roles import grant_role
+from review.people.accounts import DEMO_PASSWORD, create_account
+from review.people.roles import grant_role
 from review.site import open_site
+from review.transfers.importing import import_cut
 from tests.browser import TABLET
 from tests.demo import write_demo
 from tests.small_study import study_file

@@ -3,8 +3,8 @@
 import pytest
 from selenium.webdriver import ActionChains, Keys
 
-from review.accounts import set_active
 from review.actor import OPERATOR
+from review.people.accounts import set_active
 from tests.browser import TABLET
 from tests.demo import demo_site
 from tests.small_study import PASSWORD, SERIOUS, STUDY, small_study

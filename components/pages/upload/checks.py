@@ -25,10 +25,10 @@ from components.widgets import (
     row,
 )
 from reports.results import Tone
-from review import upload_checks
-from review.importing import Preview
 from review.revisions import Change, revise_study
-from review.upload_checks import Checked
+from review.transfers import upload_checks
+from review.transfers.importing import Preview
+from review.transfers.upload_checks import Checked
 
 
 @page("/studies/<study>/upload/checks", "Upload: check and import")

@@ -14,8 +14,8 @@ from components.routing import page
 from components.visit import Visit
 from components.widgets import Content, badge, card, muted, notice, plain_table
 from reports.results import Tone
-from review import upload_columns
-from review.upload_columns import Match
+from review.transfers import upload_columns
+from review.transfers.upload_columns import Match
 
 _ONCE = "In a blinded study, match every column that the committee needs now: the others stay restricted for good."
 

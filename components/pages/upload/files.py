@@ -6,7 +6,7 @@ from components.forms import Done, Entries, action, form
 from components.routing import page
 from components.visit import Visit
 from components.widgets import Content, button_link, card, plain_table, row
-from review import uploads
+from review.transfers import uploads
 
 
 @page("/studies/<study>/upload/files", "Upload: files")

@@ -14,8 +14,8 @@ from components.routing import page
 from components.visit import Visit
 from components.widgets import Content, card, disclosure, muted, notice, plain_table
 from reports.results import Tone
-from review import upload_columns
-from review.upload_columns import Field, Match
+from review.transfers import upload_columns
+from review.transfers.upload_columns import Field, Match
 
 _DATES = {
     "": "As the values show",

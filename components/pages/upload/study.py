@@ -12,8 +12,8 @@ from components.settings.editor import edited, editor
 from components.visit import Visit
 from components.widgets import Content, card, notice
 from reports.results import Tone
-from review import upload_columns, uploads
-from review.upload_columns import TEMPLATES, Answers
+from review.transfers import upload_columns, uploads
+from review.transfers.upload_columns import TEMPLATES, Answers
 
 _BLINDING = {
     "yes": "Blinded: the committee must not see who has which treatment",

@@ -12,8 +12,8 @@ from analytics.safety.liver import hys_law_cases
 from analytics.safety.qtcf import qtcf_counts
 from data.demo.studies import DEMOS
 from review.access import Role
-from review.accounts import active_actor
 from review.adjudication import adjudicate
+from review.people.accounts import active_actor
 from review.reading import open_study
 from tests.demo import demo_site
 

@@ -4,8 +4,8 @@ from analytics.gate.review import review_cohort
 from analytics.pk.concentrations import concentrations
 from analytics.refusal import Refusal
 from review.access import NotAllowed
-from review.accounts import active_actor
 from review.audit import study_trail
+from review.people.accounts import active_actor
 from review.pharmacology import choose_slope, exclude_from_pk, release_pk
 from review.reading import open_study
 from tests.client import Client

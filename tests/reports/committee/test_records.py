@@ -13,7 +13,6 @@ from analytics.gate.record import Choice, Proposal
 from reports.builder import build_waiting
 from review import snapshots
 from review.access import Role
-from review.accounts import create_account
 from review.actor import OPERATOR
 from review.audit import study_trail
 from review.committee import comments, meetings, votes
@@ -21,7 +20,8 @@ from review.committee.attestation import attest
 from review.committee.authorisations import acknowledge_dosing
 from review.committee.marks import Extent, mark_reviewed
 from review.committee.meeting_record import Position
-from review.roles import grant_role
+from review.people.accounts import create_account
+from review.people.roles import grant_role
 from review.signing import cosign
 from review.site import site_in
 from tests.client import Client, nodes

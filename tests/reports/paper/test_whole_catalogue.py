@@ -21,13 +21,13 @@ from reports.results import NotAssessed, Prose, Table
 from reports.scope import Group, Scope
 from reports.selection import cohort_scope, participant_scope, result_of
 from review.access import Role
-from review.accounts import create_account
 from review.actor import OPERATOR
-from review.importing import import_cut
+from review.people.accounts import create_account
+from review.people.roles import grant_role
 from review.reading import open_study
-from review.roles import grant_role
 from review.site import open_site
 from review.snapshots import Format
+from review.transfers.importing import import_cut
 from tests import client
 from tests.demo import demo_data, write_demo
 from tests.reports.paper.samples import document_of, pdf_text, text_of

@@ -8,12 +8,12 @@ from analytics.refusal import Refusal
 from data.store import accounts as stored
 from data.store.accounts import AccountRow
 from data.store.journal import keyed_hash
-from review import accounts
 from review.access import Role, require_administrator
 from review.actor import Actor
-from review.credentials import hash_password, hash_token, new_token
 from review.journal import Writer, writing
-from review.roles import record_grant, suspend
+from review.people import accounts
+from review.people.credentials import hash_password, hash_token, new_token
+from review.people.roles import record_grant, suspend
 from review.site import Site
 from review.studies import register, study_ids
 

@@ -2,10 +2,10 @@ import pytest
 
 from analytics.refusal import Refusal
 from review.access import NotAllowed, Role
-from review.accounts import create_account
 from review.actor import OPERATOR
+from review.people.accounts import create_account
+from review.people.roles import grant_role, revoke_role
 from review.reading import open_study
-from review.roles import grant_role, revoke_role
 from tests.small_study import PASSWORD, STUDY
 
 

@@ -5,11 +5,12 @@ from datetime import datetime, timedelta
 
 from analytics.refusal import Refusal
 from data.store.accounts import AccountRow
-from review import accounts, journal, throttle
+from review import journal
 from review.actor import Actor
-from review.credentials import authenticator, password_matches, step_of
 from review.journal import Kind, writing
-from review.policy import policy_of
+from review.people import accounts, throttle
+from review.people.credentials import authenticator, password_matches, step_of
+from review.people.policy import policy_of
 from review.site import Site
 
 _UNKNOWN = Actor("(unknown)", "Unknown account")

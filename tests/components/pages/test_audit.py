@@ -7,11 +7,11 @@ from analytics.gate.review import review_cohort
 from analytics.refusal import Refusal
 from review import journal
 from review.access import Role
-from review.accounts import active_actor
 from review.actor import OPERATOR
 from review.adjudication import adjudicate, report_safety
 from review.audit import site_trail, study_trail
-from review.sessions import sign_in
+from review.people.accounts import active_actor
+from review.people.sessions import sign_in
 from review.unblinding import unblind_in_emergency
 from tests.client import Client
 from tests.small_study import CANDIDATE, MILD, PASSWORD, STUDY

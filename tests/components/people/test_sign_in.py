@@ -6,8 +6,8 @@ import pytest
 
 from components.application import create_app
 from components.routing import pages
-from review.accounts import DEMO_PASSWORD, set_active
 from review.actor import OPERATOR
+from review.people.accounts import DEMO_PASSWORD, set_active
 from tests.client import Client
 from tests.small_study import PASSWORD, STUDY, WHO
 

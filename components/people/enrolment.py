@@ -9,10 +9,10 @@ from flask.typing import ResponseReturnValue
 
 from analytics.refusal import Refusal
 from analytics.wording import day_and_time
-from components.sign_in import current_actor, current_session, keep
-from review import invitations, own_account, sessions
-from review.credentials import SHORTEST_PASSWORD, authenticator, new_token, typed_twice
-from review.invitations import DeadLink, Link, Person
+from components.people.sign_in import current_actor, current_session, keep
+from review.people import invitations, own_account, sessions
+from review.people.credentials import SHORTEST_PASSWORD, authenticator, new_token, typed_twice
+from review.people.invitations import DeadLink, Link, Person
 from review.site import Site
 
 

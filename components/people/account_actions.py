@@ -4,16 +4,17 @@ from dash import html
 
 from analytics.refusal import Refusal
 from components import fields
-from components.enrolment import address_of, advice_on
 from components.forms import Done, Entries, Preview, action, form
+from components.people.enrolment import address_of, advice_on
 from components.visit import Visit
 from components.widgets import (
     button_link,
     row,
 )
-from review import accounts, invitations, policy, roles, studies
+from review import studies
 from review.access import Role
-from review.invitations import Link, Person
+from review.people import accounts, invitations, policy, roles
+from review.people.invitations import Link, Person
 
 
 @action

@@ -7,9 +7,9 @@ from review import journal
 from review.access import Permission, require
 from review.actor import Actor
 from review.cuts import CUT, Cut, load_findings
-from review.importing import CONFIRMED_SHRINKAGE
 from review.reading import reading_with
 from review.site import Site
+from review.transfers.importing import CONFIRMED_SHRINKAGE
 
 
 @dataclass(frozen=True)

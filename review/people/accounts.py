@@ -7,11 +7,12 @@ from datetime import datetime
 from analytics.refusal import Refusal
 from data.store import accounts
 from data.store.accounts import AccountRow
-from review import journal, throttle
+from review import journal
 from review.access import Role, require_administrator
 from review.actor import OPERATOR, Actor
-from review.credentials import hash_password, hash_published, password_matches
 from review.journal import Entry, Kind, Writer, writing
+from review.people import throttle
+from review.people.credentials import hash_password, hash_published, password_matches
 from review.site import Site
 
 # Of the demo's accounts, which exist only in the demo's own database.

@@ -7,13 +7,13 @@ from dash.development.base_component import Component
 
 from analytics.wording import listed
 from components import fields
-from components.account_actions import revoke
 from components.forms import form
+from components.people.account_actions import revoke
 from components.widgets import Content, badge, card, notice, plain_table
 from reports.results import Tone
 from review.access import Access, Membership, Permission, Role, memberships
-from review.accounts import Account
-from review.roles import is_founded
+from review.people.accounts import Account
+from review.people.roles import is_founded
 from review.site import Site
 
 _Held = list[tuple[Account, Membership]]

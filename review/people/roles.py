@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from analytics.refusal import Refusal
-from review import accounts, journal
+from review import journal
 from review.access import (
     CONFIRMATION,
     MEMBERSHIP_KINDS,
@@ -24,10 +24,11 @@ from review.access import (
     require,
     require_administrator,
 )
-from review.accounts import Account
 from review.actor import OPERATOR, Actor
 from review.cuts import CUT
 from review.journal import Entry, Writer
+from review.people import accounts
+from review.people.accounts import Account
 from review.site import Site
 from review.studies import study_ids
 

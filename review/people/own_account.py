@@ -4,13 +4,13 @@ from dataclasses import replace
 
 from analytics.refusal import Refusal
 from data.store.accounts import AccountRow
-from review import accounts
-from review.accounts import Account
 from review.actor import Actor
-from review.credentials import authenticator, hash_password, step_of
 from review.journal import writing
-from review.policy import policy_of
-from review.sessions import Session, continued
+from review.people import accounts
+from review.people.accounts import Account
+from review.people.credentials import authenticator, hash_password, step_of
+from review.people.policy import policy_of
+from review.people.sessions import Session, continued
 from review.site import Site
 
 

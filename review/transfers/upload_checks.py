@@ -9,11 +9,11 @@ from data.store import uploads
 from data.store.uploads import Owner
 from review.actor import Actor
 from review.cuts import last_cut
-from review.importing import Imported, Preview, import_cut, preview
 from review.journal import Writer
 from review.revisions import Change, change_from
 from review.site import Site
-from review.uploads import Upload, choose, sources_of, upload_of
+from review.transfers.importing import Imported, Preview, import_cut, preview
+from review.transfers.uploads import Upload, choose, sources_of, upload_of
 
 
 @dataclass(frozen=True)

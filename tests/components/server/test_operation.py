@@ -10,8 +10,8 @@ from sqlalchemy import text
 
 from analytics.refusal import Refusal
 from components.application import create_app
-from components.logs import JsonLines
-from components.proxy import Proxy
+from components.server.logs import JsonLines
+from components.server.proxy import Proxy
 from review.site import StoreUnavailable
 from tests.client import Client, text_of
 from tests.small_study import PASSWORD, STUDY

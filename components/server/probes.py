@@ -7,7 +7,7 @@ from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 from werkzeug import Response
 
 from analytics.refusal import Refusal
-from components.logs import log
+from components.server.logs import log
 from review.site import Site, check_ready
 
 

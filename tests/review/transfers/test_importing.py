@@ -6,7 +6,7 @@ from analytics.refusal import Refusal
 from review import journal
 from review.access import NotAllowed, Role
 from review.actor import OPERATOR
-from review.importing import Shrunk, import_cut, preview
+from review.transfers.importing import Shrunk, import_cut, preview
 from review.verification import verify
 from tests.small_study import (
     CANDIDATE,

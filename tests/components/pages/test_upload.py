@@ -10,11 +10,11 @@ import pytest
 from review.access import Role
 from review.actor import OPERATOR
 from review.backups import back_up
+from review.people.roles import grant_role
 from review.reading import open_study
-from review.roles import grant_role
 from review.site import home_folder, open_site
 from review.studies import create_study
-from review.uploads import drop_abandoned, waiting_upload
+from review.transfers.uploads import drop_abandoned, waiting_upload
 from review.verification import verify
 from tests.client import Client, nodes
 from tests.small_study import CANDIDATE, MILD, PASSWORD, STUDY, STUDY_FILE, write_files

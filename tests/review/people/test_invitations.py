@@ -5,11 +5,11 @@ import pytest
 from analytics.refusal import Refusal
 from cli.main import main
 from review.access import NotAllowed, Permission, Role, access_to
-from review.accounts import active_actor
 from review.actor import OPERATOR
-from review.invitations import DeadLink, Person, accept, invite, reset, set_up, setup_token
-from review.roles import confirm_member, grant_role, members_of, revoke_role
-from review.sessions import presence, sign_in
+from review.people.accounts import active_actor
+from review.people.invitations import DeadLink, Person, accept, invite, reset, set_up, setup_token
+from review.people.roles import confirm_member, grant_role, members_of, revoke_role
+from review.people.sessions import presence, sign_in
 from review.site import open_site
 from tests.client import Client
 from tests.small_study import PASSWORD, STUDY

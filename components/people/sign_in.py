@@ -11,9 +11,9 @@ from flask_wtf.csrf import CSRFError
 from pydantic import TypeAdapter
 
 from analytics.refusal import Refusal
-from review import accounts, sessions
 from review.actor import Actor
-from review.sessions import Presence, Session
+from review.people import accounts, sessions
+from review.people.sessions import Presence, Session
 from review.site import Site
 
 PUBLIC_ENDPOINTS = frozenset({"sign_in", "set_up", "welcome", "_dash_assets.static"})

@@ -21,7 +21,7 @@ from data.intake.domains import holding
 from data.intake.mapping import goes_by
 from review.actor import Actor
 from review.site import Site
-from review.uploads import Upload, choose, sources_of, upload_of
+from review.transfers.uploads import Upload, choose, sources_of, upload_of
 
 __all__ = ["TEMPLATES", "Answers", "Field", "Match", "blank_workbook", "fields", "holding"]
 

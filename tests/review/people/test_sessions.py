@@ -5,15 +5,15 @@ import pytest
 from sqlalchemy import text
 
 from analytics.refusal import Refusal
-from review import accounts, own_account
 from review.actor import OPERATOR
 from review.audit import site_trail
-from review.credentials import authenticator
-from review.invitations import set_password
-from review.policy import Policy, set_policy
-from review.sessions import presence, sign_in, sign_out
+from review.people import accounts, own_account
+from review.people.credentials import authenticator
+from review.people.invitations import set_password
+from review.people.policy import Policy, set_policy
+from review.people.sessions import presence, sign_in, sign_out
+from review.people.throttle import LockedOut
 from review.site import open_site
-from review.throttle import LockedOut
 from tests.client import Client
 from tests.small_study import PASSWORD
 

@@ -1,5 +1,5 @@
-from review.accounts import create_account
 from review.actor import OPERATOR
+from review.people.accounts import create_account
 from review.site import open_site
 from tests.small_study import PASSWORD
 

@@ -1,0 +1,1 @@
+"""Signing in, enrolment, and the forms that manage accounts and roles."""

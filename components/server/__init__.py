@@ -1,0 +1,1 @@
+"""What stands around every request: headers, the proxy, the log and the probes."""

@@ -1,0 +1,1 @@
+"""Who someone is and which roles they hold: accounts, sessions and memberships."""

@@ -1,0 +1,1 @@
+"""A transfer's way from uploaded files to a data cut."""
