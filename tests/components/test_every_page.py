@@ -16,11 +16,11 @@ from reports.charts import Chart
 from reports.results import Prose, Table
 from reports.scope import Group, Scope
 from reports.selection import result_of
-from review import uploads
-from review.accounts import active_actor
 from review.committee.meetings import meetings_of
 from review.decisions import decisions_of
+from review.people.accounts import active_actor
 from review.reading import open_study
+from review.transfers import uploads
 from tests.client import Client, nodes, text_of
 from tests.demo import demo_data, demo_site
 from tests.small_study import write_files

@@ -129,7 +129,7 @@ def test_a_fault_gives_the_reader_a_reference_and_the_log_no_values(site, logged
 
 def test_a_library_cannot_put_an_address_into_the_log(logged):
     logging.getLogger("gunicorn.error").error("Error handling request %s", "/participants/S-1")
-    assert logged()[0]["message"].startswith("Message from gunicorn.error at components/test_operation.py:")
+    assert logged()[0]["message"].startswith("Message from gunicorn.error at server/test_operation.py:")
 
 
 @pytest.mark.parametrize(
