@@ -12,8 +12,8 @@ from analytics.wording import capitalised, term
 UNCODED = "Not coded"
 # Codes with a digit (COVID-19), single letters (vitamin E) and abbreviations that occur in coded terms.
 _KEEPS_CAPITALS = re.compile(
-    r"(?<![\w'’-])(?:[a-z]+-?\d[\w-]*|[b-z]|qt|st|pr|qrs|ecg|alt|ast|nos|hiv|crs|irr|icans|dlt|ecog|lvef|hads"
-    r"|c-ssrs|ar|psa)"
+    r"(?<![\w'’-])(?:[a-z]+-?\d[\w-]*|c-ssrs|[b-z]|qt|st|pr|qrs|ecg|alt|ast|nos|hiv|crs|irr|icans|dlt|ecog|lvef|hads"
+    r"|ar|psa)"
     r"(?![\w'’])",
     re.IGNORECASE,
 )

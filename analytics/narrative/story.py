@@ -23,6 +23,7 @@ from analytics.rows import each_row
 from analytics.study_data import StudyData
 from analytics.wording import as_collected, counted, day, listed, quantity, term
 
+DISCONTINUATION = "discontinuation for an event"
 _MOST_NAMED = 8
 _VERDICTS = {
     CaseStatus.FLAGGED: "is flagged as a DLT by the investigator, and counts as one until adjudicated",
@@ -42,7 +43,7 @@ def reasons_for_narratives(
         "death": set(death_summary(data).USUBJID),
         "serious event": set(events.USUBJID[events.RULESER]),
         "DLT": {case.participant for case in dlt_cases(data, record.verdicts) if case.counts},
-        "discontinuation for an event": {*events.USUBJID[events.WITHDRAWN], *left_for_an_event(data).USUBJID},
+        DISCONTINUATION: {*events.USUBJID[events.WITHDRAWN], *left_for_an_event(data).USUBJID},
     }
     reasons: dict[str, list[str]] = {}
     for cause, affected in causes.items():

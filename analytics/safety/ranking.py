@@ -43,7 +43,7 @@ def _ranked(data: StudyData, participants: tuple[str, ...]) -> tuple[Finding, ..
         *grave_terms,
         *_absent_domains(data),
         *(finding for finding in results if finding not in liver),
-        *(_scale_findings(data, participants) if other_domains(data) else ()),
+        *scale_findings(data, participants),
         *other_terms,
         *doubts_about_events(data, participants),
     ]
@@ -86,7 +86,10 @@ def _absent_domains(data: StudyData) -> Iterator[Finding]:
         yield Finding("not-assessed", Severity.WATCH, f"Not assessed: {names}", why)
 
 
-def _scale_findings(data: StudyData, participants: Collection[str]) -> Iterator[Finding]:
+def scale_findings(data: StudyData, participants: Collection[str]) -> Iterator[Finding]:
+    """From questionnaires, examinations and the ejection fraction, which have no grades."""
+    if not other_domains(data):
+        return
     suicidal, heart, mood = suicidality(data), lvef_changes(data), depression_scores(data)
     examined = examination_shifts(data)
     significant = len(INTERPRETATIONS) - 1
@@ -106,7 +109,7 @@ def _scale_findings(data: StudyData, participants: Collection[str]) -> Iterator[
         "depression": (
             Severity.WATCH,
             "Raised depression score",
-            f"The HADS depression score reached {HADS_LIMIT} after the first dose.",
+            f"The HADS depression score was {HADS_LIMIT} or more after the first dose.",
             mood[mood.POSTFL.astype("bool") & (mood.AVAL >= HADS_LIMIT)],
         ),
         "examination": (

@@ -5,11 +5,13 @@ from dash.development.base_component import Component
 
 from analytics.derive.describe import describe
 from analytics.derive.participants import dosed, participants
+from analytics.safety.ranking import scale_findings
 from analytics.wording import listed
 from components.committee.comments import comments_card
 from components.committee.news import participant_news
 from components.outputs.cards import result_on, scope_of, section_cards
 from components.outputs.cells import cell_view
+from components.outputs.glances import findings_list
 from components.routing import page
 from components.tokens import unpack
 from components.visit import Visit
@@ -46,15 +48,16 @@ def _about(visit: Visit, who: str, cohort_id: str | None) -> Content:
 
 
 def _worst_grades(visit: Visit, who: str) -> Component | None:
-    """The participant's row of the cohort's grid."""
+    """The participant's row of the cohort's grid, and their findings that have no grade."""
     grid = result_on(visit, "worst-grades") if who in set(dosed(visit.reading.data).USUBJID) else None
     if not isinstance(grid, Table):
         return None
     pairs = list(zip(grid.columns, grid.rows[0].cells, strict=True))[1:]
     cells = {column.title: cell_view(visit, cell, f"{who} · {column.title}") for column, cell in pairs}
+    ungraded = findings_list(visit, list(scale_findings(visit.reading.data, [who])))
     signs = [html.P(note, className="footnotes") for note in grid.footnotes[1:]]
     return html.Section(
-        [html.H2("Worst after the first dose"), facts(cells), *signs], className="card grades"
+        [html.H2("Worst after the first dose"), facts(cells), *signs, ungraded], className="card grades"
     )
 
 

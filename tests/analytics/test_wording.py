@@ -45,3 +45,8 @@ def test_dates():
         "5 Mar 2026 08:30",
         "–",
     ]
+
+
+def test_units_are_printed_with_their_signs():
+    units = [wording.printed_unit(unit) for unit in ("ug/L", "mg/m2", "10^9/L", "drug/L", "mmHg")]
+    assert units == ["µg/L", "mg/m²", "× 10⁹/L", "drug/L", "mmHg"]

@@ -1,5 +1,7 @@
 """Charts that compare groups on one test: by time point, and baseline against the extremes."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -59,7 +61,24 @@ def mean_changes(scope: Scope, chosen: Chosen) -> Chart:
         f"Means with their {confidence:.0%} confidence intervals, which need at least two participants. "
         "An interval that includes 0 is compatible with no change."
     )
-    return _over_points(scope, chosen, points, marks, "Mean change from baseline", (Reference(0),), how)
+    chart = _over_points(scope, chosen, points, marks, "Mean change from baseline", (Reference(0),), how)
+    return _without_the_reach_of_pairs(
+        chart, [own for _, found in groups for own in found.values()], confidence
+    )
+
+
+def _without_the_reach_of_pairs(chart: Chart, means: list[Descriptives], confidence: float) -> Chart:
+    """The interval of a sentinel pair is so wide that it would flatten every other."""
+    ends = [end for own in means if own.n > 2 for end in own.mean_interval(confidence)]
+    if not ends or all(own.n != 2 for own in means):
+        return chart
+    shown = [0, *ends, *(own.mean for own in means)]
+    if not (room := (max(shown) - min(shown)) / 5):
+        return chart
+    [panel] = chart.panels
+    narrowed = replace(panel, y=replace(panel.y, limits=(min(shown) - room, max(shown) + room)))
+    note = "An interval from two participants may run off the axis."
+    return replace(chart, panels=(narrowed,), footnotes=(*chart.footnotes, note))
 
 
 def mean_values(scope: Scope, chosen: Chosen) -> Chart:

@@ -8,7 +8,7 @@ import pandas as pd
 from analytics.derive.measured import ECG, LABS, VITALS, Measured
 from analytics.grading.analytes import analytes
 from analytics.grading.scale import SEVERE_GRADE
-from analytics.narrative.story import reasons_for_narratives
+from analytics.narrative.story import DISCONTINUATION, reasons_for_narratives
 from analytics.rows import each_row
 from analytics.safety.liver import hys_law_cases
 from analytics.safety.worst_grades import WorstGrade, worst_of_events, worst_of_results
@@ -88,7 +88,8 @@ def _with_outcomes(cells: dict[str, Cell], outcomes: dict[str, list[str]]) -> di
     for participant, reasons in outcomes.items():
         cell, told = cells.get(participant, UNKNOWN), listed(reasons)
         rest = "" if cell.grade == 0 else f". {cell.text}"
-        cells[participant] = _alerted(replace(cell, text=f"{capitalised(told)}{rest}"), participant)
+        cell = replace(cell, text=f"{capitalised(told)}{rest}")
+        cells[participant] = cell if reasons == [DISCONTINUATION] else _alerted(cell, participant)
     return cells
 
 

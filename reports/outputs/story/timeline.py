@@ -14,6 +14,7 @@ from analytics.derive.measured import CORE
 from analytics.derive.measurement_text import describe_results, range_text, unit_text
 from analytics.derive.own_records import own_records
 from analytics.derive.participants import participants
+from analytics.grading.scale import SEVERE_GRADE
 from analytics.rows import each_row
 from analytics.wording import counted, day_and_time, listed
 from reports.catalogue import Section, output
@@ -115,8 +116,8 @@ def _over_study(scope: Scope, results: pd.DataFrame) -> TimeAxis:
 
 
 def _noteworthy(results: pd.DataFrame) -> list[str]:
-    """The tests with a new grade, the highest first; then the usual ones, so that there are always a few."""
-    new = results[results.NEWL | results.NEWH]
+    """The tests with a new or a high grade, the highest first; then the usual ones, so that there are always a few."""
+    new = results[results.NEWL | results.NEWH | (results.POSTFL & (results.ATOXGR >= SEVERE_GRADE))]
     weight = (
         new.ATOXGR.mask(new.ASSUMED, 1).groupby(new.SERIES).max().sort_values(ascending=False, kind="stable")
     )
@@ -165,7 +166,11 @@ def _footnotes(scope: Scope, axis: TimeAxis, results: pd.DataFrame, chosen: bool
     yield (
         f"The vertical line is the {'dose' if axis.in_hours else 'first dose'}, and a band is the reference range. "
         "A test without a range has a line where its mildest grade begins. "
-        + ("" if chosen else "Tests that reached a new grade come first; the others are under “Show”.")
+        + (
+            ""
+            if chosen
+            else "Tests that reached a new or a high grade come first; the others are under “Show”."
+        )
     ).strip()
     unplaced = results.AT.isna()
     if axis.in_hours:

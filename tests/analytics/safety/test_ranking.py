@@ -128,3 +128,9 @@ def test_the_studys_own_interests_are_shown_even_without_an_event():
 def test_an_interest_must_be_about_events():
     with pytest.raises(ValueError, match='must have the source "ae"'):
         make_study(special_interest=[{"name": "ALT", "when": {"source": "lb", "min_grade": 3}}])
+
+
+def test_a_parallel_group_on_the_same_dose_is_not_a_lower_dose():
+    study = make_study(dose_levels=[{"id": f"DL{n}", "dose": 80, "unit": "mg"} for n in (1, 2, 3)])
+    data = make_data(study, **DOSED, ae=[event(who, "HEADACHE", 1) for who in ("A1", "B1", "B2")])
+    assert ranked_findings(data, COHORT)[-1].reason == "The same term in several participants, related in 2."

@@ -33,6 +33,12 @@ def test_a_long_table_folds_under_headings_that_sum_it_up():
     assert first_cells(table, open="31") == ["Cardiac", "Skin", *(f"B{n}" for n in range(1, 31))]
 
 
+def test_a_fold_hides_no_row_of_grade_3():
+    table = by_class([Cell("2/3")])
+    grades = tuple(Row((Cell(f"Grade {grade}", grade=grade), Cell("1/3")), indent=1) for grade in (3, 2))
+    assert first_cells(Table(table.columns, table.rows + grades, "")) == ["Cardiac", "Skin", "Grade 3"]
+
+
 def test_a_bare_heading_hides_nothing_and_is_repeated_on_the_next_page():
     table = by_class([])
     assert first_cells(table)[-1] == "B8"

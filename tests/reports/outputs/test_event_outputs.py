@@ -2,7 +2,7 @@ import pytest
 
 from reports.catalogue import catalogue
 from reports.charts import Chart, Spans
-from reports.results import NotAssessed, Table
+from reports.results import NotAssessed, Table, Tone
 from tests.builders import make_data, make_study
 from tests.reports.results import result, scope_of, texts
 
@@ -188,3 +188,43 @@ def test_the_time_axis(full, choice, grade_1, alt):
     assert results.marks[0].x == pytest.approx(alt)
     assert (results.references[0].at, results.references[0].to) == (7, 40)
     assert len({panel.x for panel in chart.panels}) == 1
+
+
+def test_a_long_term_stands_whole_on_the_time_axis():
+    term = "Immune effector cell-associated neurotoxicity syndrome"
+    data = make_data(
+        dm="USUBJID|COHORT\nA|1",
+        ex="USUBJID|EXSTDTC\nA|2026-03-10",
+        ae=f"USUBJID|AETERM|AESTDTC\nA|{term}|2026-03-11",
+    )
+    [lane] = result("participant-timeline", scope_of(data)).panels[1].y.categories
+    assert lane.splitlines() == ["Immune effector cell-associated", "neurotoxicity syndrome"]
+
+
+def test_incidence_by_dose_counts_a_later_backfill_cohort_at_its_level():
+    cohorts = [{"id": name, "dose_level": f"DL{name[0]}", "size": 3} for name in ("1", "2", "1B", "3")]
+    data = make_data(
+        make_study(cohorts=cohorts),
+        dm="USUBJID|COHORT\nA|1\nB|2\nC|1B\nD|3",
+        ex=[{"USUBJID": who, "EXSTDTC": "2026-03-10"} for who in "ABCD"],
+        ae="USUBJID|AETERM|AESTDTC\nC|Rash|2026-03-11",
+    )
+    bars = result("events-by-dose", scope_of(data, "B", "2")).panels[0].marks
+    assert [(each.label, each.lengths) for each in bars] == [
+        ("DL1 (10 mg), N = 2", (50,)),
+        ("DL2 (20 mg), N = 1", (0,)),
+    ]
+
+
+def test_a_yes_to_suicidal_ideation_leads_its_listing():
+    qs = """
+        USUBJID | QSCAT  | QSTESTCD | QSTEST          | QSORRES | QSDTC
+        A       | C-SSRS | CSS0201  | Wish to be Dead | No      | 2026-03-09
+        A       | C-SSRS | CSS0201  | Wish to be Dead | Yes     | 2026-03-20
+    """
+    data = make_data(dm="USUBJID|COHORT\nA|1", ex="USUBJID|EXSTDTC\nA|2026-03-10", qs=qs)
+    answers = [
+        (row.cells[1].text, row.cells[3].text, row.cells[3].tone)
+        for row in result("c-ssrs", scope_of(data)).rows
+    ]
+    assert answers == [("C-SSRS", "Yes", Tone.ALERT), ("C-SSRS", "No", Tone.PLAIN)]
