@@ -6,7 +6,6 @@ from dash import html
 from dash.development.base_component import Component
 
 from analytics.gate.decisions import describe_proposal
-from analytics.gate.review import review_cohort
 from analytics.wording import counted, day
 from components.outputs.cards import result_on
 from components.outputs.results import result_view
@@ -41,7 +40,7 @@ def verdict(visit: Visit, in_full: bool = False) -> Content:
 
 def _decided(visit: Visit) -> Component | None:
     reading = visit.reading
-    decision = review_cohort(reading.data, reading.record, visit.cohort.id).decision
+    decision = visit.review.decision
     if decision is None:
         return None
     signed = f"Decision {decision.number}, signed {day(decision.signatures[-1].at)}"

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from urllib.parse import quote, urlencode
 
+from analytics.gate.results import CohortReview
+from analytics.gate.review import review_cohort
 from analytics.refusal import Refusal
 from analytics.study.ladder import Cohort
 from review.access import Access, Permission, require
@@ -67,6 +69,11 @@ class Visit:
     @property
     def cohort(self) -> Cohort:
         return self.reading.study.cohort(self._name("cohort"))
+
+    @property
+    def review(self) -> CohortReview:
+        """What the gate says of the page's cohort."""
+        return review_cohort(self.reading.data, self.reading.record, self.cohort.id)
 
     @property
     def as_of(self) -> int | None:

@@ -59,6 +59,25 @@ def numbered_doses(data: StudyData) -> pd.DataFrame:
 
 
 @derived
+def stepped_doses(data: StudyData) -> pd.DataFrame:
+    """The `numbered_doses` of the study treatment that were given, against their level's priming steps.
+
+    STEP    which priming dose it was, from 1; 0 after the last of them
+    TARGET  a later dose of at least the planned amount
+    DAYS    since the first dose
+    """
+    records = numbered_doses(data)
+    given = records[records.GIVEN & ~records.BACKGROUND]
+    steps = given.LEVEL.map({level.id: len(level.steps) for level in data.study.dose_levels})
+    number = given.groupby("USUBJID").cumcount() + 1
+    return given.assign(
+        STEP=number.where(number <= steps, 0),
+        TARGET=(number > steps) & (given.EXDOSE >= given.PLANNED),
+        DAYS=(given.ASTDT - given.TRTSDT).dt.days.astype("float64"),
+    )
+
+
+@derived
 def exposure(data: StudyData) -> pd.DataFrame:
     """One row per participant, TREATMENT and unit (EXDOSU) that was given. What is unknown is NaN.
 

@@ -94,7 +94,7 @@ class Blrm(Design):
         return np.where(tally.evaluable.any(axis=1), self._lowest(tally, _likeliest), tally.current)
 
     def select(self, tally: Tally) -> Ints:
-        qualifies = (tally.evaluable > 0) & (tally.doses <= tally.ceiling[:, None])
+        qualifies = tally.could_be_mtd
         return _likeliest(self.chances(tally).on_target, qualifies)
 
     def estimates(self, tally: Tally) -> tuple[Estimate | None, ...]:

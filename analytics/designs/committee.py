@@ -40,8 +40,8 @@ class Committee(Design):
         return (preferred > tally.top) & (dose == tally.top)
 
     def select(self, tally: Tally) -> Ints:
-        tolerated = (tally.evaluable > 0) & (tally.dlts <= self.parameters.tolerated_dlts)
-        return (tally.doses * (tolerated & (tally.doses <= tally.ceiling[:, None]))).max(axis=1)
+        tolerated = tally.could_be_mtd & (tally.dlts <= self.parameters.tolerated_dlts)
+        return (tally.doses * tolerated).max(axis=1)
 
     def explain(self, trial: Trial, tally: Tally) -> list[str]:
         dlts, tolerated = trial.at(trial.current).dlts, self.parameters.tolerated_dlts

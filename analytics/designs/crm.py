@@ -97,7 +97,7 @@ class Crm(EliminatingDesign):
         return np.where(self._above_target_here(tally), np.minimum(nearest, tally.current), nearest)
 
     def select(self, tally: Tally) -> Ints:
-        return self.nearest(tally, (tally.evaluable > 0) & (tally.doses <= tally.ceiling[:, None]))
+        return self.nearest(tally, tally.could_be_mtd)
 
     def estimates(self, tally: Tally) -> tuple[Estimate | None, ...]:
         mean, variance = self.moments(tally)

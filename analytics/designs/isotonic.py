@@ -46,7 +46,7 @@ def _posterior(tally: Tally, included: Flags) -> tuple[Floats, Floats, Floats]:
 
 def candidate_rates(tally: Tally) -> Floats:
     """The fit over the levels that could be the MTD: those tried and not above the ceiling."""
-    a, b, weights = _posterior(tally, (tally.evaluable > 0) & (tally.doses <= tally.ceiling[:, None]))
+    a, b, weights = _posterior(tally, tally.could_be_mtd)
     return isotonic(a / (a + b), weights)
 
 

@@ -51,6 +51,11 @@ class Tally:
     def doses(self) -> Ints:
         return np.arange(1, self.top + 1)
 
+    @property
+    def could_be_mtd(self) -> Flags:
+        """Per trial and level: someone is evaluable there, and it is not above the ceiling."""
+        return (self.evaluable > 0) & (self.doses <= self.ceiling[:, None])
+
     @cached_property
     def pending(self) -> Ints:
         """Per trial and level."""

@@ -8,7 +8,6 @@ from dash.development.base_component import Component
 from analytics.derive.describe import describe
 from analytics.gate.meanwhile import meanwhile
 from analytics.gate.results import Case
-from analytics.gate.review import review_cohort
 from analytics.refusal import Refusal
 from analytics.rules.sentences import sentence, stopping_sentence
 from analytics.wording import counted
@@ -32,7 +31,7 @@ _TERMS = (
 
 def cases_for(visit: Visit) -> list[Case]:
     """The cohort's own, and the open ones elsewhere in its arm, which can hold it too. Open ones first."""
-    review = review_cohort(visit.reading.data, visit.reading.record, visit.cohort.id)
+    review = visit.review
     cases = dict.fromkeys((*review.dlt.cases, *review.rule_cases, *open_cases(scope_of(visit))))
     return sorted(cases, key=lambda case: not case.awaits_verdict)
 

@@ -6,7 +6,6 @@ from dash.development.base_component import Component
 from analytics.gate.cohorts import escalates
 from analytics.gate.ladder import ladder
 from analytics.gate.results import Case, CohortReview
-from analytics.gate.review import review_cohort
 from analytics.wording import day_and_time
 from components import fields
 from components.decisions.cases import case_card, cases_for
@@ -34,7 +33,7 @@ from review.access import Permission
 
 @page("/studies/<study>/cohorts/<cohort>/adjudication", "Adjudication", nav=20)
 def adjudication_page(visit: Visit) -> Content:
-    review = review_cohort(visit.reading.data, visit.reading.record, visit.cohort.id)
+    review = visit.review
     cases = cases_for(visit)
     waiting = [case for case in cases if case.awaits_verdict]
     return [

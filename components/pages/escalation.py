@@ -2,7 +2,6 @@
 
 from dash.development.base_component import Component
 
-from analytics.gate.review import review_cohort
 from analytics.wording import counted
 from components.decisions.cases import cases_for
 from components.decisions.layout import cohort_heading, cohort_href, deciding, to_the_decision
@@ -37,7 +36,7 @@ def escalation(visit: Visit) -> Content:
 
 def _first(visit: Visit) -> Component | None:
     """The way to whatever should be settled before the decision."""
-    review = review_cohort(visit.reading.data, visit.reading.record, visit.cohort.id)
+    review = visit.review
     href = cohort_href(visit, "adjudication")
     if waiting := sum(case.awaits_verdict for case in cases_for(visit)):
         mine = visit.may(Permission.ADJUDICATE)

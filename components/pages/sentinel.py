@@ -2,7 +2,6 @@
 
 from dash import html
 
-from analytics.gate.review import review_cohort
 from analytics.refusal import Refusal
 from components.decisions.layout import cohort_heading, cohort_href, deciding, to_the_decision
 from components.decisions.views import decision_card
@@ -24,7 +23,7 @@ def _has_sentinels(visit: Visit) -> bool:
 
 @page("/studies/<study>/cohorts/<cohort>/sentinel", "Sentinel", nav=10, listed=_has_sentinels)
 def sentinel(visit: Visit) -> Content:
-    review = review_cohort(visit.reading.data, visit.reading.record, visit.cohort.id)
+    review = visit.review
     if review.sentinel is None:
         raise Refusal("This study has no sentinels.")
     title = f"Sentinels of {visit.cohort.label}"

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from analytics.derive.exposure import exposure, numbered_doses
+from analytics.derive.exposure import exposure, numbered_doses, stepped_doses
 from analytics.derive.record_text import frequency_text
 from analytics.derive.terms import one_spelling
 from analytics.wording import MISSING, as_collected, quantity, term
@@ -99,20 +99,16 @@ def _has_steps(scope: Scope) -> bool:
 
 @output("step-doses", "Priming and target doses", Section.EXPOSURE, 30, needs=("ex",), applies=_has_steps)
 def step_doses(scope: Scope) -> Table:
-    records = in_columns(scope, numbered_doses(scope.data))
-    given = records[records.GIVEN & ~records.BACKGROUND]
-    levels = {level.id: level for level in scope.data.study.dose_levels}
-    steps = given.LEVEL.map(lambda level: len(levels[level].steps))
-    position = given.groupby("USUBJID").cumcount()
+    given = in_columns(scope, stepped_doses(scope.data))
+    steps = max((len(scope.data.study.level(level).steps) for level in given.LEVEL.unique()), default=0)
     rows = [
-        count_row(scope, f"Received priming dose {step + 1}", given[(position == step) & (steps > step)])
-        for step in range(max(steps, default=0))
+        count_row(scope, f"Received priming dose {step}", given[step == given.STEP])
+        for step in range(1, steps + 1)
     ]
-    at_target = given[(position >= steps) & (given.EXDOSE >= given.PLANNED)].drop_duplicates("USUBJID")
-    days = at_target.assign(DAYS=(at_target.ASTDT - at_target.TRTSDT).dt.days.astype("float64"))
+    at_target = given[given.TARGET].drop_duplicates("USUBJID")
     rows += [
         count_row(scope, "Reached the target dose", at_target),
-        median_row(scope, "Days after the first dose, median (range)", days, "DAYS"),
+        median_row(scope, "Days after the first dose, median (range)", at_target, "DAYS"),
     ]
     return Table(group_columns(scope, "Participants"), tuple(rows), "")
 

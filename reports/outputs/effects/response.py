@@ -1,23 +1,19 @@
-"""Tumour response: each participant's outcomes, the swimmer plot and the waterfall plot."""
+"""Tumour response: each participant's outcomes, and the swimmer plot."""
 
 from typing import Any
 
 import pandas as pd
 
 from analytics.dates import DAYS_PER_MONTH
-from analytics.derive.measured import LABS, names_of_tests
-from analytics.derive.measurement_text import unit_text
 from analytics.effects.response import assessments, has_lesions, outcomes
 from analytics.effects.time_to_event import COMPLETE, NOT_EVALUABLE, PARTIAL, PROGRESSION, STABLE
-from analytics.effects.tumour_burden import best_changes, greatest_rises, lesion_changes, marker_changes
-from analytics.rows import each_row
-from analytics.wording import MISSING, as_collected, counted, fixed, listed, number
+from analytics.wording import MISSING, fixed
 from reports.catalogue import Section, delivered, output
-from reports.charts import Axis, Bars, Chart, Panel, Points, Reference, Spans, Symbol, no_chart
-from reports.listings import Fields, day_cell, listed_records, listing, number_cell
+from reports.charts import Axis, Chart, Panel, Points, Spans, Symbol, no_chart
+from reports.listings import Fields, listed_records, listing
 from reports.results import Cell, Table, Tone
 from reports.scope import Scope
-from reports.summaries import count_row, distinct_groups, group_columns, in_columns, summarised
+from reports.summaries import count_row, group_columns, in_columns
 
 _NAMES = {
     COMPLETE: "Complete response",
@@ -34,9 +30,6 @@ _SYMBOLS = {
     PROGRESSION: Symbol.SQUARE,
 }
 _BEST = "The best response needs no confirmation, and ignores assessments after progression or a new therapy."
-_MARKER, _LESIONS = "marker", "lesions"
-# Percent changes: progression and partial response by RECIST 1.1, and the halving of a marker.
-_LESION_LINES, _MARKER_LINES = (20, -30), (-50,)
 _LANES_PER_PANEL = 12
 
 
@@ -94,62 +87,6 @@ def swimmer(scope: Scope) -> Chart:
     )
 
 
-def _burdens(scope: Scope) -> dict[str, str]:
-    marker = scope.data.study.response.marker
-    names = {_MARKER: names_of_tests(scope.data, LABS).get(marker, marker)} if marker else {}
-    return names | ({_LESIONS: "Sum of target lesions"} if scope.data.has("tr") else {})
-
-
-def _changes(scope: Scope) -> tuple[str, pd.DataFrame]:
-    choice = scope.choice or next(iter(_burdens(scope)))
-    return _burdens(scope)[choice], (marker_changes if choice == _MARKER else lesion_changes)(scope.data)
-
-
-@output(
-    "waterfall",
-    "Best percent change from baseline",
-    Section.RESPONSE,
-    30,
-    applies=lambda scope: bool(_burdens(scope)),
-    choices=_burdens,
-)
-def waterfall(scope: Scope) -> Chart:
-    name, changes = _changes(scope)
-    best = best_changes(in_columns(scope, changes)).reset_index(drop=True)
-    if best.empty:
-        return no_chart(f"{name}: nobody has both a baseline and a later result.")
-    marks = []
-    for index, (label, members) in enumerate(distinct_groups(scope)):
-        own = best[best.USUBJID.isin(members)]
-        notes = tuple(
-            f"{row.USUBJID}: {fixed(row.PCHG, 1)}% on day {number(row.ADY)}" for row in each_row(own)
-        )
-        marks.append(
-            Bars(
-                tuple(own.index),
-                tuple(own.PCHG),
-                label=label,
-                series=index,
-                notes=notes,
-                participants=tuple(own.USUBJID),
-            )
-        )
-    lines = _LESION_LINES if scope.choice == _LESIONS else _MARKER_LINES
-    panel = Panel(
-        Axis(categories=tuple(best.USUBJID)),
-        Axis("Best change from baseline (%)"),
-        tuple(mark for mark in marks if mark.positions),
-        tuple(Reference(at) for at in lines),
-        name,
-    )
-    absent = sorted(set(summarised(scope)) - set(best.USUBJID))
-    left_out = (
-        f"No baseline or no later result in {counted(len(absent), 'participant')}: {listed(absent, most=6)}."
-    )
-    footnotes = (f"Dashed: {listed(f'{at:+}%' for at in lines)}.", *([left_out] if absent else []))
-    return Chart((panel,), f"{name}: each participant's best change.", footnotes=footnotes)
-
-
 @output(
     "response-listing",
     "Each participant's response and survival",
@@ -178,33 +115,6 @@ def outcome_listing(scope: Scope) -> Table:
     return listing(
         listed_records(scope, outcomes(scope.data)), fields, "Nobody has been dosed.", tuple(notes)
     )
-
-
-@output(
-    "burden-listing",
-    "Each change from baseline",
-    Section.RESPONSE,
-    50,
-    applies=lambda scope: bool(_burdens(scope)),
-    choices=_burdens,
-    detail=True,
-)
-def change_listing(scope: Scope) -> Table:
-    name, changes = _changes(scope)
-    changes = listed_records(scope, changes)
-    best = set(best_changes(changes).KEY)
-    worst = set(greatest_rises(changes).KEY)
-    fields: Fields = {
-        "Date": lambda row: as_collected(row.DTC),
-        "Day": lambda row: day_cell(row.DTC, row.ADY),
-        "Baseline": lambda row: Cell(number(row.BASE), row.BASE),
-        "Result": lambda row: Cell(number(row.AVAL), row.AVAL),
-        "Change": lambda row: Cell(number(row.CHG), row.CHG),
-        "Unit": lambda row: unit_text(row.AVALU),
-        "Percent change": lambda row: number_cell(row.PCHG, 1),
-        "Extreme": lambda row: "Best" if row.KEY in best else "Greatest rise" if row.KEY in worst else "",
-    }
-    return listing(changes, fields, f"{name}: nobody has both a baseline and a later result.")
 
 
 def _events(rows: pd.DataFrame, column: str, label: str, symbol: Symbol, tone: Tone = Tone.PLAIN) -> Points:

@@ -1,6 +1,6 @@
 import pytest
 
-from analytics.derive.exposure import exposure, numbered_doses
+from analytics.derive.exposure import exposure, numbered_doses, stepped_doses
 from tests.builders import make_data, make_study
 
 DM = "USUBJID|COHORT\nA|1"
@@ -65,3 +65,20 @@ def test_without_amounts_nothing_is_totalled():
     table = exposure(make_data(dm=DM, ex="USUBJID|EXSTDTC\nA|2026-03-01"))
     assert table.TREATMENT.tolist() == ["Study treatment"]
     assert table[["TOTAL", "PLANNED", "RELATIVE"]].isna().all(axis=None)
+
+
+def test_the_target_dose_follows_the_priming_doses_and_is_given_in_full():
+    study = make_study(
+        dose_levels=[{"id": "DL1", "dose": 10, "unit": "mg", "steps": [1, 3]}],
+        cohorts=[{"id": "1", "dose_level": "DL1", "size": 3}],
+    )
+    ex = """
+        USUBJID | EXDOSE | EXDOSU | EXSTDTC    | EXENDTC
+        A       | 1      | mg     | 2026-03-02 | 2026-03-02
+        A       | 3      | mg     | 2026-03-05 | 2026-03-05
+        A       | 5      | mg     | 2026-03-09 | 2026-03-09
+        A       | 10     | mg     | 2026-03-16 | 2026-03-16
+    """
+    given = stepped_doses(make_data(study, dm="USUBJID|COHORT\nA|1", ex=ex))
+    assert given.STEP.tolist() == [1, 2, 0, 0]
+    assert given.DAYS[given.TARGET].tolist() == [14]
