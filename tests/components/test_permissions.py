@@ -179,7 +179,7 @@ def refusal_of(busy, caller, name, row, page):
 
 def test_the_table_has_every_action_and_download():
     pages()
-    assert ACTIONS.keys() == forms._actions.keys()
+    assert ACTIONS.keys() == {name for name in forms._actions if not name.startswith("tests.")}
     assert DOWNLOADS.keys() == downloads._downloads.keys()
 
 

@@ -32,7 +32,7 @@ def reading(blinded_reader):
     study = make_study(blinded=True, cohort_groups=[{"name": "Low doses", "cohorts": ["1", "2"]}])
     data = make_data(study, dm=DM, ex=EX)
     data = StudyData(study, data.cutoff, data.domains, blinded_reader)
-    return SimpleNamespace(study=study, data=data, record=CommitteeRecord())
+    return SimpleNamespace(study=study, data=data, record=CommitteeRecord(), locked=False)
 
 
 def columns(scope):
