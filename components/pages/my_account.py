@@ -79,13 +79,14 @@ def _roles(visit: Visit) -> Component:
 @action
 def change_password(visit: Visit, entries: Entries) -> Done:
     new = typed_twice(entries["new"], entries["again"])
-    keep(own_account.change_password(visit.site, current_session(), entries["present"], new))
+    keep(visit.site, own_account.change_password(visit.site, current_session(), entries["present"], new))
     return Done("Your password is changed.")
 
 
 @action
 def remove_second_factor(visit: Visit, entries: Entries) -> Done:
     keep(
-        own_account.remove_second_factor(visit.site, current_session(), entries["password"], entries["code"])
+        visit.site,
+        own_account.remove_second_factor(visit.site, current_session(), entries["password"], entries["code"]),
     )
     return Done("Your second factor is removed.")

@@ -4,8 +4,9 @@ from functools import partial, update_wrapper
 from http import HTTPStatus
 
 import segno
-from flask import Flask, g, redirect, render_template, request, session, url_for
+from flask import Flask, redirect, render_template, request, session, url_for
 from flask.typing import ResponseReturnValue
+from flask_login import current_user
 
 from analytics.refusal import Refusal
 from analytics.wording import day_and_time
@@ -67,12 +68,13 @@ def second_factor(site: Site) -> ResponseReturnValue:
     salt = session.setdefault("salt", new_token())
     if request.method != "POST":
         return _second_factor_page(site, salt)
+    destination = "/" if current_user.presence.must_enrol else "/account"
     try:
-        keep(own_account.enrol(site, current_session(), _entry("password"), salt, _entry("code")))
+        keep(site, own_account.enrol(site, current_session(), _entry("password"), salt, _entry("code")))
     except Refusal as refusal:
         return _second_factor_page(site, salt, str(refusal))
     del session["salt"]
-    return redirect("/" if g.presence.must_enrol else "/account", HTTPStatus.SEE_OTHER)
+    return redirect(destination, HTTPStatus.SEE_OTHER)
 
 
 def _set_up(site: Site) -> ResponseReturnValue:
@@ -81,7 +83,7 @@ def _set_up(site: Site) -> ResponseReturnValue:
     wanted = manager if manager.username or manager.name else None
     link = invitations.set_up(site, _token(), first, password, wanted, _entry("study"))
     session.clear()
-    keep(sessions.sign_in(site, first.username, password, address=request.remote_addr or ""))
+    keep(site, sessions.sign_in(site, first.username, password, address=request.remote_addr or ""))
     if link is None:
         return redirect("/accounts", HTTPStatus.SEE_OTHER)
     return render_template("set_up_done.html", link=address_of(link), advice=advice_on(link))
@@ -91,9 +93,8 @@ def _second_factor_page(site: Site, salt: str, refusal: str = "") -> str:
     totp = authenticator(site, salt)
     picture = segno.make(totp.provisioning_uri(current_actor().username)).svg_data_uri(scale=4, light="#fff")
     key = " ".join(totp.secret[start : start + 4] for start in range(0, len(totp.secret), 4))
-    return render_template(
-        "second_factor.html", picture=picture, key=key, required=g.presence.must_enrol, refusal=refusal
-    )
+    required = current_user.presence.must_enrol
+    return render_template("second_factor.html", picture=picture, key=key, required=required, refusal=refusal)
 
 
 def _token() -> str:

@@ -1,12 +1,13 @@
 """Signing in and out, and the guard that refuses everything else to whoever has not signed in."""
 
 import re
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import timedelta
 from http import HTTPStatus
 
-from flask import Flask, g, redirect, render_template, request, session, url_for
+from flask import Flask, redirect, render_template, request, session, url_for
 from flask.typing import ResponseReturnValue
+from flask_login import LoginManager, UserMixin, current_user, login_user
 from flask_wtf.csrf import CSRFError
 from pydantic import TypeAdapter
 
@@ -27,20 +28,34 @@ _NOTICES = {
 }
 
 
+@dataclass(frozen=True)
+class SignedIn(UserMixin):
+    """Flask-Login's user. Its id is the whole session, so that the store can end any one of them."""
+
+    session: Session
+    presence: Presence
+
+    def get_id(self) -> str:
+        return _SESSION.dump_json(self.session).decode()
+
+
 def current_actor() -> Actor:
     """Whoever is signed in. Nothing that the browser sends with a callback or a form can change this."""
-    return g.actor
+    return current_user.presence.actor
 
 
 def current_session() -> Session:
-    return _SESSION.validate_python(session["session"])
+    return current_user.session
 
 
-def keep(signed_in: Session) -> None:
-    session["session"] = _SESSION.dump_python(signed_in, mode="json")
+def keep(site: Site, signed_in: Session) -> None:
+    if user := _user(site, signed_in):
+        login_user(user)
 
 
 def install(server: Flask, site: Site) -> None:
+    LoginManager(server).user_loader(lambda held: _user(site, _SESSION.validate_json(held)))
+
     @server.route("/sign-in", methods=["GET", "POST"])
     def sign_in() -> ResponseReturnValue:
         if request.method != "POST":
@@ -51,7 +66,7 @@ def install(server: Flask, site: Site) -> None:
         except Refusal as refusal:
             return _sign_in_page(site, str(refusal))
         session.clear()
-        keep(signed_in)
+        keep(site, signed_in)
         return redirect(_destination(), HTTPStatus.SEE_OTHER)
 
     @server.post("/sign-out")
@@ -63,10 +78,10 @@ def install(server: Flask, site: Site) -> None:
     @server.get("/_session")
     def time_left() -> ResponseReturnValue:
         """For assets/session.js, which warns before the session ends and clears the screen when it has."""
-        now = site.clock()
+        now, presence = site.clock(), current_user.presence
         return {
-            "idle": (g.presence.idle_until - now).total_seconds(),
-            "all": (g.presence.ends - now).total_seconds(),
+            "idle": (presence.idle_until - now).total_seconds(),
+            "all": (presence.ends - now).total_seconds(),
         }
 
     @server.errorhandler(CSRFError)
@@ -76,33 +91,35 @@ def install(server: Flask, site: Site) -> None:
     server.before_request(lambda: _guard(site))
 
 
+def _user(site: Site, signed_in: Session) -> SignedIn | None:
+    presence = sessions.presence(site, signed_in)
+    return presence and SignedIn(signed_in, presence)
+
+
 def _guard(site: Site) -> ResponseReturnValue | None:
     if request.endpoint in PUBLIC_ENDPOINTS:
         return None
-    presence = _presence(site)
-    if presence and (not presence.must_enrol or request.endpoint in _BEFORE_ENROLLING):
-        g.actor, g.presence = presence.actor, presence
+    known = current_user.is_authenticated
+    if known and (not current_user.presence.must_enrol or request.endpoint in _BEFORE_ENROLLING):
+        _note_activity(site, current_user)
         return None
     if request.method != "GET" or request.path.startswith("/_"):
         return {"refusal": "Sign in first."}, HTTPStatus.UNAUTHORIZED
-    if presence:
+    if known:
         return redirect(url_for("second_factor"))
     # The address as it was sent, where the server passes it on: `request.path` has lost the escaping of a slash.
     return redirect(url_for("sign_in", next=request.environ.get("RAW_URI") or request.full_path))
 
 
-def _presence(site: Site) -> Presence | None:
+def _note_activity(site: Site, user: SignedIn) -> None:
     """A request restarts the idle time from the reader's last key or click, so polling keeps nobody signed in."""
-    if "session" not in session:
-        return None
-    signed_in = current_session()
-    presence = sessions.presence(site, signed_in)
     idle = min(max(request.headers.get("X-Idle-Seconds", 0, type=int), 0), 10**6)
     active = site.clock() - timedelta(seconds=idle)
-    if presence is None or active <= signed_in.active or request.path.startswith("/_dash-component-suites/"):
-        return presence
-    keep(replace(signed_in, active=active))
-    return replace(presence, idle_until=presence.idle_until + (active - signed_in.active))
+    if active > user.session.active and not request.path.startswith("/_dash-component-suites/"):
+        idle_until = user.presence.idle_until + (active - user.session.active)
+        login_user(
+            SignedIn(replace(user.session, active=active), replace(user.presence, idle_until=idle_until))
+        )
 
 
 def _destination() -> str:
