@@ -93,7 +93,7 @@ def install(server: Flask, site: Site) -> None:
 
 def _user(site: Site, signed_in: Session) -> SignedIn | None:
     presence = sessions.presence(site, signed_in)
-    return presence and SignedIn(signed_in, presence)
+    return SignedIn(signed_in, presence) if presence else None
 
 
 def _guard(site: Site) -> ResponseReturnValue | None:
