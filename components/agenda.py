@@ -17,6 +17,7 @@ from components.matter import Matter
 from components.pharmacology.matters import pk_matters
 from components.visit import Visit
 from components.widgets import badge, muted
+from reports.outputs.gate.sentinels import STATUS_TONES
 from reports.outputs.gate.summary import ACTION_TONES
 from reports.results import Tone
 from review.access import Permission
@@ -26,7 +27,6 @@ from review.revisions import OpenRevision, open_revision
 from review.unblinding import State, unblindings
 
 _UNBLINDING_IS_NEWS = timedelta(days=7)
-_SENTINEL_TONES = {SentinelStatus.READY: Tone.CLEAR, SentinelStatus.BLOCKED: Tone.ALERT}
 
 
 def agenda(visit: Visit) -> Component:
@@ -116,7 +116,7 @@ def _release(visit: Visit, review: CohortReview, sentinel: SentinelReview, may_s
     return Matter(
         f"{review.cohort.label} ({review.level.amount}): sentinel release",
         sentinel.headline,
-        _SENTINEL_TONES.get(sentinel.status, Tone.WATCH),
+        STATUS_TONES[sentinel.status],
         visit.study_href("cohorts", review.cohort.id, "sentinel"),
         "sign" if may_sign and sentinel.status is not SentinelStatus.OBSERVING else "",
     )

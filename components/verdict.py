@@ -22,7 +22,7 @@ def verdict(visit: Visit, in_full: bool = False) -> Content:
     if not isinstance(result, Prose):
         return card("Recommendation", *result_view(visit, result), tone=Tone.UNKNOWN)
     headline, *rest = result.paragraphs
-    reasons = [html.Li(reason.text) for reason in rest]
+    reasons = [html.Li(reason.text, className=f"tone-{reason.tone}") for reason in rest]
     shown = max(1, sum(length <= _REASONS for length in accumulate(len(reason.text) for reason in rest)))
     shown = len(reasons) if in_full else shown
     folded = reasons[shown:]

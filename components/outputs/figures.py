@@ -10,7 +10,9 @@ from reports.charts import Axis, Panel, Reference
 _TITLE, _GAP, _BELOW, _BESIDE = 20, 18, 48, 74  # pixels
 _SCREEN = 500
 _MOST_LEVEL = 13  # categories whose labels fit side by side
-_FAMILY = "-apple-system, BlinkMacSystemFont, Segoe UI, Roboto, Liberation Sans, sans-serif"
+_FAMILY = (
+    "-apple-system, BlinkMacSystemFont, Segoe UI, Roboto, Liberation Sans, DejaVu Sans Condensed, sans-serif"
+)
 _FONT = {"family": _FAMILY, "size": 12, "color": palette.INK}
 _SPIKE = {"showspikes": True, "spikemode": "across", "spikethickness": 1, "spikecolor": palette.MUTED}
 _LOG_TICKS = [float(f"{digit}e{power}") for power in range(-4, 10) for digit in (1, 2, 5)]

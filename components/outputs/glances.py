@@ -23,6 +23,12 @@ from reports.results import Cell, Table, Tone
 _GRAVEST_FIRST = (Tone.ALERT, Tone.WATCH, Tone.UNKNOWN)
 _LINES, _LINE = 13.5, 34  # What fits on the first screen, and the characters in a line
 
+# A list with nothing to look at is one line.
+_ALL_CLEAR = {
+    "stopping-rules": ("None met", "Nobody counts towards any."),
+    "readiness": ("{n} of {n} done", "Nothing is awaited."),
+}
+
 
 @dataclass(frozen=True)
 class Item:
@@ -52,6 +58,10 @@ def glance_card(visit: Visit, output_id: str, new: Collection[str] = ()) -> Comp
         return card(title, *result_view(visit, result))
     whole = visit.study_href("cohorts", visit.cohort.id, full=output_id)
     items = [replace(item, new=item.title in new) for item in items_of(result, read)]
+    if items and all(item.tone is Tone.CLEAR for item in items):
+        figure, meaning = _ALL_CLEAR[output_id]
+        line = html.P([badge(figure.format(n=len(items)), Tone.CLEAR), f" {meaning}"])
+        return card(title, line, html.A("In full", href=whole, className="minor"))
     return card(title, *glance(visit, items, result.empty, whole))
 
 
@@ -121,13 +131,13 @@ def _finding(row: Mapping[str, Cell]) -> Item:
 
 def _rule(row: Mapping[str, Cell]) -> Item:
     status, count = row["Status"], row["Count"]
+    where, who = row["Where"].text, count.participants
+    item = Item(status.text, status.tone, row["Rule"].text, where, count, whose=who)
     if status.tone is not Tone.CLEAR:
-        return Item(status.text, status.tone, row["Rule"].text, f"{row['Where'].text}: {count.text}", count)
-    counting = count.tone is Tone.WATCH
-    where = row["Where"].text if counting else ""
-    return Item(
-        status.text, Tone.WATCH if counting else Tone.CLEAR, row["Rule"].text, where, count, count.text
-    )
+        return replace(item, detail=f"{where}: {count.text}") if who else item
+    if count.tone is Tone.WATCH:
+        return replace(item, tone=Tone.WATCH, figure=count.text)
+    return replace(item, detail="", figure=count.text)
 
 
 def _check(row: Mapping[str, Cell]) -> Item:

@@ -17,9 +17,10 @@ from components.routing import page
 from components.sections import TABS, tab_bar, tab_content
 from components.verdict import verdict
 from components.visit import Visit
-from components.widgets import Content, button_link, heading
+from components.widgets import Content, button_link, heading, notice
 from reports.catalogue import Section
 from reports.committee.news import touched_findings
+from reports.outputs.gate.sentinels import STATUS_TONES
 from review.committee.marks import Extent
 
 _AT_A_GLANCE = ("findings", "stopping-rules", "readiness")
@@ -57,9 +58,19 @@ def _first_screen(visit: Visit) -> list[Content]:
     glances = [glance_card(visit, name, new) for name in _AT_A_GLANCE]
     doubtful = any(check.severity > Severity.NOTE for check in visit.reading.data.checks)
     return [
+        _sentinels_first(visit),
         verdict(visit),
         news_line(visit, state, " · ", comments_link(visit)),
         html.Div(glances, className="glances"),
         *section_cards(visit, Section.SUMMARY, without=("recommendation", *_AT_A_GLANCE)),
         output_card(visit, "data-checks") if doubtful else None,
     ]
+
+
+def _sentinels_first(visit: Visit) -> Component | None:
+    """Until the sentinels are released, "can we go on?" is about them."""
+    reading, sentinel = visit.reading, visit.review.sentinel
+    if not sentinel or visit.cohort.id not in ladder(reading.data, reading.record).awaiting_release:
+        return None
+    text = f"{sentinel.headline} The recommendation below is about the step after this cohort."
+    return notice(html.Strong("Sentinel release. "), text, tone=STATUS_TONES[sentinel.status])

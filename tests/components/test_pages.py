@@ -46,6 +46,20 @@ def test_the_first_screen_says_whether_to_go_on(client_of):
         assert words in text
 
 
+@pytest.mark.parametrize(
+    ("when", "one_line", "ready"),
+    [
+        pytest.param('source = "ae", serious = true', True, True, id="nobody counts"),
+        pytest.param('source = "ae", terms = ["Headache"]', False, True, id="one of two"),
+        pytest.param('source = "vs", min_grade = 3', False, False, id="not assessed"),
+    ],
+)
+def test_only_a_list_with_nothing_to_look_at_shrinks_to_one_line(tmp_path, when, one_line, ready):
+    rule = f'[[stopping_rules]]\nname = "R"\nscope = "cohort"\nparticipants = 2\naction = "stop"\nwhen = {{ {when} }}'
+    text = Client(small_study(tmp_path, rule).site, "member", PASSWORD).text(COHORT)
+    assert ("Nobody counts towards any." in text, "Nothing is awaited." in text) == (one_line, ready)
+
+
 def test_every_section_of_the_catalogue_has_a_place():
     in_tabs = {section for _, sections in TABS.values() for section in sections}
     own_pages = {Section.SUMMARY, Section.SENTINEL, Section.ESCALATION, Section.STUDY, Section.PARTICIPANT}

@@ -6,6 +6,7 @@ from selenium.webdriver import ActionChains, Keys
 from review.actor import OPERATOR
 from review.people.accounts import set_active
 from tests.browser import TABLET
+from tests.client import Client
 from tests.demo import demo_site
 from tests.small_study import PASSWORD, SERIOUS, STUDY, small_study
 
@@ -32,6 +33,8 @@ def test_the_first_click_tells_whether_to_go_on_what_is_worst_whose_it_is_and_wh
     assert all(words in worst.text for words in ("QTcF", "486 ms", "SIM-SAD-208", "Discuss", "New data"))
     [links] = browser.all(".sidebar nav")
     assert links.get_property("scrollHeight") == links.get_property("clientHeight")
+
+    assert "SIM-SAD-205" in browser.card("Stopping rules").text
 
     browser.click("SIM-SAD-208", worst)
     assert "Grade 3: QTcF" in browser.text(".grades")
@@ -129,3 +132,11 @@ def test_by_keyboard_a_refused_form_keeps_what_was_typed_until_it_succeeds(brows
     browser.fill({"Your password": PASSWORD + Keys.ENTER})
     assert browser.text("#message") and not browser.text(".refusal")
     assert study.reading().record.decisions[0].proposal.reason == "Enough is known."
+
+
+def test_a_cohort_that_awaits_its_sentinels_says_so_first(site):
+    member = Client(site, "member")
+    waiting = "The rest of Cohort 1J must wait until 18 Jun 2026 09:05"
+    text = member.text("/studies/SIM-SAD/cohorts/1J")
+    assert text.index(waiting) < text.index("Recommendation")
+    assert "Sentinel release." not in member.text(COHORT)
