@@ -7,15 +7,13 @@ short where a part is unknown (`2026-03`), in the site's wall clock.
 
 from collections.abc import Sequence
 
-import numpy as np
-import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
-from pandas.api.extensions import ExtensionArray
+
+from analytics.coded import Column, groups, turns
 
 KEY = "KEY"
 
-_TEXT = pa.large_string()
 _NUMERIC_COLUMNS = frozenset({"AGE", "VISITNUM", "VISITDY"})
 _NUMERIC_SUFFIXES = frozenset(
     {"SEQ", "STRESN", "STNRLO", "STNRHI", "TPTNUM", "DY", "STDY", "ENDY", "DOSE", "PSTRG", "LLOQ", "ULOQ"}
@@ -40,20 +38,19 @@ def identity_columns(domain: str) -> tuple[str, ...]:
     return ("USUBJID", *_IDENTITY_COLUMNS.get(domain, general))
 
 
-def record_keys(domain: str, parts: Sequence[pa.Array | None], earlier: np.ndarray) -> ExtensionArray:
-    """Each row's KEY: its domain, its identity, and its turn among the rows with that identity.
-
-    `parts` are the identity columns, None for an empty one. `earlier` counts the rows before with that identity.
-    """
-    pieces: list[pa.Array | str] = [domain]
-    for part in (*parts, pa.array(earlier + 1).cast(_TEXT)):
-        # Joining costs the same for each piece, so neighbours that are the same in every row go in as one.
-        if part is None and isinstance(pieces[-1], str):
-            pieces[-1] += "|"
+def record_keys(domain: str, identity: Sequence[Column]) -> pa.Array:
+    """Each row's KEY: its domain, its identity columns, and its turn among the rows with that identity."""
+    earlier = turns(groups(*identity))
+    turn = Column([str(n + 1) for n in range(earlier.max(initial=-1) + 1)], earlier)
+    # Joining costs the same for each piece, so what is the same in every row goes in with the piece after it.
+    pieces, lead = [], domain
+    for column in (*identity, turn):
+        if len(column.values) == 1 and column is not turn:
+            lead += f"|{column.values[0]}"
         else:
-            pieces.append("" if part is None else part)
-    texts = [pa.scalar(piece, _TEXT) if isinstance(piece, str) else piece for piece in (*pieces, "|")]
-    return pd.array(pc.binary_join_element_wise(*texts), dtype="str")
+            pieces.append(Column([f"{lead}|{text}" for text in column.values], column.codes).as_arrow())
+            lead = ""
+    return pc.binary_join_element_wise(*pieces, pa.scalar("", pa.large_string()))
 
 
 def domain_of(key: str) -> str:

@@ -3,8 +3,8 @@
 from datetime import datetime
 
 import pandas as pd
-import pyarrow as pa
 
+from analytics.coded import Column
 from analytics.sdtm import KEY, identity_columns, is_numeric, record_keys
 from analytics.study.definition import Study
 from analytics.study_data import StudyData
@@ -45,10 +45,8 @@ def make_table(rows):
 
 def with_keys(domain, table):
     """The table with each row's KEY, as an import would give it."""
-    names = list(identity_columns(domain))
-    parts = [pa.array(table[name], pa.large_string()) if name in table else None for name in names]
-    earlier = table.reindex(columns=names, fill_value="").groupby(names, sort=False).cumcount()
-    return table.assign(**{KEY: record_keys(domain, parts, earlier.to_numpy())})
+    identity = [Column.of(table.get(name, [""] * len(table))) for name in identity_columns(domain)]
+    return table.assign(**{KEY: pd.array(record_keys(domain, identity), dtype="str")})
 
 
 def make_data(study=None, cutoff="2026-06-30T23:59:59", **domains):

@@ -39,6 +39,7 @@ def read_delimited(source: Source) -> list[Sheet]:
     content = content.rstrip(b"\x1a")
     if b"\r" in content:
         content = content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    content += b"" if content.endswith(b"\n") else b"\n"
     sample = content[:_SAMPLE_BYTES].decode(errors="ignore")
     if re.match(r"(?i)\s*<(?:!doctype|html|\?xml)", sample):
         raise Refusal(f"{source.name} is a web page or XML, not delimited text. Export it again as CSV.")
@@ -49,8 +50,12 @@ def read_delimited(source: Source) -> list[Sheet]:
     is_prose = source.file_name.suffix == ".txt" and len({len(row) for row in rows[position:] if row}) > 1
     if len(headers) < 2 or (is_prose and not known_names(headers)):
         return [Sheet(source.name, (source.file_name.stem,), Cells.empty(), "text")]
-    limits.check_shape(source.name, content.count(b"\n") - HEADER_SEARCH_ROWS, len(headers))
-    table, numbers = _parse(source.name, content, delimiter, len(headers), position + 1)
+    line_ends = int(np.count_nonzero(np.frombuffer(content, "uint8") == ord("\n")))
+    limits.check_shape(source.name, line_ends - HEADER_SEARCH_ROWS, len(headers))
+    # A quoted header may hold line ends of its own.
+    lines = sum("".join(row).count("\n") + 1 for row in rows[: position + 1])
+    body = memoryview(content)[len(b"".join(islice(io.BytesIO(content), lines))) :]
+    table, numbers = _parse(source.name, body, delimiter, len(headers), position + 1)
     cells = text_cells(source.name, headers, list(map(arrow_column, table.columns)), numbers)
     _check_quotes(source.name, cells, delimiter)
     origin: Origin = "semicolons" if delimiter == ";" else "text"
@@ -59,7 +64,8 @@ def read_delimited(source: Source) -> list[Sheet]:
 
 def _first_rows(name: str, sample: str, delimiter: str) -> list[list[str]]:
     try:
-        reader = csv.reader(io.StringIO(sample), delimiter=delimiter, skipinitialspace=True)
+        lines = (line[0] for line in re.finditer(r".*\n|.+", sample))
+        reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
         return list(islice(reader, HEADER_SEARCH_ROWS))
     except csv.Error:
         raise Refusal(
@@ -75,20 +81,20 @@ def _header_width(rows: list[list[str]]) -> int:
 
 
 def _parse(
-    name: str, content: bytes, delimiter: str, width: int, header_row: int
+    name: str, body: memoryview, delimiter: str, width: int, header_row: int
 ) -> tuple[pa.Table, np.ndarray]:
     """The rows under the header, and their numbers."""
     uneven: dict[int, str] = {}
 
     def set_aside(row: arrow_csv.InvalidRow) -> str:
-        uneven[row.number] = row.text
+        uneven[header_row + row.number] = row.text
         return "skip" if len(uneven) < _MOST_UNEVEN_ROWS else "error"
 
     names = [str(position) for position in range(width)]
     try:
         table = arrow_csv.read_csv(
-            pa.BufferReader(content if content.endswith(b"\n") else content + b"\n"),
-            arrow_csv.ReadOptions(column_names=names, use_threads=False, block_size=1 << 24),
+            pa.BufferReader(body or b"\n"),
+            arrow_csv.ReadOptions(column_names=names, use_threads=False),
             arrow_csv.ParseOptions(
                 delimiter=delimiter,
                 newlines_in_values=True,
@@ -102,14 +108,13 @@ def _parse(
             f"{name} is not a table: its rows differ in their number of cells, a quotation mark is never "
             f"closed, or a cell is longer than the limit of {limits.CELL_LENGTH:,} characters."
         ) from None
-    numbers = np.delete(np.arange(1, len(table) + len(uneven) + 1), [number - 1 for number in uneven])
-    mended = _mended(name, {row: text for row, text in uneven.items() if row > header_row}, delimiter, width)
-    if mended:
+    first = header_row + 1
+    numbers = np.delete(first + np.arange(len(table) + len(uneven)), [number - first for number in uneven])
+    if mended := _mended(name, uneven, delimiter, width):
         extra = pa.table(list(zip(*mended.values(), strict=True)), schema=table.schema)
         numbers = np.append(numbers, list(mended))
         table, numbers = pa.concat_tables([table, extra]).take(numbers.argsort()), np.sort(numbers)
-    start = int(numbers.searchsorted(header_row, side="right"))
-    return table.slice(start), numbers[start:]
+    return table, numbers
 
 
 def _mended(name: str, uneven: dict[int, str], delimiter: str, width: int) -> dict[int, list[str]]:

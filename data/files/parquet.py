@@ -18,7 +18,7 @@ def read_parquet(source: Source) -> list[Sheet]:
         limits.check_file(source.name, size)
         table = pq.ParquetFile(pa.BufferReader(source.content), read_dictionary=layout.schema.names).read()
         table = table.drop_columns([name for name in table.column_names if name.startswith("__index_level")])
-        columns = list(map(arrow_column, table.columns))
+        columns = [arrow_column(column).pruned() for column in table.columns]
         cells = text_cells(source.name, table.column_names, columns, np.arange(len(table)) + 1)
     except (pa.ArrowException, OSError, OverflowError, ValueError):
         raise Refusal(

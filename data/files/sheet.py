@@ -153,4 +153,4 @@ def arrow_column(column: pa.ChunkedArray) -> Column:
     )
     if codes.null_count:
         texts, codes = [*texts, ""], codes.cast(pa.int32()).fill_null(len(texts))
-    return Column.coded(texts, codes.to_numpy().astype("int32", copy=False)).pruned()
+    return Column.coded(texts, codes.to_numpy().astype("int32", copy=False))

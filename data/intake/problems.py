@@ -67,12 +67,12 @@ class Problems:
     def places(self, rows: np.ndarray, most: int = _ROWS_NAMED) -> list[str]:
         """For each file, `ae.csv, rows 3 and 7`."""
         places = []
-        labels = np.unique(rows)
+        labels = np.sort(rows)
         for start, (name, numbers) in zip(self._starts, self._files, strict=False):
             own = labels[labels.searchsorted(start) : labels.searchsorted(start + len(numbers))]
             if not len(own):
                 continue
-            found = np.unique(numbers[own - start]).tolist()
+            found = sorted(set(numbers[own - start].tolist()))
             places.append(f"{name}, {'row' if len(found) == 1 else 'rows'} {_spans(found, most)}")
         return places
 

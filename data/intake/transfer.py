@@ -8,7 +8,6 @@ from functools import partial
 import pandas as pd
 import pyarrow as pa
 
-from analytics.coded import turns
 from analytics.coded_tables import CodedTables
 from analytics.findings import Finding
 from analytics.sdtm import KEY, identity_columns, record_keys
@@ -113,9 +112,8 @@ def _as_of(tables: Tables, cutoff: datetime) -> Tables:
 
 
 def _keys(domain: str, table: Cells) -> pd.Series:
-    names = identity_columns(domain)
-    parts = [table[name].as_arrow() if table[name].given else None for name in names]
-    return pd.Series(record_keys(domain, parts, turns(table.groups(*names))), table.index, dtype="str")
+    keys = record_keys(domain, [table[name] for name in identity_columns(domain)])
+    return pd.Series(keys, table.index, dtype="str")
 
 
 def _stored(tables: Tables, keys: Mapping[str, pd.Series]) -> CodedTables:

@@ -14,14 +14,12 @@ from data.store.database import Database
 
 
 def as_parquet(table: pa.Table) -> bytes:
-    """Keys never repeat, but each begins much like the one before it."""
     sink = pa.BufferOutputStream()
     pq.write_table(
         table,
         sink,
         compression="zstd",
         use_dictionary=_repeating(table.schema.names),
-        column_encoding={KEY: "DELTA_BYTE_ARRAY"},
         write_statistics=False,
         write_batch_size=1 << 14,
         store_schema=False,
