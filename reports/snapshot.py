@@ -84,7 +84,8 @@ def _openings(
     """The recommendation and decision that lead the summary, and the decisions left for their own chapter."""
     study, cohort = reading.study, snapshot.request.order.cohort
     if cohort is None:
-        awaiting = ladder(reading.data, reading.record).awaiting_decision
+        state = ladder(reading.data, reading.record)
+        awaiting = dict.fromkeys((*state.awaiting_decision, *state.awaiting_release))
         blocks = [advice(review_cohort(reading.data, reading.record, id), named=True) for id in awaiting]
         return [*blocks, Block("Decisions", decisions_table(study, decisions))], decisions
     recorded = [d for d in decisions if d.decision and d.decision.number == snapshot.request.decision]

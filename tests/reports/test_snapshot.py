@@ -8,11 +8,13 @@ from analytics.gate.review import review_cohort
 from reports.builder import build_waiting
 from review import journal, snapshots
 from review.access import Role
+from review.actor import OPERATOR
 from review.signing import cosign, decline
 from review.snapshots import Format, Order
+from review.transfers.importing import import_cut
 from review.unblinding import ask_for_one, unblind_in_emergency
 from tests.reports.paper.samples import pdf_pages, pdf_text, text_of
-from tests.small_study import CANDIDATE, JOINT, MILD, PASSWORD, STUDY, small_study
+from tests.small_study import CANDIDATE, JOINT, MILD, PASSWORD, STUDY, small_study, study_file
 
 SUMMARY_ALONE = Order("1", sections=())
 
@@ -100,6 +102,15 @@ def test_a_cumulative_snapshot_has_every_decision(tmp_path):
     text = pdf_text(exported(study, Order(None, sections=())))
     assert "Safety review of all cohorts" in text
     assert "1.1 Decision on Cohort 1" in text and "In effect (decision 1)" in text
+
+
+def test_a_cumulative_snapshot_leads_with_sentinels_that_wait_behind_a_later_cohort(tmp_path):
+    study = small_study(tmp_path, '\n[sentinel]\nsize = 2\nhours = 48\nrequires = ["lb"]\n')
+    dm = study.folder / "sdtm" / "dm.csv"
+    dm.write_text(dm.read_text().replace("S-3,1", "S-3,2"))
+    import_cut(study.site, OPERATOR, [dm.parent], study_file((study.folder / "study.toml").read_text()))
+    summary = pdf_text(exported(study, Order(None, sections=())))
+    assert "Sentinel release of Cohort 1" in summary and "Sentinel release of Cohort 2" in summary
 
 
 @pytest.mark.parametrize("role", [Role.MONITOR, Role.UNBLINDED])
