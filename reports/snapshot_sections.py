@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from analytics.refusal import Refusal
 from analytics.wording import listed
-from reports.catalogue import Output, Result, Section, outputs_in
+from reports.catalogue import Output, Result, Section, catalogue, outputs_in
 from reports.charts import Chart
 from reports.paper.document import Block
 from reports.paper.variants import joined
@@ -36,8 +36,9 @@ def sections_named(ids: tuple[str, ...] | None) -> list[Section]:
 
 def chosen_outputs(section: Section, scope: Scope, everything: bool) -> list[Output]:
     """A section that has nothing but detail is given whole."""
-    outputs = [output for output in outputs_in(section, scope) if output.id != _SET_APART]
-    return [output for output in outputs if everything or not output.detail] or outputs
+    outputs = [each for each in catalogue().values() if each.section is section and each.id != _SET_APART]
+    main = [each for each in outputs if (everything or not each.detail) and each.is_offered(scope)]
+    return main or [each for each in outputs if each.detail and each.is_offered(scope)]
 
 
 def blocks_of(output: Output, scope: Scope, everything: bool) -> list[Block]:

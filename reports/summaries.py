@@ -11,6 +11,7 @@ from reports.results import Cell, Column, Row, Tone, count_cell
 from reports.scope import Group, Scope
 
 Cells = Callable[[pd.DataFrame], Iterable[Cell]]
+Record = tuple[Any, ...]
 
 
 def summarised(scope: Scope) -> list[str]:
@@ -38,22 +39,14 @@ def group_columns(scope: Scope, first: str) -> tuple[Column, ...]:
     return (Column(first), *(Column(heading_of(group), numeric=True) for group in scope.groups))
 
 
-def by_group(
-    scope: Scope, records: pd.DataFrame, *columns: str
-) -> Iterator[tuple[Group, list[tuple[Any, ...]]]]:
+def by_group(scope: Scope, records: pd.DataFrame, *columns: str) -> Iterator[tuple[Group, list[Record]]]:
     """Each group with its records, as tuples of USUBJID, KEY and these columns."""
-    rows = list(zip(*(records[name].tolist() for name in ("USUBJID", "KEY", *columns)), strict=True))
-    for group in scope.groups:
-        members = set(group.participants)
-        yield group, [row for row in rows if row[0] in members]
+    return _split(scope, _tuples(records, *columns))
 
 
 def counts(scope: Scope, records: pd.DataFrame) -> list[Cell]:
     """n/N of the participants who have one of these records."""
-    return [
-        count_cell((who for who, _ in rows), len(group.participants), (key for _, key in rows))
-        for group, rows in by_group(scope, records)
-    ]
+    return _counts(scope, _tuples(records))
 
 
 def count_row(scope: Scope, label: str, records: pd.DataFrame, indent: int = 0) -> Row:
@@ -72,9 +65,15 @@ def category_rows(
     scope: Scope, records: pd.DataFrame, categories: pd.Series, order: Sequence[str] = (), indent: int = 1
 ) -> list[Row]:
     """A row for each category that occurs: those in `order`, then the most frequent first."""
-    found = dict(by_frequency(records, categories))
-    labels = [label for label in dict.fromkeys([*order, *found]) if label in found]
-    return [count_row(scope, str(label), found[label], indent) for label in labels]
+    found: dict[Hashable, list[Record]] = {}
+    for record, label in zip(_tuples(records), categories.reindex(records.index).tolist(), strict=True):
+        if not pd.isna(label):
+            found.setdefault(label, []).append(record)
+    frequent = sorted(
+        found, key=lambda label: (-len({who for who, _ in found[label]}), str(label).casefold())
+    )
+    labels = [label for label in dict.fromkeys([*order, *frequent]) if label in found]
+    return [Row((Cell(str(label)), *_counts(scope, found[label])), indent) for label in labels]
 
 
 def by_frequency(records: pd.DataFrame, labels: pd.Series) -> list[tuple[Hashable, pd.DataFrame]]:
@@ -100,7 +99,7 @@ def statistic_rows(
 ) -> list[Row]:
     """Statistics of one value per participant, which was collected with this many decimals."""
     cells: dict[str, list[Cell]] = {}
-    for _, rows in by_group(scope, records[records[column].notna()], column):
+    for _, rows in _split(scope, _known(records, column)):
         who, keys = tuple(sorted({row[0] for row in rows})), tuple(row[1] for row in rows)
         for label, (text, value) in _statistics([row[2] for row in rows], decimals).items():
             cells.setdefault(label, []).append(Cell(text, value if rows else None, who, keys))
@@ -110,7 +109,7 @@ def statistic_rows(
 def median_row(scope: Scope, label: str, records: pd.DataFrame, column: str, indent: int = 1) -> Row:
     """One value per participant as its median, with the range unless all are the same."""
     cells = [Cell(label)]
-    for _, rows in by_group(scope, records[records[column].notna()], column):
+    for _, rows in _split(scope, _known(records, column)):
         found = descriptives([row[2] for row in rows])
         spread = f" ({number(found.minimum, 3)} to {number(found.maximum, 3)})"
         text = number(found.median, 3) + (spread if found.minimum < found.maximum else "")
@@ -121,10 +120,29 @@ def median_row(scope: Scope, label: str, records: pd.DataFrame, column: str, ind
 
 def decimals_of(values: pd.Series, most: int = 3) -> int:
     """The decimals with which these values were collected."""
-    known = values.dropna()
-    return next(
-        (places for places in range(most) if (known.round(places) - known).abs().lt(1e-9).all()), most
-    )
+    known = values.dropna().to_numpy(float)
+    return next((places for places in range(most) if (abs(known.round(places) - known) < 1e-9).all()), most)
+
+
+def _tuples(records: pd.DataFrame, *columns: str) -> list[Record]:
+    return list(zip(*(records[name].tolist() for name in ("USUBJID", "KEY", *columns)), strict=True))
+
+
+def _known(records: pd.DataFrame, column: str) -> list[Record]:
+    return [record for record in _tuples(records, column) if not pd.isna(record[2])]
+
+
+def _split(scope: Scope, records: Sequence[Record]) -> Iterator[tuple[Group, list[Record]]]:
+    for group in scope.groups:
+        members = set(group.participants)
+        yield group, [record for record in records if record[0] in members]
+
+
+def _counts(scope: Scope, records: Sequence[Record]) -> list[Cell]:
+    return [
+        count_cell((who for who, _ in own), len(group.participants), (key for _, key in own))
+        for group, own in _split(scope, records)
+    ]
 
 
 def _statistics(values: list[float], decimals: int) -> Mapping[str, tuple[str, float | None]]:
