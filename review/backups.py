@@ -9,13 +9,11 @@ from tempfile import TemporaryDirectory
 
 from analytics.refusal import Refusal
 from data.store.copying import is_empty, replace_rows
-from data.store.database import Database
+from data.store.database import Database, StoreDamaged
 from review import journal
 from review.actor import OPERATOR
 from review.site import Site
 from review.verification import Verification, verify
-
-_SQLITE_HEADER = b"SQLite format 3\0"
 
 
 def back_up(site: Site, path: Path) -> Verification:
@@ -45,10 +43,9 @@ def restore(site: Site, path: Path, *, replace: bool = False) -> Verification:
         # A copy, because one from an earlier release is migrated on opening.
         copy = Path(folder) / "backup"
         shutil.copyfile(path, copy)
-        with closing(_opened(copy, path)) as backup:
-            result = verify(Site(backup, site.secret))
-            if not result.faults:
-                _load(site, backup, result, replace)
+        result = _verified(copy, site.secret, path)
+        if not result.faults:
+            _load(site, copy, result.entries, replace)
     return result
 
 
@@ -62,21 +59,27 @@ def _sync(folder: Path) -> None:
             os.close(descriptor)
 
 
-def _opened(copy: Path, original: Path) -> Database:
-    with copy.open("rb") as file:
-        if file.read(len(_SQLITE_HEADER)) != _SQLITE_HEADER:
-            raise Refusal(f"{original} is not a CohortGate backup.")
-    return Database(copy)
+def _verified(copy: Path, secret: bytes, original: Path) -> Verification:
+    try:
+        with closing(Database(copy)) as backup:
+            result = verify(Site(backup, secret))
+    except StoreDamaged as damage:
+        raise Refusal(f"{original} is not a whole CohortGate backup. {damage}") from damage
+    if not result.entries and not result.faults:
+        raise Refusal(f"{original} holds no CohortGate records.")
+    return result
 
 
-def _load(site: Site, backup: Database, result: Verification, replace: bool) -> None:
-    if not result.entries:
-        raise Refusal("This file holds no CohortGate records.")
-    with backup.frozen() as source, journal.writing(site, OPERATOR) as writer:
+def _load(site: Site, copy: Path, entries: int, replace: bool) -> None:
+    with (
+        closing(Database(copy)) as backup,
+        backup.frozen() as source,
+        journal.writing(site, OPERATOR) as writer,
+    ):
         if not replace and not is_empty(writer.connection):
             raise Refusal("The store is not empty. Restore into a new one, or back it up and pass --replace.")
         replace_rows(source, writer.connection)
-        writer.note("backup", None, f"Restored a backup that ends at audit entry {result.entries}")
+        writer.note("backup", None, f"Restored a backup that ends at audit entry {entries}")
 
 
 @contextmanager

@@ -14,6 +14,7 @@ from platformdirs import user_data_path
 from analytics.refusal import Refusal
 from data.store import journal
 from data.store.database import Database, require_format
+from data.store.database import StoreDamaged as StoreDamaged
 from data.store.database import StoreUnavailable as StoreUnavailable
 
 _DATABASE_FILE = "cohortgate.db"

@@ -31,6 +31,7 @@ class Verification:
 
 def verify(site: Site, known_head: tuple[int, str] | None = None) -> Verification:
     """`known_head` is an entry's number and (the start of) its seal, as a snapshot prints them."""
+    site.database.check_file()
     with site.database.frozen() as connection:
         rows = [
             JournalRow(**row)
@@ -115,7 +116,7 @@ def _account_faults(connection: Connection, rows: Sequence[JournalRow], secret: 
         row["username"]: accounts.seal_of(AccountRow(**row), secret)
         for row in connection.execute(select(schema.accounts)).mappings()
     }
-    for username in sorted(expected.keys() | found.keys()):
+    for username in sorted(expected.keys() | found.keys(), key=str):
         if expected.get(username) != found.get(username):
             how = "Inserted" if username not in expected else "Altered" if username in found else "Removed"
             yield f"{how}: the account {username}."

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from analytics.wording import counted
 from cli.files import content_of
-from review.site import open_site
+from review.site import StoreDamaged, open_site
 from review.verification import Verification, stored_snapshot, verify
 
 
@@ -25,8 +25,11 @@ def configure(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     content = content_of(arguments.file) if arguments.file else None
-    site = open_site()
-    status = report(verify(site, arguments.head))
+    try:
+        site = open_site()
+        status = report(verify(site, arguments.head))
+    except StoreDamaged as damage:
+        return report(Verification(0, 0, "", (str(damage),)))
     if status or content is None:
         return status
     entry = stored_snapshot(site, content)

@@ -3,6 +3,7 @@
 import sqlite3
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -19,7 +20,7 @@ from sqlalchemy import (
     make_url,
     text,
 )
-from sqlalchemy.exc import ArgumentError, DatabaseError, DBAPIError, OperationalError
+from sqlalchemy.exc import ArgumentError, DBAPIError, OperationalError
 
 from analytics.refusal import Refusal
 from data.store.schema import FORMAT
@@ -41,10 +42,20 @@ _POSTGRESQL_DEFAULTS = {
 }
 # A standby that is read-only, and a user without the privilege.
 _POSTGRESQL_REFUSALS = ("25006", "42501")
+# A table or column that is gone, a table that should not be there yet, and a corrupt table or index.
+_POSTGRESQL_DAMAGE = ("42P01", "42703", "42P07", "XX001", "XX002")
+_SQLITE_DAMAGE = ("SQLITE_ERROR", "SQLITE_CORRUPT", "SQLITE_CORRUPT_INDEX", "SQLITE_NOTADB")
 
 
 class StoreUnavailable(Refusal):
     """The database is out of reach, locked or full. A transaction that was under way stored nothing."""
+
+
+class StoreDamaged(StoreUnavailable):
+    """The database answers, but its tables are not as this product leaves them."""
+
+    def __init__(self, cause: str) -> None:
+        super().__init__(f"The database is damaged, or its tables have been altered ({cause}).")
 
 
 class Database:
@@ -85,6 +96,14 @@ class Database:
         with _explained(), self.engine.connect() as connection:
             connection.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)").all()
 
+    def check_file(self) -> None:
+        """Readers go through indexes. A damaged one could hide from them a row that a scan still finds."""
+        if (
+            self.is_sqlite
+            and (found := self.rows(text("PRAGMA integrity_check(1)"))[0]["integrity_check"]) != "ok"
+        ):
+            raise StoreDamaged(found.splitlines()[-1])
+
     def close(self) -> None:
         self.engine.dispose()
 
@@ -98,6 +117,8 @@ class Database:
         with self.engine.connect() as connection:
             if not _is_outdated(connection):
                 return
+            if not self.is_sqlite and connection.scalar(text("SHOW server_encoding")) != "UTF8":
+                raise Refusal("This database cannot hold every character. Create it with --encoding UTF8.")
         # Alembic is slow to import, and needed once in a store's life.
         from alembic import command
         from alembic.config import Config
@@ -114,21 +135,24 @@ class Database:
 
 def require_format(connection: Connection) -> None:
     """For a process that was running when another release upgraded the store."""
-    if (found := _format_of(connection)) != FORMAT:
-        raise _newer(found)
+    if _format_of(connection) != FORMAT:
+        raise StoreDamaged("its format has gone back")
 
 
 def _is_outdated(connection: Connection) -> bool:
-    found = _format_of(connection) if inspect(connection).has_table("alembic_version") else None
-    if found is not None and (not found.isdecimal() or int(found) > int(FORMAT)):
-        raise _newer(found)
-    return found != FORMAT
+    return not inspect(connection).has_table("alembic_version") or _format_of(connection) != FORMAT
 
 
-def _newer(found: str | None) -> Refusal:
-    return Refusal(
-        f"This store has format {found}, from a newer CohortGate; this release reads up to {FORMAT}."
-    )
+def _format_of(connection: Connection) -> str:
+    """One that this release can read."""
+    found = " ".join(map(str, connection.scalars(text("SELECT version_num FROM alembic_version"))))
+    if not found.isdecimal() or not int(found):
+        raise StoreDamaged(f'its format reads "{found}"')
+    if int(found) > int(FORMAT):
+        raise Refusal(
+            f"This store has format {found}, from a newer CohortGate; this release reads up to {FORMAT}."
+        )
+    return found
 
 
 def _private_file(path: Path) -> URL:
@@ -166,30 +190,20 @@ def _explained() -> Iterator[None]:
     try:
         yield
     except DBAPIError as error:
-        if not _is_outage(error):
-            raise
         cause = str(error.orig).partition("\n")[0]
-        raise StoreUnavailable(
-            f"The database could not be used ({cause}). Try again once it is back."
-        ) from error
-
-
-def _is_outage(error: DBAPIError) -> bool:
-    """As opposed to a fault in a statement. A plain `DatabaseError` is SQLite's word for a damaged file."""
-    return (
-        isinstance(error, OperationalError)
-        or type(error) is DatabaseError
-        or error.connection_invalidated
-        or getattr(error.orig, "sqlstate", None) in _POSTGRESQL_REFUSALS
-    )
-
-
-def _format_of(connection: Connection) -> str | None:
-    return connection.execute(text("SELECT version_num FROM alembic_version")).scalar()
+        code = getattr(error.orig, "sqlstate", None) or getattr(error.orig, "sqlite_errorname", None)
+        if code in (*_POSTGRESQL_DAMAGE, *_SQLITE_DAMAGE):
+            raise StoreDamaged(cause) from error
+        in_statement = error.statement and not error.connection_invalidated
+        if in_statement and not isinstance(error, OperationalError) and code not in _POSTGRESQL_REFUSALS:
+            raise
+        raise StoreUnavailable(f"The database could not be used ({cause}).") from error
 
 
 def _configure_sqlite(connection: Any, _record: object) -> None:
     connection.isolation_level = None  # the driver must not begin transactions: `writing` does
+    # A value that is no longer text must reach `verify`, which names its row.
+    connection.text_factory = partial(str, encoding="utf-8", errors="surrogateescape")
     connection.execute(f"PRAGMA busy_timeout = {_LOCK_WAIT_SECONDS * 1000}")
     # This switch does not wait for a lock. Of processes that open a new store at once, one makes it for all.
     with suppress(sqlite3.OperationalError):

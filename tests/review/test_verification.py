@@ -1,4 +1,5 @@
 import shutil
+from pathlib import Path
 
 import pytest
 from sqlalchemy import text
@@ -9,7 +10,8 @@ from data.store.schema import metadata
 from review import journal, snapshots
 from review.access import Role
 from review.actor import OPERATOR
-from review.site import Site, site_in
+from review.record import DECISION
+from review.site import Site, open_site, site_in
 from review.verification import verify
 from tests.small_study import STUDY, small_study
 
@@ -51,6 +53,14 @@ TAMPERING = [
         "Altered: the account monitor",
     ),
     ("account", "DELETE FROM account WHERE username = 'member'", "Removed: the account member"),
+    ("account", "UPDATE account SET username = x'ff' WHERE username = 'member'", "Inserted: the account"),
+    ("open_blob", "UPDATE open_blob SET content = content || 'x'", "Altered.*data cut 1"),
+    ("journal", "UPDATE journal SET name = CAST(x'ff' AS TEXT) WHERE number = 5", "Altered.*entry 5"),
+    ("account", "DROP TABLE account", "damaged.*no such table: account"),
+    ("alembic_version", "UPDATE alembic_version SET version_num = '0'", "damaged.*format"),
+    ("alembic_version", "INSERT INTO alembic_version VALUES ('2')", "damaged.*format"),
+    ("alembic_version", "DELETE FROM alembic_version", "damaged.*format"),
+    ("alembic_version", "DROP TABLE alembic_version", "damaged.*already exists"),
     ("snapshot_build", "DELETE FROM snapshot_build", "Removed: the order"),
 ]
 
@@ -89,9 +99,8 @@ def test_an_untouched_store_verifies(each_database, tmp_path):
 
 
 def test_every_table_is_tampered_with():
-    assert {table for table, _, _ in TAMPERING} == {
-        name for name, table in metadata.tables.items() if not table.info.get("transient")
-    }
+    kept = {name for name, table in metadata.tables.items() if not table.info.get("transient")}
+    assert {table for table, _, _ in TAMPERING} == {*kept, "alembic_version"}
 
 
 @pytest.mark.parametrize(("statement", "fault"), [case[1:] for case in TAMPERING])
@@ -99,6 +108,21 @@ def test_tampering_is_named(site, capsys, statement, fault):
     tamper(site, statement)
     assert main(["verify"]) == 1
     pytest.LineMatcher(capsys.readouterr().out.splitlines()[1:2]).re_match_lines([f".*{fault}"])
+
+
+def test_an_index_that_hides_a_decision_from_readers_fails_verification(site, capsys):
+    site.database.close()
+    file = Path(site.database.engine.url.database)
+    # Only in the index does the study's id follow the kind directly.
+    file.write_bytes(file.read_bytes().replace(f"decision{STUDY}".encode(), f"decisioo{STUDY}".encode()))
+    assert journal.read(site, DECISION, STUDY) == []
+    assert main(["verify"]) == 1
+    assert "journal_by_kind" in capsys.readouterr().out
+
+
+def test_a_table_dropped_from_postgresql_fails_verification(on_postgresql):
+    tamper(open_site(), "DROP TABLE account")
+    assert main(["verify"]) == 1
 
 
 def test_later_entries_do_not_paper_over_a_shortened_trail(site):

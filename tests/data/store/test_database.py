@@ -36,6 +36,16 @@ def test_a_store_from_a_newer_release_is_refused(url):
         Database(url)
 
 
+def test_a_database_that_cannot_hold_every_name_is_refused(postgresql):
+    with pytest.raises(Refusal, match="UTF8"):
+        Database(postgresql.new_database("LATIN1"))
+
+
+def test_a_mistyped_parameter_of_the_url_is_named(postgresql):
+    with pytest.raises(Refusal, match="sslmod"):
+        Database(f"{postgresql.new_database()}?sslmod=require")
+
+
 def test_a_failed_transaction_stores_nothing(url):
     database = Database(url)
     with pytest.raises(OSError), database.writing() as connection:
