@@ -103,6 +103,9 @@ class Membership:
     reset: bool = False
     since: int = 0
 
+    def access(self, actor: Actor) -> "Access":
+        return Access(actor, self.roles - self.unconfirmed, self.unconfirmed)
+
 
 @dataclass(frozen=True)
 class Access:
@@ -159,13 +162,12 @@ def _as_founder(held: Membership) -> Membership:
     return replace(held, unconfirmed=held.unconfirmed - {Role.DATA_MANAGER})
 
 
-def members(site: Site, study_id: str) -> dict[str, frozenset[Role]]:
-    return {username: held.roles for username, held in memberships(site, study_id).items()}
+def membership_of(site: Site, study_id: str, username: str) -> Membership:
+    return memberships(site, study_id).get(username, Membership())
 
 
 def access_to(site: Site, actor: Actor, study_id: str) -> Access:
-    held = memberships(site, study_id).get(actor.username, Membership())
-    return Access(actor, held.roles - held.unconfirmed, held.unconfirmed)
+    return membership_of(site, study_id, actor.username).access(actor)
 
 
 def require(site: Site, actor: Actor, study_id: str, permission: Permission) -> Access:

@@ -68,6 +68,13 @@ def own_trail(site: Site, actor: Actor) -> list[AuditLine]:
     return [_line(row) for row in rows if row.username == actor.username]
 
 
+def record_view(site: Site, reading: Reading, subject: str) -> None:
+    """For what the command line prints."""
+    with journal.writing(site, reading.access.actor) as writer:
+        summary = f"Read {subject} on data cut {reading.cut.number}"
+        writer.note("view", reading.study.id, summary, reading.restricted)
+
+
 def record_restricted_view(site: Site, reading: Reading, address: str) -> None:
     """Once in ten minutes for one reader and address, since a page asks for its parts one by one."""
     actor, study_id = reading.access.actor, reading.study.id

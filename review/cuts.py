@@ -7,11 +7,12 @@ from pydantic import TypeAdapter
 
 from analytics.coded_tables import CodedTables
 from analytics.findings import Finding
+from analytics.refusal import Refusal
 from data.store import blobs
 from data.store.blobs import BlobName
 from data.store.tables import stored_tables
 from review import journal
-from review.journal import Kind
+from review.journal import Entry, Kind
 from review.site import Site
 
 
@@ -58,6 +59,13 @@ FINDINGS_JSON = TypeAdapter(tuple[Finding, ...])
 def last_cut(site: Site, study_id: str) -> StoredCut | None:
     entries = journal.read(site, CUT, study_id)
     return entries[-1].act if entries else None
+
+
+def cut_numbered(site: Site, study_id: str, number: int, up_to: int | None = None) -> Entry[StoredCut]:
+    for entry in journal.read(site, CUT, study_id, up_to):
+        if entry.act.cut.number == number:
+            return entry
+    raise Refusal(f"There is no data cut {number}.")
 
 
 def load_tables(site: Site, stored: StoredCut, blinded: bool) -> CodedTables:

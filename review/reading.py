@@ -16,7 +16,7 @@ from review import journal
 from review.access import Access, Permission, Role, require
 from review.actor import OPERATOR, Actor
 from review.cuts import CUT, Cut, StoredCut, last_cut, load_findings, load_tables
-from review.journal import Kind
+from review.journal import Entry, Kind
 from review.record import RECORD_KINDS, acts_of, committee_record
 from review.site import Site
 from review.studies import STUDY_VERSION, StudyVersion, study_ids
@@ -111,15 +111,22 @@ def reading_with(site: Site, access: Access, study_id: str, as_of: int | None = 
     )
 
 
+def horizon(site: Site, reading: Reading) -> int | None:
+    """The last entry made while this reading's evidence stood; None if it still stands."""
+    study_id = reading.study.id
+    if journal.last_number(site, EVIDENCE_KINDS, study_id) == reading.evidence:
+        return None
+    entries = journal.read_kinds(site, EVIDENCE_KINDS, study_id)
+    return next(entry.number for entry in entries if entry.number > reading.evidence) - 1
+
+
+def cuts_up_to(site: Site, reading: Reading) -> list[Entry[StoredCut]]:
+    """Oldest first, ending with the reading's own."""
+    return journal.read(site, CUT, reading.study.id, reading.evidence)
+
+
 def cut_age(site: Site, reading: Reading) -> timedelta:
     return site.clock() - reading.cut.cutoff.replace(tzinfo=ZoneInfo(reading.study.timezone))
-
-
-def record_view(site: Site, reading: Reading, subject: str) -> None:
-    """Enter in the audit trail that data left the product, or that restricted data were looked at."""
-    with journal.writing(site, reading.access.actor) as writer:
-        summary = f"Read {subject} on data cut {reading.cut.number}"
-        writer.note("view", reading.study.id, summary, reading.restricted)
 
 
 @lru_cache(maxsize=_CUTS_IN_MEMORY)

@@ -11,7 +11,7 @@ from review import journal
 from review.access import Access, NotAllowed, Permission, Role, access_to, require
 from review.actor import Actor
 from review.cuts import last_cut
-from review.journal import Entry, Kind, Writer
+from review.journal import Entry, Kind
 from review.people import accounts
 from review.reading import LOCK, DatabaseLock, Reading, reading_with
 from review.site import Site
@@ -36,6 +36,10 @@ class Request:
         if self.participant is None:
             return f"the whole study at database lock, on data cut {self.cut}"
         return f"{self.participant} to {listed(person.name for person in self.named)}"
+
+    def names(self, access: Access) -> bool:
+        """Not while their roles are suspended: someone else may then hold the account."""
+        return bool(access.roles) and any(person.username == access.actor.username for person in self.named)
 
 
 @dataclass(frozen=True)
@@ -74,8 +78,7 @@ class Unblinding:
         return self.awaits in access.roles and access.actor.username != self.asked.by.username
 
     def may_see(self, access: Access) -> bool:
-        named = [person.username for person in self.asked.act.named]
-        return self.state is State.DONE and access.actor.username in named and bool(access.roles)
+        return self.state is State.DONE and self.asked.act.names(access)
 
 
 def unblindings(site: Site, actor: Actor, study_id: str, up_to: int | None = None) -> list[Unblinding]:
@@ -105,11 +108,8 @@ def _unblindings(site: Site, access: Access, study_id: str, up_to: int | None) -
         return State.LAPSED if locked or overtaken else State.AWAITING
 
     def reasons_shown(asked: Entry[Request]) -> bool:
-        named = bool(access.roles) and access.actor.username in (
-            person.username for person in asked.act.named
-        )
         party = access.may(Permission.UNBLIND) or access.may(Permission.SEE_ALLOCATION)
-        return named or party or locked or asked.act.participant is None
+        return asked.act.names(access) or party or locked or asked.act.participant is None
 
     return [Unblinding(each, answers.get(each.number), state(each), reasons_shown(each)) for each in requests]
 
@@ -156,7 +156,8 @@ def agree(site: Site, actor: Actor, study_id: str, request: int, password: str) 
         summary = f"Agreed with {waiting.asked.by.name}, and so unblinded {asked.subject}"
         writer.append(ANSWER, Answer(request, True, ""), study_id, summary)
         if asked.participant is None:
-            _lock(writer, study_id, asked.cut)
+            summary = f"Database lock on data cut {asked.cut}: the study is unblinded"
+            writer.append(LOCK, DatabaseLock(asked.cut), study_id, summary)
 
 
 def decline(site: Site, actor: Actor, study_id: str, request: int, reason: str) -> None:
@@ -203,12 +204,6 @@ def _ask(site: Site, reading: Reading, request: Request) -> int:
             raise Refusal("A request for this awaits agreement already. Answer or withdraw it first.")
         summary = "In an emergency, unblinded" if request.emergency else "Asked to unblind"
         return writer.append(REQUEST, request, study_id, f"{summary} {request.subject}").number
-
-
-def _lock(writer: Writer, study_id: str, cut: int) -> None:
-    writer.append(
-        LOCK, DatabaseLock(cut), study_id, f"Database lock on data cut {cut}: the study is unblinded"
-    )
 
 
 def _waiting(site: Site, actor: Actor, study_id: str, request: int) -> Unblinding:

@@ -6,7 +6,8 @@ from argparse import ArgumentParser, Namespace
 from analytics.datasets import DATASETS, dataset
 from reports.spreadsheet import frame_as_csv
 from review.actor import OPERATOR
-from review.reading import open_study, record_view
+from review.audit import record_view
+from review.reading import open_study
 from review.site import open_site
 
 

@@ -5,7 +5,8 @@ from argparse import ArgumentParser, Namespace
 
 from reports.summary_text import summary_lines
 from review.actor import OPERATOR
-from review.reading import open_study, record_view
+from review.audit import record_view
+from review.reading import open_study
 from review.site import open_site
 from review.summary import full_summary_of, summary_of
 

@@ -15,8 +15,8 @@ from review.access import Permission
 from review.committee import comments
 from review.committee.comments import Comment, Reply, Subject, Thread
 from review.committee.marks import Extent, people_in
-from review.committee.standing import horizon
 from review.journal import Entry
+from review.reading import horizon
 
 
 def threads_on(visit: Visit, extent: Extent) -> list[Thread]:

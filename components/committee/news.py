@@ -19,7 +19,7 @@ from reports.results import Tone
 from review.access import Permission
 from review.committee import marks
 from review.committee.marks import Extent, Reviewed
-from review.committee.standing import cuts_up_to
+from review.reading import cuts_up_to
 
 _SHORT = 3
 

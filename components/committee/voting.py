@@ -17,7 +17,7 @@ from review.access import Permission
 from review.committee import votes
 from review.committee.meeting_record import Ballot, Item, Meeting, Person, Position
 from review.committee.meetings import ballots_on
-from review.committee.standing import horizon
+from review.reading import horizon
 
 _TONES = {True: Tone.CLEAR, False: Tone.WATCH, None: Tone.ACCENT}
 _POSITIONS = {position.value: position.value for position in Position}

@@ -34,9 +34,8 @@ from review.access import Permission
 from review.committee import meetings
 from review.committee.comments import threads_of
 from review.committee.meeting_record import Item, Meeting, item_of
-from review.committee.standing import horizon
 from review.decisions import decisions_of
-from review.reading import open_study
+from review.reading import horizon, open_study
 
 _OTHERS_ACT = 10  # seconds between looks for their questions and votes
 

@@ -35,7 +35,7 @@ from reports.committee.news import News
 from reports.results import Table, Tone
 from review.committee.marks import Extent
 from review.committee.news import record_history
-from review.committee.standing import cuts_up_to
+from review.reading import cuts_up_to
 
 _FINDINGS = 6
 

@@ -104,7 +104,7 @@ def _one_participant(visit: Visit) -> Component:
     members = {
         member.account.person.username: member.account.person.name
         for member in members_of(visit.site, visit.actor, visit.study_id)
-        if member.account.active and member.membership.roles - member.membership.unconfirmed
+        if member.account.active and member.membership.access(member.account.person).roles
     }
     who = fields.select(
         "participant", "Participant", {"": "Choose…", **people}, visit.query.get("participant")

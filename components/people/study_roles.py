@@ -11,7 +11,7 @@ from components.forms import form
 from components.people.account_actions import revoke
 from components.widgets import Content, badge, card, notice, plain_table
 from reports.results import Tone
-from review.access import Access, Membership, Permission, Role, memberships
+from review.access import Membership, Permission, Role, memberships
 from review.people.accounts import Account
 from review.people.roles import is_founded
 from review.site import Site
@@ -68,7 +68,7 @@ def _next_step(site: Site, study_id: str, held: _Held) -> list[Content]:
     confirmers = [
         one.person.name
         for one, membership in held
-        if Access(one.person, membership.roles - membership.unconfirmed).may(Permission.CONFIRM_MEMBERS)
+        if membership.access(one.person).may(Permission.CONFIRM_MEMBERS)
     ]
     if waiting and confirmers:
         names = listed(person.name for person in waiting)

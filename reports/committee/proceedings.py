@@ -16,8 +16,7 @@ from review.committee.comments import Thread, threads_of
 from review.committee.marks import Reviewed
 from review.committee.meeting_record import Ballot
 from review.committee.meetings import ballots_on
-from review.committee.standing import horizon
-from review.reading import Reading
+from review.reading import Reading, horizon
 from review.site import Site
 from review.unblinding import Unblinding, single_unblindings
 

@@ -8,8 +8,7 @@ from analytics.refusal import Refusal
 from review import journal
 from review.access import Permission, require
 from review.actor import Actor
-from review.committee.standing import cut_numbered
-from review.cuts import load_findings
+from review.cuts import cut_numbered, load_findings
 from review.journal import Kind
 from review.people.accounts import confirm_password
 from review.reading import Reading

@@ -14,9 +14,8 @@ from data.store.tables import stored_tables
 from review import journal
 from review.access import Permission, require
 from review.actor import Actor
-from review.committee.standing import cuts_up_to, horizon
 from review.journal import Entry, Kind
-from review.reading import Reading, reading_with
+from review.reading import Reading, cuts_up_to, horizon, reading_with
 from review.record import stamp
 from review.site import Site
 

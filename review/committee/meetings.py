@@ -7,7 +7,7 @@ from typing import Any
 from analytics.gate.ladder import ladder
 from analytics.refusal import Refusal
 from review import journal
-from review.access import Access, Permission, Role, access_to, members, require
+from review.access import Access, Permission, Role, memberships, require
 from review.actor import Actor
 from review.committee.meeting_record import (
     ATTENDANCE,
@@ -82,10 +82,10 @@ def roster(site: Site, actor: Actor, study_id: str) -> list[Person]:
         Person(
             person.username,
             person.name,
-            tuple(role for role in Role if role in roles),
-            access_to(site, person, study_id).may(Permission.VOTE),
+            tuple(role for role in Role if role in held.roles),
+            held.access(person).may(Permission.VOTE),
         )
-        for username, roles in members(site, study_id).items()
+        for username, held in memberships(site, study_id).items()
         if (person := active_actor(site, username))
     ]
     return sorted(people, key=lambda person: (not person.votes, person.name))

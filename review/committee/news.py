@@ -15,10 +15,9 @@ from analytics.study.definition import Study
 from analytics.study_data import StudyData, derived
 from data.intake.allow_list import open_columns
 from data.intake.codes import standard_code
-from review.committee.standing import cut_numbered, cuts_up_to
-from review.cuts import Cut, StoredCut, load_tables
+from review.cuts import Cut, StoredCut, cut_numbered, load_tables
 from review.journal import Entry
-from review.reading import Reading
+from review.reading import Reading, cuts_up_to
 from review.site import Site
 from review.studies import version_in_force
 

@@ -19,7 +19,7 @@ from review.access import (
     Permission,
     Role,
     RoleChange,
-    members,
+    membership_of,
     memberships,
     require,
     require_administrator,
@@ -58,7 +58,7 @@ def grant_role(site: Site, actor: Actor, study_id: str, username: str, role: Rol
             raise Refusal(f'There is no study "{study_id}". Import its first data cut, or create it, first.')
         if person.username == actor.username:
             raise Refusal("Nobody grants themselves a role. Ask another administrator.")
-        held = memberships(site, study_id).get(person.username, Membership())
+        held = membership_of(site, study_id, person.username)
         if role in held.roles:
             raise Refusal(f"{person.name} has that role already.")
         _keep_the_blind(site, study_id, person, role)
@@ -75,7 +75,7 @@ def revoke_role(site: Site, actor: Actor, study_id: str, username: str, role: Ro
     require_administrator(actor)
     username = accounts.normal(username)
     with journal.writing(site, actor) as writer:
-        if role not in members(site, study_id).get(username, ()):
+        if role not in membership_of(site, study_id, username).roles:
             raise Refusal(f'"{username}" does not have the role {role.label} in {study_id}.')
         summary = f"Removed the role {role.label} from {username}"
         writer.append(ROLE_CHANGE, RoleChange(username, role, granted=False), study_id, summary)
@@ -84,7 +84,7 @@ def revoke_role(site: Site, actor: Actor, study_id: str, username: str, role: Ro
 def suspend(writer: Writer, person: Actor) -> None:
     """On a reset, in each of the person's studies, where its members will see it."""
     for study_id in study_ids(writer.site):
-        if person.username in members(writer.site, study_id):
+        if person.username in memberships(writer.site, study_id):
             summary = f"Reset the account of {person.name} ({person.username}), which suspends their roles"
             writer.append(SUSPENSION, person.username, study_id, summary)
 
@@ -132,7 +132,7 @@ def confirm_member(
             raise Refusal(f"The account or roles of {person.name} have changed. Reload, and ask them again.")
         roles = ", ".join(role.label for role in Role if role in member.membership.roles)
         writer.append(
-            CONFIRMATION, person.username, study_id, f"Confirmed {person.name} ({username}): {roles}"
+            CONFIRMATION, person.username, study_id, f"Confirmed {person.name} ({person.username}): {roles}"
         )
 
 
@@ -145,7 +145,7 @@ def _require_confirmer(site: Site, actor: Actor, study_id: str, username: str) -
 def _keep_the_blind(site: Site, study_id: str, person: Actor, role: Role) -> None:
     """The unblinded role excludes all others, and for good: the allocation cannot be unlearnt."""
     if role is Role.UNBLINDED:
-        if members(site, study_id).get(person.username, frozenset()) - {role}:
+        if membership_of(site, study_id, person.username).roles - {role}:
             raise Refusal(f"{person.name} has a blinded role in this study. Remove it first.")
         return
     held = {(entry.act.username, entry.act.role) for entry in journal.read(site, ROLE_CHANGE, study_id)}

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from cli.main import main
-from review.access import Role, members
+from review.access import Role, membership_of
 from review.actor import OPERATOR
 from review.audit import study_trail
 from review.people.sessions import sign_in
@@ -120,7 +120,7 @@ def test_an_account_is_made_and_given_a_role(load, run, monkeypatch):
     run("user", "add", "pi", "--name", "Principal investigator")
     run("user", "grant", "pi", STUDY, "investigator")
     assert sign_in(open_site(), "PI", PASSWORD).username == "pi"
-    assert members(open_site(), STUDY) == {"pi": {Role.INVESTIGATOR}}
+    assert membership_of(open_site(), STUDY, "pi").roles == {Role.INVESTIGATOR}
 
 
 def test_help_loads_no_heavy_library():

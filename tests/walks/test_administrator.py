@@ -2,7 +2,7 @@
 
 from pyotp import TOTP
 
-from review.access import Permission, Role, access_to, members
+from review.access import Permission, Role, access_to, memberships
 from review.actor import OPERATOR
 from review.people.accounts import active_actor, create_account
 from review.site import open_site
@@ -19,7 +19,7 @@ def may(site, username, permission):
 def test_from_an_empty_site_to_a_committee_that_can_sign_and_a_member_who_leaves(browser, tmp_path):
     site = open_site()
     first_run(browser.serve(site), site, STUDY)
-    assert members(site, STUDY) == {"data-manager": {Role.DATA_MANAGER}}
+    assert memberships(site, STUDY)["data-manager"].roles == {Role.DATA_MANAGER}
     data, study = write_files(tmp_path)
     import_cut(site, active_actor(site, "data-manager"), [data], study_file(study.read_text()))
 
@@ -64,7 +64,7 @@ def test_from_an_empty_site_to_a_committee_that_can_sign_and_a_member_who_leaves
     browser.click("Studies and roles")
     assert "Deactivated" in browser.find("tr", "Medical monitor").text
     browser.click("Remove", browser.find("tr", "Medical monitor"))
-    assert set(members(site, STUDY)) == {"data-manager", "investigator"}
+    assert set(memberships(site, STUDY)) == {"data-manager", "investigator"}
 
     browser.click("People")
     browser.click("Reset…", browser.find("tr", "Principal investigator"))
