@@ -117,7 +117,7 @@ class Access:
 
     def may(self, permission: Permission) -> bool:
         if self.actor == OPERATOR:
-            return permission in _OPERATOR_PERMISSIONS or permission is _P.CONFIRM_MEMBERS
+            return permission in _OPERATOR_PERMISSIONS
         if permission is _P.READ:
             return bool(self.roles | self.unconfirmed)
         if permission is _P.CONFIRM_MEMBERS:

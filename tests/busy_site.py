@@ -67,7 +67,7 @@ class BusySite:
             caller: each.http.get_cookie("session").value for caller, each in self.clients.items()
         }
         self.ids["code"] = self._code()
-        self.ids["seen"] = self._seen("reset")
+        self.ids["seen"] = f"{self._seen('reset')} reset"
         self._saved = sqlite3.connect(":memory:")
         with self._store() as store:
             store.backup(self._saved)

@@ -44,12 +44,22 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    arguments.action(open_site(), arguments)
+    site = open_site()
+    arguments.action(site, arguments)
+    if "username" in arguments:
+        print(f"Done: {_lines(site)[accounts.normal(arguments.username)]}", file=sys.stderr)
     return 0
 
 
 def _list(site: Site, _: Namespace) -> None:
+    for line in _lines(site).values():
+        print(line)
+
+
+def _lines(site: Site) -> dict[str, str]:
+    """Each account with its state and roles, by username."""
     studies = {study_id: memberships(site, study_id) for study_id in study_ids(site)}
+    lines = {}
     for account in accounts.all_accounts(site, OPERATOR):
         person = account.person
         notes = ["administrator"] * person.administrator + ["deactivated"] * (not account.active)
@@ -60,7 +70,8 @@ def _list(site: Site, _: Namespace) -> None:
             if (held := members.get(person.username))
             for role in sorted(held.roles)
         ]
-        print(person.username, person.name, ", ".join(notes), sep="\t")
+        lines[person.username] = "\t".join((person.username, person.name, ", ".join(notes)))
+    return lines
 
 
 def _set_up(site: Site, _: Namespace) -> None:
@@ -90,11 +101,11 @@ def _print(link: Link) -> None:
 
 
 def _confirm(site: Site, arguments: Namespace) -> None:
-    roles.confirm_member(site, OPERATOR, arguments.study, arguments.username)
+    roles.confirm_as_operator(site, arguments.study, arguments.username)
 
 
 def _add(site: Site, arguments: Namespace) -> None:
-    account = accounts.create_account(
+    accounts.create_account(
         site,
         OPERATOR,
         arguments.username,
@@ -102,12 +113,11 @@ def _add(site: Site, arguments: Namespace) -> None:
         _new_password(),
         administrator=arguments.administrator,
     )
-    print(f"Created {account.username}.", file=sys.stderr)
 
 
 def _password(site: Site, arguments: Namespace) -> None:
     invitations.set_password(site, OPERATOR, arguments.username, _new_password())
-    print("Set. In each of their studies, another member must now confirm them.", file=sys.stderr)
+    print("In each of their studies, another member must now confirm them.", file=sys.stderr)
 
 
 def _grant(site: Site, arguments: Namespace) -> None:

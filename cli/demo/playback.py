@@ -30,7 +30,7 @@ from review.adjudication import acknowledge, adjudicate
 from review.committee.attestation import attest
 from review.committee.authorisations import acknowledge_dosing
 from review.people.accounts import DEMO_PASSWORD, create_account
-from review.people.roles import confirm_member, grant_role, members_of
+from review.people.roles import confirm_members, grant_role, members_of
 from review.pharmacology import release_pk
 from review.reading import Reading, open_study
 from review.signing import cosign, sign
@@ -121,12 +121,9 @@ class _Committee:
 
     def _confirm_members(self) -> None:
         manager, study_id = STAFF[Role.DATA_MANAGER], self.demo.study.id
-        for member in members_of(self.site, manager, study_id):
-            if member.waits:
-                username = member.account.person.username
-                confirm_member(
-                    self.site, manager, study_id, username, seen=member.seen, password=DEMO_PASSWORD
-                )
+        members = members_of(self.site, manager, study_id)
+        if seen := {member.account.person.username: member.seen for member in members if member.waits}:
+            confirm_members(self.site, manager, study_id, seen, DEMO_PASSWORD)
 
     def release_pk(self, step: PkRelease) -> None:
         basis = self._reading().record.pk.basis

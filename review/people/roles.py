@@ -4,6 +4,7 @@ An administrator hands out every link and role, so could hold any account. Only 
 that the right person does: until one of them confirms it, a new or reset member may read and do nothing else.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -110,36 +111,42 @@ def is_founded(site: Site, study_id: str) -> bool:
     return bool(journal.last_number(site, [CUT], study_id))
 
 
-def confirm_member(
-    site: Site, actor: Actor, study_id: str, username: str, *, seen: int | None = None, password: str = ""
-) -> None:
-    """Vouch that the right person holds the account and its roles, as they stood at `seen`."""
-    _require_confirmer(site, actor, study_id, username)
-    if actor != OPERATOR:
-        accounts.confirm_password(site, actor, password)
-    with journal.writing(site, actor) as writer:
-        _require_confirmer(site, actor, study_id, username)
-        found = {member.account.person.username: member for member in members_of(site, actor, study_id)}
-        member = found.get(accounts.normal(username))
-        if member is None or not member.membership.unconfirmed:
-            raise Refusal(f'"{username}" does not wait for confirmation in {study_id}.')
-        person = member.account.person
-        if not member.account.has_password:
-            raise Refusal(f"{person.name} has not chosen a password yet. Whoever has the link still could.")
-        if actor != OPERATOR and not is_founded(site, study_id):
-            raise Refusal("Members can be confirmed once the study's first data cut is imported.")
-        if actor != OPERATOR and seen != member.seen:
-            raise Refusal(f"The account or roles of {person.name} have changed. Reload, and ask them again.")
-        roles = ", ".join(role.label for role in Role if role in member.membership.roles)
-        writer.append(
-            CONFIRMATION, person.username, study_id, f"Confirmed {person.name} ({person.username}): {roles}"
-        )
-
-
-def _require_confirmer(site: Site, actor: Actor, study_id: str, username: str) -> None:
+def confirm_members(site: Site, actor: Actor, study_id: str, seen: Mapping[str, int], password: str) -> None:
+    """Vouch that the right people hold these accounts and their roles, as each stood when it was `seen`."""
     require(site, actor, study_id, Permission.CONFIRM_MEMBERS)
-    if accounts.normal(username) == actor.username:
+    if not seen:
+        raise Refusal("Tick each person you have spoken with.")
+    accounts.confirm_password(site, actor, password)
+    with journal.writing(site, actor) as writer:
+        require(site, actor, study_id, Permission.CONFIRM_MEMBERS)
+        if not is_founded(site, study_id):
+            raise Refusal("Members can be confirmed once the study's first data cut is imported.")
+        for username, number in seen.items():
+            member = _confirm(writer, study_id, username)
+            if number != member.seen:
+                name = member.account.person.name
+                raise Refusal(f"The account or roles of {name} have changed. Reload, and ask them again.")
+
+
+def confirm_as_operator(site: Site, study_id: str, username: str) -> None:
+    with journal.writing(site, OPERATOR) as writer:
+        _confirm(writer, study_id, username)
+
+
+def _confirm(writer: Writer, study_id: str, username: str) -> Member:
+    username = accounts.normal(username)
+    if username == writer.actor.username:
         raise NotAllowed("Nobody confirms themselves. Ask another member of the study.")
+    found = {each.account.person.username: each for each in members_of(writer.site, writer.actor, study_id)}
+    member = found.get(username)
+    if member is None or not member.membership.unconfirmed:
+        raise Refusal(f'"{username}" does not wait for confirmation in {study_id}.')
+    name = member.account.person.name
+    if not member.account.has_password:
+        raise Refusal(f"{name} has not chosen a password yet. Whoever has the link still could.")
+    roles = ", ".join(role.label for role in Role if role in member.membership.roles)
+    writer.append(CONFIRMATION, username, study_id, f"Confirmed {name} ({username}): {roles}")
+    return member
 
 
 def _keep_the_blind(site: Site, study_id: str, person: Actor, role: Role) -> None:

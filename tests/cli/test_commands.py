@@ -114,11 +114,12 @@ def test_an_unknown_study_or_cohort_names_the_known_ones(load, run):
     assert "1 and 2" in run("review", STUDY, "--cohort", "9", status=2)
 
 
-def test_an_account_is_made_and_given_a_role(load, run, monkeypatch):
+def test_an_account_is_made_and_given_a_role(load, run, monkeypatch, capsys):
     load()
     monkeypatch.setattr("sys.stdin", io.StringIO(PASSWORD + "\n"))
     run("user", "add", "pi", "--name", "Principal investigator")
-    run("user", "grant", "pi", STUDY, "investigator")
+    assert main(["user", "grant", "pi", STUDY, "investigator"]) == 0
+    assert f"{STUDY}: investigator" in capsys.readouterr().err
     assert sign_in(open_site(), "PI", PASSWORD).username == "pi"
     assert membership_of(open_site(), STUDY, "pi").roles == {Role.INVESTIGATOR}
 

@@ -68,7 +68,7 @@ ACTIONS = {
         ANYONE, {"present": PASSWORD, "new": NEW_PASSWORD, "again": NEW_PASSWORD}
     ),
     "my_account.remove_second_factor": Row(ANYONE, {"code": "{code}"}),
-    "members.confirm": Row(set(MEMBERS), {"username": "reset", "seen": "{seen}", "spoken": "yes"}),
+    "members.confirm": Row(set(MEMBERS), {"spoken": "{seen}"}),
     # Deciding
     "components.decisions.cases.adjudicate": Row(
         CLINICIANS, {"cohort": "1", "case": "{case}", "fingerprint": "{fingerprint}", "verdict": "reject"}

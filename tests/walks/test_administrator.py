@@ -44,9 +44,9 @@ def test_from_an_empty_site_to_a_committee_that_can_sign_and_a_member_who_leaves
     browser.sign_in("data-manager", password=PASSWORD)
     assert "For you: confirm" in browser.text()
     browser.click("2 members to be confirmed")
-    for name in ("Principal investigator", "Medical monitor"):
-        browser.fill({"I have spoken with": True, "Your password": PASSWORD}, browser.card(name))
-        browser.click(f"Confirm {name}")
+    browser.fill({"Principal investigator": True, "Medical monitor": True, "Your password": PASSWORD})
+    assert browser.violations() == []
+    browser.click("Confirm")
     assert may(site, "investigator", Permission.SIGN)
     assert may(site, "monitor", Permission.COSIGN)
 

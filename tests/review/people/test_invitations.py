@@ -8,7 +8,7 @@ from review.access import NotAllowed, Permission, Role, access_to
 from review.actor import OPERATOR
 from review.people.accounts import active_actor
 from review.people.invitations import DeadLink, Person, accept, invite, reset, set_up, setup_token
-from review.people.roles import confirm_member, grant_role, members_of, revoke_role
+from review.people.roles import confirm_members, grant_role, members_of, revoke_role
 from review.people.sessions import presence, sign_in
 from review.site import open_site
 from tests.client import Client
@@ -41,9 +41,8 @@ def seen(site, username):
     return next(m.seen for m in members_of(site, OPERATOR, STUDY) if m.account.person.username == username)
 
 
-def confirm(site, by, username, password=PASSWORD, **given):
-    given = {"seen": seen(site, username)} | given
-    confirm_member(site, active_actor(site, by), STUDY, username, password=password, **given)
+def confirm(site, by, username, password=PASSWORD):
+    confirm_members(site, active_actor(site, by), STUDY, {username: seen(site, username)}, password)
 
 
 def test_an_empty_site_is_set_up_once_and_only_through_its_link(no_faults):
@@ -125,10 +124,12 @@ def test_nobody_is_confirmed_while_the_link_is_unused_or_over_a_later_reset(site
     with pytest.raises(Refusal, match="has not chosen a password"):
         confirm(site, "member", "investigator")
     accept(site, token, PASSWORD)
-    on_screen = seen(site, "investigator")
+    taken_over(site, administrator, "monitor")
+    on_screen = {username: seen(site, username) for username in ("monitor", "investigator")}
     taken_over(site, administrator, "investigator")
     with pytest.raises(Refusal, match="have changed"):
-        confirm(site, "member", "investigator", seen=on_screen)
+        confirm_members(site, active_actor(site, "member"), STUDY, on_screen, PASSWORD)
+    assert sum(member.waits for member in members_of(site, OPERATOR, STUDY)) == 2
 
 
 def test_the_command_line_resets_and_confirms(copied, site, capsys):
