@@ -49,6 +49,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         # The reader (`head`, say) has gone. Without this, Python fails again when it flushes at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
+    except OSError as error:  # such as a full disk behind standard output
+        print(f"{error.filename or 'The command failed'}: {error.strerror or error}.", file=sys.stderr)
+        return 2
 
 
 @contextmanager
@@ -64,6 +67,7 @@ def _parser(chosen: str) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="cohortgate", description="Dose-escalation safety review for Phase 1 trials."
     )
+    parser.add_argument("--version", action="version", version=_version() if chosen == "--version" else "")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     for name, (module_name, summary) in COMMANDS.items():
         command = commands.add_parser(name, help=summary, description=f"{capitalised(summary)}.")
@@ -72,3 +76,9 @@ def _parser(chosen: str) -> argparse.ArgumentParser:
             module.configure(command)
             command.set_defaults(run_command=module.run)
     return parser
+
+
+def _version() -> str:
+    from importlib.metadata import version  # slow to import
+
+    return f"CohortGate {version('cohortgate')}"
