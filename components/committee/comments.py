@@ -31,7 +31,9 @@ def comments_link(visit: Visit) -> Component:
     return html.A(text, href=visit.study_href("cohorts", visit.cohort.id, "comments"))
 
 
-def comments_card(visit: Visit, extent: Extent, title: str = "Comments") -> Component:
+def comments_card(
+    visit: Visit, extent: Extent, title: str = "Comments", *, writing: bool = False
+) -> Component:
     threads = threads_on(visit, extent)
     waiting = [thread for thread in threads if thread.is_open]
     resolved = [thread for thread in threads if not thread.is_open]
@@ -41,7 +43,7 @@ def comments_card(visit: Visit, extent: Extent, title: str = "Comments") -> Comp
         disclosure(counted(len(resolved), "resolved comment"), _threads(visit, resolved))
         if resolved
         else None,
-        disclosure("Write a comment", _comment_form(visit, extent))
+        disclosure("Write a comment", _comment_form(visit, extent), opened=writing)
         if extent != Extent() and visit.may(Permission.COMMENT)
         else None,
     )

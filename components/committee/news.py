@@ -61,10 +61,14 @@ def sentence(visit: Visit, state: Catchup) -> list[Content]:
 
 def progress(visit: Visit, state: Catchup) -> str:
     """`Reviewed: 12 of 14 participants, 3 by you.`"""
+    done, yours = _counts(visit, state)
+    return f"Reviewed: {done} of {counted(len(state.reviewed), 'participant')}{yours}."
+
+
+def _counts(visit: Visit, state: Catchup) -> tuple[int, str]:
     done = sum(bool(entry.holding) for entry in state.reviewed)
     own = sum(entry.by(visit.actor) for entry in state.reviewed)
-    yours = f", {own or 'none'} by you" if done and visit.access.may(Permission.MARK_REVIEWED) else ""
-    return f"Reviewed: {done} of {counted(len(state.reviewed), 'participant')}{yours}."
+    return done, f", {own or 'none'} by you" if done and visit.access.may(Permission.MARK_REVIEWED) else ""
 
 
 def new_findings(visit: Visit, state: Catchup) -> list[Finding]:
@@ -98,8 +102,8 @@ def news_line(visit: Visit, state: Catchup, *more: Content) -> Component:
     since = f" since cut {state.news.since}" if state.news else ""
     link = html.A(html.Strong(f"What is new{since}"), href=news_href(visit, state.extent))
     text = headline(state.news) if state.news else "Everything, since this is the first data cut."
-    done = sum(bool(entry.holding) for entry in state.reviewed)
-    standing = html.Span([f"{done} of {len(state.reviewed)} reviewed", *more])
+    done, yours = _counts(visit, state)
+    standing = html.Span([f"{done} of {len(state.reviewed)} reviewed{yours}", *more])
     return html.P([html.Span([link, f": {text}"]), standing], className="news")
 
 

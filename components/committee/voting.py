@@ -10,7 +10,7 @@ from components import fields
 from components.committee.sitting import chairs
 from components.forms import Done, Entries, action, form
 from components.visit import Visit
-from components.widgets import Content, badge, card, disclosure, muted, notice, row
+from components.widgets import Content, badge, card, disclosure, muted, notice, row, stack
 from reports.committee.minutes import item_title, outcome_text, vote_text
 from reports.results import Tone
 from review.access import Permission
@@ -40,18 +40,26 @@ def votes_card(visit: Visit, meeting: Meeting, item: Item) -> Component:
 
 
 def last_vote(visit: Visit, item: Item) -> Component | None:
-    """For those who sign: how the committee voted on this cut, with every dissent."""
+    """For those who sign: each question that the committee was last put on this point, with every dissent."""
     ballots = ballots_on(visit.site, visit.reading, item.cohort, horizon(visit.site, visit.reading))
-    for ballot in [each for each in ballots if each.question.act.item == item][-1:]:
-        dissent = [each for each in ballot.votes.values() if each.act.position is Position.AGAINST]
-        href = visit.study_href("meetings", ballot.question.act.meeting, as_of=None)
-        return notice(
-            html.P([html.A("The committee's vote", href=href), f" on “{ballot.question.act.text}”"]),
-            html.P(html.Strong(f"{outcome_text(ballot)}.")),
-            *(html.P(f"Against: {vote_text(each)}", className="written") for each in dissent),
-            tone=Tone.MUTED if ballot.carried and not dissent else Tone.WATCH,
-        )
-    return None
+    outcomes = [_outcome(visit, each) for each in ballots if each.question.act.item == item]
+    return stack(*outcomes) if outcomes else None
+
+
+def _outcome(visit: Visit, ballot: Ballot) -> Component:
+    question = ballot.question.act
+    dissent = [each for each in ballot.votes.values() if each.act.position is Position.AGAINST]
+    href = visit.study_href("meetings", question.meeting, as_of=None)
+    is_older = question.cut < visit.reading.cut.number
+    return notice(
+        html.P([html.A("The committee's vote", href=href), f" on “{question.text}”"]),
+        html.P(html.Strong(f"{outcome_text(ballot)}.")),
+        *(html.P(f"Against: {vote_text(each)}", className="written") for each in dissent),
+        html.P(f"It was taken on data cut {question.cut}, not on cut {visit.reading.cut.number}.")
+        if is_older
+        else None,
+        tone=Tone.MUTED if ballot.carried and not dissent and not is_older else Tone.WATCH,
+    )
 
 
 def awaits_own_vote(visit: Visit, ballot: Ballot) -> bool:

@@ -27,6 +27,7 @@ from components.widgets import (
     muted,
     plain_table,
     refresh_in,
+    row,
 )
 from reports.committee.minutes import draft_minutes, item_title, version_text
 from reports.results import Tone
@@ -165,9 +166,11 @@ def _undecided(visit: Visit, item: Item) -> list[Content]:
     if all(cohort.id != item.cohort for cohort in reading.study.cohorts):
         return [unsigned]
     review = review_cohort(reading.data, reading.record, item.cohort)
-    if item.sentinel and review.sentinel:
-        return [html.P(review.sentinel.headline), unsigned]
-    return [html.P(f"Recommendation: {review.recommendation.headline}"), unsigned]
+    sentinel = review.sentinel if item.sentinel else None
+    advice = sentinel.headline if sentinel else f"Recommendation: {review.recommendation.headline}"
+    href = visit.study_href("cohorts", item.cohort, "sentinel" if sentinel else "escalation")
+    may_sign = visit.may(Permission.SIGN) and not visit.pinned
+    return [html.P(advice), unsigned, row(button_link("Decide and sign", href)) if may_sign else None]
 
 
 def _minutes(visit: Visit, meeting: Meeting) -> Component:

@@ -174,9 +174,9 @@ def _reviewed(visit: Visit, state: Catchup) -> Component:
                 href=visit.href(participant=entry.participant),
             )
             if entry.participant in differences
-            else None,
+            else muted("None" if state.news else "All new"),
             review_badge(visit, entry),
-            listed(f"{mark.by.name} (cut {mark.act.cut})" for mark in entry.holding),
+            listed(f"{mark.by.name} (cut {mark.act.cut})" for mark in entry.holding) or muted("Nobody"),
         ]
         for entry in sorted(state.reviewed, key=lambda entry: entry.by(visit.actor))
     ]

@@ -31,6 +31,7 @@ from reports.committee.minutes import item_title
 from reports.selection import cohort_scope, offered_outputs
 from review.committee.marks import Extent
 from review.committee.meeting_record import Item, Meeting
+from review.committee.meetings import meetings_of
 
 _OTHERS_ACT = 5  # seconds between looks for their votes and signatures
 
@@ -58,8 +59,19 @@ def _outputs(*names: str) -> Draw:
 def _news(slide: Slide) -> list[Content]:
     visit, extent = slide.visit, Extent(slide.item.cohort)
     first = slide.item == slide.meeting.items[0]
-    news = stack(news_card(visit, extent, since=visit.reading.cut.number - 1), attestation_notice(visit))
+    news = stack(news_card(visit, extent, since=_last_seen(slide)), attestation_notice(visit))
     return [columns(news, attendance_card(visit, slide.meeting) if first else None)]
+
+
+def _last_seen(slide: Slide) -> int:
+    """The cut on which the committee last met on this cohort. If it never has, the one before the meeting's."""
+    visit, cut = slide.visit, slide.visit.reading.cut.number
+    met_on = [
+        each.cut
+        for each in meetings_of(visit.site, visit.actor, visit.study_id)
+        if each.cut < cut and any(item.cohort == slide.item.cohort for item in each.items)
+    ]
+    return max(met_on, default=cut - 1)
 
 
 def _comments(slide: Slide) -> list[Content]:

@@ -54,14 +54,19 @@ def find_meeting(site: Site, actor: Actor, study_id: str, meeting_id: int | str)
 
 
 def ballots_on(site: Site, reading: Reading, cohort_id: str | None, up_to: int | None = None) -> list[Ballot]:
-    """The votes on the reading's cut, about one cohort or all."""
-    ballots = (each for meeting in read_meetings(site, reading.study.id, up_to) for each in meeting.ballots)
-    return [
+    """The votes about one cohort or all, on the last cut that each point was put on.
+
+    That can be before the reading's: an import after the meeting must not hide a dissent from the signers.
+    """
+    ballots = [
         ballot
-        for ballot in ballots
-        if ballot.question.act.cut == reading.cut.number
+        for meeting in read_meetings(site, reading.study.id, up_to)
+        for ballot in meeting.ballots
+        if ballot.question.act.cut <= reading.cut.number
         and cohort_id in (None, ballot.question.act.item.cohort)
     ]
+    last = {ballot.question.act.item: ballot.question.act.cut for ballot in ballots}
+    return [ballot for ballot in ballots if ballot.question.act.cut == last[ballot.question.act.item]]
 
 
 def unseen(site: Site, meeting: Meeting) -> list[Entry[Any]]:

@@ -64,7 +64,7 @@ def test_a_joint_decision_from_a_new_cut_to_the_pharmacy(tmp_path, browser):
     browser.sign_in("investigator", meeting, PASSWORD)
     browser.click("For")
     browser.press(browser.find("button", "Vote"))
-    browser.open(f"{HOME}/cohorts/1/escalation")
+    browser.click("Decide and sign")
     assert all(words in browser.text() for words in ("Carried: 2 for, 1 against", "The rash is unexplained."))
     browser.fill({"Escalate to DL2": True, "I have reviewed": True, "Your password": PASSWORD})
     browser.press(browser.find("button", "Sign", browser.card("Decision")))

@@ -5,7 +5,8 @@ from review.access import NotAllowed, Role
 from review.committee import meetings, votes
 from review.committee.meeting_record import Position
 from review.signing import EvidenceChanged
-from tests.small_study import JOINT, MILD, SERIOUS, STUDY, small_study
+from tests.client import Client
+from tests.small_study import JOINT, MILD, PASSWORD, SERIOUS, STUDY, small_study
 
 EVERYONE = ("investigator", "monitor", "member")
 
@@ -87,6 +88,20 @@ def test_an_import_moves_neither_the_meeting_nor_a_signature(room):
     assert (room.meeting.cut, meetings.pinned_evidence(study.site, room.meeting)) == (2, None)
     with pytest.raises(Refusal, match="not open"):
         room.vote(Role.MONITOR, Position.FOR)
+
+
+def test_neither_a_second_question_nor_a_later_import_hides_a_dissent_from_the_signer(room, no_faults):
+    room.ask()
+    room.vote(Role.MEMBER, Position.AGAINST, "Too soon.")
+    room.ask()
+    room.study.transfer(events=(MILD, SERIOUS))
+    investigator = Client(room.study.site, "investigator", PASSWORD)
+    form = f"/studies/{STUDY}/cohorts/1/escalation"
+    assert "Too soon. It was taken on data cut 1, not on cut 2." in investigator.text(form)
+
+    meetings.move_to_latest(*room.chair, room.id)
+    room.ask()
+    assert "Too soon." not in investigator.text(form)
 
 
 def test_minutes_are_only_ever_added_to(room):
