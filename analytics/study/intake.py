@@ -33,7 +33,8 @@ class BlindSettings(Settings):
     )
     open_columns: tuple[Name, ...] = Field(
         default=(),
-        description="Non-standard columns that blinded readers may see. None can be added after the first import.",
+        description="Non-standard columns, or custom domains, that blinded readers may see. "
+        "None can be added after the first import.",
     )
 
     @field_validator("restricted_columns")

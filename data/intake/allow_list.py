@@ -1,6 +1,6 @@
 """The columns that a blinded reader may load. Whatever is not named here is restricted."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 
 from analytics.study.definition import Study
 
@@ -16,6 +16,7 @@ _INTERVENTIONS = f"""{_RECORD} --SPID --GRPID --TRT --MODIFY --DECOD --INDC --CL
 _FINDINGS = f"""{_RECORD} --TESTCD --TEST --OBJ --POS --ORRES --ORRESU --ORNRLO --ORNRHI --STRESC --STRESN --STRESU
     --STNRLO --STNRHI --STNRC --NRIND --RESCAT --SPEC --SPCCND --METHOD --LOINC --BLFL --LOBXFL --DRVFL --FAST
     --EVAL --EVALID --ACPTFL --TOX --TOXGR --SEV --BODSYS --CLSIG --REPNUM --LEAD --LLOQ --ULOQ"""
+_FINDINGS_DOMAINS = "cv dd eg fa ft ie lb mb mi mk mo ms nv oe pe qs re rp rs sc sr ss tr tu ur vs"
 _COLUMNS = {
     "dm": """AEDLT SUBJID SITEID COHORT COUNTRY BRTHDTC AGE AGEU SEX RACE ETHNIC RFSTDTC RFENDTC RFXSTDTC RFXENDTC
         RFICDTC RFPENDTC DTHDTC DTHFL DMDTC DMDY""",
@@ -25,6 +26,7 @@ _COLUMNS = {
     "sv": f"{_TIMING} --SEQ --PRESP --OCCUR --REASOC --CNTMOD --UPDES",
     **dict.fromkeys(("ce", "ds", "dv", "ho", "mh"), _EVENTS),
     **dict.fromkeys(("cm", "pr", "su"), _INTERVENTIONS),
+    **dict.fromkeys(_FINDINGS_DOMAINS.split(), _FINDINGS),
 }
 # Dosing as collected, drug supply, concentrations, antibodies, comments, elements and the trial's design.
 RESTRICTED_DOMAINS = frozenset(
@@ -38,17 +40,15 @@ def standard_columns(domain: str) -> frozenset[str]:
     return frozenset(names.replace("--", domain.upper()).split())
 
 
-def is_of_known_class(domain: str, columns: Collection[str]) -> bool:
-    """A custom domain that holds no tests may be dosing under another name."""
-    return domain in _COLUMNS or any(f"{domain.upper()}{name}" in columns for name in ("TESTCD", "TEST"))
-
-
 def open_columns(study: Study, domain: str, columns: Iterable[str]) -> list[str]:
     """Those of a domain's columns that every reader of the study may load."""
     if not study.blinded:
         return list(columns)
     blind = study.blind
     if domain in RESTRICTED_DOMAINS or domain.upper() in blind.restricted_columns:
+        return []
+    # A custom domain may hold concentrations or dosing under any name.
+    if domain not in _COLUMNS and domain.upper() not in blind.open_columns:
         return []
     allowed = standard_columns(domain).union(blind.open_columns).difference(blind.restricted_columns)
     return [column for column in columns if column in allowed]

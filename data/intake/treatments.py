@@ -26,8 +26,13 @@ def treatment_pattern(study: Study, tables: Mapping[str, Cells]) -> re.Pattern[s
     )
     spelt = ("[- ]?".join(map(re.escape, re.findall(r"[^\W\d]+|\d+|[^\w\s-]", name))) for name in names)
     name = rf"(?:(?:{_DOSE}(?: of)?|matching) )?(?<![a-z])(?:{'|'.join([*spelt, *_ALWAYS])})(?![a-z])"
-    one = rf"{name}(?: ?\({_DOSE}\)| (?:at )?{_DOSE})?"
+    one = rf"{name}(?: ?\({_DOSE}\)| (?:at )?{_DOSE})?(?: (?:treatment|arm|group)\b)?"
     return re.compile(rf"{one}(?:(?: | ?/ ?| or ){one})*", re.IGNORECASE)
+
+
+def label_pattern(treatments: re.Pattern[str]) -> re.Pattern[str]:
+    """Also finds what stands for the drug in a label, where `Placebo` is set against `Active` or a bare dose."""
+    return re.compile(rf"(?:{treatments.pattern}|{_DOSE}|\bactive\b|\bstudy drug\b)", re.IGNORECASE)
 
 
 def masked(text: str, pattern: re.Pattern[str]) -> str:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
@@ -14,10 +15,10 @@ from analytics.study.definition import Study
 from analytics.study.intake import shows_allocation
 from analytics.study.mapping import column_name
 from data.files.cells import Cells
-from data.intake.allow_list import is_of_known_class, open_columns
+from data.intake.allow_list import open_columns
 from data.intake.codes import standard_code
 from data.intake.problems import Check, Oddity
-from data.intake.treatments import MASK, background_word, masked, treatment_pattern
+from data.intake.treatments import MASK, background_word, label_pattern, masked, treatment_pattern
 
 Tables = dict[str, Cells]
 
@@ -31,10 +32,17 @@ _NAMES_TREATMENT = Check(
 _DRUG_ASSAY = re.compile(
     r"\bP[KD]\b|PHARMACO(?:KINETIC|DYNAMIC)|IMMUNOGENICITY|ANTI[- ]?DRUG|\b(?:ADA|NAB)(?![A-Z])|NEUTRALI[SZ]ING|"
     r"DRUG (?:CONC|LEVEL)|RECEPTOR OCCUPANCY|^(?:PK|DRUG)?CONC$|^(?:[CT]MAX|AUC)|"
-    r"RANDOMI[SZ]ATION|TREATMENT (?:ARM|GROUP)"
+    r"(?:PLASMA|SERUM) CONC|^CONCENTRATION|METABOLITE|TROUGH|BIOANALY|"
+    r"RANDOMI[SZ]ATION|TREATMENT (?:ARM|GROUP)|^DOSE\b"
 )
 _SHORTEST_ID = 3  # characters; a shorter one cannot be told from any other number in a file's name
 _NO_FREE_TEXT = ("STUDYID", "DOMAIN", "SUBJID", "SITEID", "COHORT", "EXCAT", "DTC", "TESTCD", "TEST")
+# Unlike a clinical term, these lose nothing with a dose or the word "active".
+_LABELS = ("EPOCH", "VISIT", "TPT", "TPTREF", "DSTERM", "DSDECOD")
+_RANDOMISED = re.compile(
+    r"(?i)^((?:subject |participant |patient )?(?:randomi[sz]ed|allocated|assigned))\b.+"
+)
+_STUDY_DRUG = re.compile(r"(?i)^(?:study|blinded|investigational) (?:drug|treatment|product|medication)$")
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,12 +65,13 @@ def split(study: Study, tables: Mapping[str, Cells]) -> Sides:
     sides, treatments = Sides(), treatment_pattern(study, tables)
     for domain, table in tables.items():
         columns = open_columns(study, domain, table.columns)
-        if not columns or not is_of_known_class(domain, columns):
+        if not columns:
             sides.restricted[domain] = _numbered(domain, table)
             continue
         mentions = {name: table[name].where(treatments.search) for name in filter(_is_free_text, columns)}
         naming = {name: rows for name, rows in mentions.items() if rows.any()}
         view = _masked(domain, table.only(*columns), naming, treatments)
+        is_reworded = any(view[name] is not table[name] for name in columns)
         sides.oddities.extend(
             Oddity(_NAMES_TREATMENT, domain, name, table.index[rows]) for name, rows in naming.items()
         )
@@ -72,7 +81,7 @@ def split(study: Study, tables: Mapping[str, Cells]) -> Sides:
         else:
             withheld = _are_unblinding(study, domain, table, treatments)
         sides.open[domain] = _numbered(domain, view.take(~withheld), anew=bool(withheld.any()))
-        if domain == "ex" or len(columns) < len(table.columns) or withheld.any() or naming:
+        if domain == "ex" or len(columns) < len(table.columns) or withheld.any() or is_reworded:
             sides.restricted[domain] = _numbered(domain, table)
             sides.identities[domain] = view.take(np.argsort(withheld, kind="stable"))
     return sides
@@ -97,8 +106,17 @@ def _is_free_text(column: str) -> bool:
 
 def _masked(domain: str, table: Cells, naming: dict[str, np.ndarray], treatments: re.Pattern[str]) -> Cells:
     """Where the study treatment is recorded as a medication, its dose goes with its name."""
-    columns = {name: table[name].mapped(lambda text: masked(text, treatments)) for name in naming}
-    if (rows := naming.get(f"{domain.upper()}TRT")) is not None:
+    labels, topic = label_pattern(treatments), f"{domain.upper()}TRT"
+    patterns = {name: labels if name.endswith(_LABELS) else treatments for name in naming} | {"EXADJ": labels}
+    columns = {
+        name: table[name].mapped(partial(masked, pattern=pattern))
+        for name, pattern in patterns.items()
+        if name in table
+    }
+    for name in ("DSTERM", "DSDECOD"):
+        if table[name].where(_RANDOMISED.match).any():
+            columns[name] = columns.get(name, table[name]).mapped(partial(_RANDOMISED.sub, r"\1"))
+    if (rows := table[topic].where(_STUDY_DRUG.match) | naming.get(topic, False)).any():
         amounts = (name for name in table.columns if name[2:].startswith(("DOS", "CLAS")))
         columns |= {name: columns.get(name, table[name]).overwritten(rows, "") for name in amounts}
     return table.assign(columns)

@@ -29,7 +29,12 @@ def leaky_tables(on_placebo):
         [
             lb[:1].assign(USUBJID=one, LBTESTCD=code, LBTEST=name, LBDTC="2026-05-01")
             for one in active
-            for code, name in (("TNF", ""), ("Z12", "Anti-Zorvab-12 antibody"), ("PKCONC", ""))
+            for code, name in (
+                ("TNF", ""),
+                ("Z12", "Anti-Zorvab-12 antibody"),
+                ("PKCONC", ""),
+                ("M1", "Metabolite"),
+            )
         ]
     )
     lb = pd.concat([assays, lb]).fillna("")
@@ -81,10 +86,33 @@ def test_findings_that_depend_on_the_allocation_are_restricted(transfer):
     )
 
 
-def test_an_unknown_findings_domain_is_open_in_its_standard_columns(tmp_path):
+def test_a_custom_domain_is_restricted_unless_the_study_opens_it(tmp_path):
     xp = text_table("USUBJID | XPTESTCD | XPORRES | XPDTC | XPNOTE\n002 | PUPIL | 4 | 2026-03-06 | text")
-    shown = read(tmp_path, clean_tables() | {"xp": xp}, blinded=True).open["xp"]
+    assert "xp" not in read(tmp_path, clean_tables() | {"xp": xp}, blinded=True).open
+    shown = read(tmp_path, blinded=True, blind={"open_columns": ["XP"]}).open["xp"]
     assert list(shown) == ["USUBJID", "XPTESTCD", "XPORRES", "XPDTC", "XPSEQ", "KEY"]
+
+
+@pytest.mark.parametrize(
+    ("column", "if_active", "if_placebo", "shown"),
+    [
+        ("DSTERM", "Randomised to arm A", "Randomised to arm B", "Randomised"),
+        ("DSTERM", "Completed on active", "Completed on placebo", "Completed on [treatment]"),
+        ("EPOCH", "ZORVAB-12 TREATMENT", "PLACEBO", "[treatment]"),
+        ("VISIT", "Day 1 (10 mg)", "Day 1 (placebo)", "Day 1 ([treatment])"),
+        ("EXADJ", "Reduced to 5 mg", "Reduced to 0 mg", "Reduced to [treatment]"),
+        ("CMDOSE", "10", "0", None),
+    ],
+)
+def test_a_label_reads_the_same_in_both_arms(tmp_path, column, if_active, if_placebo, shown):
+    tables = clean_tables()
+    people = tables["dm"][["USUBJID"]]
+    tables |= {"ds": people.assign(DSTERM="COMPLETED"), "cm": people.assign(CMTRT="Study drug")}
+    domain = {"EX": "ex", "CM": "cm"}.get(column[:2], "ds")
+    tables[domain][column] = [if_placebo, *[if_active] * 3]
+    transfer = read(tmp_path, tables, blinded=True)
+    assert set(transfer.open[domain][column].dropna()) == {shown} - {None}
+    assert transfer.restricted[domain][column].nunique() == 2
 
 
 def test_an_open_label_study_withholds_nothing(tmp_path):
