@@ -3,6 +3,9 @@
 from dataclasses import dataclass
 from enum import IntEnum
 
+# Names the import's check for events and abnormal results that a date in the future keeps out of the cut.
+MISDATED = "misdated"
+
 
 class Severity(IntEnum):
     NOTE = 1

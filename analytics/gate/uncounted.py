@@ -1,4 +1,4 @@
-"""Records that no rule reads because their participant does not count as dosed, though they may have been."""
+"""Records that no rule reads: they are dated in the future, or their participant does not count as dosed."""
 
 from collections.abc import Iterator
 
@@ -8,7 +8,7 @@ from analytics.derive.adverse_events import COLLECTED, gravity
 from analytics.derive.answers import is_yes
 from analytics.derive.causality import read_causality
 from analytics.derive.participants import dosed, participants
-from analytics.findings import Finding, Severity
+from analytics.findings import MISDATED, Finding, Severity
 from analytics.gate.cases import fingerprint_of
 from analytics.rules.records import identity
 from analytics.study_data import StudyData, derived
@@ -36,6 +36,13 @@ def uncounted(data: StudyData) -> tuple[Finding, ...]:
         ),
         *_findings(
             unknown, "is not in the demographics", "They have a DLT, or a serious, severe or ungraded event."
+        ),
+        *(
+            Finding(
+                f"{found.key}|{fingerprint_of([found.reason])}", found.severity, found.title, found.reason
+            )
+            for found in data.checks
+            if found.key.startswith(f"data|{MISDATED}|")
         ),
     )
 

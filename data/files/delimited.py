@@ -29,6 +29,7 @@ from data.files.text import decode
 _SAMPLE_BYTES = 500_000
 _TEXT = pa.dictionary(pa.int32(), pa.string())
 _MOST_UNEVEN_ROWS = 100_000
+_SPACED_QUOTATION = rb'(?m)(?:^|(?<=%b)) *+("[^"]*+(?:""[^"]*+)*+")'
 
 
 def read_delimited(source: Source) -> list[Sheet]:
@@ -44,11 +45,13 @@ def read_delimited(source: Source) -> list[Sheet]:
     if re.match(r"(?i)\s*<(?:!doctype|html|\?xml)", sample):
         raise Refusal(f"{source.name} is a web page or XML, not delimited text. Export it again as CSV.")
     delimiter = max(",;\t|", key=lambda mark: _header_width(_first_rows(source.name, sample, mark)))
+    if f'{delimiter} "' in sample:  # Arrow sees a quotation mark only at the very start of a cell
+        content = re.sub(_SPACED_QUOTATION % re.escape(delimiter.encode()), rb"\1", content)
     rows = _first_rows(source.name, sample, delimiter)
     position = header_position(rows)
     headers = rows[position] if rows else []
     is_prose = source.file_name.suffix == ".txt" and len({len(row) for row in rows[position:] if row}) > 1
-    if len(headers) < 2 or (is_prose and not known_names(headers)):
+    if (is_prose or len(headers) < 2) and not known_names(headers):
         return [Sheet(source.name, (source.file_name.stem,), Cells.empty(), "text")]
     line_ends = int(np.count_nonzero(np.frombuffer(content, "uint8") == ord("\n")))
     limits.check_shape(source.name, line_ends - HEADER_SEARCH_ROWS, len(headers))
@@ -56,6 +59,11 @@ def read_delimited(source: Source) -> list[Sheet]:
     lines = sum("".join(row).count("\n") + 1 for row in rows[: position + 1])
     body = memoryview(content)[len(b"".join(islice(io.BytesIO(content), lines))) :]
     table, numbers = _parse(source.name, body, delimiter, len(headers), position + 1)
+    if len(table) and table[-1][-1].as_py().endswith("\n") and not content.rstrip().endswith(b'"'):
+        raise Refusal(
+            f"{source.name}, row {numbers[-1]}: a quotation mark is never closed. The file may be truncated: "
+            "correct the row, or export the file again."
+        )
     cells = text_cells(source.name, headers, list(map(arrow_column, table.columns)), numbers)
     _check_quotes(source.name, cells, delimiter)
     origin: Origin = "semicolons" if delimiter == ";" else "text"

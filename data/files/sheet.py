@@ -80,16 +80,20 @@ def text_cells(name: str, headers: Sequence[str], columns: Sequence[Column], row
         if label not in table and (header.strip() or column.given):
             table[label] = column
     cells = Cells(table, rows)
-    if all("" in column.values for column in table.values()):
-        cells = cells.take(
-            reduce(or_, (column.where() for column in table.values()), np.zeros(len(rows), bool))
-        )
+    if not any(all(map(_says_something, column.values)) for column in table.values()):
+        filled = (column.where(_says_something) for column in table.values())
+        cells = cells.take(reduce(or_, filled, np.zeros(len(rows), bool)))
     return cells.take(_are_records(cells)) if len(cells) else cells
+
+
+def _says_something(text: str) -> bool:
+    """Unlike the dashes that underline a header, or SAS's point for a missing number."""
+    return bool(text.strip("-–=_."))
 
 
 def _are_units(row: Sequence[str]) -> bool:
     """A record names its participant, so it never consists of units alone."""
-    filled = [cell for cell in row if cell]
+    filled = [*filter(_says_something, row)]
     known = [cell for cell in filled if is_unit(cell) or _BRACKETED.fullmatch(cell)]
     return bool(known) and not row[0] and all(cell in known or _UNIT_LIKE.fullmatch(cell) for cell in filled)
 
@@ -97,12 +101,14 @@ def _are_units(row: Sequence[str]) -> bool:
 def _with_unit(header: str, unit: str) -> str:
     """`ALT` over `U/L` is `ALT (U/L)`. SDTM names stay as they are."""
     is_named_so = re.fullmatch(r"AGE|(?:AE|CM|DM|DS|EG|EX|LB|MH|VS)[A-Z]{3,6}", header.strip().upper())
-    return f"{header} ({unit.strip('()[]')})" if unit and not is_named_so else header
+    return f"{header} ({unit.strip('()[]')})" if _says_something(unit) and not is_named_so else header
 
 
 def _trimmed(text: str) -> str:
     """Letters that look the same are made the same: a Mac's accents, and the digits of a Japanese keyboard."""
     text = text.strip(_BLANKS)
+    if text.startswith('="') and text.endswith('"'):  # how an export keeps Excel from dropping zeros
+        text = text[2:-1]
     return text if text.isascii() else unicodedata.normalize("NFC", text).translate(_FULL_WIDTH)
 
 
@@ -110,15 +116,22 @@ def _are_records(cells: Cells) -> np.ndarray:
     # Files that were pasted together repeat their header.
     repeats = [_repeats_name(cells[name], name) for name in list(cells.columns)[:2]]
     is_record = ~(repeats[0] & repeats[-1])
-    first = cells.row(0)
-    if any(map(_LABEL.fullmatch, first)) and not any(map(_VALUE.fullmatch, first)):
-        is_record[0] = False
+    is_record[0] &= not _starts_with_labels(cells)
     for position in reversed(range(len(cells))):
         row = cells.row(position)
         if not FOOTER.match(row[0]) or (any(row[2:]) and row[0].lower() != "total"):
             break
         is_record[position] = False
     return is_record
+
+
+def _starts_with_labels(cells: Cells) -> bool:
+    """The first row is all words, and calls its participant `Subject` or, unlike every other row, by no number."""
+    first = cells.row(0)
+    if any(map(_VALUE.fullmatch, first)):
+        return False
+    has_number = cells["USUBJID"].otherwise(cells["SUBJID"]).where(_VALUE.fullmatch)
+    return any(map(_LABEL.fullmatch, first)) or (all(first) and len(cells) > 1 and all(has_number[1:]))
 
 
 def _repeats_name(column: Column, name: str) -> np.ndarray:

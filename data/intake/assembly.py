@@ -6,7 +6,7 @@ import numpy as np
 
 from analytics.study.definition import Study
 from data.files.cells import Cells
-from data.intake.cleaning import clean, with_standard_terms
+from data.intake.cleaning import clean, only_events, with_standard_terms
 from data.intake.codes import with_test_codes
 from data.intake.cohorts import with_cohorts
 from data.intake.domains import COHORT_SHEET, SUPPLEMENT, domain_name
@@ -28,6 +28,8 @@ def assemble(parts: Sequence[Part], study: Study, problems: Problems) -> dict[st
     for domain in sorted({part.domain for part in records}):
         table = Cells.stacked([clean(part, study, problems) for part in records if part.domain == domain])
         tables[domain] = with_standard_terms(with_test_codes(domain, table))
+    if "ae" in tables:
+        tables["ae"] = only_events(tables["ae"])
     absent = [domain for domain in ("dm", "ex") if domain not in tables]
     if not absent:
         sheets = [part.cells for part in parts if part.domain == COHORT_SHEET]

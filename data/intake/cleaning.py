@@ -1,5 +1,6 @@
 """A part's missing values, dates, numbers and terms, each in one spelling."""
 
+import re
 from dataclasses import replace
 
 from analytics.study.definition import Study
@@ -8,11 +9,13 @@ from data.intake.date_columns import with_iso_dates
 from data.intake.number_columns import with_numbers
 from data.intake.part import Part
 from data.intake.problems import Problems
-from data.intake.terms import has_spellings, spellings
+from data.intake.terms import has_spellings, is_flag, spellings
 
 _MISSING = (".", "NA", "NaN", "nan", "NULL", "null", "#N/A", "<NA>", "\\N")
 # NA is sodium, and may be someone's initials.
 _NEVER_MISSING = ("TESTCD", "TEST", "SUBJID")
+_NO_EVENT = re.compile(r"(?i)(?:none|nil|no (?:aes?|(?:adverse )?events?))(?: reported)?\.?")
+_OF_AN_EVENT = ("AEDECOD", "AESTDTC", "AEENDTC", "AETOXGR", "AESEV", "AEOUT")
 
 
 def clean(part: Part, study: Study, problems: Problems) -> Cells:
@@ -27,3 +30,12 @@ def clean(part: Part, study: Study, problems: Problems) -> Cells:
 def with_standard_terms(table: Cells) -> Cells:
     names = filter(has_spellings, table.columns)
     return table.assign({name: table[name].replaced(spellings(name, table[name].given)) for name in names})
+
+
+def only_events(ae: Cells) -> Cells:
+    """An EDC export has a row for each participant who, when asked, had no event. It says nothing more."""
+    is_denial = ae["AETERM"].where(_NO_EVENT.fullmatch) | (ae["AEYN"].among(["N"]) & ~ae["AETERM"].where())
+    for name in ae.columns:
+        if name in _OF_AN_EVENT or is_flag(name):
+            is_denial &= ae[name].among(["", "N"])
+    return ae.take(~is_denial)

@@ -67,9 +67,8 @@ def _dates(
 ) -> Column:
     possible = _formats(part, name, column.given)
     if len(possible) > 1:
-        doubt = (
-            "which day they count from" if _is_numbered(possible[0]) else "whether day or month comes first"
-        )
+        first = listed((form.partition("-")[0] for form in possible), "or")
+        doubt = "which day they count from" if _is_numbered(possible[0]) else f"whether {first} comes first"
         choices = listed((f'"{form}"' for form in possible), "or")
         problems.refuse(
             part.cells.index[column.where(lambda text: text and read_date(text) is None)],

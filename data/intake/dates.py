@@ -74,6 +74,17 @@ def possible_formats(values: Iterable[str], *, of_visits: bool) -> tuple[DateFor
         if max(numbers) >= _EXCEL_1990:
             return ("excel",) if min(numbers) < _LARGEST_DAY_NUMBER else ("sas",)
         return ("sas",) if of_visits else ("excel", "sas")
+    return _possible_orders(texts) + (("year-month-day",) if of_visits and _may_lead_with_year(texts) else ())
+
+
+def _may_lead_with_year(texts: list[str]) -> bool:
+    """As 26-01-08 and 26-01-13 do: read from the other end, they would be one day in different years."""
+    parts = [found.groups() for text in texts if (found := _NUMERIC.match(text.lower()))]
+    is_narrower = len({first for first, _, _ in parts}) < len({last for _, _, last in parts})
+    return is_narrower and all(read_date(text, "year-month-day") for text in texts)
+
+
+def _possible_orders(texts: list[str]) -> tuple[DateFormat, ...]:
     orders: list[DateFormat] = ["day-month-year", "month-day-year"]
     readings = {form: [read_date(text, form) for text in texts] for form in orders}
     fitting = [form for form in orders if any(readings[form])]

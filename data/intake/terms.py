@@ -5,56 +5,15 @@ from collections.abc import Iterable
 
 from data.files.cells import folded
 
-_FLAGS = frozenset(
-    [
-        "SER",
-        "SCAN",
-        "SCONG",
-        "SDISAB",
-        "SDTH",
-        "SHOSP",
-        "SLIFE",
-        "SOD",
-        "SMIE",
-        "CONTRT",
-        "DLT",
-        "TRTEM",
-        "OCCUR",
-        "PRESP",
-        "BLFL",
-        "LOBXFL",
-        "DRVFL",
-        "FAST",
-        "CLSIG",
-        "ONGO",
-        "SI",
-        "AESI",
-        "DIS",
-        "ACPTFL",
-    ]
-)
-_CODED = frozenset(
-    [
-        "SEV",
-        "REL",
-        "OUT",
-        "ACN",
-        "POS",
-        "SPEC",
-        "NRIND",
-        "STAT",
-        "ROUTE",
-        "DOSFRQ",
-        "ENRF",
-        "ENRTPT",
-        "TESTCD",
-    ]
-)
+_CRITERIA = frozenset(["SCAN", "SCONG", "SDISAB", "SDTH", "SHOSP", "SLIFE", "SOD", "SMIE"])
+_OF_EVENTS = frozenset(["YN", "SER", "CONTRT", "DLT", "TRTEM", "OCCUR", "PRESP", "ONGO", "SI", "AESI", "DIS"])
+_FLAGS = _CRITERIA | _OF_EVENTS | {"BLFL", "LOBXFL", "DRVFL", "FAST", "CLSIG", "ACPTFL"}
+_ANSWERED = frozenset(["SEV", "REL", "OUT", "ACN"])
+_CODED = _ANSWERED | {"POS", "SPEC", "NRIND", "STAT", "ROUTE", "DOSFRQ", "ENRF", "ENRTPT", "TESTCD"}
 _CODED_COLUMNS = frozenset(
     ["DOMAIN", "RDOMAIN", "SEX", "RACE", "ETHNIC", "AGEU", "EPOCH", "DSDECOD", "DSCAT", "DSSCAT"]
 )
 _FREELY_SPELT = frozenset(["TERM", "DECOD", "BODSYS", "SOC", "TRT", "TEST", "TPT", "CAT"])
-_ANSWERED = ("SEV", "REL", "OUT", "ACN")
 _FULL_STOP = re.compile(r"(?<=[A-Z]{2})\.$")
 _ANSWERS = {
     **dict.fromkeys(("Y", "YES", "TRUE", "T", "1", "1.0", "SERIOUS", "DLT"), "Y"),

@@ -20,7 +20,7 @@ from data.intake.checks.records import (
     unclear_answers,
     unknown_participants,
 )
-from data.intake.checks.timing import after_death, order_of_dates
+from data.intake.checks.timing import after_death, long_before, order_of_dates
 from data.intake.domains import domain_name
 from data.intake.problems import Oddity, Problems
 
@@ -31,6 +31,7 @@ _CHECKS = (
     unclear_answers,
     events_without_terms,
     order_of_dates,
+    long_before,
     after_death,
 )
 _MOST_RECORDS = 500

@@ -102,10 +102,7 @@ _LONGEST_IN_SECONDS = 10
 def measurements(study: Study, tables: Mapping[str, Cells]) -> Iterator[Oddity]:
     for domain in _PLAUSIBLE.keys() & tables.keys():
         table, prefix = tables[domain], domain.upper()
-        values, low, high = (
-            _first_number(table, prefix + standardised, prefix + collected)
-            for standardised, collected in (("STRESN", "ORRES"), ("STNRLO", "ORNRLO"), ("STNRHI", "ORNRHI"))
-        )
+        values, low, high = with_ranges(prefix, table)
         is_worded = table[f"{prefix}ORNRHI"].where(lambda text: any(map(str.isdigit, text)))
         has_range = ~np.isnan(high) | (~np.isnan(low) & ~is_worded)
         yield from _by_test(study, domain, table, values, has_range)
@@ -114,6 +111,14 @@ def measurements(study: Study, tables: Mapping[str, Cells]) -> Iterator[Oddity]:
         yield Oddity(_NO_DATE, domain, f"{prefix}DTC", table.index[is_undated])
         if domain == "eg":
             yield _rr_against_rate(table, values)
+
+
+def with_ranges(prefix: str, table: Cells) -> list[np.ndarray]:
+    """Each row's result, lower limit and upper limit."""
+    names = (("STRESN", "ORRES"), ("STNRLO", "ORNRLO"), ("STNRHI", "ORNRHI"))
+    return [
+        _first_number(table, prefix + standardised, prefix + collected) for standardised, collected in names
+    ]
 
 
 def _first_number(table: Cells, standardised: str, collected: str) -> np.ndarray:

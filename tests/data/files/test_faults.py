@@ -49,6 +49,7 @@ FAULTS = [
     ("ae.csv", CSV[:-16], "row 4 has 2 cells where the header has 3. The file may be truncated"),
     ("ae.csv", CSV.replace(b"Rash", b"Rash, mild"), "row 2 has 4 cells"),
     ("ae.csv", CSV.replace(b"2026-03-05", b'"2026-03-05'), "quotation mark"),
+    ("ae.csv", CSV.replace(b"2026-03-07\n", b'"2026-03'), "row 4: a quotation mark is never closed"),
     ("ae.csv", CSV.replace(b"AESTDTC", b"aeterm"), "two columns named AETERM"),
     ("ae.csv", CSV.replace(b"Cough", b"x" * 20_001), "row 3: a cell is longer than the limit"),
     ("ae.csv", b"a," * 1001 + b"\n", "more than 1,000 columns"),
@@ -93,6 +94,11 @@ def test_an_archive_may_not_unpack_past_the_limit(tmp_path, monkeypatch, name, p
 def test_a_file_may_mix_utf_8_and_windows_1252(tmp_path):
     (tmp_path / "ae.csv").write_bytes(CSV.replace(b"Rash", "Ödem".encode()).replace(b"Cough", b"\xdcbelkeit"))
     assert read_files([tmp_path]).sheets[0].cells["AETERM"].texts() == ["Ödem", "Übelkeit", "Fever"]
+
+
+def test_a_table_may_have_one_column(tmp_path):
+    (tmp_path / "dm.csv").write_text("USUBJID\n001\n002")
+    assert read_files([tmp_path]).sheets[0].cells["USUBJID"].texts() == ["001", "002"]
 
 
 def test_files_past_the_size_limit_are_not_opened(tmp_path):

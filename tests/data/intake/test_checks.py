@@ -4,7 +4,10 @@ from datetime import datetime
 
 import pytest
 
-from tests.builders import text_table
+from analytics.gate.notices import notices
+from analytics.gate.record import CommitteeRecord
+from analytics.study_data import StudyData
+from tests.builders import make_study, text_table
 from tests.transfers import changed, clean_tables, read, refusal
 
 
@@ -30,7 +33,11 @@ FINDINGS = [
     ("two-results|lb", changed("lb", 8, LBSEQ="5", LBORRES="4.1"), "rows 9 and 10"),
     ("ends-before-start|ae", changed("ae", 1, AEENDTC="2026-03-13"), "002 (ae.csv, row 3"),
     ("after-death|lb", changed("dm", 2, DTHDTC="2026-03-17"), "4 records of 003"),
-    ("in-future|ae", changed("ae", 1, AESTDTC="2062-03-14"), "002 (ae.csv, row 3"),
+    ("misdated|ae", changed("ae", 1, AESTDTC="2062-03-14"), "002 (ae.csv, row 3"),
+    ("misdated|lb", changed("lb", 1, LBDTC="2062-03-14"), "002 (lb.csv, row 3"),
+    ("in-future|lb", changed("lb", 0, LBDTC="2062-03-04"), "002 (lb.csv, row 2"),
+    ("in-future|ae", changed("ae", 0, AEENDTC="2062-03-06"), "column AEENDTC"),
+    ("long-before|ae", changed("ae", 1, AESTDTC="2025-03-14"), "002 (ae.csv, row 3"),
     ("undated-dose|ex", changed("ex", 3, EXSTDTC=""), "004"),
     ("unread-date|ae", changed("ae", 1, AEENDTC="soon"), "column AEENDTC"),
     ("unread-number|dm", changed("dm", 0, AGE="thirty"), "column AGE"),
@@ -50,6 +57,7 @@ FINDINGS = [
     ("unclear-answer|ae", changed("ae", 0, AEDLT="maybe"), "column AEDLT"),
     ("rr-against-heart-rate|eg", changed("eg", 2, EGORRES="67"), "row 3"),
     ("other-dose|ex", changed("ex", 1, EXDOSE="100"), "planned at 10 mg, and these records say 100 mg"),
+    ("other-dose|ex", changed("ex", 1, EXDOSE="10", EXDOSU="mcg"), "these records say 0.01 mg"),
     ("orphan-qualifier|dm", with_qualifier(IDVARVAL="7"), "AEDLT"),
     ("conflicting-qualifier|ae", with_qualifier(QNAM="AESER", QVAL="N"), "column AESER"),
 ]
@@ -67,6 +75,23 @@ def test_odd_content_is_a_finding(tmp_path, key, tables, words):
 def test_a_dlt_flag_that_matches_no_event_stays_with_its_participant(tmp_path):
     dm = read(tmp_path, with_qualifier(IDVARVAL="7")).open["dm"]
     assert list(dm.USUBJID[dm.AEDLT == "Y"]) == ["002"]
+
+
+def test_a_row_that_denies_an_event_but_describes_one_counts(tmp_path):
+    tables = changed("ae", 2, AETERM="None", AEYN="N", AESTDTC="", AEOUT="")
+    assert list(read(tmp_path, tables).open["ae"].AETOXGR) == ["1", "3", "2"]
+
+
+def test_a_number_that_two_participants_could_have_goes_to_neither(tmp_path):
+    tables = changed("ae", 0, changed("dm", 4, USUBJID="01"), USUBJID="1")
+    assert [found.key for found in read(tmp_path, tables).findings] == ["data|not-in-dm|ae"]
+
+
+def test_an_event_dated_in_the_future_holds_the_cohort(tmp_path):
+    transfer = read(tmp_path, changed("ae", 1, AESTDTC="2062-03-14"))
+    data = StudyData(make_study(), transfer.cutoff, transfer.open, False, transfer.findings)
+    held = [notice.finding.title for notice in notices(data, CommitteeRecord(), "1") if notice.holds]
+    assert held == ["Safety records dated in the future: adverse events (AE)"]
 
 
 def test_all_errors_are_told_at_once_with_file_row_and_remedy(tmp_path):
@@ -94,6 +119,7 @@ def test_all_errors_are_told_at_once_with_file_row_and_remedy(tmp_path):
     [
         (clean_tables(ex=""), "No file holds dosing (EX)"),
         (clean_tables(ae="Patient | Event\n001 | Rash"), "ae.csv has no column USUBJID"),
+        (changed("ae", 1, changed("ae", 0, AEENDTC="26-03-06"), AEENDTC="26-04-20"), "whether day or year"),
         (changed("dm", 0, COHORT=""), "001 was dosed without a cohort"),
         (changed("dm", 4, COHORT="1"), "004 was put in more than one cohort"),
         (with_qualifier(USUBJID="020"), "suppae.csv, row 2: this DLT flag matches no event"),

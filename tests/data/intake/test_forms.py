@@ -110,9 +110,25 @@ def each(change):
     return {name: change(table) for name, table in clean_tables().items()}
 
 
-def labelled(table):
-    labels = {name: "Unique Subject Identifier" if name == "USUBJID" else name.title() for name in table}
-    return pd.concat([pd.DataFrame([labels]), table])
+def labelled(participant, label=str.title):
+    def under_labels(table):
+        labels = {name: participant if name == "USUBJID" else label(name) for name in table}
+        return pd.concat([pd.DataFrame([labels]), table])
+
+    return each(under_labels)
+
+
+def with_identifiers(rewrite):
+    tables = clean_tables()
+    for name in tables.keys() - {"dm"}:
+        tables[name]["USUBJID"] = tables[name].USUBJID.map(rewrite)
+    return tables
+
+
+def with_denials():
+    tables = clean_tables()
+    denials = pd.DataFrame([{"USUBJID": "004", "AEYN": "No"}, {"USUBJID": "004", "AETERM": "None reported"}])
+    return tables | {"ae": pd.concat([tables["ae"], denials])}
 
 
 def with_units_row():
@@ -162,7 +178,12 @@ SPELLINGS = {
         NUMBERS, lambda text: text.replace(".", ",").replace("1250", "1.250")
     ),
     "thousands separators": lambda: rewritten("LBORRES$", lambda text: text.replace("1250", "1,250")),
-    "a row of labels": lambda: each(labelled),
+    "a row of labels": lambda: labelled("Unique Subject Identifier"),
+    "labels in the site's own words": lambda: labelled("Pat. Nr."),
+    "an underlined header": lambda: labelled("---", lambda name: "-" * len(name)),
+    "identifiers that lost their zeros": lambda: with_identifiers(lambda name: name.lstrip("0")),
+    "identifiers guarded against Excel": lambda: with_identifiers('="{}"'.format),
+    "rows that say there was no event": with_denials,
     "a row of units": with_units_row,
     "ranges in one cell": ranges_in_one_cell,
     "flags beside results": lambda: rewritten(
@@ -258,6 +279,8 @@ FILES = {
     "old Mac line ends": delimited(lineterminator="\r"),
     "a title and a footer": edited(lambda text: f"Study TEST-1, week 12\n\n{text}\nTotal: 4 rows\n"),
     "empty rows and columns": edited(lambda text: re.sub(r"(?m)^(.+)\n", r",\1,,\n\n,,,\n", text)),
+    "spaces before quotation marks": edited(lambda text: text.replace(',"', ', "').replace(",N,", ', "N",')),
+    "a title of two lines": edited('"Study TEST-1\nweek 12"\n{}'.format),
     "Excel's separator line": edited("sep=,\n{}".format),
     "XPT 5": typed(lambda table, path: pyreadstat.write_xport(table, f"{path}.xpt", file_format_version=5)),
     "XPT 8": typed(lambda table, path: pyreadstat.write_xport(table, f"{path}.xpt", file_format_version=8)),
