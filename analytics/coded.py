@@ -4,6 +4,7 @@ A study has millions of cells but only thousands of distinct values. Plain Pytho
 several times faster than whole-column string operations.
 """
 
+import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import compress
@@ -97,6 +98,23 @@ class Column:
     def among(self, texts: Collection[str]) -> np.ndarray:
         return self.where(set(texts).__contains__)
 
+    def mentions(self, pattern: str) -> np.ndarray:
+        """For each row, whether the regular expression is found in its value, in any letter case."""
+        return self.where(re.compile(pattern, re.IGNORECASE).search)
+
+    def rows_in(self, other: "Column", *, last: bool = False) -> np.ndarray:
+        """For each row, the position of the other column's first or last row with its value; else -1."""
+        rows, step = np.empty(len(other.values), dtype="int64"), 1 if last else -1
+        rows[other.codes[::step]] = np.arange(len(other))[::step]
+        positions = dict(zip(other.values, rows.tolist(), strict=True))
+        return self.each(lambda text: positions.get(text, -1), "int64")
+
+    def pairs_with(self, other: "Column") -> np.ndarray:
+        """Two arrays of positions: each row here, beside each row of the other column that has its value."""
+        rows = {text: own.tolist() for (text,), own in rows_by(other.among(self.values), other)}
+        pairs = [(row, match) for row, text in enumerate(self.texts()) for match in rows.get(text, ())]
+        return np.array(pairs, dtype="int64").reshape(-1, 2).T
+
     def equals(self, other: "Column | str") -> np.ndarray:
         if isinstance(other, str):
             return self.codes == (self.values.index(other) if other in self.values else -1)
@@ -138,7 +156,7 @@ class Column:
         if len(self.values) == 1 and len(self.codes):
             return self
         is_used = np.zeros(len(self.values), dtype=bool)
-        is_used[self.codes] = True
+        is_used[self.codes.astype("intp")] = True  # twice as fast as with the codes as they are
         if is_used.all():
             return self
         values = list(compress(self.values, is_used.tolist()))

@@ -57,6 +57,11 @@ def spelled_out(column: pa.ChunkedArray) -> Any:
     return pd.arrays.ArrowStringArray(column.cast(pa.large_string()), dtype=TEXT)
 
 
+def as_working(column: pa.ChunkedArray) -> Any:
+    """The column as `analytics.records` holds it."""
+    return Column.of_dictionary(column) if pa.types.is_dictionary(column.type) else spelled_out(column)
+
+
 def _encoded(frame: pd.DataFrame) -> pa.Table:
     def encode(name: str, series: pd.Series) -> pa.Array:
         if pd.api.types.is_numeric_dtype(series):

@@ -1,9 +1,12 @@
 """Units of time, and ISO 8601 dates that may be partial, read as the period they could mean."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
 from analytics.coded import Column
+from analytics.records import Records
 
 MINUTE, HOUR, DAY = pd.Timedelta(minutes=1), pd.Timedelta(hours=1), pd.Timedelta(days=1)
 DAYS_PER_YEAR = 365.25
@@ -12,7 +15,7 @@ DAYS_PER_MONTH = DAYS_PER_YEAR / 12
 WHOLE_DATE = len("yyyy-mm-dd")
 
 _LAST_INSTANT, _UNKNOWN = np.timedelta64(1, "s"), np.datetime64("NaT", "us")
-_TO_END_OF_DAY = pd.Timedelta(days=1, seconds=-1)
+_DAY = np.timedelta64(1, "D")
 _UNIT_OF_LENGTH = {len("yyyy"): "Y", len("yyyy-mm"): "M", WHOLE_DATE: "D", len("yyyy-mm-ddThh"): "h"}
 _WITH_MINUTE = len("yyyy-mm-ddThh:mm")
 
@@ -24,10 +27,11 @@ def periods(dates: pd.Series) -> pd.DataFrame:
     DATE              midnight of the day; NaT unless the day is known
     MOMENT            date and time; NaT unless hour and minute are known
     """
-    return pd.DataFrame(period_columns(Column.of_series(dates)), dates.index, copy=False)
+    return pd.DataFrame(periods_of(Column.of_series(dates)).columns, dates.index, copy=False)
 
 
-def period_columns(dates: Column) -> dict[str, np.ndarray]:
+def periods_of(dates: Column) -> Records:
+    """`periods`, for records that are being derived."""
     length = np.array([len(text) for text in dates.values], dtype="int64")
     parsed = pd.to_datetime(np.array(dates.values, object), format="ISO8601", errors="coerce", cache=False)
     earliest = parsed.to_numpy("datetime64[us]")
@@ -41,9 +45,33 @@ def period_columns(dates: Column) -> dict[str, np.ndarray]:
         "DATE": np.where(length >= WHOLE_DATE, earliest.astype("datetime64[D]"), _UNKNOWN),
         "MOMENT": np.where(length >= _WITH_MINUTE, earliest, _UNKNOWN),
     }
-    return {name: column.take(dates.codes) for name, column in columns.items()}
+    return Records(columns).take(dates.codes.astype("intp"))
 
 
-def end_of_day(dates: pd.Series) -> pd.Series:
-    """The last second of each date's day."""
-    return dates.dt.normalize() + _TO_END_OF_DAY
+def day_of(times: Any) -> Any:
+    """Midnight before each time of an array, or before one `datetime`."""
+    return np.asarray(times, "datetime64[us]").astype("datetime64[D]").astype("datetime64[us]")
+
+
+def end_of_day(dates: Any) -> Any:
+    """The last second of each day, in an array or a series of midnights."""
+    return dates + (_DAY - _LAST_INSTANT)
+
+
+def days_between(earlier: np.ndarray, later: np.ndarray) -> np.ndarray:
+    """In calendar days; NaN where either is unknown."""
+    return (day_of(later) - day_of(earlier)) / _DAY
+
+
+def earliest_in(rows: np.ndarray, times: np.ndarray, length: int) -> np.ndarray:
+    """A column of this length, with in each row the earliest of the times that name it; NaT if none does."""
+    earliest = np.full(length, _UNKNOWN)
+    np.fmin.at(earliest, rows, times)
+    return earliest
+
+
+def latest_by(names: Column, times: np.ndarray) -> np.ndarray:
+    """For each distinct name, in the order of `values`, the latest of its times; NaT if it has none."""
+    latest = np.full(len(names.values), _UNKNOWN)
+    np.maximum.at(latest.view("int64"), names.codes, times.view("int64"))  # as a number, NaT is the lowest
+    return latest

@@ -11,8 +11,9 @@ import pandas as pd
 import pyarrow as pa
 
 from analytics.coded import Column
-from analytics.coded_tables import CodedTables, spelled_out
+from analytics.coded_tables import CodedTables, as_working, spelled_out
 from analytics.findings import Finding
+from analytics.records import Records
 from analytics.sdtm import KEY, is_numeric
 from analytics.study.definition import Study
 
@@ -51,6 +52,15 @@ class StudyData:
         absent = {name: no_numbers if is_numeric(name) else no_text for name in (KEY, "USUBJID", *columns)}
         return pd.DataFrame(
             {name: spelled_out(source[name]) if name in present else empty for name, empty in absent.items()}
+        )
+
+    def records(self, domain: str, *columns: str) -> Records:
+        """The same as `table`, in the form in which derivations work."""
+        source, names = self.coded(domain), (KEY, "USUBJID", *columns)
+        present = set(source.schema.names)
+        found = Records({name: as_working(source[name]) for name in names if name in present})
+        return found.assign(
+            **{name: np.nan if is_numeric(name) else "" for name in names if name not in present}
         )
 
     def coded(self, domain: str) -> pa.Table:

@@ -1,14 +1,17 @@
 """One row per adverse event record: when it began, how bad it was and whether it emerged on treatment."""
 
+import numpy as np
 import pandas as pd
 
-from analytics.dates import WHOLE_DATE
-from analytics.derive.answers import first_given, is_fatal, is_no, is_yes, toxicity_grade
+from analytics.coded import Column
+from analytics.dates import WHOLE_DATE, days_between
+from analytics.derive.answers import is_fatal, says_no, says_yes, toxicity_grade
 from analytics.derive.causality import read_causality
-from analytics.derive.event_timing import episodes, event_timing
-from analytics.derive.notes import notes
-from analytics.derive.participants import study_day, with_participant
-from analytics.derive.terms import UNCODED, one_spelling
+from analytics.derive.event_timing import episodes, with_timing
+from analytics.derive.notes import extended, sentences
+from analytics.derive.participants import of_participants, study_days
+from analytics.derive.terms import UNCODED, spelled_alike
+from analytics.records import Records, at, filled, known
 from analytics.study.events import AdverseEventSettings
 from analytics.study_data import StudyData, derived
 
@@ -21,7 +24,7 @@ SERIOUSNESS_CRITERIA = {
     "AESMIE": "medical importance",
 }
 _SEVERITIES = {"MILD": 1, "MODERATE": 2, "SEVERE": 3, "LIFE THREATENING": 4, "FATAL": 5, "DEATH": 5}
-COLLECTED = (
+_COLLECTED = (
     *("AESEQ", "AETERM", "AEDECOD", "AEBODSYS", "AESOC", "AECAT", "AESTDTC", "AEENDTC", "AETOXGR", "AESEV"),
     *("AEREL", "AESER", "AEOUT", "AEACN", "AEACNOTH", "AECONTRT", "AEDLT", "AETRTEM", *SERIOUSNESS_CRITERIA),
 )
@@ -47,16 +50,17 @@ def adverse_events(data: StudyData) -> pd.DataFrame:
     MODIFIED         led to a reduced, delayed or interrupted dose
     EPISODE          the same for the records of one unbroken episode
     """
-    settings = data.study.adverse_events
-    ae = with_participant(data, data.table("ae", *COLLECTED), *_OF_PARTICIPANT)
-    ae = pd.concat([ae, _coding(ae), gravity(ae), read_causality(ae.AEREL, settings)], axis="columns")
-    ae = pd.concat([ae, event_timing(data, ae)], axis="columns")
-    ae = ae.sort_values(["USUBJID", "ONSET", "AESEQ"], kind="stable", ignore_index=True)
-    ae["EPISODE"] = episodes(ae)
-    ae["ASTDY"] = study_day(data, ae.ASTDT, ae.TRTSDT)
-    ae["TRTEMFL"], reasons = _emergence(ae, settings)
-    ae["NOTE"] = (reasons + " " + _gaps(ae)).str.strip()
-    return ae.drop(columns=["AFTER_DOSE", "UNTIL", "IMPUTED"])
+    ae = with_timing(data, of_participants(data, reported_events(data), *_OF_PARTICIPANT))
+    ae = ae.sorted_by(ae.USUBJID, ae.ONSET, ae.AESEQ)
+    first = episodes(ae)
+    emergent, reasons = _emergence(ae, first, data.study.adverse_events)
+    ae = ae.assign(
+        EPISODE=ae.KEY.take(first),
+        ASTDY=study_days(data, ae.ASTDT, ae.TRTSDT),
+        TRTEMFL=emergent,
+        NOTE=_with_gaps(ae, reasons),
+    )
+    return ae.without("AFTER_DOSE", "UNTIL", "IMPUTED").frame()
 
 
 @derived
@@ -66,55 +70,51 @@ def emergent_events(data: StudyData) -> pd.DataFrame:
     return events[events.TRTEMFL]
 
 
-def _coding(ae: pd.DataFrame) -> pd.DataFrame:
-    terms = one_spelling(first_given(ae.AEDECOD, ae.AETERM)).replace("", "Unnamed event")
-    organ_class = one_spelling(first_given(ae.AEBODSYS, ae.AESOC)).replace("", UNCODED)
-    return pd.DataFrame({"TERM": terms, "SOC": organ_class})
-
-
-def gravity(ae: pd.DataFrame) -> pd.DataFrame:
-    """The columns of `adverse_events` from ATOXGR to MODIFIED, for records with their `COLLECTED` columns."""
-    severity = ae.AESEV.str.upper().str.replace("-", " ").map(_SEVERITIES).astype("float64")
-    severity = severity.fillna(toxicity_grade(ae.AESEV))
-    named = ae.AETOXGR.str.upper().str.replace("-", " ").map(_SEVERITIES).astype("float64")
-    grade = toxicity_grade(ae.AETOXGR).fillna(named).fillna(severity)
-    fatal = is_fatal(ae)
-    threatens_life = is_yes(ae.AESLIFE) | (severity == 4)
-    criteria = pd.concat([is_yes(ae[column]) for column in SERIOUSNESS_CRITERIA], axis="columns")
-    action = ae.AEACN.str.upper()
-    return pd.DataFrame(
-        {
-            "ATOXGR": grade,
-            "RULEGR": grade.mask(threatens_life & ~(grade > 4), 4).mask(fatal, 5),
-            "SERIOUS": is_yes(ae.AESER),
-            "RULESER": is_yes(ae.AESER) | criteria.any(axis="columns") | fatal | threatens_life,
-            "FATAL": fatal,
-            "DLTFL": is_yes(ae.AEDLT),
-            "WITHDRAWN": action.str.contains("WITHDRAW|DISCONTINU|PERMANENTLY STOP")
-            & ~action.str.contains("TEMPORAR"),
-            "MODIFIED": action.str.contains("REDUC|DECREAS|INTERRUPT|DELAY|HELD|TEMPORAR"),
-        }
+@derived
+def reported_events(data: StudyData) -> Records:
+    """Every AE record, also of unknown participants, with the columns of `adverse_events` that need no date."""
+    ae = data.records("ae", *_COLLECTED)
+    severity = ae.AESEV.numbers(_grade)
+    grade, fatal = filled(ae.AETOXGR.numbers(_grade), severity), is_fatal(ae)
+    serious, threatens_life = ae.AESER.where(says_yes), ae.AESLIFE.where(says_yes) | (severity == 4)
+    has_criterion = np.any([ae[column].where(says_yes) for column in SERIOUSNESS_CRITERIA], axis=0)
+    return ae.assign(
+        TERM=spelled_alike(ae.AEDECOD.otherwise(ae.AETERM)).replaced({"": "Unnamed event"}),
+        SOC=spelled_alike(ae.AEBODSYS.otherwise(ae.AESOC)).replaced({"": UNCODED}),
+        ATOXGR=grade,
+        RULEGR=np.select([fatal, threatens_life], [5, np.fmax(grade, 4)], grade),
+        SERIOUS=serious,
+        RULESER=serious | has_criterion | fatal | threatens_life,
+        FATAL=fatal,
+        DLTFL=ae.AEDLT.where(says_yes),
+        WITHDRAWN=ae.AEACN.mentions("WITHDRAW|DISCONTINU|PERMANENTLY STOP") & ~ae.AEACN.mentions("TEMPORAR"),
+        MODIFIED=ae.AEACN.mentions("REDUC|DECREAS|INTERRUPT|DELAY|HELD|TEMPORAR"),
+        **read_causality(ae.AEREL, data.study.adverse_events),
     )
 
 
-def _emergence(ae: pd.DataFrame, settings: AdverseEventSettings) -> tuple[pd.Series, pd.Series]:
+def _grade(answer: str) -> float:
+    return _SEVERITIES.get(answer.upper().replace("-", " ")) or toxicity_grade(answer)
+
+
+def _emergence(ae: Records, episode: np.ndarray, settings: AdverseEventSettings) -> tuple[np.ndarray, Column]:
     """Whether each event is treatment-emergent, and why where the dates alone do not say."""
-    confirmed = ae.SAFFL & is_yes(ae.AETRTEM)
-    undated = ae.AESTDTC == ""
+    confirmed = ae.SAFFL & ae.AETRTEM.where(says_yes)
+    undated = ae.AESTDTC.equals("")
     unconfirmed = undated & ~confirmed & (settings.undated_onset == "if-confirmed")
-    worsened = confirmed & ~ae.AFTER_DOSE & ~(ae.TRTSDTM.fillna(ae.TRTSDT) > ae.UNTIL)
-    eased = _only_eased(ae) & ~confirmed
-    days_after = (ae.ONSET.dt.normalize() - ae.TRTEDT).dt.days
+    worsened = confirmed & ~ae.AFTER_DOSE & ~(filled(ae.TRTSDTM, ae.TRTSDT) > ae.UNTIL)
+    eased = _only_eased(ae, episode) & ~confirmed
+    days_after = days_between(ae.TRTEDT, ae.ONSET)
     late = days_after > (float("inf") if settings.window_days is None else settings.window_days)
     kept = late & ae.RELATED & settings.late_related
     emergent = (ae.AFTER_DOSE & ~unconfirmed & ~eased & (~late | kept)) | worsened
-    return emergent, notes(
+    return emergent, sentences(
         (
-            emergent & ae.AFTER_DOSE & (ae.ASTDT.isna() | ae.IMPUTED),
+            emergent & ae.AFTER_DOSE & (~known(ae.ASTDT) | ae.IMPUTED),
             "The onset date is incomplete and could be after the first dose.",
         ),
         (
-            emergent & (ae.ASTDT == ae.TRTSDT) & ~ae.IMPUTED & (ae.ASTDTM.isna() | ae.TRTSDTM.isna()),
+            emergent & (ae.ASTDT == ae.TRTSDT) & ~ae.IMPUTED & ~(known(ae.ASTDTM) & known(ae.TRTSDTM)),
             "It began on the day of the first dose, and no times show which came first.",
         ),
         (worsened, "It began before the first dose, and the site reports it as treatment-emergent."),
@@ -125,21 +125,22 @@ def _emergence(ae: pd.DataFrame, settings: AdverseEventSettings) -> tuple[pd.Ser
     )
 
 
-def _only_eased(ae: pd.DataFrame) -> pd.Series:
+def _only_eased(ae: Records, episode: np.ndarray) -> np.ndarray:
     """Records that carry on an event from before the first dose, which has only improved since."""
-    previous = ae[["RULEGR", "AENDT"]].groupby(ae.EPISODE).shift()
-    lower = (ae.RULEGR < previous.RULEGR) & (previous.AENDT <= ae.ASTDT)
+    previous = pd.Series(np.arange(len(ae))).groupby(episode).shift(fill_value=-1).to_numpy()
+    lower = (at(ae.RULEGR, previous) > ae.RULEGR) & (at(ae.AENDT, previous) <= ae.ASTDT)
     harmless = lower & ~(ae.RULESER | ae.DLTFL | ae.WITHDRAWN | ae.MODIFIED)
-    return ae.AFTER_DOSE & (~ae.AFTER_DOSE | harmless).groupby(ae.EPISODE).cummin()
+    return ae.AFTER_DOSE & pd.Series(~ae.AFTER_DOSE | harmless).groupby(episode).cummin().to_numpy()
 
 
-def _gaps(ae: pd.DataFrame) -> pd.Series:
-    return notes(
+def _with_gaps(ae: Records, reasons: Column) -> Column:
+    return extended(
+        reasons,
         (ae.IMPUTED, "The onset day is imputed."),
-        (ae.AENDT.notna() & (ae.AEENDTC.str.len() < WHOLE_DATE), "The last day is imputed."),
-        (ae.AEDECOD == "", "It is not coded, and counts under its reported term."),
-        (ae.ATOXGR.isna(), "It has no grade."),
-        (ae.STRENGTH.isna(), "Its relation is missing or not understood, so it counts as related."),
+        (known(ae.AENDT) & ~(ae.AEENDTC.numbers(len) >= WHOLE_DATE), "The last day is imputed."),
+        (ae.AEDECOD.equals(""), "It is not coded, and counts under its reported term."),
+        (~known(ae.ATOXGR), "It has no grade."),
+        (~known(ae.STRENGTH), "Its relation is missing or not understood, so it counts as related."),
         (ae.RULESER & ~ae.SERIOUS, "It meets a seriousness criterion but is not reported as serious."),
-        (~ae.RULESER & ~is_no(ae.AESER), "Its seriousness is not reported."),
+        (~ae.RULESER & ~ae.AESER.where(says_no), "Its seriousness is not reported."),
     )

@@ -1,13 +1,13 @@
 """Coded answers, in the spellings in which transfers deliver them."""
 
 import re
-from functools import reduce
 from math import nan
-from operator import or_
 
+import numpy as np
 import pandas as pd
 
 from analytics.derive.results.distinct import per_value
+from analytics.records import Records
 
 YES, NO = ("Y", "YES", "TRUE", "1"), ("N", "NO", "FALSE", "0")
 _DEATH = re.compile(r"(?i)\b(?:death|died|dead|deceased|fatal)\b")
@@ -25,12 +25,20 @@ INTERPRETATIONS = (
 )
 
 
+def says_yes(answer: str) -> bool:
+    return answer.upper() in YES
+
+
+def says_no(answer: str) -> bool:
+    return answer.upper() in NO
+
+
 def is_yes(answers: pd.Series) -> pd.Series:
-    return per_value(answers, lambda answer: answer.upper() in YES, "bool")
+    return per_value(answers, says_yes, "bool")
 
 
 def is_no(answers: pd.Series) -> pd.Series:
-    return per_value(answers, lambda answer: answer.upper() in NO, "bool")
+    return per_value(answers, says_no, "bool")
 
 
 def is_unclear(answers: pd.Series) -> pd.Series:
@@ -39,25 +47,29 @@ def is_unclear(answers: pd.Series) -> pd.Series:
     return per_value(answers, lambda answer: answer.upper() not in understood, "bool")
 
 
-def toxicity_grade(answers: pd.Series) -> pd.Series:
+def toxicity_grade(answer: str) -> float:
     """1 to 5 from `3`, `3.0`, `G3` or `Grade 3 - severe`; NaN from anything else."""
-    return per_value(
-        answers, lambda answer: float(found[1]) if (found := _GRADE.match(answer)) else nan, "float64"
-    )
+    return float(found[1]) if (found := _GRADE.match(answer)) else nan
 
 
-def is_fatal(ae: pd.DataFrame) -> pd.Series:
+def is_fatal(ae: Records) -> np.ndarray:
     """Whether an event's outcome, seriousness criteria, grade, severity or coded term report a death."""
-    graded = (tells_of_death(scale) | (toxicity_grade(scale) == 5) for scale in (ae.AETOXGR, ae.AESEV))
-    coded = per_value(ae.AEDECOD, lambda term: term.upper() in _DEATH_TERMS, "bool")
-    return reduce(or_, (tells_of_death(ae.AEOUT), is_yes(ae.AESDTH), coded, *graded))
 
+    def is_grade_5(answer: str) -> bool:
+        return tells_of_death(answer) or toxicity_grade(answer) == 5
 
-def tells_of_death(answers: pd.Series) -> pd.Series:
-    """`Death`, `Subject died` and `Adverse event, fatal`, but not `Non-fatal` or `Death of a relative`."""
-    return per_value(
-        answers, lambda answer: bool(_DEATH.search(answer) and not _NO_DEATH.search(answer)), "bool"
+    return (
+        ae.AEOUT.where(tells_of_death)
+        | ae.AESDTH.where(says_yes)
+        | ae.AEDECOD.where(lambda term: term.upper() in _DEATH_TERMS)
+        | ae.AETOXGR.where(is_grade_5)
+        | ae.AESEV.where(is_grade_5)
     )
+
+
+def tells_of_death(answer: str) -> bool:
+    """`Death`, `Subject died` and `Adverse event, fatal`, but not `Non-fatal` or `Death of a relative`."""
+    return bool(_DEATH.search(answer) and not _NO_DEATH.search(answer))
 
 
 def first_given(*columns: pd.Series) -> pd.Series:

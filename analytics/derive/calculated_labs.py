@@ -6,8 +6,8 @@ import pandas as pd
 from analytics.derive.labs import lab_results
 from analytics.derive.participants import participants
 from analytics.derive.results.baseline import with_baseline
-from analytics.derive.results.table import Results
 from analytics.derive.results.values import in_units, range_indicator
+from analytics.records import Records
 from analytics.study_data import StudyData, derived
 
 CORRECTED_CALCIUM, EGFR = "CA_CORRECTED", "EGFR_CKD_EPI"
@@ -35,7 +35,7 @@ def calculated_labs(data: StudyData) -> pd.DataFrame:
             ),
         ]
     )
-    results = Results.of(table[table.AVAL.notna()].sort_index(kind="stable"))
+    results = Records.of(table[table.AVAL.notna()].sort_index(kind="stable"))
     results = results.assign(
         **dict.fromkeys(("ATOXGRL", "ATOXGRH", "GRADEL", "GRADEH", "ATOXGR", "BTOXGRL", "BTOXGRH"), np.nan),
         **dict.fromkeys(("CEILL", "CEILH"), np.nan),

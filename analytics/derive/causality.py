@@ -1,7 +1,13 @@
 """How strongly the investigator ties an event to the study treatment."""
 
-import pandas as pd
+import re
+from itertools import filterfalse
+from math import isnan, nan
 
+import numpy as np
+
+from analytics.coded import Column
+from analytics.records import filled
 from analytics.study.events import AdverseEventSettings
 
 STRENGTHS = ("Not related", "Unlikely", "Possible", "Probable", "Related")
@@ -15,25 +21,20 @@ _SPELLINGS = (
 )
 
 
-def read_causality(answers: pd.Series, settings: AdverseEventSettings) -> pd.DataFrame:
+def read_causality(answers: Column, settings: AdverseEventSettings) -> dict[str, np.ndarray]:
     """RELATED, and STRENGTH as a position in `STRENGTHS`: NaN if the answer is missing or not understood."""
-    spoken = answers.str.upper()
-    listed = pd.Series(settings.related, dtype="str").str.upper()
-    is_listed = spoken.isin(listed)
-    is_denied = spoken.isin([word.upper() for word in settings.unrelated])
-    strength = _strength(spoken)
-    possible = STRENGTHS.index("Possible")
-    weakest = _strength(listed).min()
-    is_weaker = strength < (possible if pd.isna(weakest) else weakest)
-    own_codes = strength.mask(is_listed, len(STRENGTHS) - 1).mask(is_denied, 0)
-    return pd.DataFrame(
-        {"RELATED": is_listed | ~(is_weaker | is_denied), "STRENGTH": strength.fillna(own_codes)}
-    )
+    spoken = answers.mapped(str.upper)
+    listed = [word.upper() for word in settings.related]
+    is_listed, is_denied = spoken.among(listed), spoken.among([word.upper() for word in settings.unrelated])
+    strength = spoken.numbers(_strength)
+    weakest = min(filterfalse(isnan, map(_strength, listed)), default=STRENGTHS.index("Possible"))
+    own_codes = np.select([is_denied, is_listed], [0, len(STRENGTHS) - 1], nan)
+    return {
+        "RELATED": is_listed | ~((strength < weakest) | is_denied),
+        "STRENGTH": filled(strength, own_codes),
+    }
 
 
-def _strength(answers: pd.Series) -> pd.Series:
-    words = answers.str.replace(r"[\s_-]+", " ", regex=True)
-    strength = pd.Series(float("nan"), index=answers.index)
-    for position, spellings in enumerate(_SPELLINGS):
-        strength = strength.mask(words.str.fullmatch(f"(?:{spellings})"), position)
-    return strength
+def _strength(answer: str) -> float:
+    words = re.sub(r"[\s_-]+", " ", answer)
+    return next((place for place, forms in enumerate(_SPELLINGS) if re.fullmatch(forms, words)), nan)

@@ -15,6 +15,7 @@ from analytics.derive.observations import observations
 from analytics.derive.occurrences import occurrences
 from analytics.derive.participants import participants
 from analytics.rows import each_row
+from analytics.safety.liver import liver_results
 from analytics.sdtm import KEY, domain_of
 from analytics.study_data import StudyData, derived
 
@@ -28,7 +29,10 @@ def describe(data: StudyData, keys: Iterable[str]) -> list[str]:
     for domain in set(map(domain_of, wanted)) & set(data.domains):
         missing = {key for key in wanted if domain_of(key) == domain}
         for table, write in _readings(data, domain):
-            rows = table[table[KEY].isin(missing)].drop_duplicates(KEY)
+            found = table[KEY].isin(missing)
+            if not found.any():
+                continue
+            rows = table[found].drop_duplicates(KEY)
             texts.update(zip(rows[KEY], write(rows), strict=True))
             missing -= texts.keys()
             if not missing:
@@ -41,6 +45,11 @@ Writer = Callable[[pd.DataFrame], Iterable[str]]
 
 def _readings(data: StudyData, domain: str) -> Iterator[tuple[pd.DataFrame, Writer]]:
     """Tables that may hold the domain's records, the one that knows most about them first."""
+    if domain == "lb":
+        yield (
+            liver_results(data),
+            describe_results,
+        )  # all that a review names, and far less work than the rest
     if domain in CORE:
         yield _by_own_record(data, domain), describe_results
     elif domain == "ae":

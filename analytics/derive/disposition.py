@@ -2,8 +2,10 @@
 
 import pandas as pd
 
-from analytics.dates import periods
-from analytics.derive.answers import first_given, is_fatal, is_yes, tells_of_death
+from analytics.coded import Column
+from analytics.dates import day_of, periods_of
+from analytics.derive.answers import is_fatal, says_yes, tells_of_death
+from analytics.records import Records
 from analytics.sdtm import KEY
 from analytics.study_data import StudyData, derived
 
@@ -18,46 +20,37 @@ def dispositions(data: StudyData) -> pd.DataFrame:
     KEY, USUBJID, DTC, DATE, REASON (standardised, in capitals), DETAIL (as reported), DIED and ENDS_STUDY.
     Every row ends treatment; without ENDS_STUDY, follow-up goes on.
     """
-    ds = data.table("ds", "DSTERM", "DSDECOD", "DSCAT", "DSSCAT", "EPOCH", "DSSTDTC", "DSDTC")
-    reason = first_given(ds.DSDECOD, ds.DSTERM).str.upper()
-    died = tells_of_death(reason) | tells_of_death(ds.DSTERM)
-    category = ds.DSCAT.str.upper()
-    of_what = first_given(ds.DSSCAT, category + " " + ds.EPOCH).str.upper()
+    ds = data.records("ds", "DSTERM", "DSDECOD", "DSCAT", "DSSCAT", "EPOCH", "DSSTDTC", "DSDTC")
+    reason = ds.DSDECOD.otherwise(ds.DSTERM).mapped(str.upper)
+    died = reason.where(tells_of_death) | ds.DSTERM.where(tells_of_death)
+    of_what = ds.DSSCAT.otherwise(ds.DSCAT.paired(ds.EPOCH, "{} {}".format))
     is_event = (
-        ~category.str.contains("MILESTONE|OTHER EVENT")
-        & ~reason.str.contains(_MILESTONES)
-        & ~((reason == "COMPLETED") & of_what.str.contains("SCREENING|RUN-IN"))
+        ~ds.DSCAT.mentions("MILESTONE|OTHER EVENT")
+        & ~reason.mentions(_MILESTONES)
+        & ~(reason.equals("COMPLETED") & of_what.mentions("SCREENING|RUN-IN"))
     ) | died
-    treatment_only = of_what.str.contains("TREATMENT|DRUG|DOSING") & ~(
-        died | (ds.DSSCAT == "") & reason.str.contains(_NO_FOLLOW_UP)
+    treatment_only = of_what.mentions("TREATMENT|DRUG|DOSING") & ~(
+        died | ds.DSSCAT.equals("") & reason.mentions(_NO_FOLLOW_UP)
     )
-    collected = first_given(ds.DSSTDTC, ds.DSDTC)
-    table = ds[[KEY, "USUBJID"]].assign(
-        DTC=collected,
-        DATE=periods(collected).EARLIEST.dt.normalize(),
-        REASON=reason,
-        DETAIL=ds.DSTERM,
-        DIED=died,
-        ENDS_STUDY=~treatment_only,
+    table = _dated(ds, ds.DSSTDTC.otherwise(ds.DSDTC))
+    table = table.assign(REASON=reason, DETAIL=ds.DSTERM, DIED=died, ENDS_STUDY=~treatment_only).take(
+        is_event
     )
-    return table[is_event].sort_values("DATE", kind="stable")
+    return table.sorted_by(table.DATE).frame()
 
 
 @derived
 def deaths(data: StudyData) -> pd.DataFrame:
     """KEY, USUBJID, DTC and DATE of every record that reports a death, the most direct report first."""
-    dm = data.table("dm", "DTHFL", "DTHDTC")
-    ds = dispositions(data)
-    ae = data.table("ae", "AEOUT", "AESDTH", "AETOXGR", "AESEV", "AEDECOD", "AEENDTC")
-    reports = pd.concat(
-        [
-            dm[is_yes(dm.DTHFL) | (dm.DTHDTC != "")].rename(columns={"DTHDTC": "DTC"}),
-            ds[ds.DIED],
-            ae[is_fatal(ae)].rename(columns={"AEENDTC": "DTC"}),
-        ],
-        ignore_index=True,
-    )[[KEY, "USUBJID", "DTC"]]
-    return reports.assign(DATE=periods(reports.DTC).EARLIEST.dt.normalize())
+    dm = data.records("dm", "DTHFL", "DTHDTC")
+    ds = Records.of(dispositions(data), KEY, "USUBJID", "DTC", "DATE", "DIED")
+    ae = data.records("ae", "AEOUT", "AESDTH", "AETOXGR", "AESEV", "AEDECOD", "AEENDTC")
+    dm, ae = dm.take(dm.DTHFL.where(says_yes) | dm.DTHDTC.where()), ae.take(is_fatal(ae))
+    return Records.stacked([_dated(dm, dm.DTHDTC), ds.take(ds.DIED), _dated(ae, ae.AEENDTC)]).frame()
+
+
+def _dated(records: Records, collected: Column) -> Records:
+    return records.select(KEY, "USUBJID").assign(DTC=collected, DATE=day_of(periods_of(collected).EARLIEST))
 
 
 def left_for_an_event(data: StudyData) -> pd.DataFrame:

@@ -1,11 +1,14 @@
 """Dosing records, with background treatment kept apart from the study treatment."""
 
+import numpy as np
 import pandas as pd
 
-from analytics.dates import periods
-from analytics.derive.answers import is_no
+from analytics.coded import Column, groups
+from analytics.dates import day_of, earliest_in, periods_of
+from analytics.derive.answers import says_no
 from analytics.derive.disposition import deaths, dispositions
-from analytics.derive.terms import mention
+from analytics.derive.terms import any_of
+from analytics.records import Records, filled, known, only
 from analytics.study_data import StudyData, derived
 
 _COLLECTED = (
@@ -21,23 +24,22 @@ def dosing_records(data: StudyData) -> pd.DataFrame:
     Beside the collected columns: GIVEN, BACKGROUND, ASTDT, ASTDTM (NaT without a time), AENDT, AENDTM,
     and OPEN for a record without an end, which runs to discontinuation or the cut-off.
     """
-    ex = data.table("ex", *_COLLECTED)
-    start, end = periods(ex.EXSTDTC), periods(ex.EXENDTC)
-    first_day = start.EARLIEST.dt.normalize()
-    is_open = end.LATEST.isna() & (ex.EXDOSFRQ.str.upper() != "ONCE")
-    last_day = end.LATEST.dt.normalize().fillna(
-        _stopped(data, ex.USUBJID, first_day).where(is_open, first_day)
-    )
+    ex = data.records("ex", *_COLLECTED)
+    start, end = periods_of(ex.EXSTDTC), periods_of(ex.EXENDTC)
+    first_day, today = day_of(start.EARLIEST), day_of(data.cutoff)
+    is_open = ~known(end.LATEST) & ~ex.EXDOSFRQ.mentions("^ONCE$")
+    last_day = filled(day_of(end.LATEST), first_day)
+    last_day[is_open] = filled(_stopped(data, ex.USUBJID.take(is_open), first_day[is_open]), today)
     table = ex.assign(
-        GIVEN=~is_no(ex.EXOCCUR) & ~_is_withheld(data, ex),
+        GIVEN=~ex.EXOCCUR.where(says_no) & ~_is_withheld(data, ex),
         BACKGROUND=_is_background(data, ex),
         ASTDT=first_day,
         ASTDTM=start.MOMENT,
-        AENDT=last_day.clip(upper=pd.Timestamp(data.cutoff).normalize()),
+        AENDT=np.minimum(last_day, today),
         AENDTM=end.MOMENT,
         OPEN=is_open,
     )
-    return table.loc[start.EARLIEST.sort_values(kind="stable").index]
+    return table.sorted_by(start.EARLIEST).frame()
 
 
 @derived
@@ -47,22 +49,22 @@ def doses(data: StudyData) -> pd.DataFrame:
     return records[records.GIVEN & ~records.BACKGROUND]
 
 
-def _is_withheld(data: StudyData, ex: pd.DataFrame) -> pd.Series:
+def _is_withheld(data: StudyData, ex: Records) -> np.ndarray:
     """A dose of 0 among real doses of the same treatment. In a blinded study no date may depend on a dose."""
     if data.study.blinded:
-        return pd.Series(False, index=ex.index)
-    return (ex.EXDOSE == 0) & (ex.EXDOSE.groupby([ex.USUBJID, ex.EXTRT]).transform("max") > 0)
+        return np.zeros(len(ex), bool)
+    treatment = groups(ex.USUBJID, ex.EXTRT)
+    return (ex.EXDOSE == 0) & np.isin(treatment, treatment[ex.EXDOSE > 0])
 
 
-def _is_background(data: StudyData, ex: pd.DataFrame) -> pd.Series:
+def _is_background(data: StudyData, ex: Records) -> np.ndarray:
     # In a blinded study no reader's first dose may depend on the treatment's name: it would show the arm.
-    text = ex.EXCAT if data.study.blinded else ex.EXCAT + " " + ex.EXTRT
-    return mention(text, data.study.exposure.background)
+    text = ex.EXCAT if data.study.blinded else ex.EXCAT.paired(ex.EXTRT, "{} {}".format)
+    return text.mentions(any_of(data.study.exposure.background))
 
 
-def _stopped(data: StudyData, participants: pd.Series, starts: pd.Series) -> pd.Series:
-    """For each record, the first discontinuation or death on or after its start, else the cut-off."""
-    ends = pd.concat([dispositions(data), deaths(data)])[["USUBJID", "DATE"]]
-    pairs = pd.DataFrame({"USUBJID": participants, "START": starts, "ROW": starts.index}).merge(ends)
-    stopped = pairs[pairs.DATE >= pairs.START].groupby("ROW").DATE.min()
-    return stopped.reindex(starts.index).fillna(pd.Timestamp(data.cutoff).normalize())
+def _stopped(data: StudyData, participants: Column, starts: np.ndarray) -> np.ndarray:
+    """For each record, the first discontinuation or death on or after its start."""
+    ends = Records.stacked([Records.of(source(data), "USUBJID", "DATE") for source in (dispositions, deaths)])
+    record, end = participants.pairs_with(ends.USUBJID)
+    return earliest_in(record, only(ends.DATE[end] >= starts[record], ends.DATE[end]), len(starts))

@@ -10,10 +10,10 @@ from analytics.coded import Column, groups, turns
 from analytics.derive.answers import INTERPRETATIONS
 from analytics.derive.results.baseline import noted, with_baseline
 from analytics.derive.results.grades import COLUMNS, grade_columns
-from analytics.derive.results.table import Results, filled, known, only
 from analytics.derive.results.timing import timed
 from analytics.derive.results.values import collected_results, identified, range_indicator
 from analytics.grading.analytes import analytes
+from analytics.records import Records, filled, known, only
 from analytics.study.measurements import EcgSettings
 from analytics.study_data import StudyData, derived
 
@@ -27,27 +27,21 @@ _REPLICATE = re.compile(r"[\s,(-]*\b(?:TRIPLICATE|REPLICATE|READING|REP)\s*#?\s*
 
 
 @derived
-def ecg_readings(data: StudyData) -> pd.DataFrame:
-    """One row per EG record, and one for each QTcF and QTcB that was not collected, under its QT's KEY.
-
-    RR_DISAGREES marks an RR over 10% away from 60 000 / heart rate.
-    """
-    return _readings(data).frame(("KEY", "USUBJID", "PARAMCD", "AVAL", "RR_DISAGREES"))
-
-
-@derived
 def ecg_results(data: StudyData) -> pd.DataFrame:
     """One row per time point and parameter, with the columns of `analytics.derive.results` and KEYS.
 
     KEYS are the averaged records; KEY and the time are the first one's. A calculated QTcF has its QT's KEYs.
     An interpretation's AVALC is one of INTERPRETATIONS where it can be read, and the worst of the replicates.
     """
-    readings = _readings(data)
+    return assess_ecgs(data, ecg_readings(data))
+
+
+def assess_ecgs(data: StudyData, readings: Records) -> pd.DataFrame:
     in_turn = np.argsort(readings.TURN, kind="stable")
     numbers = groups(readings.POINT[in_turn], readings.PARAMCD.take(in_turn))
     first, group = in_turn[turns(numbers) == 0], numbers[np.argsort(in_turn)]
-    combined = readings.frame(("AVAL", "LEAST", "MOST", "DONE", "CLSIG")).groupby(group).mean()
-    table = readings.take(first).assign(**Results.of(combined).columns, KEYS=_keys(readings, group))
+    means = {name: _mean_by(group, readings[name]) for name in ("AVAL", "LEAST", "MOST", "DONE", "CLSIG")}
+    table = readings.take(first).assign(**means, KEYS=_keys(readings, group))
     worst = np.full(len(table), -1)
     np.maximum.at(worst, group, _interpretation(readings))
     done, read = table.DONE > 0, Column(["", *INTERPRETATIONS], worst + 1).pruned()
@@ -69,8 +63,13 @@ def ecg_results(data: StudyData) -> pd.DataFrame:
 
 @derived
 @np.errstate(all="ignore")
-def _readings(data: StudyData) -> Results:
-    """TURN is a row's place in order of participant and time; READING and POINT number readings and time points."""
+def ecg_readings(data: StudyData) -> Records:
+    """One row per EG record, and one for each QTcF and QTcB that was not collected, under its QT's KEY.
+
+    TURN            a row's place in order of participant and time
+    READING, POINT  number the readings and the time points
+    RR_DISAGREES    an RR over 10% away from 60 000 / heart rate
+    """
     settings = data.study.ecg
     table = identified(collected_results(data, "eg", "REPNUM"), "eg", {}).without("ORRES", "ORRESU")
     table = timed(data, _in_milliseconds(table.assign(PARAMCD=table.TEST)))
@@ -86,15 +85,15 @@ def _readings(data: StudyData) -> Results:
     disagrees = table.PARAMCD.equals("RR") & above(abs(recorded / from_rate - 1), _RR_TOLERANCE)
     table = table.assign(RR_DISAGREES=disagrees)
     # One heart rate may be given for all the replicates.
-    rr = filled(rr, pd.Series(rr).groupby(table.POINT).transform("mean").to_numpy())
+    rr = filled(rr, _mean_by(table.POINT, rr)[table.POINT])
     corrected = [
         _corrected(table, rr, code, exponent)
         for code, exponent in (("QTCF", settings.qtcf_exponent), ("QTCB", _BAZETT))
     ]
-    return Results.stacked([table, *corrected])
+    return Records.stacked([table, *corrected])
 
 
-def _in_milliseconds(table: Results) -> Results:
+def _in_milliseconds(table: Records) -> Records:
     is_interval, is_rate = table.PARAMCD.among(_INTERVALS), table.PARAMCD.equals("HR")
     factor = np.where(is_interval & (table.LEAST < _LONGEST_IN_SECONDS) & (table.LEAST > 0), 1000.0, 1.0)
     # A zero stands for an interval that could not be measured.
@@ -109,7 +108,7 @@ def _in_milliseconds(table: Results) -> Results:
     )
 
 
-def _time_points(table: Results, settings: EcgSettings) -> np.ndarray:
+def _time_points(table: Records, settings: EcgSettings) -> np.ndarray:
     """Readings before and after the dose are never averaged, nor a repeat visit with the visit it repeats."""
     occasion = (table.USUBJID, table.ADT, table.VISIT, table.POSTFL)
     if settings.average_over == "visit":
@@ -120,14 +119,20 @@ def _time_points(table: Results, settings: EcgSettings) -> np.ndarray:
     return groups(planned, (later & unplanned).groupby(planned).cumsum().to_numpy())
 
 
-def _of_reading(table: Results, code: str) -> np.ndarray:
+@np.errstate(invalid="ignore")
+def _mean_by(group: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """Each group's mean of the values that are known."""
+    return np.bincount(group, filled(values, 0)) / np.bincount(group, known(values))
+
+
+def _of_reading(table: Records, code: str) -> np.ndarray:
     """For each row, this parameter of the same reading."""
     chosen, values = table.PARAMCD.equals(code), np.full(len(table), np.nan)
     values[table.READING[chosen]] = table.AVAL[chosen]
     return values[table.READING]
 
 
-def _corrected(table: Results, rr: np.ndarray, code: str, exponent: float) -> Results:
+def _corrected(table: Records, rr: np.ndarray, code: str, exponent: float) -> Records:
     collected = table.READING[table.PARAMCD.equals(code) & known(table.LEAST)]
     rows = table.PARAMCD.equals("QT") & ~np.isin(table.READING, collected)
     qt, divisor = table.take(rows), (rr[rows] / 1000) ** exponent
@@ -145,7 +150,7 @@ def _corrected(table: Results, rr: np.ndarray, code: str, exponent: float) -> Re
     )
 
 
-def _interpretation(readings: Results) -> np.ndarray:
+def _interpretation(readings: Records) -> np.ndarray:
     """The position in INTERPRETATIONS, or -1."""
     rank = readings.AVALC.overwritten(~readings.PARAMCD.equals("INTP"), "").each(_rank, "int64")
     return np.where(
@@ -163,7 +168,7 @@ def _rank(text: str) -> int:
     return next((rank for rank, spelling in spellings if re.search(spelling, text.upper())), -1)
 
 
-def _keys(readings: Results, group: np.ndarray) -> np.ndarray:
+def _keys(readings: Records, group: np.ndarray) -> np.ndarray:
     keys = tuple(readings.KEY.take(np.argsort(group, kind="stable")).to_numpy(object))
     ends = np.bincount(group).cumsum().tolist()
     return np.fromiter((keys[start:end] for start, end in zip([0, *ends], ends, strict=False)), dtype=object)

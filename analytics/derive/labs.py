@@ -10,11 +10,11 @@ from analytics.coded import Column, groups, rows_by
 from analytics.derive.answers import NO, YES
 from analytics.derive.results.baseline import noted, with_baseline
 from analytics.derive.results.grades import COLUMNS, grade_columns
-from analytics.derive.results.table import Results, known, only
 from analytics.derive.results.timing import timed
 from analytics.derive.results.values import collected_results, converted, identified, range_indicator
 from analytics.grading.analytes import analytes, convert
 from analytics.grading.scale import Condition
+from analytics.records import Records, known, only
 from analytics.study.measurements import LabSettings
 from analytics.study_data import StudyData, derived
 from analytics.wording import term
@@ -37,18 +37,26 @@ def lab_results(data: StudyData) -> pd.DataFrame:
     TEXTBOOK   the range is a textbook's
     CORRECTED  for calcium, its value corrected for the albumin of the same sample
     """
+    return assess_labs(data, lab_readings(data))
+
+
+@derived
+def lab_readings(data: StudyData) -> Records:
     settings = data.study.labs
     table = identified(collected_results(data, "lb", "CAT", "SPEC", "FAST"), "lb", settings.codes)
     table = timed(data, _told_apart(table))
     table = _with_textbook_ranges(table) if settings.textbook_ranges else table.assign(TEXTBOOK=False)
-    table = with_baseline(table.assign(ANRIND=range_indicator(table)), "lb", settings)
-    table = table.assign(LBSEQ=table.SEQ, CORRECTED=_corrected_calcium(table))
-    return table.assign(**_grades(table, settings)).frame(
+    return table.assign(ANRIND=range_indicator(table), LBSEQ=table.SEQ, CORRECTED=_corrected_calcium(table))
+
+
+def assess_labs(data: StudyData, readings: Records) -> pd.DataFrame:
+    table = with_baseline(readings, "lb", data.study.labs)
+    return table.assign(**_grades(table, data.study.labs)).frame(
         (*COLUMNS, "LBSEQ", "PANEL", "TEXTBOOK", "CORRECTED")
     )
 
 
-def _told_apart(table: Results) -> Results:
+def _told_apart(table: Records) -> Records:
     """Other specimens and percentages of white cells share codes with blood counts, but nothing else."""
     of_blood, named_urine = table.SPEC.where(_BLOOD.search), table.NAME.where(_URINE.search)
     urine = table.SPEC.where(_URINE.search) | ~table.SPEC.where() & (
@@ -88,7 +96,7 @@ def _sharing_a_code(codes: Column, rows: np.ndarray) -> np.ndarray:
     return rows & codes.among(codes.take(~rows).values)
 
 
-def _with_textbook_ranges(table: Results) -> Results:
+def _with_textbook_ranges(table: Records) -> Records:
     """Only a record with neither limit takes one: halves of two ranges make no range."""
     low, high = table.ANRLO.copy(), table.ANRHI.copy()
     without = np.isnan(low) & np.isnan(high)
@@ -103,17 +111,20 @@ def _with_textbook_ranges(table: Results) -> Results:
     return table.assign(ANRLO=low, ANRHI=high, TEXTBOOK=textbook, NOTE=note)
 
 
-def _corrected_calcium(table: Results) -> np.ndarray:
-    per_litre, molar = (Column.constant(unit, len(table)) for unit in ("g/L", "mmol/L"))
-    albumin = only(table.TEST.equals("ALB") & table.DTC.where(), table.AVAL)
-    grams = converted(albumin, "lb", table.TEST, table.AVALU, per_litre)
-    sample, of_sample = groups(table.USUBJID, table.DTC), np.full(len(table), np.nan)
+def _corrected_calcium(table: Records) -> np.ndarray:
+    rows = table.TEST.among(("CA", "ALB")) & table.DTC.where()
+    own = table.select("USUBJID", "DTC", "TEST", "AVAL", "AVALU").take(rows)
+    per_litre, molar = (Column.constant(unit, len(own)) for unit in ("g/L", "mmol/L"))
+    grams = converted(only(own.TEST.equals("ALB"), own.AVAL), "lb", own.TEST, own.AVALU, per_litre)
+    sample, of_sample = groups(own.USUBJID, own.DTC), np.full(len(own), np.nan)
     of_sample[sample[known(grams)]] = grams[known(grams)]
-    correction = only(table.TEST.equals("CA"), _CALCIUM_PER_ALBUMIN * (_NORMAL_ALBUMIN - of_sample[sample]))
-    return table.AVAL + converted(correction, "lb", table.TEST, molar, table.AVALU)
+    correction = only(own.TEST.equals("CA"), _CALCIUM_PER_ALBUMIN * (_NORMAL_ALBUMIN - of_sample[sample]))
+    corrected = np.full(len(table), np.nan)
+    corrected[rows] = own.AVAL + converted(correction, "lb", own.TEST, molar, own.AVALU)
+    return corrected
 
 
-def _grades(table: Results, settings: LabSettings) -> dict[str, Any]:
+def _grades(table: Records, settings: LabSettings) -> dict[str, Any]:
     clinical: dict[Condition, np.ndarray | bool] = {Condition(name): True for name in settings.assume}
     fasting = table.FAST.mapped(str.upper)
     clinical[Condition.FASTING] = ~fasting.among(NO) if "fasting" in settings.assume else fasting.among(YES)

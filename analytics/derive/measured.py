@@ -5,14 +5,18 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from analytics.dates import latest_by
 from analytics.derive.calculated_labs import calculated_labs
-from analytics.derive.ecg import ecg_results
+from analytics.derive.ecg import assess_ecgs, ecg_readings, ecg_results
 from analytics.derive.injection_sites import injection_site_results
-from analytics.derive.labs import lab_results
+from analytics.derive.labs import assess_labs, lab_readings, lab_results
+from analytics.derive.results.grades import terms_by_test
 from analytics.derive.results.values import in_units
-from analytics.derive.vitals import vital_signs
+from analytics.derive.vitals import assess_vitals, vital_readings, vital_signs
 from analytics.grading.analytes import analytes
 from analytics.grading.scale import Scale
+from analytics.grading.thresholds import Direction
+from analytics.records import filled, known, only
 from analytics.rows import each_row
 from analytics.study.definition import Study
 from analytics.study.measurements import SeriesSettings
@@ -46,6 +50,38 @@ INJECTION_SITES = Measured(
     injection_site_results,
     lambda study: study.injection_sites,
 )
+
+
+# Readings have their value and timing. Assessing any whole tests among them adds baselines and grades.
+_STEPS = {
+    "lb": (lab_readings, assess_labs),
+    "vs": (vital_readings, assess_vitals),
+    "eg": (ecg_readings, assess_ecgs),
+}
+
+
+def results_of_tests(data: StudyData, domain: str, tests: Collection[str]) -> pd.DataFrame:
+    """The results of these TESTs alone, without the cost of assessing the others."""
+    read, assess = _STEPS[domain]
+    return assess(data, read(data).take(read(data).TEST.among(tests)))
+
+
+@derived
+def last_measured(data: StudyData, domain: str, test: str = "") -> dict[str, pd.Timestamp]:
+    """When each participant's last result after the first dose was taken: of one test, or of any.
+
+    A word in place of a number, such as "haemolysed", is no result.
+    """
+    readings, scale = _STEPS[domain][0](data), CORE[domain].scale(data.study)
+    graded = [code for direction in Direction for code in terms_by_test(domain, scale, direction)]
+    usable = readings.POSTFL & readings.DONE & (known(readings.LEAST) | ~readings.TEST.among(graded))
+    if test:
+        usual = analytes(domain).get(test.upper())
+        codes = {test.upper(), usual.code if usual else test.upper()}
+        usable &= readings.PARAMCD.among(codes) | readings.TEST.among(codes)
+    last = latest_by(readings.USUBJID, only(usable, filled(readings.ADTM, readings.ADT)))
+    pairs = zip(readings.USUBJID.values, last.tolist(), strict=True)
+    return {who: pd.Timestamp(moment) for who, moment in pairs if moment}
 
 
 @derived

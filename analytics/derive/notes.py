@@ -8,9 +8,13 @@ from analytics.coded import Column
 
 def notes(*cases: tuple[pd.Series, str]) -> pd.Series:
     """For each row, the sentences whose condition holds. The conditions have one index."""
-    index = cases[0][0].index
-    text = extended(Column.constant("", len(index)), *((rows.to_numpy(bool), note) for rows, note in cases))
-    return pd.Series(text.as_pandas(), index, copy=False)
+    text = sentences(*((rows.to_numpy(bool), note) for rows, note in cases))
+    return pd.Series(text.as_pandas(), cases[0][0].index, copy=False)
+
+
+def sentences(*cases: tuple[np.ndarray, str]) -> Column:
+    """`notes`, for records that are being derived."""
+    return extended(Column.constant("", len(cases[0][0])), *cases)
 
 
 def extended(text: Column, *cases: tuple[np.ndarray, str]) -> Column:

@@ -1,19 +1,33 @@
 """Any domain of events or interventions in one shape: medication, procedures, history, deviations."""
 
+import numpy as np
 import pandas as pd
 
-from analytics.dates import periods
-from analytics.derive.answers import first_given, is_no, toxicity_grade
+from analytics.coded import Column
+from analytics.dates import day_of, periods_of
+from analytics.derive.answers import says_no, toxicity_grade
 from analytics.derive.domains import prefix
-from analytics.derive.participants import study_day, with_participant
-from analytics.derive.terms import UNCODED, one_spelling
+from analytics.derive.participants import of_participants, study_days
+from analytics.derive.terms import UNCODED, spelled_alike
+from analytics.records import filled, known
 from analytics.sdtm import KEY
 from analytics.study_data import StudyData, derived
 
+_AS_DELIVERED = ("CAT", "SCAT", "INDC", "DOSE", "DOSU", "DOSFRQ", "ROUTE", "STDTC", "ENDTC")
 _SUFFIXES = (
-    *("TERM", "TRT", "DECOD", "CAT", "SCAT", "CLAS", "BODSYS", "INDC", "OCCUR", "STAT", "TOXGR"),
-    *("DOSE", "DOSU", "DOSFRQ", "ROUTE", "STDTC", "ENDTC", "ENRTPT", "ENRF"),
+    *_AS_DELIVERED,
+    "TERM",
+    "TRT",
+    "DECOD",
+    "CLAS",
+    "BODSYS",
+    "OCCUR",
+    "STAT",
+    "TOXGR",
+    "ENRTPT",
+    "ENRF",
 )
+_GOES_ON = "ONGOING|AFTER"
 
 
 @derived
@@ -29,48 +43,35 @@ def occurrences(data: StudyData, domain: str) -> pd.DataFrame:
     PRIOR, CONCOMITANT      may have been present before the first dose; at or after it. One can be both
     """
     names = {prefix(domain) + suffix: suffix for suffix in _SUFFIXES}
-    rows = data.table(domain, *names).rename(columns=names)
-    rows = rows[~is_no(rows.OCCUR) & (rows.STAT.str.upper() != "NOT DONE")]
-    rows = with_participant(data, rows, "COHORT", "SAFFL", "TRTSDT", "TRTSDTM", "EOSDT")
-    start, end = periods(rows.STDTC), periods(rows.ENDTC)
-    first_dose = rows.TRTSDTM.fillna(rows.TRTSDT)
-    timing = (rows.ENRTPT + rows.ENRF).str.upper()
+    rows = data.records(domain, *names).renamed(names)
+    rows = rows.take(~rows.OCCUR.where(says_no) & ~rows.STAT.mentions("^NOT DONE$"))
+    rows = of_participants(data, rows, "COHORT", "SAFFL", "TRTSDT", "TRTSDTM", "EOSDT")
+    start, end = periods_of(rows.STDTC), periods_of(rows.ENDTC)
+    first_dose = filled(rows.TRTSDTM, rows.TRTSDT)
     # A procedure without an end is over on its day; a medicine or an illness without one may go on.
-    latest = end.LATEST.fillna(start.LATEST) if domain == "pr" else end.LATEST
-    ended_before = (latest < first_dose) | (latest.isna() & (rows.ENRF.str.upper() == "BEFORE"))
-    began_before = first_dose.where(start.MOMENT.notna(), rows.TRTSDT) > start.EARLIEST
-    reported = first_given(rows.TERM, rows.TRT, rows.DECOD)
-    coded = rows.DECOD.mask(rows.DECOD.str.upper() == "UNCODED", "")
-    drug_class = rows.CLAS.mask(rows.CLAS.str.upper() == "UNCODED", "")
-    kept = [
-        KEY,
-        "USUBJID",
-        "COHORT",
-        "CAT",
-        "SCAT",
-        "INDC",
-        "DOSE",
-        "DOSU",
-        "DOSFRQ",
-        "ROUTE",
-        "STDTC",
-        "ENDTC",
-    ]
-    table = rows[kept].assign(
+    latest = filled(end.LATEST, start.LATEST) if domain == "pr" else end.LATEST
+    ended_before = (latest < first_dose) | ~known(latest) & rows.ENRF.mentions("^BEFORE$")
+    began_before = np.where(known(start.MOMENT), first_dose, rows.TRTSDT) > start.EARLIEST
+    reported = rows.TERM.otherwise(rows.TRT).otherwise(rows.DECOD)
+    table = rows.select(KEY, "USUBJID", "COHORT", *_AS_DELIVERED).assign(
         REPORTED=reported,
-        TERM=one_spelling(first_given(coded, reported)).replace("", "Not named"),
-        CLASS=one_spelling(first_given(drug_class, rows.BODSYS)).replace("", UNCODED),
-        GRADE=toxicity_grade(rows.TOXGR),
+        TERM=spelled_alike(_coded(rows.DECOD).otherwise(reported)).replaced({"": "Not named"}),
+        CLASS=spelled_alike(_coded(rows.CLAS).otherwise(rows.BODSYS)).replaced({"": UNCODED}),
+        GRADE=rows.TOXGR.numbers(toxicity_grade),
         ASTDT=start.DATE,
         AENDT=end.DATE,
-        ASTDY=study_day(data, start.DATE, rows.TRTSDT),
+        ASTDY=study_days(data, start.DATE, rows.TRTSDT),
         EARLIEST=start.EARLIEST,
         LATEST=latest,
-        ONGOING=end.LATEST.isna() & timing.str.contains("ONGOING|AFTER"),
-        PRIOR=~rows.SAFFL | began_before | ended_before | start.EARLIEST.isna(),
-        CONCOMITANT=rows.SAFFL & ~ended_before & ~(start.EARLIEST.dt.normalize() > rows.EOSDT),
+        ONGOING=~known(end.LATEST) & (rows.ENRTPT.mentions(_GOES_ON) | rows.ENRF.mentions(_GOES_ON)),
+        PRIOR=~rows.SAFFL | began_before | ended_before | ~known(start.EARLIEST),
+        CONCOMITANT=rows.SAFFL & ~ended_before & ~(day_of(start.EARLIEST) > rows.EOSDT),
     )
-    return table.sort_values(["USUBJID", "EARLIEST"], kind="stable", na_position="first", ignore_index=True)
+    return table.sorted_by(table.USUBJID, known(table.EARLIEST), table.EARLIEST).frame()
+
+
+def _coded(terms: Column) -> Column:
+    return terms.overwritten(terms.mentions("^UNCODED$"), "")
 
 
 @derived

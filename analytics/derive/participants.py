@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from analytics.coded import Column
-from analytics.dates import periods
+from analytics.dates import WHOLE_DATE, days_between
 from analytics.derive.disposition import deaths, dispositions
 from analytics.derive.doses import doses
-from analytics.derive.notes import notes
-from analytics.sdtm import KEY
+from analytics.derive.notes import sentences
+from analytics.records import Records, filled, known, only
 from analytics.study_data import StudyData, derived
 
 
@@ -25,38 +25,40 @@ def participants(data: StudyData) -> pd.DataFrame:
     EOSDT, EOSREAS    when and why they left or completed the study; a death ends it too
     DTHFL, DTHDT      died, by any record; the date may be unknown
     """
-    dm = data.table("dm", "COHORT", "AGE", "SEX").sort_values("USUBJID").set_index("USUBJID")
-    given, died, ended = doses(data), deaths(data), dispositions(data)
-    first = given.drop_duplicates("USUBJID").set_index("USUBJID").reindex(dm.index)
-    death_date = died.groupby("USUBJID").DATE.first().reindex(dm.index)
-    left = ended[ended.ENDS_STUDY].drop_duplicates("USUBJID", keep="last").set_index("USUBJID")
-    left = left.reindex(dm.index)
+    dm = data.records("dm", "COHORT", "AGE", "SEX")
+    dm = dm.sorted_by(dm.USUBJID)
+    given = Records.of(doses(data), "USUBJID", "EXSTDTC", "ASTDT", "ASTDTM", "AENDT", "OPEN")
+    died = Records.of(deaths(data), "USUBJID", "DATE")
+    ended = Records.of(dispositions(data), "USUBJID", "DATE", "REASON", "ENDS_STUDY")
+    first, dated = given.of_each(dm.USUBJID), given.take(known(given.AENDT))
+    death_date = died.take(known(died.DATE)).of_each(dm.USUBJID).DATE
+    left = ended.take(ended.ENDS_STUDY).of_each(dm.USUBJID, last=True)
     # A screen failure that was screened again and dosed has not left.
-    left = left.mask(left.DATE < first.ASTDT)
-    is_dosed, is_dead = first[KEY].notna(), dm.index.to_series().isin(died.USUBJID)
+    has_left = left.ENDS_STUDY & ~(left.DATE < first.ASTDT)
+    is_dosed, is_dead = first.USUBJID.where(), dm.USUBJID.among(died.USUBJID.values)
     levels = {cohort.id: cohort.dose_level for cohort in data.study.cohorts}
     return dm.assign(
-        LEVEL=dm.COHORT.map(levels).astype("str").fillna(""),
+        LEVEL=dm.COHORT.mapped(lambda cohort: levels.get(cohort, "")),
         SAFFL=is_dosed,
         TRTSDT=first.ASTDT,
         TRTSDTM=first.ASTDTM,
-        TRTEDT=given.groupby("USUBJID").AENDT.max().reindex(dm.index),
-        EOSDT=left.DATE.fillna(death_date),
-        EOSREAS=left.REASON.fillna("").mask(is_dead & left.REASON.isna(), "DEATH"),
+        TRTEDT=dated.sorted_by(dated.AENDT).of_each(dm.USUBJID, last=True).AENDT,
+        EOSDT=filled(only(has_left, left.DATE), death_date),
+        EOSREAS=left.REASON.overwritten(~has_left, "").overwritten(is_dead & ~has_left, "DEATH"),
         DTHFL=is_dead,
         DTHDT=death_date,
-        NOTE=notes(
-            (is_dosed & first.ASTDT.isna(), "The first dose has no date."),
+        NOTE=sentences(
+            (is_dosed & ~known(first.ASTDT), "The first dose has no date."),
             (
-                first.ASTDT.notna() & periods(first.EXSTDTC).DATE.isna(),
+                known(first.ASTDT) & (first.EXSTDTC.numbers(len) < WHOLE_DATE),
                 "The first dose has a partial date, read as its earliest day.",
             ),
             (
-                dm.index.to_series().isin(given.USUBJID[given.OPEN]),
+                dm.USUBJID.among(given.USUBJID.take(given.OPEN).values),
                 "A dosing record has no end, so it runs to discontinuation or the cut-off.",
             ),
         ),
-    ).reset_index()
+    ).frame()
 
 
 @derived
@@ -73,12 +75,21 @@ def levels_given(data: StudyData, among: Collection[str]) -> set[str]:
 
 
 def with_participant(data: StudyData, records: pd.DataFrame, *columns: str) -> pd.DataFrame:
+    """`of_participants`, for a data frame."""
+    rows = Column.of_series(records.USUBJID).rows_in(_everyone(data).USUBJID)
+    added = _everyone(data).select(*columns).take(rows[rows >= 0]).frame()
+    return records[rows >= 0].reset_index(drop=True).assign(**added)
+
+
+def of_participants(data: StudyData, records: Records, *columns: str) -> Records:
     """The records of known participants, each with these columns of `participants`."""
-    everyone = participants(data)
-    positions = {who: position for position, who in enumerate(everyone.USUBJID.tolist())}
-    rows = Column.of_series(records.USUBJID).each(lambda who: positions.get(who, -1), "int64")
-    known = records[rows >= 0].reset_index(drop=True)
-    return known.assign(**{name: everyone[name].array.take(rows[rows >= 0]) for name in columns})
+    rows = records.USUBJID.rows_in(_everyone(data).USUBJID)
+    return records.take(rows >= 0).assign(**_everyone(data).select(*columns).take(rows[rows >= 0]).columns)
+
+
+@derived
+def _everyone(data: StudyData) -> Records:
+    return Records.of(participants(data))
 
 
 def study_day(data: StudyData, dates: pd.Series, first_doses: pd.Series) -> pd.Series:
@@ -88,5 +99,5 @@ def study_day(data: StudyData, dates: pd.Series, first_doses: pd.Series) -> pd.S
 
 
 def study_days(data: StudyData, dates: np.ndarray, first_doses: np.ndarray) -> np.ndarray:
-    elapsed = (dates.astype("datetime64[D]") - first_doses.astype("datetime64[D]")) / np.timedelta64(1, "D")
+    elapsed = days_between(first_doses, dates)
     return elapsed + data.study.first_day * (elapsed >= 0)

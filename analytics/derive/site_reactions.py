@@ -11,6 +11,7 @@ import pandas as pd
 from analytics.boundaries import above
 from analytics.derive.answers import first_given, toxicity_grade
 from analytics.derive.other_findings import other_observations
+from analytics.derive.results.distinct import per_value
 from analytics.derive.terms import one_spelling
 from analytics.study_data import StudyData, derived
 
@@ -33,7 +34,7 @@ def reaction_severities(data: StudyData) -> pd.DataFrame:
     """AVALC is one of `SEVERITIES`, and AVAL its position. A rating replaces a bare yes."""
     results = _assessments(data)
     rated = results[results.TESTCD.isin(("SEV", "TOXGR", "GRADE", "OCCUR")) | results.AVAL.isna()]
-    grade = np.floor(rated.AVAL + 0.5).fillna(toxicity_grade(rated.AVALC)).clip(upper=4)
+    grade = np.floor(rated.AVAL + 0.5).fillna(per_value(rated.AVALC, toxicity_grade, "float64")).clip(upper=4)
     words = {name: position for position, name in enumerate(SEVERITIES)} | {"Yes": 1, "Present": 1}
     position = (grade + (grade > 0)).fillna(
         rated.AVALC.map(words | dict.fromkeys(_NONE, 0)).astype("float64")

@@ -36,16 +36,24 @@ def plain(text: str) -> str:
 
 
 def one_spelling(texts: pd.Series) -> pd.Series:
+    """`spelled_alike`, for a column of a data frame."""
+    return pd.Series(spelled_alike(Column.of_series(texts)).as_pandas(), texts.index)
+
+
+def spelled_alike(texts: Column) -> Column:
     """Terms in sentence case, with those that differ only in case or spacing made the same."""
-    column = Column.of_series(texts)
-    distinct = sorted(column.values, key=lambda text: (not text.isupper(), text[:1].isupper(), text))
+    distinct = sorted(texts.values, key=lambda text: (not text.isupper(), text[:1].isupper(), text))
     tidy = {text: " ".join(text.split()) for text in distinct}
     # Later spellings win, and the sort puts mixed case last: it knows its abbreviations.
     shown = {text.casefold(): sentence_case(text) for text in tidy.values()}
-    return pd.Series(column.mapped(lambda text: shown[tidy[text].casefold()]).as_pandas(), texts.index)
+    return texts.mapped(lambda text: shown[tidy[text].casefold()])
 
 
 def mention(texts: pd.Series, words: Iterable[str]) -> pd.Series:
-    """Whether each text holds one of a study file's words, in any letter case. An empty word marks nothing."""
-    pattern = "|".join(re.escape(word) for word in words if word)
-    return texts.str.contains(pattern, case=False) if pattern else pd.Series(False, texts.index)
+    """Whether each text holds one of a study file's words, in any letter case."""
+    return pd.Series(Column.of_series(texts).mentions(any_of(words)), texts.index)
+
+
+def any_of(words: Iterable[str]) -> str:
+    """A pattern for a study file's words. An empty word marks nothing."""
+    return "|".join(re.escape(word) for word in words if word) or "(?!)"

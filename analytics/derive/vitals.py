@@ -5,9 +5,9 @@ import pandas as pd
 
 from analytics.derive.results.baseline import with_baseline
 from analytics.derive.results.grades import COLUMNS, grade_columns
-from analytics.derive.results.table import Results, known
 from analytics.derive.results.timing import timed
 from analytics.derive.results.values import collected_results, converted, identified, numbers, range_indicator
+from analytics.records import Records, known
 from analytics.study_data import StudyData, derived
 
 _TEMPERATURE_UNITS = ("°C", "°F")
@@ -16,14 +16,22 @@ _TEMPERATURE_UNITS = ("°C", "°F")
 @derived
 def vital_signs(data: StudyData) -> pd.DataFrame:
     """One row per VS record, with the columns of `analytics.derive.results` and VSSEQ."""
+    return assess_vitals(data, vital_readings(data))
+
+
+@derived
+def vital_readings(data: StudyData) -> Records:
+    return timed(data, identified(collected_results(data, "vs"), "vs", {}))
+
+
+def assess_vitals(data: StudyData, readings: Records) -> pd.DataFrame:
     settings = data.study.vitals
-    table = timed(data, identified(collected_results(data, "vs"), "vs", {}))
-    table = with_baseline(table.assign(ANRIND=range_indicator(table)), "vs", settings)
+    table = with_baseline(readings.assign(ANRIND=range_indicator(readings)), "vs", settings)
     grades = grade_columns(_as_collected(table), "vs", settings.scale, {})
     return table.assign(VSSEQ=table.SEQ, **grades).frame((*COLUMNS, "VSSEQ"))
 
 
-def _as_collected(table: Results) -> Results:
+def _as_collected(table: Records) -> Records:
     """Temperatures in their collected unit: 102.1 °F starts a grade that 38.94 °C does not reach."""
     collected = numbers(table.ORRES)
     is_temperature = table.TEST.equals("TEMP") & table.ORRESU.among(_TEMPERATURE_UNITS) & known(collected)

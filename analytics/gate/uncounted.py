@@ -4,9 +4,8 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from analytics.derive.adverse_events import COLLECTED, gravity
+from analytics.derive.adverse_events import reported_events
 from analytics.derive.answers import is_yes
-from analytics.derive.causality import read_causality
 from analytics.derive.participants import dosed, participants
 from analytics.findings import MISDATED, Finding, Severity
 from analytics.gate.cases import fingerprint_of
@@ -19,13 +18,13 @@ _SEVERE = 3
 @derived
 def uncounted(data: StudyData) -> tuple[Finding, ...]:
     counted, known = dosed(data).USUBJID, participants(data).USUBJID
-    dm, ae = data.table("dm", "RFXSTDTC", "AEDLT"), data.table("ae", *COLLECTED)
+    dm, ae = data.table("dm", "RFXSTDTC", "AEDLT"), reported_events(data)
+    ae = ae.frame(("KEY", "USUBJID", "AETRTEM", "DLTFL", "RELATED", "STRENGTH", "RULESER", "RULEGR"))
     dm, ae = dm[~dm.USUBJID.isin(counted)], ae[~ae.USUBJID.isin(counted)]
     treated, unknown = [dm[(dm.RFXSTDTC != "") | is_yes(dm.AEDLT)]], ae[~ae.USUBJID.isin(known)]
     if len(ae):
-        how_bad, cause = gravity(ae), read_causality(ae.AEREL, data.study.adverse_events)
-        on_treatment = how_bad.DLTFL | is_yes(ae.AETRTEM) | cause.RELATED & cause.STRENGTH.notna()
-        is_grave = how_bad.DLTFL | how_bad.RULESER | ~(how_bad.RULEGR < _SEVERE)
+        on_treatment = ae.DLTFL | is_yes(ae.AETRTEM) | ae.RELATED & ae.STRENGTH.notna()
+        is_grave = ae.DLTFL | ae.RULESER | ~(ae.RULEGR < _SEVERE)
         treated.append(ae[ae.USUBJID.isin(known) & on_treatment & is_grave])
         unknown = ae[~ae.USUBJID.isin(known) & is_grave]
     return (

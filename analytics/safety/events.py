@@ -74,7 +74,7 @@ def event_counts(data: StudyData, participants: Collection[str]) -> dict[str, in
     def count(kind: Kind) -> int | None:
         if not data.has("ae"):
             return None
-        delivered = not kind.reads or any(column in data.domains["ae"] for column in kind.reads)
+        delivered = not kind.reads or any(data.delivered("ae", column) for column in kind.reads)
         return events.USUBJID[kind.selects(events)].nunique() if delivered or events.empty else None
 
     return {key: count(KINDS[key]) for key in ("any_teae", "related", "grade_3_or_more", "serious")}

@@ -1,10 +1,17 @@
 """Liver tests as multiples of the upper limit of normal (ULN), and potential Hy's law cases."""
 
+from itertools import filterfalse
+from math import isnan, nan
+from operator import attrgetter
+from typing import Any
+
 import pandas as pd
 
 from analytics.boundaries import at_least
-from analytics.dates import periods
-from analytics.derive.labs import lab_results
+from analytics.dates import days_between, periods_of
+from analytics.derive.measured import results_of_tests
+from analytics.records import Records
+from analytics.rows import each_row, grouped
 from analytics.study_data import StudyData, derived
 
 AMINOTRANSFERASES = ("ALT", "AST")
@@ -15,8 +22,7 @@ HYS_LAW_AMINOTRANSFERASE, HYS_LAW_BILIRUBIN = 3, 2
 @derived
 def liver_results(data: StudyData) -> pd.DataFrame:
     """The `lab_results` of ALT, AST, bilirubin and ALP with XULN, which for a bound is the least it can be."""
-    results = lab_results(data)
-    results = results[results.TEST.isin(LIVER_TESTS)]
+    results = results_of_tests(data, "lb", LIVER_TESTS)
     return results.assign(XULN=results.LEAST / results.ANRHI.where(results.ANRHI > 0))
 
 
@@ -25,13 +31,18 @@ def with_raised_bilirubin(data: StudyData, enzymes: pd.DataFrame, bilirubins: pd
 
     USUBJID, ENZYME and BILIRUBIN (index labels), GAP in days. A pair that incomplete dates leave possible counts.
     """
-    pairs = _dated(enzymes, "ENZYME").merge(
-        _dated(bilirubins, "BILIRUBIN"), on="USUBJID", suffixes=("", "_B")
-    )
-    too_early = pairs.LAST_B < pairs.FIRST
-    too_late = (pairs.FIRST_B - pairs.LAST).dt.days > data.study.liver.hys_law_days
-    pairs = pairs.assign(GAP=(pairs.ADT_B - pairs.ADT).dt.days)
-    return pairs.loc[~too_early & ~too_late, ["USUBJID", "ENZYME", "BILIRUBIN", "GAP"]]
+    first, second = (Records.of(results, "USUBJID", "DTC") for results in (enzymes, bilirubins))
+    enzyme, bilirubin = first.USUBJID.pairs_with(second.USUBJID)
+    one, other = periods_of(first.DTC).take(enzyme), periods_of(second.DTC).take(bilirubin)
+    too_early = days_between(one.EARLIEST, other.LATEST) < 0
+    too_late = days_between(one.LATEST, other.EARLIEST) > data.study.liver.hys_law_days
+    pairs = {
+        "USUBJID": first.USUBJID.take(enzyme),
+        "ENZYME": enzymes.index.to_numpy()[enzyme],
+        "BILIRUBIN": bilirubins.index.to_numpy()[bilirubin],
+        "GAP": days_between(one.DATE, other.DATE),
+    }
+    return Records(pairs).take(~too_early & ~too_late).frame()
 
 
 @derived
@@ -51,24 +62,21 @@ def hys_law_cases(data: StudyData) -> pd.DataFrame:
         results[results.TEST.isin(AMINOTRANSFERASES) & at_least(results.XULN, HYS_LAW_AMINOTRANSFERASE)],
         results[(results.TEST == "BILI") & at_least(results.XULN, HYS_LAW_BILIRUBIN)],
     )
-    alp = results[results.TEST == "ALP"]
-    cases = [_case(results, alp, own) for _, own in pairs.groupby("USUBJID")]
+    rows = {row.Index: row for row in each_row(results[results.USUBJID.isin(pairs.USUBJID.unique())])}
+    cases = [_case(rows, own) for _, own in sorted(grouped(each_row(pairs), "USUBJID").items())]
     columns = ["USUBJID", "COHORT", "LEVEL", "KEY", "ADT", "ENZYME", "BILIRUBIN", "ALP", "RECORDS"]
-    return pd.DataFrame(cases, columns=columns).astype({"USUBJID": "str", "COHORT": "str", "LEVEL": "str"})
+    return pd.DataFrame(cases, columns=columns)
 
 
-def _case(results: pd.DataFrame, alp: pd.DataFrame, pairs: pd.DataFrame) -> tuple[object, ...]:
-    enzymes = results.loc[pairs.ENZYME.unique()]
-    bilirubins = results.loc[pairs.BILIRUBIN.unique()].sort_index()
-    qualifying, first = pd.concat([enzymes, bilirubins]).sort_index(), bilirubins.iloc[0]
-    same_days = alp[(alp.USUBJID == first.USUBJID) & alp.ADT.isin(qualifying.ADT)]
+def _case(results: dict[int, Any], pairs: list[Any]) -> tuple[object, ...]:
+    enzymes = [results[label] for label in sorted({pair.ENZYME for pair in pairs})]
+    bilirubins = [results[label] for label in sorted({pair.BILIRUBIN for pair in pairs})]
+    qualifying, first = sorted((*enzymes, *bilirubins), key=attrgetter("Index")), bilirubins[0]
+    days = {(row.USUBJID, row.ADT) for row in qualifying}
+    alp = [row.XULN for row in results.values() if row.TEST == "ALP" and (row.USUBJID, row.ADT) in days]
     return (
         *(first.USUBJID, first.COHORT, first.LEVEL, first.KEY, first.ADT),
-        *(enzymes.XULN.idxmax(), bilirubins.XULN.idxmax(), same_days.XULN.max(), tuple(qualifying.KEY)),
+        *(max(rows, key=attrgetter("XULN")).Index for rows in (enzymes, bilirubins)),
+        max(filterfalse(isnan, alp), default=nan),
+        tuple(row.KEY for row in qualifying),
     )
-
-
-def _dated(results: pd.DataFrame, label: str) -> pd.DataFrame:
-    when = periods(results.DTC)
-    days = {"FIRST": when.EARLIEST.dt.normalize(), "LAST": when.LATEST.dt.normalize()}
-    return results[["USUBJID", "ADT"]].assign(**days, **{label: results.index})

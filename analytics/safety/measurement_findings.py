@@ -185,7 +185,11 @@ def _doubts(data: StudyData, measured: Measured, participants: Collection[str]) 
 
 def _rr_disagrees(data: StudyData, participants: Collection[str]) -> Iterator[Finding]:
     readings = ecg_readings(data)
-    rows = readings.loc[readings.RR_DISAGREES & readings.USUBJID.isin(participants), ["KEY", "USUBJID"]]
+    rows = (
+        readings.select("KEY", "USUBJID")
+        .take(readings.RR_DISAGREES & readings.USUBJID.among(participants))
+        .frame()
+    )
     if len(rows):
         yield Finding(
             "rr-disagrees",

@@ -8,7 +8,7 @@ from operator import or_
 import pandas as pd
 
 from analytics.boundaries import above
-from analytics.derive.ecg import ecg_results
+from analytics.derive.measured import results_of_tests
 from analytics.study_data import StudyData, derived
 
 
@@ -46,14 +46,14 @@ def in_any_category(results: pd.DataFrame) -> pd.Series:
 
 @derived
 def post_dose_qtcf(data: StudyData) -> pd.DataFrame:
-    results = ecg_results(data)
-    return results[(results.PARAMCD == "QTCF") & results.POSTFL]
+    results = results_of_tests(data, "eg", ("QTCF",))
+    return results[results.POSTFL]
 
 
 def qtcf_counts(data: StudyData, participants: Collection[str]) -> dict[str, int | None]:
     """Participants in each category; None where none of them could be assessed."""
     results = post_dose_qtcf(data)
-    results = results[results.USUBJID.isin(participants)]
+    results = results.loc[results.USUBJID.isin(participants), ["USUBJID", "LEAST", "CHG"]]
     return {
         category.id: results.USUBJID[category.met(results)].nunique()
         if category.assessed(results).any()

@@ -6,15 +6,15 @@ import numpy as np
 
 from analytics.coded import Column, groups
 from analytics.derive.notes import extended
-from analytics.derive.results.table import Results, known, only
 from analytics.derive.results.values import converted
+from analytics.records import Records, at, known, only
 from analytics.study.measurements import SeriesSettings, TimePoint
 
 _SPLITS = {"position": "POS", "time_point": "ATPT"}
 
 
 @np.errstate(all="ignore")
-def with_baseline(table: Results, domain: str, settings: SeriesSettings) -> Results:
+def with_baseline(table: Records, domain: str, settings: SeriesSettings) -> Records:
     """Adds the baseline columns to `timed` results, and BASEROW: the baseline's row, or -1."""
     table = table.assign(BASEROW=_baseline_rows(table, settings))
     collected = at_baseline(table, table.AVAL)
@@ -23,7 +23,7 @@ def with_baseline(table: Results, domain: str, settings: SeriesSettings) -> Resu
     expected = table.POSTFL & known(table.AVAL)
     return table.assign(
         ABLFL=(np.arange(len(table)) == table.BASEROW) & known(table.AVAL),
-        BASEKEY=table.KEY.take(table.BASEROW, allow_fill=True, fill_value=""),
+        BASEKEY=at_baseline(table, table.KEY),
         BASE=base,
         BASEC=at_baseline(table, table.AVALC),
         BNRIND=at_baseline(table, table.ANRIND),
@@ -38,19 +38,17 @@ def with_baseline(table: Results, domain: str, settings: SeriesSettings) -> Resu
     )
 
 
-def at_baseline(table: Results, column: Column | np.ndarray) -> Any:
+def at_baseline(table: Records, column: Any) -> Any:
     """For each row, this column's text or number at its baseline."""
-    if isinstance(column, Column):
-        return column.take(table.BASEROW).overwritten(table.BASEROW < 0, "")
-    return only(table.BASEROW >= 0, column.take(table.BASEROW))
+    return at(column, table.BASEROW)
 
 
-def noted(table: Results, *cases: tuple[np.ndarray, str]) -> Column:
+def noted(table: Records, *cases: tuple[np.ndarray, str]) -> Column:
     """The NOTE column with the sentences whose condition holds."""
     return extended(table.NOTE, *cases)
 
 
-def _baseline_rows(table: Results, settings: SeriesSettings) -> np.ndarray:
+def _baseline_rows(table: Records, settings: SeriesSettings) -> np.ndarray:
     """Of a series' candidates, a number before a word, then the preferred time point, then the last."""
     series = groups(table.USUBJID, table.PARAMCD, *(table[_SPLITS[split]] for split in settings.baseline_by))
     preference = _preference(table, settings.baseline)
@@ -61,7 +59,7 @@ def _baseline_rows(table: Results, settings: SeriesSettings) -> np.ndarray:
     return chosen[series]
 
 
-def _preference(table: Results, named: tuple[TimePoint, ...]) -> np.ndarray:
+def _preference(table: Records, named: tuple[TimePoint, ...]) -> np.ndarray:
     """Higher for a time point that is named earlier; 0 for one that may not be baseline."""
     preference = np.full(len(table), 0 if named else 1)
     for rank, point in enumerate(reversed(named), 1):

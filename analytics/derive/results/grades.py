@@ -8,11 +8,11 @@ import numpy as np
 from analytics.boundaries import at_most, below
 from analytics.coded import rows_by
 from analytics.derive.results.baseline import at_baseline, noted
-from analytics.derive.results.table import Results, known, only
 from analytics.grading.analytes import analytes
 from analytics.grading.grade import Readings, grade
 from analytics.grading.scale import Condition, Scale, Term
 from analytics.grading.thresholds import Basis, Direction
+from analytics.records import Records, known, only
 
 _SIDES = {Direction.LOW: "L", Direction.HIGH: "H"}
 COLUMNS = (
@@ -26,7 +26,7 @@ COLUMNS = (
 Clinical = Mapping[Condition, np.ndarray | bool]
 
 
-def grade_columns(table: Results, domain: str, scale: Scale, clinical: Clinical) -> dict[str, Any]:
+def grade_columns(table: Records, domain: str, scale: Scale, clinical: Clinical) -> dict[str, Any]:
     """For results `with_baseline`. Those before the first dose are graded against their range alone."""
     low, high = (_in_direction(table, domain, scale, direction, clinical) for direction in _SIDES)
     gradable = low.TERM.where() | high.TERM.where()
@@ -81,8 +81,8 @@ def terms_by_test(domain: str, scale: Scale, direction: Direction) -> dict[str, 
 
 
 def _in_direction(
-    table: Results, domain: str, scale: Scale, direction: Direction, clinical: Clinical
-) -> Results:
+    table: Records, domain: str, scale: Scale, direction: Direction, clinical: Clinical
+) -> Records:
     terms = terms_by_test(domain, scale, direction)
     limits = {
         Basis.LLN: table.ANRLO,
@@ -106,7 +106,7 @@ def _in_direction(
         ceilings[rows] = found.most
         assumed[rows] = found.assumes_symptoms
         odd_unit[rows] = not found.unit_known
-    return Results(
+    return Records(
         {
             "TERM": table.TEST.mapped(lambda test: terms[test].name if test in terms else ""),
             "GRADE": grades,
@@ -120,7 +120,7 @@ def _in_direction(
 
 
 @np.errstate(invalid="ignore")
-def _conditions(table: Results, baseline: np.ndarray, clinical: Clinical) -> dict[Condition, np.ndarray]:
+def _conditions(table: Records, baseline: np.ndarray, clinical: Clinical) -> dict[Condition, np.ndarray]:
     """What is unknown, such as sex or a baseline, is read in the way that gives the higher grade."""
     was_high = table.BNRIND.equals("HIGH") & known(baseline)
     holds = {

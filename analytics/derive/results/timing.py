@@ -5,14 +5,15 @@ import re
 import numpy as np
 
 from analytics.coded import Column
-from analytics.dates import period_columns
+from analytics.dates import end_of_day, periods_of
 from analytics.derive.participants import study_days
-from analytics.derive.results.table import Results, filled
+from analytics.derive.terms import any_of
+from analytics.records import Records, filled
 from analytics.study_data import StudyData
 
 _BEFORE, _UNSAID, _AFTER = -1, 0, 1
 _CONSUMED = ("TPTNUM", "TPTREF", "ELTM", "SAFFL", "TRTSDT", "TRTSDTM", "NAME")
-_SECOND, _DAY = np.timedelta64(1, "s"), np.timedelta64(1, "D")
+_HOUR = np.timedelta64(1, "h")
 _DOSING = r"(DOS|INFUS|INJECT|ADMIN|TREAT|DRUG)"
 _BEFORE_TREATMENT = re.compile("(?<!POST)(?<!POST.)(?<!AFTER )(?:SCREEN|BASELINE)", re.IGNORECASE)
 _SAYS_BEFORE = re.compile(
@@ -24,14 +25,10 @@ _SAYS_AFTER = re.compile(
 )
 
 
-def timed(data: StudyData, table: Results) -> Results:
+def timed(data: StudyData, table: Records) -> Records:
     """The results in order of participant and time, with their timing columns and a NOTE."""
-    when = Results(period_columns(table.DTC))
-    planned = _planned_side(table)
-    order = np.lexsort(
-        (table.SEQ, table.TPTNUM, table.VISITNUM, planned, when.EARLIEST, table.USUBJID.ranks())
-    )
-    surely_after = filled(table.TRTSDTM, table.TRTSDT + _DAY - _SECOND) < when.EARLIEST
+    when, planned = periods_of(table.DTC), _planned_side(table)
+    surely_after = filled(table.TRTSDTM, end_of_day(table.TRTSDT)) < when.EARLIEST
     surely_before = filled(table.TRTSDTM, table.TRTSDT) >= when.LATEST
     on_dose_day = when.DATE == table.TRTSDT
     # Away from the day of the first dose, "pre-dose" may be of a later one.
@@ -39,16 +36,19 @@ def timed(data: StudyData, table: Results) -> Results:
     in_doubt = table.SAFFL & ~surely_after & ~surely_before & ~named
     is_post = table.SAFFL & (surely_after | (planned == _AFTER) & on_dose_day | in_doubt & ~on_dose_day)
     settings = data.study.measurements
-    unscheduled, repeated = _any_of(settings.unscheduled, ""), _any_of(settings.repeated, r"\b")
+    unscheduled, repeated = (
+        any_of(settings.unscheduled),
+        re.compile(rf"(?i)\b(?:{any_of(settings.repeated)})\b"),
+    )
     table = table.assign(
         ADT=when.DATE,
         ADTM=when.MOMENT,
         ADY=study_days(data, when.DATE, table.TRTSDT),
-        HOURS=(when.MOMENT - table.TRTSDTM) / _SECOND / 3600,
+        HOURS=(when.MOMENT - table.TRTSDTM) / _HOUR,
         AVISIT=table.VISIT.mapped(lambda visit: _without(repeated, visit)),
         ATPT=table.TPT.mapped(lambda point: _without(repeated, point)),
         ATPTN=table.TPTNUM,
-        SCHEDULED=~table.VISIT.where(unscheduled.search) & ~table.TPT.where(unscheduled.search),
+        SCHEDULED=~table.VISIT.mentions(unscheduled) & ~table.TPT.mentions(unscheduled),
         POSTFL=is_post,
         CAN_BE_BASELINE=table.SAFFL & ~is_post & (planned != _AFTER),
         UNTIMED=in_doubt & on_dose_day,
@@ -62,10 +62,11 @@ def timed(data: StudyData, table: Results) -> Results:
             "An incomplete date: it could be after the first dose, and counts as such.",
         ),
     )
-    return table.without(*_CONSUMED).take(order)
+    in_order = (table.USUBJID, when.EARLIEST, planned, table.VISITNUM, table.TPTNUM, table.SEQ)
+    return table.without(*_CONSUMED).sorted_by(*in_order)
 
 
-def _planned_side(table: Results) -> np.ndarray:
+def _planned_side(table: Records) -> np.ndarray:
     """What the time point's name, its planned offset from a dose or the visit's name says, in that order."""
     from_dose = table.TPTREF.where(lambda anchor: re.search(_DOSING, anchor.upper()))
     side = table.TPT.each(_side, "int8")
@@ -84,11 +85,6 @@ def _offset_side(duration: str) -> int:
     if not duration:
         return _UNSAID
     return _AFTER if "-" not in duration and re.search("[1-9]", duration) else _BEFORE
-
-
-def _any_of(words: tuple[str, ...], edge: str) -> re.Pattern[str]:
-    alternatives = "|".join(re.escape(word) for word in words if word)
-    return re.compile(rf"{edge}(?:{alternatives}){edge}" if alternatives else "(?!)", re.IGNORECASE)
 
 
 def _without(words: re.Pattern[str], name: str) -> str:

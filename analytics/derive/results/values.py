@@ -6,16 +6,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 
 from analytics.boundaries import above, at_least, at_most, below
 from analytics.coded import Column, rows_by
-from analytics.coded_tables import spelled_out
-from analytics.derive.participants import participants
-from analytics.derive.results.table import Results, filled, known, only
+from analytics.derive.participants import of_participants
 from analytics.grading.analytes import analytes, convert, unit_name
-from analytics.sdtm import KEY, is_numeric
-from analytics.study_data import StudyData, derived
+from analytics.records import Records, filled, known, only
+from analytics.sdtm import KEY
+from analytics.study_data import StudyData
 
 _COLLECTED = (
     *("SEQ", "TESTCD", "TEST", "ORRES", "ORRESU", "ORNRLO", "ORNRHI", "STRESC", "STRESN", "STRESU"),
@@ -28,12 +26,14 @@ _SIGNIFICANT = frozenset({"Y", "YES", "TRUE", "CS", "CLINICALLY SIGNIFICANT"})
 _JUST_INSIDE = 1e-6
 
 
-def collected_results(data: StudyData, domain: str, *further: str) -> Results:
+def collected_results(data: StudyData, domain: str, *further: str) -> Records:
     """The records of known participants, with each collected column under its name without the prefix.
 
     The standardised result is used where there is one, else the collected one, each with its own range.
     """
-    source = _of_known_participants(data, _as_delivered(data, domain, (*_COLLECTED, *further)))
+    names = {domain.upper() + suffix: suffix for suffix in (*_COLLECTED, *further)}
+    source = data.records(domain, "VISIT", "VISITNUM", *names).renamed(names)
+    source = of_participants(data, source, "COHORT", "LEVEL", "SEX", "SAFFL", "TRTSDT", "TRTSDTM")
     standardised = known(source.STRESN) | source.STRESC.where()
     text = source.STRESC.overwritten(~standardised, source.ORRES)
     least, most = _interval(text)
@@ -63,34 +63,7 @@ def collected_results(data: StudyData, domain: str, *further: str) -> Results:
     ).without("TESTCD", "STRESC", "STRESN", "STRESU", "STNRLO", "STNRHI")
 
 
-def _as_delivered(data: StudyData, domain: str, suffixes: tuple[str, ...]) -> Results:
-    names = {name: name for name in (KEY, "USUBJID", "VISIT", "VISITNUM")}
-    names |= {domain.upper() + suffix: suffix for suffix in suffixes}
-    source = data.coded(domain)
-    present = set(source.schema.names)
-    table = Results({short: _working(source[name]) for name, short in names.items() if name in present})
-    return table.assign(
-        **{short: nan if is_numeric(name) else "" for name, short in names.items() if name not in present}
-    )
-
-
-def _working(column: pa.ChunkedArray) -> Any:
-    return Column.of_dictionary(column) if pa.types.is_dictionary(column.type) else spelled_out(column)
-
-
-def _of_known_participants(data: StudyData, source: Results) -> Results:
-    people = _people(data)
-    positions = {who: position for position, who in enumerate(people.USUBJID.texts())}
-    rows = source.USUBJID.each(lambda who: positions.get(who, -1), "int64")
-    return source.take(rows >= 0).assign(**people.without("USUBJID").take(rows[rows >= 0]).columns)
-
-
-@derived
-def _people(data: StudyData) -> Results:
-    return Results.of(participants(data)[["USUBJID", "COHORT", "LEVEL", "SEX", "SAFFL", "TRTSDT", "TRTSDTM"]])
-
-
-def identified(table: Results, domain: str, codes: dict[str, str]) -> Results:
+def identified(table: Records, domain: str, codes: dict[str, str]) -> Records:
     """With TEST and the usual name of each known test, and its collected range where it has no other."""
     usual = analytes(domain)
 
@@ -114,7 +87,7 @@ def identified(table: Results, domain: str, codes: dict[str, str]) -> Results:
 
 
 @np.errstate(invalid="ignore")
-def range_indicator(table: Results) -> Column:
+def range_indicator(table: Records) -> Column:
     """Against the record's range, where a value at a limit is normal; else as the laboratory flagged it."""
     low, high = table.ANRLO, table.ANRHI
     within = (
