@@ -12,9 +12,11 @@ from analytics.gate.cohorts import escalates, level_of
 from analytics.gate.record import CommitteeRecord
 from analytics.gate.results import Check, RuleReview, RuleState
 from analytics.gate.stopping import counts, empty_count
+from analytics.pk.follow_up import too_few_to_clear
 from analytics.pk.limits import judgements, lacking
 from analytics.pk.names import parameter_names
 from analytics.pk.prediction import Prediction, predict
+from analytics.pk.units import grouped
 from analytics.statistics.estimates import NotCalculated
 from analytics.study.definition import Study
 from analytics.study.ladder import DoseLevel
@@ -24,7 +26,7 @@ from analytics.wording import listed, number, percent, significant
 
 
 def limit_text(limit: ExposureLimit) -> str:
-    return f"{number(limit.above, 12)} {limit.unit.replace('*', '·').replace('ug', 'µg')}"
+    return f"{grouped(number(limit.above, 12))} {limit.unit.replace('*', '·').replace('ug', 'µg')}"
 
 
 def limit_sentence(study: Study, limit: ExposureLimit) -> str:
@@ -33,11 +35,18 @@ def limit_sentence(study: Study, limit: ExposureLimit) -> str:
     return f"{effect} when any participant's {name} is above {limit_text(limit)}."
 
 
+def _is_assessed(data: StudyData, record: CommitteeRecord, cohort_id: str, limit: ExposureLimit) -> bool:
+    judged = judgements(data, record.pk).get(cohort_id)
+    return judged is not None and limit.name in (*judged.met, *judged.within)
+
+
 def limit_reviews(data: StudyData, record: CommitteeRecord, cohort_id: str) -> Iterator[RuleReview]:
     for limit in data.study.pk.limits:
-        judged, own = judgements(data, record.pk).get(cohort_id), empty_count(data.study, limit, cohort_id)
+        own, assessed = (
+            empty_count(data.study, limit, cohort_id),
+            _is_assessed(data, record, cohort_id, limit),
+        )
         found = [count.shown for count in counts(data, record) if count.rule == limit]
-        assessed = judged is not None and limit.name in (*judged.met, *judged.within)
         if own.key not in (count.key for count in found):
             found.insert(0, own if assessed else replace(own, state=RuleState.NOT_ASSESSED))
         states = {count.state for count in found}
@@ -51,8 +60,7 @@ def pk_checks(data: StudyData, record: CommitteeRecord, cohort_id: str, advice: 
     settings = data.study.pk
     if settings.is_required:
         judged = judgements(data, record.pk).get(cohort_id)
-        assessed = (*judged.met, *judged.within) if judged else ()
-        unknown = [limit for limit in settings.limits if limit.name not in assessed]
+        unknown = [limit for limit in settings.limits if not _is_assessed(data, record, cohort_id, limit)]
         if judged and judged.complete and not unknown:
             source = f"Released on data cut {record.pk.current.cut}." if record.pk.current else "Delivered."
             yield Check("pk", "Pharmacokinetics", f"{source} Everyone's exposure is known.", done=True)
@@ -61,14 +69,14 @@ def pk_checks(data: StudyData, record: CommitteeRecord, cohort_id: str, advice: 
                 "pk", "Pharmacokinetics", _why_unknown(data, record, cohort_id, next(iter(unknown), None))
             )
     for limit, found, text in _predictions(data, record, cohort_id, advice):
-        if above(found.interval.value, limit.above):
+        if found and above(found.interval.value, limit.above):
             yield Check(f"prediction|{limit.name}", "Predicted exposure", text)
 
 
 def prediction_reasons(data: StudyData, record: CommitteeRecord, cohort_id: str, advice: Advice) -> list[str]:
-    """Only predictions that reach above a limit. They must not get lost among those that do not."""
+    """Only predictions that reach above a limit, or are lacking. They must not get lost among those that do not."""
     found = _predictions(data, record, cohort_id, advice)
-    return [text for limit, each, text in found if above(each.interval.high, limit.above)]
+    return [text for limit, each, text in found if not each or above(each.interval.high, limit.above)]
 
 
 def against_limit(found: Prediction, limit: ExposureLimit) -> str:
@@ -79,7 +87,7 @@ def against_limit(found: Prediction, limit: ExposureLimit) -> str:
 
 def _predictions(
     data: StudyData, record: CommitteeRecord, cohort_id: str, advice: Advice
-) -> Iterator[tuple[ExposureLimit, Prediction, str]]:
+) -> Iterator[tuple[ExposureLimit, Prediction | None, str]]:
     study = data.study
     if advice.action is not Action.ESCALATE or not advice.dose or not escalates(study):
         return
@@ -87,14 +95,18 @@ def _predictions(
     for limit in study.pk.limits:
         try:
             found = predict(data, record.pk, level, limit.parameter, limit, released=study.blinded)
-        except NotCalculated:
-            continue
-        yield limit, found, _predicted(study, level, limit, found)
+        except NotCalculated as reason:
+            if _is_assessed(data, record, cohort_id, limit):
+                label = parameter_names(study.pk)[limit.parameter].label
+                yield limit, None, f"{label} at {level.id} is not predicted. {reason}"
+        else:
+            yield limit, found, _predicted(study, level, limit, found)
 
 
 def _predicted(study: Study, level: DoseLevel, limit: ExposureLimit, found: Prediction) -> str:
     value, low, high = (
-        significant(each, 3) for each in (found.interval.value, found.interval.low, found.interval.high)
+        grouped(significant(each, 3))
+        for each in (found.interval.value, found.interval.low, found.interval.high)
     )
     return (
         f"Predicted {parameter_names(study.pk)[limit.parameter].label} at {level.id}: {value} "
@@ -107,6 +119,8 @@ def _why_unknown(
     data: StudyData, record: CommitteeRecord, cohort_id: str, limit: ExposureLimit | None
 ) -> str:
     if data.study.blinded:
+        if record.pk.current and too_few_to_clear(data, cohort_id):
+            return "Too few are dosed in this cohort to clear its PK without showing who is on placebo."
         if record.pk.current:
             return "The released PK does not yet cover this cohort."
         if record.pk.releases:

@@ -1,5 +1,7 @@
 """Drug concentrations, with the value that the study's rules give each in the analysis."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 
@@ -11,10 +13,10 @@ from analytics.study.pk import PkSettings
 from analytics.study_data import StudyData, derived
 
 _COLLECTED = """PCTESTCD PCSPEC PCORRES PCORRESU PCSTRESC PCSTRESN PCSTRESU PCLLOQ PCDTC PCTPT PCTPTREF PCELTM
-    VISIT VISITDY"""
+    PCRFTDTC VISIT VISITDY"""
 _COLUMNS = """KEY USUBJID COHORT LEVEL ACTIVE ANALYTE PARAM DOSENO PROFILE DURATION DTC ADTM VISIT ATPT ACTUAL
     NOMINAL TIME HOURS PREDOSE TROUGH AVAL AVALC AVALU BLQ LLOQ LEAST CONC EXCLUDED NOTE"""
-_BELOW = r"(?i)^<|\b(?:blq|bql|bloq|blloq|lloq|below|not (?:detect|quantif)\w*)\b"
+_BELOW = r"(?i)^<|\b(?:blq|bql|bloq|blloq|lloq|nq|below|not (?:detect|quantif)\w*)\b"
 _NO_DRUG = ("VCN",)
 
 
@@ -24,8 +26,25 @@ def analytes(data: StudyData) -> dict[str, str]:
     pc, named = data.table("pc", "PCTESTCD", "PCTEST"), data.study.pk.analytes
     # In order of code: the order of a file's rows must not decide what a limit is judged on.
     found = dict(pc.groupby("PCTESTCD").PCTEST.max().items())
-    codes = named or [code for code in found if str(code).upper() not in _NO_DRUG]
-    return {str(code): found[code] or str(code) for code in codes if code in found}
+    drugs = {str(code): name for code, name in found.items() if str(code).upper() not in _NO_DRUG}
+    given = _given(data, drugs)
+    codes = named or sorted(drugs, key=lambda code: code not in given)
+    return {code: found[code] or code for code in codes if code in found}
+
+
+def knows_main_analyte(data: StudyData) -> bool:
+    found = analytes(data)
+    return bool(data.study.pk.analytes) or len(found) < 2 or len(_given(data, found)) == 1
+
+
+def _given(data: StudyData, names: Mapping[str, str]) -> list[str]:
+    """The analytes whose code or name is that of a treatment in EX."""
+    treatments = {_letters(name) for name in data.table("ex", "EXTRT").EXTRT.unique()} - {""}
+    return [code for code, name in names.items() if treatments & {_letters(code), _letters(name)}]
+
+
+def _letters(name: str) -> str:
+    return "".join(filter(str.isalnum, name.upper()))
 
 
 @derived

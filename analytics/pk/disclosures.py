@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from analytics.derive.participants import dosed
-from analytics.pk.follow_up import dosed_in, least_dosed
+from analytics.pk.follow_up import dosed_in, too_few_to_clear
 from analytics.pk.limits import judge, lacking
 from analytics.pk.record import Judgement, PkRecord
 from analytics.pk.release import summaries_of, why_withheld
@@ -56,9 +56,7 @@ def _left_early(data: StudyData, record: PkRecord, judged: Judgement) -> Iterato
     study, cohort = data.study, data.study.cohort(judged.cohort)
     everyone = dosed(data)
     own = everyone[cohort.id == everyone.COHORT]
-    if not (study.pk.is_required or study.pk.limits) or len(own) < min(
-        cohort.size, least_dosed(study, cohort)
-    ):
+    if not (study.pk.is_required or study.pk.limits) or too_few_to_clear(data, cohort.id):
         return
     open_limits = (limit for limit in study.pk.limits if limit.name not in judged.met)
     missing = {

@@ -11,6 +11,7 @@ from analytics.derive.demographics import demographics
 from analytics.derive.doses import doses
 from analytics.derive.notes import notes
 from analytics.derive.participants import with_participant
+from analytics.pk.durations import duration_hours
 from analytics.pk.units import dose_factor, written
 from analytics.study_data import StudyData, derived
 
@@ -37,13 +38,14 @@ def administrations(data: StudyData) -> pd.DataFrame:
     NOTE
     """
     settings = data.study.pk
-    given = with_participant(data, doses(data), "COHORT", "LEVEL")
+    given = with_participant(data, doses(data), "COHORT", "LEVEL").merge(data.table("ex", "EXDUR"), "left")
     given = given.assign(START=given.ASTDTM.fillna(given.ASTDT), TIMED=given.ASTDTM.notna())
     table = _joined(_repeated(_without_dummies(given.dropna(subset="START"))))
     weight = table.USUBJID.map(demographics(data).set_index("USUBJID").WEIGHT).astype("float64")
     number = table.groupby("USUBJID").cumcount() + 1
     hours = ((table.AENDTM - table.START) / HOUR).where(table.TIMED & ~table.IMPLIED)
-    duration = hours.where(hours > 0, settings.infusion_hours or np.nan)
+    stated = duration_hours(table.EXDUR).where(table.EXDUR.str.contains("(?i)^PT|h|min"))
+    duration = hours.where(hours > 0, stated.where(stated > 0, settings.infusion_hours or np.nan))
     route = _route(table.EXROUTE, duration) if settings.route is None else settings.route
     gaps = table.groupby("USUBJID").START.diff() / HOUR
     table = table.assign(

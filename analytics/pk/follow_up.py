@@ -36,6 +36,12 @@ def dosed_in(data: StudyData, cohort_id: str) -> tuple[str, ...]:
     return tuple(everyone.USUBJID[cohort_id == everyone.COHORT])
 
 
+def too_few_to_clear(data: StudyData, cohort_id: str) -> bool:
+    """Among a few, "nothing is missing" could only be said of those on placebo."""
+    study, cohort = data.study, data.study.cohort(cohort_id)
+    return study.blinded and len(dosed_in(data, cohort_id)) < min(cohort.size, least_dosed(study, cohort))
+
+
 @derived
 def common_part(data: StudyData, cohort_id: str) -> Part:
     """Up to the time that all who are still in the study have reached, and at least `least_dosed`.

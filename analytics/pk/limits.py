@@ -5,8 +5,8 @@ from math import inf, isnan, nan
 
 from analytics.boundaries import above
 from analytics.derive.allocation import PLACEBO, allocation
-from analytics.pk.concentrations import analytes, concentrations
-from analytics.pk.follow_up import Part, common_part, dosed_in, least_dosed
+from analytics.pk.concentrations import analytes, concentrations, knows_main_analyte
+from analytics.pk.follow_up import Part, common_part, dosed_in, too_few_to_clear
 from analytics.pk.nca import Analysis
 from analytics.pk.parameters import analyses, parameters
 from analytics.pk.profiles import Profile, profiles
@@ -91,20 +91,29 @@ def lacking(data: StudyData, rulings: Rulings, limit: ExposureLimit | None, coho
     study, code = data.study, limit.parameter if limit else "CMAX"
     part = common_part(data, cohort_id) if study.blinded else None
     priming = len(study.level(study.cohort(cohort_id).dose_level).steps)
-    missing = {
-        who: "there are no samples after the full dose" if priming else "there are no samples"
+    waited_for = [
+        who
         for who in dosed_in(data, cohort_id)
         if allocation(data)[who] != PLACEBO and who not in rulings.excluded()
-    }
+    ]
+    if limit and not limit.analyte and not knows_main_analyte(data):
+        return dict.fromkeys(
+            waited_for, "there are several analytes, and the study file must name the limit's"
+        )
+    doubts: dict[str, list[str]] = {who: [] for who in waited_for}
+    unknown = {}
     for profile in profiles(data, rulings, part).values():
         who = profile.dose.USUBJID
-        if who in missing and profile.analyte == analyte_of(data, limit) and priming < profile.dose.DOSENO:
-            missing[who] = _doubt(data, rulings, part, profile, code)
-            if limit and not profile.fault and isnan(_factor(profile, limit)):
-                missing[who] = f'"{profile.unit}" does not convert to the limit\'s unit'
-            if not missing[who]:
-                del missing[who]
-    return missing
+        if who not in doubts or profile.analyte != analyte_of(data, limit) or priming >= profile.dose.DOSENO:
+            continue
+        doubts[who].append(_doubt(data, rulings, part, profile, code))
+        if profile.hides_a_result:
+            unknown[who] = profile.fault
+        elif limit and not profile.fault and isnan(_factor(profile, limit)):
+            unknown[who] = f'"{profile.unit}" does not convert to the limit\'s unit'
+    # One sound profile is enough, unless another holds a result that cannot be set against the limit.
+    none = "there are no samples after the full dose" if priming else "there are no samples"
+    return {who: (none, *found)[-1] for who, found in doubts.items() if all(found)} | unknown
 
 
 def _doubt(data: StudyData, rulings: Rulings, part: Part | None, profile: Profile, code: str) -> str:
@@ -121,13 +130,9 @@ def _doubt(data: StudyData, rulings: Rulings, part: Part | None, profile: Profil
         return "a sample around the peak has no result"
     table = parameters(data, rulings, part)
     for row in table[f"{profile.id}|{code}" == table.KEY].itertuples():
-        return (
-            f"its {row.PARAM} is flagged"
-            if row.FLAGGED
-            else f"it has no {row.PARAM}"
-            if isnan(row.AVAL)
-            else ""
-        )
+        if isnan(row.AVAL):
+            return f"{row.PARAM} is not calculated"
+        return f"{row.PARAM} is flagged" if row.FLAGGED else ""
     return "the parameter does not apply to this dose"
 
 
@@ -136,12 +141,9 @@ def judge(data: StudyData, rulings: Rulings) -> tuple[Judgement, ...]:
     """Every cohort that has begun, for a reader who has the concentrations."""
     study, found = data.study, []
     for cohort in study.cohorts:
-        if not (count := len(dosed_in(data, cohort.id))):
+        if not dosed_in(data, cohort.id):
             continue
-        # Among a few, "nothing is missing" could only be said of those on placebo.
-        may_clear = data.has("pc") and (
-            not study.blinded or count >= min(cohort.size, least_dosed(study, cohort))
-        )
+        may_clear = data.has("pc") and not too_few_to_clear(data, cohort.id)
         met = [limit for limit in study.pk.limits if exceeding(data, rulings, limit, cohort.id)]
         known = [
             limit

@@ -7,13 +7,14 @@ from math import isnan, nan, sqrt
 import numpy as np
 
 from analytics.boundaries import above, below
-from analytics.pk.curve import Curve, Slope, back_extrapolated, best_slope, fit_slope
+from analytics.pk.curve import Curve, Floats, Slope, back_extrapolated, best_slope, fit_slope
 from analytics.pk.profiles import Profile
 from analytics.study.pk import PkSettings
 from analytics.wording import counted, fixed, number
 
 _INFUSION_END_WITHIN = 0.25  # hours
 _TAIL = 3  # points
+_ASSAY_ERROR = 0.2  # the share by which a validated assay may be off at its lower limit
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,10 @@ def combined(formula: Callable[..., float], *parts: Value) -> Value:
         return lacking
     flags = dict.fromkeys(flag for part in parts for flag in part.flags)
     return Value(float(formula(*(part.number for part in parts))), flags=tuple(flags))
+
+
+def _rises(times: Floats, values: Floats) -> bool:
+    return not fit_slope(times, values).declines or above(values[-1], (1 + _ASSAY_ERROR) * values[-2])
 
 
 class Analysis:
@@ -157,7 +162,7 @@ class Analysis:
                 f"the terminal slope has {counted(len(times), 'point')} and needs {settings.slope_points}",
             )
         tail = np.flatnonzero(profile.measured[points])[-_TAIL:]
-        if not profile.choice and len(tail) > 1 and not fit_slope(times[tail], values[tail]).declines:
+        if not profile.choice and len(tail) > 1 and _rises(times[tail], values[tail]):
             return None, "the last concentrations do not fall"
         automatic = settings.slope == "best_fit" and not profile.choice
         slope = best_slope(times, values, settings.slope_points) if automatic else fit_slope(times, values)

@@ -35,10 +35,11 @@ class PowerModel:
     def at(self, dose: float) -> float:
         return exp(self.y + (self.slope.value if self.slope else 1) * (log(dose) - self.x))
 
-    def prediction(self, dose: float, level: float) -> Interval:
+    def prediction(self, dose: float, level: float, factor: float = 1, variance: float = 0) -> Interval:
+        """Times a `factor` whose logarithm has this `variance` between participants."""
         of_slope = (self.slope.se * (log(dose) - self.x)) ** 2 if self.slope else 0
-        error = sqrt(self.variance * (1 + 1 / self.n) + of_slope)
-        logs = Estimate(log(self.at(dose)), error, self.n - (2 if self.slope else 1)).interval(level)
+        error = sqrt(self.variance * (1 + 1 / self.n) + of_slope + variance)
+        logs = Estimate(log(factor * self.at(dose)), error, self.n - (2 if self.slope else 1)).interval(level)
         return Interval(exp(logs.value), exp(logs.low), exp(logs.high))
 
 

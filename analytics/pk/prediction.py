@@ -1,10 +1,11 @@
-"""The exposure that a single dose of a higher level would give."""
+"""The exposure that a higher dose level would give: after one dose, times the accumulation seen so far."""
 
 from dataclasses import dataclass
 from math import isnan, log, log1p
 
 import pandas as pd
 
+from analytics.pk.accumulation import Accumulation, accumulation
 from analytics.pk.concentrations import concentrations
 from analytics.pk.follow_up import most_placebos
 from analytics.pk.limits import analyte_of
@@ -27,6 +28,7 @@ class Prediction:
     unit: str
     model: PowerModel
     groups: tuple[AtDose, ...]
+    accumulation: Accumulation | None
 
 
 def first_dose_values(data: StudyData, rulings: Rulings, arm: str, analyte: str, code: str) -> pd.DataFrame:
@@ -69,28 +71,41 @@ def predict(
     released: bool,
 ) -> Prediction:
     """From the `released` summaries alone, or else from each participant's values."""
-    groups, unit = (_released if released else _observed)(data, record, level.arm, code, limit)
+    groups, unit, by_level = (_released if released else _observed)(data, record, level.arm, code, limit)
     if not level.dose:
         raise NotCalculated("The dose is zero.")
-    model = power_model(groups)
-    return Prediction(model.prediction(level.dose, data.study.pk.prediction_level), unit, model, groups)
+    # That of the highest level which shows it, and only where it raises the exposure.
+    seen = next(filter(None, (by_level.get(each.id) for each in data.study.dose_levels[::-1])), None)
+    later = seen if seen and seen.ratio > 1 else None
+    model, further = power_model(groups), (later.ratio, _log_variance(later.cv)) if later else ()
+    interval = model.prediction(level.dose, data.study.pk.prediction_level, *further)
+    return Prediction(interval, unit, model, groups, later)
 
 
-Groups = tuple[tuple[AtDose, ...], str]
+# The first dose's values, their unit, and the accumulation by dose level.
+Evidence = tuple[tuple[AtDose, ...], str, dict[str, Accumulation | None]]
 
 
-def _observed(data: StudyData, record: PkRecord, arm: str, code: str, limit: ExposureLimit | None) -> Groups:
-    values = first_dose_values(data, record.rulings, arm, analyte_of(data, limit), code)
+def _observed(
+    data: StudyData, record: PkRecord, arm: str, code: str, limit: ExposureLimit | None
+) -> Evidence:
+    analyte, table = analyte_of(data, limit), parameters(data, record.rulings)
+    values = first_dose_values(data, record.rulings, arm, analyte, code)
     if values.empty:
         raise NotCalculated("No participant has a value that can be used.")
-    own = values.AVALU.iloc[0]
-    return at_doses(values, _factor(own, limit.unit) if limit else 1), limit.unit if limit else own
+    table = table[(analyte == table.ANALYTE) & (code == table.PARAMCD) & table.USUBJID.isin(values.USUBJID)]
+    later = {str(level): accumulation(own) for level, own in table.groupby("LEVEL")}
+    unit = limit.unit if limit else values.AVALU.iloc[0]
+    return at_doses(values, _factor(values.AVALU.iloc[0], unit)), unit, later
 
 
-def _released(data: StudyData, record: PkRecord, arm: str, code: str, limit: ExposureLimit | None) -> Groups:
+def _released(
+    data: StudyData, record: PkRecord, arm: str, code: str, limit: ExposureLimit | None
+) -> Evidence:
     """A summary has no count, so the model takes the dosed less the planned placebos."""
     study, groups, unit = data.study, [], limit.unit if limit else ""
     named = limit.analyte if limit else ""
+    later: dict[str, Accumulation | None] = {}
     for cohort in study.cohorts:
         level, release = study.level(cohort.dose_level), record.summarised().get(cohort.id)
         dose = (*level.steps, level.dose)[0]
@@ -99,11 +114,17 @@ def _released(data: StudyData, record: PkRecord, arm: str, code: str, limit: Exp
         own = (s for s in release.summaries if (s.cohort, s.analyte) == (cohort.id, named or release.analyte))
         for summary, found in ((s, each) for s in own for each in s.statistics if each.code == code):
             unit, n = unit or found.unit, max(summary.dosed - most_placebos(study, cohort), 1)
-            variance = log1p(((found.cv or 0) / 100) ** 2)
-            groups.append(AtDose(dose, n, log(found.value * _factor(found.unit, unit)), variance))
+            groups.append(
+                AtDose(dose, n, log(found.value * _factor(found.unit, unit)), _log_variance(found.cv or 0))
+            )
+            later[level.id] = found.accumulation or later.get(level.id)
     if not groups:
         raise NotCalculated("No released summary has this parameter.")
-    return tuple(groups), unit
+    return tuple(groups), unit, later
+
+
+def _log_variance(cv: float) -> float:
+    return log1p((cv / 100) ** 2)
 
 
 def _factor(unit: str, target: str) -> float:

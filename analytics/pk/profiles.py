@@ -42,6 +42,11 @@ class Profile:
     fault: str
 
     @property
+    def hides_a_result(self) -> bool:
+        """Whether something was measured after the dose, and cannot be analysed."""
+        return bool(self.fault and (~(self.below | self.missing))[self.times > 0].any())
+
+    @property
     def all_below(self) -> bool:
         after = self.times > 0
         return bool(self.below[after].any() and (self.below | self.missing)[after].all())
@@ -110,7 +115,7 @@ def _fault(samples: dict[str, NDArray[Any]], units: list[str]) -> str:
     if (after & has_value & (samples["CONC"] > 0)).any():
         return ""
     if (has_value & np.isnan(samples["TIME"])).any():
-        return "the samples have no times"
+        return "the samples have no times since the dose, which need PCELTM or a time in PCDTC and EXSTDTC"
     if (after & kept & samples["BLQ"]).any():
         return "all values after the dose are below quantification"
     return "there is no result after the dose"

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from datetime import datetime
 
+from analytics.pk.accumulation import Accumulation
+
 
 @dataclass(frozen=True)
 class PkExclusion:
@@ -55,6 +57,7 @@ class Statistic:
     unit: str
     value: float
     cv: float | None
+    accumulation: Accumulation | None = None
 
 
 @dataclass(frozen=True)

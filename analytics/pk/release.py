@@ -6,6 +6,7 @@ from math import floor
 
 import pandas as pd
 
+from analytics.pk.accumulation import Accumulation, accumulation
 from analytics.pk.concentrations import analytes, concentrations
 from analytics.pk.follow_up import common_part, dosed_in, least_dosed, most_placebos
 from analytics.pk.parameters import parameters
@@ -41,8 +42,10 @@ def summaries_of(data: StudyData, rulings: Rulings, cohort_id: str) -> tuple[Coh
     settings, part = data.study.pk, common_part(data, cohort_id)
     least = max(settings.least_profiles, settings.summaries.least_values)
     values, samples = parameters(data, rulings, part), concentrations(data, rulings)
-    values = values[values.ANLFL & (values.DOSENO == 1)]
-    samples = samples[samples.PROFILE.isin(values.PROFILE) & ~(part.hours < samples.HOURS)]
+    values = values[values.ANLFL]
+    samples = samples[
+        samples.PROFILE.isin(values.PROFILE[values.DOSENO == 1]) & ~(part.hours < samples.HOURS)
+    ]
     means_rule = settings.summaries.model_copy(update={"least_values": least})
     found = []
     for analyte, name in analytes(data).items():
@@ -65,10 +68,11 @@ def _statistics(values: pd.DataFrame, settings: PkSettings, hours: float, least:
     reached = (area.code for area in settings.partial_areas if area.end <= hours)
     for code in ("CMAX", *reached, "AUCTAU", "AUCIFO", "LAMZHL"):
         own = values[code == values.PARAMCD]
-        found = summary(own.AVAL, own.AVALU, least)
+        found, later = summary(own.AVAL[own.DOSENO == 1], own.AVALU, least), accumulation(own, least)
         if found.geometric_mean > 0:
+            later = later and Accumulation(_rounded(later.ratio), float(fixed(later.cv)))
             yield Statistic(
-                code, found.unit, _rounded(found.geometric_mean), float(fixed(found.geometric_cv))
+                code, found.unit, _rounded(found.geometric_mean), float(fixed(found.geometric_cv)), later
             )
 
 

@@ -42,5 +42,5 @@ def suggestions(data: StudyData, rulings: Rulings, among: Collection[str]) -> It
                 found = peers.loc[row]
                 if found.USUBJID in among:
                     what = f"{found.PARAM} after dose {found.DOSENO}: {number(found.AVAL)} {found.AVALU}"
-                    why = f"Outside {number(low, 3)} to {number(high, 3)}, the range of the others."
+                    why = f"Outside {number(low, 3)} to {number(high, 3)}, the others' mean ± 3 SD."
                     yield Suggestion(found.KEY, found.USUBJID, what, why)

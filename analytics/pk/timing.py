@@ -1,20 +1,12 @@
 """Which dose each sample follows, and by how many hours: as it happened, and as it was planned."""
 
-import re
-from math import nan
-
 import pandas as pd
 
 from analytics.dates import HOUR, periods
 from analytics.pk.dosing import administrations, scheduled
+from analytics.pk.durations import duration_hours, time_point_hours
 from analytics.study_data import StudyData
 
-_NUMBER = r"(\d+(?:\.\d+)?|\.\d+)"
-_DURATION = re.compile(
-    rf"(-?)P(?:{_NUMBER}W)?(?:{_NUMBER}D)?(?:T(?:{_NUMBER}H)?(?:{_NUMBER}M)?(?:{_NUMBER}S)?)?"
-)
-_SPOKEN = re.compile(rf"{_NUMBER}\s*(MIN(?:UTE)?S?|H(?:OU)?RS?|H|DAYS?|D|WEEKS?)\b")
-_HOURS_IN = {"M": 1 / 60, "H": 1, "D": 24, "W": 168}
 _BEFORE = (
     r"(?i)\bpre(?:\b|.?(?:dos|infus|inject))|\b(?:before|prior to) (?!(?:the )?(?:end|eoi))|trough|^-\s*\d"
 )
@@ -26,13 +18,13 @@ _TROUGH_SHARE = 0.05
 def timed(data: StudyData, samples: pd.DataFrame) -> pd.DataFrame:
     """The samples of dosed participants, with their dose's columns and the timing columns of `concentrations`."""
     given, when = administrations(data), periods(samples.PCDTC)
-    planned = _planned(samples)
+    planned = duration_hours(samples.PCELTM).fillna(time_point_hours(samples.PCTPT))
     before = samples.PCTPT.str.contains(_BEFORE) | (planned < 0)
     table = samples.assign(ADT=when.DATE, ADTM=when.MOMENT, PLANNED=planned, BEFORE=before)
     table = table.assign(DOSENO=_dose_number(table, given))
     starts = given.groupby("USUBJID").START
     given = given.assign(FIRST=starts.transform("first"), NEXT=starts.shift(-1)).drop(columns="NOTE")
-    table = table.merge(given, on=["USUBJID", "DOSENO"])
+    table = _with_reference_times(table.merge(given, on=["USUBJID", "DOSENO"]))
     moment, start, first = (_instants(data, table[name]) for name in ("ADTM", "START", "FIRST"))
     actual = ((moment - start) / HOUR).where(table.TIMED)
     by_date = (table.ADT - table.START.dt.normalize()) / HOUR
@@ -57,6 +49,13 @@ def timed(data: StudyData, samples: pd.DataFrame) -> pd.DataFrame:
     )
 
 
+def _with_reference_times(table: pd.DataFrame) -> pd.DataFrame:
+    """Where EX has only the dose's date, PCRFTDTC may have its time."""
+    moment = periods(table.PCRFTDTC).MOMENT
+    fits = ~table.TIMED & (moment.dt.normalize() == table.START) & ~table.PCTPTREF.str.contains(_INFUSION_END)
+    return table.assign(START=table.START.mask(fits, moment), TIMED=table.TIMED | fits)
+
+
 def _instants(data: StudyData, clock: pd.Series) -> pd.Series:
     """Wall-clock times as instants: a change to or from summer time must not add or lose an hour."""
     return clock.dt.tz_localize(
@@ -75,29 +74,6 @@ def _dose_number(samples: pd.DataFrame, given: pd.DataFrame) -> pd.Series:
     return pairs[follows].groupby("ROW").DOSENO.max().reindex(samples.index, fill_value=1)
 
 
-def _planned(samples: pd.DataFrame) -> pd.Series:
-    coded = samples.PCELTM.map({text: _iso_hours(text) for text in samples.PCELTM.unique()})
-    spoken = samples.PCTPT.map({text: _spoken_hours(text) for text in samples.PCTPT.unique()})
-    return coded.astype("float64").fillna(spoken.astype("float64"))
-
-
-def _iso_hours(text: str) -> float:
-    found = _DURATION.fullmatch(text.upper())
-    if not found or not any(found.groups()[1:]):
-        return nan
-    sign, *parts = found.groups()
-    hours = sum(
-        float(part or 0) * size for part, size in zip(parts, (168, 24, 1, 1 / 60, 1 / 3600), strict=True)
-    )
-    return -hours if sign else hours
-
-
-def _spoken_hours(text: str) -> float:
-    # In "Day 1 4 h", the 1 belongs to the day.
-    parts = _SPOKEN.findall(re.sub(r"\b(?:CYCLE|DAY|WEEK) ?\d+(?![\d.]*\s*(?:H|MIN))", "", text.upper()))
-    return sum(float(amount) * _HOURS_IN[unit[0]] for amount, unit in parts) if parts else nan
-
-
 def _nominal(data: StudyData, table: pd.DataFrame, elapsed: pd.Series) -> pd.Series:
     """From PCELTM, else from the time point's name, else from the visit's planned day."""
     planned = table.PLANNED.mask(table.BEFORE)
@@ -114,5 +90,6 @@ def _nominal(data: StudyData, table: pd.DataFrame, elapsed: pd.Series) -> pd.Ser
     step = table.TAU.clip(upper=24).fillna(24)
     offset = ((table.START - table.FIRST) / HOUR / step).round() * step
     planned = planned.mask((planned - offset - elapsed).abs() < (planned - elapsed).abs(), planned - offset)
-    by_visit = (table.VISITDY - data.study.first_day) * 24 - offset
+    named = table.VISIT.str.extract(r"(?i)^(?:study )?d(?:ay)? ?(\d+)$", expand=False).astype("float64")
+    by_visit = (table.VISITDY.fillna(named) - data.study.first_day) * 24 - offset
     return planned.fillna(by_visit.where(by_visit > 0)).round(6)

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -257,3 +258,50 @@ def test_the_analysis_set_says_why_each_participant_is_out():
 def test_results_stand_with_and_without_a_doubtful_value(peaks, rulings, expected):
     cmax = rows_of("pk-with-and-without", cohort(*peaks), rulings)["Cmax (ng/mL)"]
     assert [cell.value for cell in cmax] == pytest.approx(expected)
+
+
+def repeated(*peaks, blinded=False, limit=CMAX, later=curve):
+    """Each has a first and a second peak, a day apart, or None for placebo."""
+    data = cohort(*(each and each[0] for each in peaks), blinded=blinded, limit=limit)
+    tables = {name: table.drop(columns="KEY").to_dict("records") for name, table in data.domains.items()}
+    for index, each in enumerate(peaks):
+        tables["ex"].append(dose(f"P{index}", 10 * bool(each), hour=24))
+        points = later(each[1]).items() if each else ()
+        tables["pc"] += samples(f"P{index}", [(24 + hour, value) for hour, value in points if hour])
+    tables |= {"ae": "USUBJID | AETERM", "ds": "USUBJID | DSDECOD"}
+    return replace(make_data(data.study, at(2000), **tables), blinded=False)
+
+
+@pytest.mark.parametrize("blinded", [False, True])
+def test_the_prediction_includes_the_accumulation_seen_so_far(blinded):
+    # Twice the dose would give 2 × 20 after one dose, and 3 × 40 = 120 later: above the limit of 100.
+    data = repeated((16, 48), (20, 60), (25, 75), *[None] * blinded, blinded=blinded)
+    found = review(blind(data), released(data)) if blinded else review(data)
+    assert (found.recommendation.action, found.stopping_rules[0].met) == ("wait", False)
+    assert "Predicted Cmax at DL2: 0.120 " in found.open_items[0].text
+
+
+def test_a_later_profile_that_cannot_be_analysed_is_not_cleared_by_the_first():
+    data = repeated((16, 17), (20, 21), (25, 26), limit=AUC, later=lambda peak: curve(peak) | {2: ">900"})
+    found = review(data)
+    assert (found.recommendation.action, found.stopping_rules[0].met) == ("wait", None)
+
+
+@pytest.mark.parametrize(("code", "action"), [("DRUG", "stop"), ("PARENT", "wait")])
+def test_a_limit_is_never_cleared_on_a_metabolite_by_the_order_of_the_codes(code, action):
+    data = cohort(20, 22, 101)
+    parent = data.domains["pc"].assign(PCTESTCD=code, PCTEST="")
+    metabolite = parent.assign(
+        PCTESTCD="ACID", PCSTRESC=parent.PCSTRESC.replace("101", "60"), KEY=parent.KEY + "m"
+    )
+    data = replace(data, domains={**data.domains, "pc": pd.concat([parent, metabolite], ignore_index=True)})
+    assert review(data).recommendation.action == action
+
+
+def test_an_escalation_says_so_if_no_exposure_is_predicted():
+    data = cohort(20, None, 22, 25, blinded=True)
+    record = released(data)
+    record = replace(record, releases=(replace(record.releases[0], summaries=()),))
+    found = review(blind(data), record).recommendation
+    assert found.action == "escalate"
+    assert "Cmax at DL2 is not predicted. No released summary has this parameter." in found.reasons

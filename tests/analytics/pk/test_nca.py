@@ -73,6 +73,7 @@ def test_values_below_quantification(rules, used):
     ("points", "rules", "code", "reason"),
     [
         ({0: 0, 1: 9, 2: 8, 4: 4}, {}, "LAMZ", "has 2 points and needs 3"),
+        ({0: 0, 1: 10, 2: 8, 4: 5, 8: 2, 12: 2.5}, {}, "LAMZ", "do not fall"),
         ({0: 0, 1: 9, 2: 8}, {}, "AUCLST", "needs 3 measurable"),
         ({0: "<1", 1: "<1", 2: "BLQ"}, {}, "CMAX", "below quantification"),
         ({0: "<1", 1: "<1", 2: "<1"}, {"blq": "half_lloq"}, "AUCLST", "below quantification"),
@@ -195,3 +196,24 @@ def test_any_profile_gives_a_number_or_a_reason(points, route, blq):
     rules = {"route": route, "blq": blq, "partial_areas": [{"start": 2, "end": 24}], "interval_hours": 12}
     table = analysed(samples("A", points), rules)
     assert (table.AVAL.map(isfinite) != table.NOTE.str.startswith("Not calculated")).all()
+
+
+@pytest.mark.parametrize(
+    "timing",
+    [
+        {"PCELTM": "48"},
+        {"PCELTM": "48 h"},
+        {"PCTPT": "Hour 48"},
+        {"VISIT": "Day 3"},
+        {"PCDTC": at(48), "PCRFTDTC": at(0)},
+    ],
+)
+def test_ways_to_say_when_a_sample_was_taken(timing):
+    sample = samples("A", {48: 5})[0] | {"PCDTC": "", "PCELTM": ""} | timing
+    undated = dose("A") | {"EXSTDTC": at(0)[:10], "EXENDTC": ""}
+    assert concentrations(pk_data([sample], [undated])).TIME.tolist() == [48]
+
+
+def test_an_infusion_may_have_a_duration_in_place_of_an_end():
+    infusion = dose("A", route="INTRAVENOUS") | {"EXENDTC": "", "EXDUR": "PT2H"}
+    assert values(HALVING, "CEOI", "AUCLST", doses=[infusion]) == pytest.approx([64, RISE + 56 / K])
