@@ -1,11 +1,13 @@
 """A study's placebo-corrected change in QTcF at each dose's Cmax, by either model."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import Enum
 
 import pandas as pd
 
 from analytics.boundaries import above
+from analytics.derive.allocation import PLACEBO, allocation
 from analytics.effects.qt_checks import checks_of
 from analytics.effects.qt_models import (
     CONFIDENCE,
@@ -16,9 +18,13 @@ from analytics.effects.qt_models import (
     white_paper_model,
 )
 from analytics.effects.qt_pairs import qt_pairs
-from analytics.pk.record import Rulings
+from analytics.pk.limits import analyte_of
+from analytics.pk.next_dose import next_levels
+from analytics.pk.prediction import predict
+from analytics.pk.record import PkRecord, Rulings
 from analytics.statistics.bootstrap import resample_counts
 from analytics.statistics.estimates import Interval, NotCalculated, attempted
+from analytics.study.ladder import DoseLevel
 from analytics.study_data import StudyData, derived
 
 _BINS = 10
@@ -36,6 +42,11 @@ class Conclusion:
     effect: Interval
     excluded: bool
     doubt: str
+
+
+def has_concentration_qt(data: StudyData) -> bool:
+    """It needs the allocation, so a blinded reader never has it."""
+    return not data.blinded and data.has("pc") and bool((allocation(data) == PLACEBO).any())
 
 
 @derived
@@ -59,6 +70,7 @@ def effects_at_cmax(data: StudyData, rulings: Rulings, method: Method) -> dict[s
     return bootstrap_intervals(pairs.rows, peaks, pd.DataFrame(counts, columns=active.index))
 
 
+@derived
 def conclusions(data: StudyData, rulings: Rulings) -> dict[tuple[Method, str], Conclusion | NotCalculated]:
     """What each method says of each dose level given."""
     pairs, limit = qt_pairs(data, rulings), data.study.concentration_qt.limit_ms
@@ -87,6 +99,26 @@ def conclusions(data: StudyData, rulings: Rulings) -> dict[tuple[Method, str], C
         for method, effects in zip(Method, by_method, strict=True)
         for dose in pairs.peaks
     }
+
+
+def at_next_doses(data: StudyData, rulings: Rulings) -> Iterator[tuple[DoseLevel, float, Conclusion]]:
+    """The white-paper model at each next level's predicted Cmax. That never clears a dose."""
+    settings, unit = data.study.concentration_qt, qt_pairs(data, rulings).unit
+    is_main = settings.analyte in (None, analyte_of(data).upper())
+    for level in next_levels(data, None) if is_main else ():
+        try:
+            cmax = predict(data, PkRecord(rulings), level, "CMAX", None, released=False)
+            effect = (
+                fitted(data, rulings, Method.WHITE_PAPER).effect(cmax.interval.value).interval(CONFIDENCE)
+            )
+        except NotCalculated:
+            continue
+        if cmax.unit == unit:
+            yield (
+                level,
+                cmax.interval.value,
+                Conclusion(effect, effect.high < settings.limit_ms, "it is extrapolated"),
+            )
 
 
 def deciles(rows: pd.DataFrame, model: QtModel) -> list[pd.DataFrame]:

@@ -1,7 +1,7 @@
 """Tumour response as the investigator recorded it: the best response, and the times to progression and death."""
 
 from math import inf, nan
-from typing import Any
+from typing import Any, Literal
 
 import pandas as pd
 
@@ -37,14 +37,15 @@ _SIGNS_OF_LIFE = (
     *("SVSTDTC", "EXSTDTC", "AESTDTC", "AEENDTC", "CMSTDTC", "PRSTDTC"),
 )
 _DURATIONS = ("PFS", "DOR", "DODC", "OS")
+_ONE_VISIT = 21  # days; unscheduled visits share a name
 
 
-def by_evaluator(data: StudyData, domain: str, code: str) -> pd.DataFrame:
-    """The `observations` of one test by the study's evaluator, each with its DAY since the first dose."""
+def by_evaluator(data: StudyData, domain: str, *codes: str) -> pd.DataFrame:
+    """The `observations` (of these tests) by the study's evaluator, each with its DAY since the first dose."""
     column = f"{domain.upper()}EVAL"
     source = data.table(domain, column)
     counted = source[KEY][source[column].str.upper().isin(("", data.study.response.evaluator))]
-    rows = with_participant(data, observations(data, domain, (code,)), "TRTSDT")
+    rows = with_participant(data, observations(data, domain, codes), "TRTSDT")
     return rows.assign(DAY=_days(rows.ADT, rows.TRTSDT))[rows[KEY].isin(counted)]
 
 
@@ -52,6 +53,7 @@ def by_evaluator(data: StudyData, domain: str, code: str) -> pd.DataFrame:
 def assessments(data: StudyData) -> pd.DataFrame:
     """Overall responses after the first dose. RESPONSE is one of RESPONSES; a word not understood is NE.
 
+    DAY is that of the visit's scans, where TR or TU has them.
     COUNTS is false after the first progression and after the start of a new cancer therapy.
     """
     rows = by_evaluator(data, "rs", "OVRLRESP")
@@ -60,9 +62,24 @@ def assessments(data: StudyData) -> pd.DataFrame:
     response = pd.Series(NOT_EVALUABLE, rows.index, "str").case_when(
         [(words.str.fullmatch(spelling), code) for code, spelling in _SPELLINGS.items()]
     )
+    rows = rows.assign(DAY=_day_of_scan(data, rows, response == PROGRESSION).fillna(rows.DAY))
     progressed = rows.DAY.where(response == PROGRESSION).groupby(rows.USUBJID).transform("min")
     switched = rows.USUBJID.map(new_therapy(data)).astype("float64")
     return rows.assign(RESPONSE=response, COUNTS=~(progressed < rows.DAY) & ~(switched < rows.DAY))
+
+
+def _day_of_scan(data: StudyData, rows: pd.DataFrame, progressed: pd.Series) -> pd.Series:
+    """The visit's last scan of measured lesions or, for a progression, that of a new lesion if it is earlier."""
+    visits = rows.loc[rows.VISIT != "", ["USUBJID", "VISIT", "DAY"]].reset_index(names="ROW")
+
+    def scan_days(scans: pd.DataFrame, which: Literal["min", "max"]) -> pd.Series:
+        pairs = visits.merge(scans[scans.POSTFL], on=["USUBJID", "VISIT"], suffixes=("", "_SCAN"))
+        near = pairs[(pairs.DAY - pairs.DAY_SCAN).abs() <= _ONE_VISIT]
+        return near.groupby("ROW").DAY_SCAN.agg(which).reindex(rows.index)
+
+    measured, lesions = by_evaluator(data, "tr"), by_evaluator(data, "tu")
+    new = scan_days(lesions[lesions.AVALC.str.upper().str.startswith("NEW")], "min").where(progressed)
+    return pd.concat([scan_days(measured[measured.AVAL.notna()], "max"), new], axis=1).min(axis=1)
 
 
 @derived
@@ -118,7 +135,7 @@ def _outcome(person: Any, scans: pd.DataFrame, longest_gap: float) -> dict[str, 
     if reason := _obstacle(person, scans):
         return known | {"WHY": f"Not calculated: {reason}"}
     course = Course(
-        tuple(zip(scans.DAY, scans.RESPONSE, strict=True)),
+        tuple(sorted(zip(scans.DAY, scans.RESPONSE, strict=True))),
         person.BASELINE,
         *(inf if pd.isna(day) else day for day in (person.DEATH, person.SWITCH)),
     )

@@ -1,10 +1,8 @@
 """Pharmacology: what exposure has each dose given, and what will the next one give?"""
 
-from dash import html
-
 from analytics.datasets import dataset
 from components.downloads import File, download, download_link
-from components.outputs.cards import columns_choice, scope_of, section_cards
+from components.outputs.cards import columns_choice, output_card, scope_of, section_cards
 from components.pharmacology.release import release_card
 from components.pharmacology.rulings import profile_review
 from components.routing import page
@@ -18,6 +16,7 @@ from review.access import Permission
 
 # By the id in the address. Their order is that of the hundreds in the outputs' order.
 _TABS = {"": "Summary", "profiles": "Profiles", "parameters": "Parameters", "doses": "Doses"}
+_BY_GROUP = ("", "profiles", "parameters")
 
 
 def _has_pk(visit: Visit) -> bool:
@@ -37,6 +36,8 @@ def pharmacology(visit: Visit) -> Content:
     outputs = offered_outputs(Section.PHARMACOLOGY, scope)
     place = {entry.id: list(_TABS)[min(entry.order // 100, len(_TABS) - 1)] for entry in outputs}
     names = {tab: name for tab, name in _TABS.items() if tab in place.values()}
+    if offered_outputs(Section.QT, scope):
+        names["qt"] = "Concentration-QT"
     if visit.may(Permission.REVIEW_PK):
         names |= {"review": "Review a profile"} | ({"release": "Release"} if study.blinded else {})
     tab = visit.query["tab"] if visit.query.get("tab") in names else ""
@@ -44,14 +45,18 @@ def pharmacology(visit: Visit) -> Content:
     links = {name: visit.href(**kept | {"tab": each}) for each, name in names.items()}
     export = download_link("Parameters as ADPP", adpp, visit, as_of=visit.reading.evidence)
     top = [
-        heading(title, "Non-compartmental analysis", export),
+        heading(
+            title, "Non-compartmental analysis", columns_choice(visit) if tab in _BY_GROUP else None, export
+        ),
         tabs("Parts of the analysis", links, names[tab]),
     ]
+    if tab == "qt":
+        return [*top, *section_cards(visit, Section.QT)]
     if tab not in _TABS:
         return [*top, *(profile_review(visit) if tab == "review" else release_card(visit))]
     others = tuple(name for name in place if place[name] != tab)
-    choice = None if tab == "doses" else html.Div([html.Span(), columns_choice(visit)], className="sections")
-    return [*top, choice, *section_cards(visit, Section.PHARMACOLOGY, without=others)]
+    comparison = None if tab else output_card(visit, "bioavailability")
+    return [*top, comparison, *section_cards(visit, Section.PHARMACOLOGY, without=others)]
 
 
 @download

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from analytics.derive.participants import dosed
 from analytics.statistics.estimates import NotCalculated
 from analytics.statistics.rank_sum import rank_sum
 from analytics.statistics.ratios import geometric_ratio
@@ -11,7 +12,8 @@ from analytics.study.effects import FormulationSettings
 from analytics.wording import MISSING, counted, fixed, number
 from reports.catalogue import Section, output
 from reports.estimates import interval_cell, n_cell, not_calculated_cell, p_cell
-from reports.outputs.pk.view import first_dose_parameters
+from reports.outputs.pk.exclusions import both_ways
+from reports.outputs.pk.view import first_dose_parameters, on_page, with_unit
 from reports.results import Cell, Column, NotAssessed, Row, Table
 from reports.scope import Scope
 from reports.summaries import heading_row
@@ -37,10 +39,12 @@ def bioavailability(scope: Scope) -> Table | NotAssessed:
         if values.empty:
             continue
         name, used = values.PARAM.iloc[0], values[values.ANLFL]
-        rows.append(heading_row(f"{name} ({values.AVALU.max()})"))
+        pk, unit = scope.data.study.pk, values.AVALU.max()
+        rows.append(heading_row(with_unit(pk, name, unit)))
+        shown = used.assign(AVAL=used.AVAL * on_page(pk, unit)[1])
         for test, (first, second) in _comparisons(scope, settings, used):
             counts = [n_cell(side.USUBJID) for side in (first, second)]
-            means, result = _ratio_cells(used, test, settings)
+            means, result = _ratio_cells(shown, test, settings)
             rows.append(Row((Cell(test), counts[0], means[0], counts[1], means[1], *result), 1))
         if len(used) < len(values):
             notes.append(
@@ -53,6 +57,31 @@ def bioavailability(scope: Scope) -> Table | NotAssessed:
     )
     how = f"Linear model of the logarithms in all cohorts, with {variance}. Nothing is adjusted for multiplicity."
     return Table(_columns(settings, "Geometric mean", "Ratio (90% CI)", "p"), tuple(rows), "", (how, *notes))
+
+
+@output(
+    "bioavailability-with-and-without",
+    "Relative bioavailability with and without the doubtful values",
+    Section.FORMULATIONS,
+    25,
+    needs=("pc",),
+    applies=_applies,
+    detail=True,
+)
+def with_and_without(scope: Scope) -> Table | NotAssessed:
+    full, reduced = map(bioavailability, both_ways(scope, set(dosed(scope.data).USUBJID)))
+    if not (isinstance(full, Table) and isinstance(reduced, Table)):
+        return _NO_PROFILE
+    # Of each side, the counts of test and reference, and the ratio.
+    rows = tuple(
+        one if one.heading else Row((one.cells[0], *one.cells[1::2], *other.cells[1::2]), 1)
+        for one, other in zip(full.rows, reduced.rows, strict=True)
+    )
+    titles = ("n, test", "n, reference", "Ratio (90% CI)")
+    sides = (Column(title, side, True) for side in ("With them", "Without them") for title in titles)
+    return Table(
+        (full.columns[0], *sides), rows, "", ("Doubtful: every exclusion, and every value to look at again.",)
+    )
 
 
 @output(

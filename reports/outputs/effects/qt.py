@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 
-from analytics.derive.allocation import PLACEBO, allocation
 from analytics.effects.qt_checks import (
     DELAY_P,
     HEART_RATE_LIMIT,
@@ -12,7 +11,14 @@ from analytics.effects.qt_checks import (
     Checks,
     checks_of,
 )
-from analytics.effects.qt_effects import Conclusion, Method, conclusions, fitted
+from analytics.effects.qt_effects import (
+    Conclusion,
+    Method,
+    at_next_doses,
+    conclusions,
+    fitted,
+    has_concentration_qt,
+)
 from analytics.effects.qt_models import BASELINE, CONFIDENCE, SLOPE, TREATMENT, geometric_mean
 from analytics.effects.qt_pairs import QtPairs, qt_pairs
 from analytics.statistics.estimates import NotCalculated
@@ -32,14 +38,16 @@ from reports.summaries import heading_row
 _FEW_FOR_BOOTSTRAP = 10
 
 
-def _applies(scope: Scope) -> bool:
-    """It needs the allocation, so a blinded reader is never offered it."""
-    data = scope.data
-    return not data.blinded and data.has("pc") and bool((allocation(data) == PLACEBO).any())
-
-
 def qt_output(id: str, title: str, order: int, detail: bool = False) -> Callable[[Compute], Compute]:
-    register = output(id, title, Section.QT, order, needs=("eg",), applies=_applies, detail=detail)
+    register = output(
+        id,
+        title,
+        Section.QT,
+        order,
+        needs=("eg",),
+        applies=lambda scope: has_concentration_qt(scope.data),
+        detail=detail,
+    )
     return lambda compute: register(or_not_calculated(compute))
 
 
@@ -61,6 +69,9 @@ def effect_at_cmax(scope: Scope) -> Table:
                 Cell(number(cmax, 3), cmax),
             )
             rows.append(Row((*about, *_conclusion_cells(found[method, dose], limit)), 1))
+    for level, cmax, conclusion in at_next_doses(scope.data, scope.rulings):
+        about = (Cell(f"{level.label}, at its predicted Cmax"), Cell(MISSING), Cell(number(cmax, 3), cmax))
+        rows.append(Row((*about, *_conclusion_cells(conclusion, limit)), 1))
     titles = ("n", f"Geometric mean Cmax ({pairs.unit})", "ΔΔQTcF in ms (90% CI)")
     columns = (Column("Dose"), *(Column(title, numeric=True) for title in titles), Column("Upper limit"))
     return Table(columns, tuple(rows), "", _notes(scope, pairs))
@@ -156,11 +167,11 @@ def _notes(scope: Scope, pairs: QtPairs) -> tuple[str, ...]:
     few = min(active, placebo) < _FEW_FOR_BOOTSTRAP
     narrow = " With so few in an arm it tends to be too narrow." if few else ""
     notes = [
+        "ΔΔQTcF is the change from baseline less the change on placebo.",
         f"{counted(len(rows), 'ECG')}{until} from all cohorts: {active} participants on active drug and {placebo} "
         "on placebo. The result holds only for the concentrations studied.",
         f"The random-intercept model has concentration and treatment. Its interval is bias-corrected, from "
         f"{settings.resamples:,} resamples of participants within each arm (seed {settings.seed}).{narrow}",
-        "ΔΔQTcF is the change from baseline less the change on placebo.",
         "The white-paper model adds time, baseline and a random slope. Its interval is by Kenward-Roger.",
     ]
     if len(pairs.left_out):

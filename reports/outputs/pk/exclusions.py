@@ -1,6 +1,6 @@
 """Who is in the PK analysis set, and what the doubtful values do to the results."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 
 import pandas as pd
@@ -29,14 +29,17 @@ def set_summary(scope: Scope) -> Table:
     return Table(group_columns(scope, "Set"), rows, "", (definition,))
 
 
+def both_ways(scope: Scope, among: Collection[str]) -> Iterator[Scope]:
+    """The scope with no exclusion at all, and then without these participants' doubtful values too."""
+    proposed = (each.subject for each in suggestions(scope.data, scope.rulings, among))
+    for rulings in with_and_without(scope.data, scope.rulings, proposed):
+        yield replace(scope, record=replace(scope.record, pk=replace(scope.record.pk, rulings=rulings)))
+
+
 @pk_output("pk-with-and-without", "Results with and without the doubtful values", 240, detail=True)
 def side_by_side(scope: Scope) -> Table:
     settings = scope.data.study.pk
-    proposed = (each.subject for each in suggestions(scope.data, scope.rulings, scope.participants))
-    full, reduced = (
-        series_of(replace(scope, record=replace(scope.record, pk=replace(scope.record.pk, rulings=rulings))))
-        for rulings in with_and_without(scope.data, scope.rulings, proposed)
-    )
+    full, reduced = map(series_of, both_ways(scope, scope.participants))
     rows: list[Row] = []
     for label, members in full.groups:
         changed = []

@@ -63,9 +63,11 @@ def means(scope: Scope) -> Chart | NotAssessed:
     if len(units) > 1:
         return NotAssessed(f"The concentrations have mixed units ({listed(sorted(units))}).")
     least = settings.summaries.least_values
-    how = f"Arithmetic means ± SD at nominal times, where at least {least} values are measurable."
+    how = f"Arithmetic means ± SD at nominal times, with at least {counted(least, 'measurable value')}."
     panels = both_scales(settings, series.name, next(iter(units), ""), marks) if marks else ()
-    empty = f"No time point has {least} measurable values yet." if series.groups else NOBODY
+    empty = f"No time point has {counted(least, 'measurable value')} yet." if series.groups else NOBODY
+    if series.groups and samples.NOMINAL[~samples.PREDOSE].isna().all():
+        empty = "Means need nominal times, and PC has none (PCELTM or PCTPT)."
     return Chart(panels, f"{series.name}. {how}", empty, columns=2, footnotes=(how,) if marks else ())
 
 

@@ -5,8 +5,9 @@ from collections.abc import Iterator, Sequence
 from analytics.gate.cohorts import level_of
 from analytics.pk.names import parameter_names
 from analytics.pk.record import CohortSummary, Statistic
+from analytics.pk.units import grouped
 from analytics.study.definition import Study
-from analytics.wording import day, fixed, listed, number, significant
+from analytics.wording import MISSING, day, fixed, listed, number, significant
 from reports.catalogue import Section, output
 from reports.charts import Chart, Line, Panel
 from reports.outputs.pk.profiles import both_scales
@@ -43,6 +44,13 @@ def summary_table(study: Study, summaries: Sequence[CohortSummary], notes: Seque
             for summary, each in zip(summaries, found, strict=True)
         )
         rows.append(Row((Cell(label), *cells)))
+        later = [each[code, own_unit].accumulation if (code, own_unit) in each else None for each in found]
+        if any(later):
+            ratios = (
+                Cell(f"{significant(a.ratio, 3)} ({fixed(a.cv)}%)", a.ratio) if a else Cell(MISSING)
+                for a in later
+            )
+            rows.append(Row((Cell("Times as high after later doses"), *ratios), 1))
     groups = (Column(_heading(study, summary), summary.name, numeric=True) for summary in summaries)
     how = (
         "Geometric mean after the first dose of active drug, with the variation between participants (geometric CV); "
@@ -58,7 +66,7 @@ def _cell(study: Study, statistic: Statistic | None) -> Cell:
         return Cell("Too few reliable values", tone=Tone.UNKNOWN)
     value = statistic.value * on_page(study.pk, statistic.unit)[1]
     text = number(value, 3) if statistic.cv is None else f"{significant(value, 3)} ({fixed(statistic.cv)}%)"
-    return Cell(text, value)
+    return Cell(grouped(text), value)
 
 
 def _sources(scope: Scope) -> Iterator[str]:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from analytics.pk.names import PER_WEIGHT
 from analytics.pk.summaries import Summary, by_time_point, in_window, summary
+from analytics.pk.units import grouped
 from analytics.study.pk import PkSettings
 from analytics.wording import MISSING, counted, fixed, listed, number, significant
 from reports.outputs.pk.profiles import NOBODY
@@ -41,18 +42,19 @@ def parameter_label(settings: PkSettings, values: pd.DataFrame) -> str:
     return with_unit(settings, values.PARAM.iloc[0], units.pop() if len(units) == 1 else "")
 
 
-def _rules(settings: PkSettings, values: pd.DataFrame) -> tuple[str, ...]:
+def _rules(values: pd.DataFrame) -> tuple[str, ...]:
     out = sorted(set(values.USUBJID[values.AVAL.notna() & ~values.ANLFL]))
     note = f"Flagged or excluded values of {listed(out, most=6)} are left out; the listing gives each reason."
-    return (
-        f"Active drug only. A summary needs {settings.summaries.least_values} values.",
-        *[note] * bool(out),
-    )
+    return ("Active drug only.", *[note] * bool(out))
 
 
 @pk_output("pk-overview", "Pharmacokinetic parameters", 30)
 def overview(scope: Scope) -> Table:
     settings, series, rows, shown = scope.data.study.pk, series_of(scope), [], []
+    least = settings.summaries.least_values
+    small = listed(label for label, members in series.groups if len(members) < least)
+    too_few = f"A summary needs {least} participants with a profile, which is not yet so for {small}."
+    series = replace(series, groups=[group for group in series.groups if len(group[1]) >= least])
     for code, values in by_parameter(series, main_codes(settings)):
         mixed = values.AVALU[values.AVAL.notna()].nunique() > 1
         own = (values[values.USUBJID.isin(members) & values.ANLFL] for _, members in series.groups)
@@ -69,8 +71,8 @@ def overview(scope: Scope) -> Table:
     how = "Geometric mean (geometric CV); for tmax, median (range). n is given where it is less than N."
     sizes = [len(members) for _, members in series.groups]
     rows = [Row((row.cells[0], *map(_with_n, row.cells[1:], sizes))) for row in rows]
-    notes = (how, *_rules(settings, pd.concat(shown))) if rows else ()
-    return Table((Column(series.name), *groups), tuple(rows), NOBODY, notes)
+    notes = (how, *_rules(pd.concat(shown)), *[too_few] * bool(small)) if rows else ()
+    return Table((Column(series.name), *groups), tuple(rows), too_few if small else NOBODY, notes)
 
 
 def brief(settings: PkSettings, code: str, values: pd.DataFrame, name_unit: bool) -> Cell:
@@ -124,7 +126,7 @@ def parameter_statistics(scope: Scope) -> Table:
         *(Column(name, numeric=True) for name in ("N", "n", *_STATISTICS)),
         Column("Remark"),
     )
-    return Table(columns, tuple(rows), NOBODY, _rules(settings, pd.concat(shown)) if rows else ())
+    return Table(columns, tuple(rows), NOBODY, _rules(pd.concat(shown)) if rows else ())
 
 
 @pk_output("pk-concentration-statistics", "Concentrations by time point", 130, detail=True)
@@ -189,7 +191,8 @@ def _cells(numbers: list[float], digits: int, extremes: int) -> list[Cell]:
         for name, value in zip(_STATISTICS, numbers, strict=True)
     )
     return [
-        Cell(text, None if text == MISSING else value) for text, value in zip(texts, numbers, strict=True)
+        Cell(grouped(text), None if text == MISSING else value)
+        for text, value in zip(texts, numbers, strict=True)
     ]
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 from analytics.pk.concentrations import analytes, concentrations
 from analytics.pk.parameters import parameters
 from analytics.pk.profiles import profiles
+from analytics.pk.units import grouped
 from analytics.study.ladder import DoseLevel
 from analytics.study.pk import PkSettings
 from analytics.wording import fixed, number, significant
@@ -116,7 +117,7 @@ def amount(settings: PkSettings, value: float, unit: str, code: str = "") -> str
     value, digits = value * on_page(settings, unit)[1], settings.summaries.significant_digits
     if code in _TIMES:
         return fixed(value, 2)
-    return number(value, digits) if code in _AS_MEASURED else significant(value, digits)
+    return grouped((number if code in _AS_MEASURED else significant)(value, digits))
 
 
 def not_calculated(reason: str) -> Cell:

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from datetime import date, timedelta
 from math import inf, nan
 
@@ -153,3 +154,22 @@ def test_the_best_change_in_the_marker_and_in_lesions_before_progression():
     assert marker_changes(data).PCHG.tolist() == [25, -75]
     assert best_changes(marker_changes(data)).PCHG.tolist() == [-75]
     assert lesion_changes(data).PCHG.tolist() == [-10, 40]
+
+
+@pytest.mark.parametrize(
+    ("response", "new_lesion", "day"),
+    [("PD", "NEW", 60), ("PD", "TARGET", 63), ("SD", "NEW", 63)],
+)
+def test_a_response_is_dated_by_its_scans(response, new_lesion, day):
+    visit = {"USUBJID": "A", "VISIT": "Week 9"}
+    data = patient(
+        [],
+        tr=[
+            visit | {"TRTESTCD": "LDIAM", "TRSTRESN": 30, "TRDTC": on(scanned)}
+            for scanned in (-9, 62, 63, 150)
+        ],
+        tu=[visit | {"TUTESTCD": "TUMIDENT", "TUORRES": new_lesion, "TUDTC": on(60)}],
+    )
+    read_later = [visit | {"RSTESTCD": "OVRLRESP", "RSORRES": response, "RSDTC": on(70)}]
+    data = replace(data, domains={**data.domains, "rs": make_data(data.study, rs=read_later).domains["rs"]})
+    assert outcomes(data).PFS.tolist() == [day + 1]

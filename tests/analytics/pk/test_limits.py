@@ -305,3 +305,19 @@ def test_an_escalation_says_so_if_no_exposure_is_predicted():
     found = review(blind(data), record).recommendation
     assert found.action == "escalate"
     assert "Cmax at DL2 is not predicted. No released summary has this parameter." in found.reasons
+
+
+@pytest.mark.parametrize(
+    ("peaks", "limits", "next_dose"),
+    [
+        ((16, 20, 25), "Not exceeded in Cohort 1.", "0.0400 µg/mL, below the limit"),
+        ((32, 40, 50), "Not exceeded in Cohort 1.", "0.0800 µg/mL, and may exceed the limit"),
+        ((20, 20, 160), "Exceeded in Cohort 1.", "0.0800 µg/mL"),
+        ((20, 22, {}), "Not assessed in Cohort 1.", "Cmax cannot be predicted yet"),
+    ],
+)
+def test_the_brief_answers_for_the_limits_and_the_next_dose(peaks, limits, next_dose):
+    scope = Scope(cohort(*peaks), CommitteeRecord(), "1", (), ())
+    first, second = catalogue()["pk-brief"].result(scope).paragraphs
+    assert first.text == limits
+    assert next_dose in second.text

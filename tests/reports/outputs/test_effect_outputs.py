@@ -132,6 +132,12 @@ def test_relative_bioavailability_from_concentrations():
         "0.788 (0.668 to 0.931)",
         "0.0211",
     ]
+    assert texts(found["bioavailability-with-and-without"])[2][:4] == [
+        "Test2",
+        "10",
+        "12",
+        "0.788 (0.668 to 0.931)",
+    ]
     assert texts(found["tmax-shift"])[0][-4:] == ["-1.00", "-1.00 (-2.00 to 0.00)", "0.1051", "0.1032"]
 
 

@@ -74,16 +74,19 @@ def case_scope(name, **changes):
 def test_the_reference_cases_from_single_ecgs(name, white_paper, verdict):
     expected = json.loads((FOLDER / "expected.json").read_text())[name]
     table = result("qt-effect", case_scope(name))
-    _, simple, _, full = (row.cells for row in table.rows)
+    _, simple, _, full, further = (row.cells for row in table.rows)
+    # The next level doubles the dose, and no ECG was taken at it.
+    assert further[2].value == pytest.approx(2 * full[2].value)
+    assert further[4].tone is not Tone.CLEAR
     assert simple[3].value == pytest.approx(expected["simple"]["ddqtcf"], rel=1e-4)
     assert full[3].text == white_paper
     assert simple[4].text.startswith(verdict) and full[4].text.startswith(verdict)
-    assert table.footnotes[0].startswith(f"{expected['n_rows']} ECGs")
+    assert table.footnotes[1].startswith(f"{expected['n_rows']} ECGs")
 
 
 def test_samples_without_a_clock_time_are_paired_by_their_planned_time():
     undated = case_scope("verapamil_even", pc=lambda pc: pc.assign(PCDTC=pc.PCDTC.str[:10]))
-    assert result("qt-effect", undated).footnotes[0].startswith("330 ECGs")
+    assert result("qt-effect", undated).footnotes[1].startswith("330 ECGs")
 
 
 def test_an_effect_that_lags_is_reported_and_withholds_the_all_clear():
