@@ -103,13 +103,20 @@ def check_fit(site: Site, study: Study) -> None:
 def store_change(writer: Writer, study_file: StudyFile, reason: str = "") -> Change:
     site, study_id = writer.site, study_file.study.id
     change, current = change_from(site, study_file), version_in_force(site, study_id)
-    if change is Change.IN_FORCE:
+    waiting = _open_revision(site, study_id)
+    if change is Change.NONE or (waiting and waiting.entry.act.text == study_file.text):
+        return change
+    if waiting:
+        # Or the trail would read as if the proposed version had been stored without its approvals.
+        summary = (
+            f"Dropped the proposed version {waiting.entry.act.number}, unapproved, for another study file"
+        )
+        writer.note("revision-dropped", study_id, summary)
+    if change is Change.PROPOSED and current:
+        version = StudyVersion(current.act.number + 1, study_file.text, reason)
+        writer.append(REVISION, version, study_id, f"Proposed version {version.number} of the study file")
+    else:
         store_version(writer, study_id, study_file.text, reason)
-    elif change is Change.PROPOSED and current:
-        waiting = _open_revision(site, study_id)
-        if not waiting or waiting.entry.act.text != study_file.text:
-            version = StudyVersion(current.act.number + 1, study_file.text, reason)
-            writer.append(REVISION, version, study_id, f"Proposed version {version.number} of the study file")
     return change
 
 

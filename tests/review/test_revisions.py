@@ -3,6 +3,7 @@ import pytest
 from analytics.refusal import Refusal
 from review.access import NotAllowed, Role
 from review.actor import OPERATOR
+from review.audit import study_trail
 from review.revisions import Change, open_revision, respond, revise_study
 from review.signing import cosign
 from review.transfers.importing import import_cut
@@ -57,6 +58,18 @@ def test_one_rejection_closes_a_proposal(study):
     answer(study, Role.MONITOR, approved=False)
     assert open_revision(study.site, study.actors[Role.MEMBER], STUDY) is None
     assert study.reading().study_version == 1
+
+
+def test_the_trail_tells_a_dropped_proposal_from_the_version_that_takes_its_number(study):
+    for text in (SHORTER_WINDOW, SHORTER_WINDOW, 'title = "A new title"' + STUDY_FILE + JOINT):
+        revise(study, text)
+    trail = study_trail(study.site, OPERATOR, STUDY)
+    assert [line.summary.split()[0] for line in trail if "version 2" in line.summary] == [
+        "Proposed",
+        "Dropped",
+        "Stored",
+    ]
+    assert open_revision(study.site, OPERATOR, STUDY) is None
 
 
 def test_an_import_is_no_way_round_the_approval(study):
