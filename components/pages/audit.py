@@ -15,26 +15,12 @@ from components.routing import page
 from components.scripted import Control, Static
 from components.visit import Visit
 from components.widgets import Content, button_link, card, heading, muted, plain_table, row
-from reports.results import Cell, Column, Row, Table
+from reports.committee.trail import kind_label, trail_table
 from review import audit, journal
 from review.access import Permission
 from review.audit import AuditLine, Filter
 
 _PER_PAGE = 50
-_NONE = "No entry matches."
-# Any other kind reads well enough as it is stored.
-_KINDS = {
-    "cut": "Import",
-    "download": "Export",
-    "motion": "Decision proposed",
-    "restricted": "Restricted",
-    "revision": "Study file proposed",
-    "revision-response": "Study file approval",
-    "sign-in": "Sign-in",
-    "sign-in-failure": "Failed sign-in",
-    "sign-in-policy": "Rules for signing in",
-    "sign-out": "Sign-out",
-}
 
 
 @page("/studies/<study>/audit", "Audit trail", nav=80)
@@ -57,12 +43,12 @@ def _trail(visit: Visit, about: str) -> Content:
             str(line.number),
             html.Time(f"{day(line.at)} {line.at:%H:%M:%S}"),
             [html.P(line.name), html.Small(line.username)],
-            _kind(line.kind),
+            kind_label(line.kind),
             line.summary if in_study or not line.study_id else f"{line.study_id}: {line.summary}",
         ]
         for line in shown
     ]
-    table = plain_table(("Entry", "When (UTC)", "Who", "Kind", "What"), rows, _NONE)
+    table = plain_table(("Entry", "When (UTC)", "Who", "Kind", "What"), rows, "No entry matches.")
     files = table_links(audit_trail, visit)
     return [
         heading("Audit trail" if in_study else "Site audit trail", about, *files),
@@ -77,7 +63,7 @@ def _trail(visit: Visit, about: str) -> Content:
 
 
 def _filters(visit: Visit, lines: Sequence[AuditLine]) -> Component:
-    kinds = {kind: _kind(kind) for kind in sorted({line.kind for line in lines}, key=_kind)}
+    kinds = {kind: kind_label(kind) for kind in sorted({line.kind for line in lines}, key=kind_label)}
     people = dict(sorted({line.username: line.name for line in lines}.items(), key=lambda pair: pair[1]))
 
     def box(name: str, label: str, kind: str) -> Component:
@@ -106,19 +92,11 @@ def audit_trail(visit: Visit) -> File:
     """All that the filters let through, oldest first, with each entry's seal."""
     lines = _lines(visit)
     chosen = list(filter(_filter(visit).passes, lines))
-    titles = ("Entry", "When (UTC)", "Name", "Username", "Study", "Kind", "What", "Seal")
-    rows = tuple(Row(tuple(map(Cell, _texts(line)))) for line in chosen)
-    notes = (f"{len(chosen)} of {len(lines)} entries.", _head(visit))
-    table = Table(tuple(map(Column, titles)), rows, _NONE, notes, listing=True)
+    table = trail_table(chosen, (f"{len(chosen)} of {len(lines)} entries.", _head(visit)))
     subject = visit.names.get("study", "site")
     unblinded = "study" in visit.names and visit.access.may(Permission.SEE_ALLOCATION)
     name = f"{subject}-audit-trail{'-filtered' * (len(chosen) < len(lines))}{'-UNBLINDED' * unblinded}"
     return table_file(visit, name, f"Audit trail of {subject}", table)
-
-
-def _texts(line: AuditLine) -> tuple[str, ...]:
-    who = (line.name, line.username, line.study_id or "")
-    return (str(line.number), f"{line.at:%Y-%m-%d %H:%M:%S}", *who, _kind(line.kind), line.summary, line.seal)
 
 
 def _lines(visit: Visit) -> list[AuditLine]:
@@ -139,10 +117,6 @@ def _day(text: str) -> date | None:
         return date.fromisoformat(text) if text else None
     except ValueError:
         raise Refusal(f'This link is damaged: "{text}" should be a date.') from None
-
-
-def _kind(kind: str) -> str:
-    return _KINDS.get(kind) or kind.replace("-", " ").capitalize().replace("Pk ", "PK ")
 
 
 def _head(visit: Visit) -> str:

@@ -13,6 +13,7 @@ from analytics.wording import day_and_time, listed
 from reports.committee.authorisation import authorisation_document, timing_text
 from reports.committee.frame import short_document, signed_by
 from reports.committee.minutes import minutes_document, outcome_text, version_text, vote_text
+from reports.committee.trail import trail_table
 from reports.paper.document import Block, Document, Facts
 from reports.paper.pdf import as_pdf
 from reports.results import Cell, Column, Row, Table
@@ -78,12 +79,7 @@ def _files(dossier: Dossier, now: datetime) -> Iterator[tuple[str, str, bytes]]:
     page = as_pdf(authorisation_document(authorisation, study, now))
     yield "authorisation.pdf", "The dosing authorisation and its acknowledgement", page
     yield "study.toml", f"Version {dossier.version.number} of the study file", dossier.version.text.encode()
-    titles = ("Entry", "Time (UTC)", "Username", "Name", "Kind", "What", "Seal")
-    lines = (
-        (str(line.number), line.at.isoformat(), line.username, line.name, line.kind, line.summary, line.seal)
-        for line in dossier.trail
-    )
-    yield "audit-trail.csv", "The study’s audit trail up to this export", _csv(titles, lines)
+    yield "audit-trail.csv", "The study’s audit trail up to this export", as_csv(trail_table(dossier.trail))
 
 
 def _signatures(dossier: Dossier) -> bytes:
