@@ -65,17 +65,8 @@ class Blrm(Design):
         )
 
     def _chances_with_fewer_dlts(self, tally: Tally) -> tuple[Ints, Chances]:
-        """Each trial as it is, then with fewer DLTs in several ways; and the trial that each row stands for.
-
-        A DLT far from the bulk of the data tilts the curve, and can make levels on the other side look
-        safer. The advice is the lowest over these rows. Trying every subset of the DLTs would take too long,
-        so one level at a time takes each lower count: alone, with none above it, and with none below it.
-        """
-        rows, level, count = np.nonzero(tally.dlts[:, :, None] > np.arange(tally.dlts.max()))
-        fewer, side = tally.dlts[rows], tally.doses - 1 - level[:, None]
-        fewer[np.arange(len(rows)), level] = count
-        dlts = np.vstack([tally.dlts, fewer, fewer * (side <= 0), fewer * (side >= 0)])
-        rows = np.hstack([np.arange(len(tally)), rows, rows, rows])
+        """A row for each of `with_fewer_dlts`, and the trial that it stands for."""
+        rows, dlts = with_fewer_dlts(tally.dlts)
         counts = np.hstack([tally.evaluable[rows], dlts]).astype(np.int16)
         return rows, _chances(self._model(tally), counts.tobytes())
 
@@ -134,6 +125,22 @@ class Blrm(Design):
             f"is the likeliest to have a DLT rate of {percent(low)} to {percent(high)} (probability "
             f"{percent(chances.on_target[0, dose - 1])}; of overdose, {percent(chances.overdose[0, dose - 1])})"
         )
+
+
+def with_fewer_dlts(dlts: Ints) -> tuple[Ints, Ints]:
+    """Each trial's DLTs as they are, then fewer in several ways; and first the trial that each row stands for.
+
+    A DLT far from the bulk of the data tilts the curve, and can make levels on the other side look safer.
+    The advice is the lowest over these rows. Trying every subset of the DLTs would take too long, so one
+    level at a time takes each lower count: alone, with none above it, and with none below it.
+    """
+    rows, level, count = np.nonzero(dlts[:, :, None] > np.arange(dlts.max()))
+    fewer, side = dlts[rows], np.arange(dlts.shape[1]) - level[:, None]
+    fewer[np.arange(len(rows)), level] = count
+    return (
+        np.hstack([np.arange(len(dlts)), rows, rows, rows]),
+        np.vstack([dlts, fewer, fewer * (side <= 0), fewer * (side >= 0)]),
+    )
 
 
 def _likeliest(on_target: Floats, among: Flags) -> Ints:

@@ -131,8 +131,8 @@ def _simulate(arguments: Namespace) -> Answer:
     else:
         found = simulate(design, levels, scenario, arguments.trials, arguments.seed)
     fields = {
-        "selection_pct": [100 * share for share in found.selected],
-        "no_mtd_pct": 100 * found.no_mtd,
+        "selection_pct": [round(100 * share, 12) for share in found.selected],
+        "no_mtd_pct": round(100 * found.no_mtd, 12),
         "patients": found.participants,
         "dlts": found.dlts,
         "duration_windows": found.duration,

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from pydantic import ValidationError
 
+from analytics.designs.blrm import with_fewer_dlts
 from analytics.designs.entry import levels_from
 from analytics.designs.tally import tally_of
 from analytics.designs.trial import Action, CohortResult, Trial, numbered_levels
@@ -99,6 +100,21 @@ def test_overdose_control_lifts_when_later_results_allow():
     blrm = design("blrm")
     assert blrm.advise(history("1NNN 2NNT", 5)).allowed == (1, 2)
     assert blrm.advise(history("1NNN 2NNT 2NNN 2NNN 2NNN 2NNN", 5)).dose == 3
+
+
+def test_the_blrm_refits_each_lower_count_alone_with_none_above_and_with_none_below():
+    trials, dlts = with_fewer_dlts(np.array([[1, 2, 1], [0, 0, 0]]))
+    first_level = {(0, 2, 1), (0, 0, 0)}
+    second_level = {(1, 1, 1), (1, 1, 0), (0, 1, 1), (1, 0, 1), (1, 0, 0), (0, 0, 1)}
+    third_level = {(1, 2, 0), (0, 0, 0)}
+    assert set(map(tuple, dlts[trials == 0])) == {(1, 2, 1)} | first_level | second_level | third_level
+    assert dlts[trials == 1].tolist() == [[0, 0, 0]]
+
+
+def test_dlts_at_low_doses_flatten_the_curve_but_do_not_raise_the_dose():
+    blrm, evaluable = design("blrm"), (1, 9, 18, 0, 1, 0)
+    only_at_the_top, also_below = (counts(evaluable, (low, low, 0, 0, 1, 0), 3) for low in (0, 1))
+    assert blrm.advise(also_below).dose <= blrm.advise(only_at_the_top).dose < 4
 
 
 def test_the_blrm_starts_where_the_protocol_does_whatever_its_prior():
