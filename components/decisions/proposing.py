@@ -39,13 +39,12 @@ def proposal_form(visit: Visit, sentinel: bool) -> Component:
         why_not = muted("The rest of the cohort can be released only while the status is Ready.")
     if not possible:
         return stack(muted("There is nothing to sign now."), why_not)
-    labels = {_id(option): _label(option) for option in possible}
     hints = {_id(option): _reason_hint(visit, offered, option) for option in possible}
     signing_form = form(
         sign,
         "Sign",
         fields.hidden("evidence", reading.evidence),
-        html.Div(fields.radios("option", "Your decision", labels), className="tiles"),
+        *_choices(visit, possible),
         html.Small(_MTD) if any(o.choice is Choice.COMPLETE and o.dose_level for o in possible) else None,
         why_not,
         *([] if sentinel else _particulars(visit, offered, possible)),
@@ -85,6 +84,24 @@ def sign(visit: Visit, entries: Entries) -> Done:
             nothing_newer=entries.ticked("nothing_newer"),
         )
     )
+
+
+def _choices(visit: Visit, possible: Sequence[Option]) -> list[Content]:
+    """A long ladder offers two choices for each level below. Those are folded away unless recommended."""
+    study, level = visit.reading.study, visit.reading.study.level(visit.cohort.dose_level)
+    ids = [each.id for each in study.levels_in(level.arm)]
+    below = ids[: ids.index(level.id)]
+    nearest = [option for option in possible if option.choice is Choice.DEESCALATE][:1]
+    far = [o for o in possible if o.dose_level in below and not o.recommended and o not in nearest]
+
+    def tiles(title: str, shown: Iterable[Option]) -> Component:
+        labels = {_id(option): _label(option) for option in shown}
+        return html.Div(fields.radios("option", title, labels), className="tiles")
+
+    if len(far) < 2:
+        return [tiles("Your decision", possible)]
+    near = (option for option in possible if option not in far)
+    return [tiles("Your decision", near), disclosure("Choices at lower doses", tiles("Or decide to", far))]
 
 
 def _particulars(visit: Visit, offered: Options, possible: Sequence[Option]) -> list[Content]:

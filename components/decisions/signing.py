@@ -3,6 +3,7 @@
 from dash import html
 from dash.development.base_component import Component
 
+from analytics.gate.record import Choice
 from analytics.wording import counted, day_and_time
 from components import fields
 from components.committee.attestation import attestation_notice
@@ -43,7 +44,9 @@ def signature_fields(visit: Visit, role: Role, sentinel: bool) -> list[Content]:
 def outcome(signed: SignedDecision) -> Done:
     if signed.decision:
         return Done(f"Signed. Decision {signed.decision.number} is in effect.")
-    return Done("Signed. The decision takes effect when the medical monitor co-signs it.")
+    halts = signed.motion.proposal.choice in (Choice.PAUSE, Choice.STOP)
+    at_once = " To halt dosing before then, record newer safety information." * halts
+    return Done(f"Signed. The decision takes effect when the medical monitor co-signs it.{at_once}")
 
 
 def cosigning(visit: Visit, signed: SignedDecision) -> Component | None:

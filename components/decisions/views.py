@@ -3,6 +3,7 @@
 from dash import html
 from dash.development.base_component import Component
 
+from analytics.gate.ladder import ladder
 from analytics.wording import day_and_time, listed
 from components.committee.voting import last_vote
 from components.decisions.proposing import proposal_form
@@ -29,7 +30,11 @@ def decision_card(visit: Visit, sentinel: bool) -> Component:
     parts = [part for signed in shown for part in (brief(visit, signed), cosigning(visit, signed))]
     if visit.may(Permission.SIGN):
         proposal = proposal_form(visit, sentinel)
-        parts.append(disclosure("Sign a different decision", proposal) if settled else proposal)
+        due = ladder(visit.reading.data, visit.reading.record).awaiting_decision
+        due_again = not sentinel and visit.cohort.id in due and not any(signed.awaits for signed in shown)
+        parts.append(
+            disclosure("Sign a different decision", proposal, opened=due_again) if settled else proposal
+        )
     elif not settled:
         joint = not sentinel and "monitor" in visit.reading.study.committee.signers
         signers = "The principal investigator signs it" + ", and the medical monitor co-signs" * joint
@@ -43,6 +48,11 @@ def brief(visit: Visit, signed: SignedDecision) -> Component:
         [
             html.P([html.Strong(signed.motion.text), " ", standing_badge(signed)]),
             *grounds(signed),
+            # Whoever co-signs must see what was still open, and what the investigator said to it.
+            *(
+                html.P([html.Small(item), html.Br(), f"Answer: {answer}"])
+                for item, answer in signed.motion.answers
+            ),
             html.P(f"{signed.dissent.by.name} did not co-sign: {signed.dissent.reason}")
             if signed.dissent
             else None,

@@ -37,6 +37,17 @@ def test_the_monitor_cosigns_from_the_list_of_decisions(tmp_path):
     )
 
 
+def test_whoever_cosigns_sees_the_answers_to_what_was_still_open(tmp_path):
+    study = small_study(tmp_path, JOINT, events=(CANDIDATE,))
+    investigator = as_role(study, "investigator")
+    (field,) = [name for name in investigator.fields(ESCALATION) if name.startswith("answer:")]
+    entries = {"option": "escalate:DL2", "reason": "Seen.", field: "Vasovagal", **SIGNED}
+    investigator.submit(ESCALATION, "Sign", **entries)
+    assert all(
+        "Answer: Vasovagal" in as_role(study, "monitor").text(page) for page in (ESCALATION, DECISIONS)
+    )
+
+
 def test_a_change_under_a_decision_shows_until_it_is_acknowledged(tmp_path):
     study = small_study(tmp_path)
     study.sign()
