@@ -17,7 +17,7 @@ from components.matter import Matter
 from components.pharmacology.matters import pk_matters
 from components.visit import Visit
 from components.widgets import badge, muted
-from reports.outputs.gate.sentinels import STATUS_TONES
+from reports.outputs.gate.sentinels import status_tone
 from reports.outputs.gate.summary import ACTION_TONES
 from reports.results import Tone
 from review.access import Permission
@@ -116,7 +116,7 @@ def _release(visit: Visit, review: CohortReview, sentinel: SentinelReview, may_s
     return Matter(
         f"{review.cohort.label} ({review.level.amount}): sentinel release",
         sentinel.headline,
-        STATUS_TONES[sentinel.status],
+        status_tone(sentinel.status, sentinel.cautions),
         visit.study_href("cohorts", review.cohort.id, "sentinel"),
         "sign" if may_sign and sentinel.status is not SentinelStatus.OBSERVING else "",
     )

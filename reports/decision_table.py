@@ -5,12 +5,12 @@ from collections.abc import Mapping
 from analytics.designs.boin import Boin
 from analytics.designs.decision_table import DecisionTable, Move
 from analytics.designs.design import Design
+from analytics.designs.trial import MOST_PARTICIPANTS
 from analytics.wording import MISSING, percent
 from reports.results import Cell, Column, Row, Table, Tone
 
 NOW, IF_CONFIRMED = "now", "if confirmed"
 _HEADING = "Participants with a DLT, among this many evaluable at the level"
-_MOST_COLUMNS = 15
 
 
 def decision_table(
@@ -40,11 +40,11 @@ def decision_table(
     )
 
 
-def columns_around(design: Design, evaluable: int) -> range:
-    """Few enough for a page, and with this number of evaluable among them."""
-    usual = min(design.parameters.max_participants or 12, 12) if "target" in design.reads else 6
-    last = max(usual, evaluable)
-    return range(max(last - _MOST_COLUMNS, 0) + 1, last + 1)
+def columns_around(design: Design, evaluable: int, most: int = 12) -> range:
+    """At `most` so many, with this number of evaluable among them and, if it can follow, the next cohort's."""
+    largest = design.parameters.max_participants or MOST_PARTICIPANTS if "target" in design.reads else 6
+    last = max(min(max(most, evaluable + 3), largest), evaluable)
+    return range(max(last - most, 0) + 1, last + 1)
 
 
 def _notes(design: Design, columns: range) -> list[str]:

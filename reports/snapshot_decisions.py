@@ -8,7 +8,7 @@ from analytics.gate.results import CohortReview, SentinelStatus
 from analytics.study.definition import Study
 from analytics.wording import day_and_time, listed
 from reports.committee.frame import signed_by
-from reports.outputs.gate.sentinels import STATUS_TONES
+from reports.outputs.gate.sentinels import status_tone
 from reports.outputs.gate.summary import ACTION_TONES
 from reports.paper.document import Block, Callout, Facts
 from reports.results import Cell, Column, Paragraph, Prose, Row, Table
@@ -36,7 +36,7 @@ def advice(review: CohortReview, named: bool = False) -> Block:
             *(f"Caution: {text}" for text in sentinel.cautions),
             f"On the next dose: {advised.headline}",
         )
-        callout = Callout(sentinel.headline, points, STATUS_TONES[sentinel.status])
+        callout = Callout(sentinel.headline, points, status_tone(sentinel.status, sentinel.cautions))
         return Block("Sentinel release" + f" of {label}" * named, callout, _ADVICE_ONLY)
     callout = Callout(advised.headline, advised.reasons, ACTION_TONES[advised.action])
     return Block("Recommendation" + f" after {label}" * named, callout, _ADVICE_ONLY)
@@ -48,7 +48,7 @@ def advice_as_signed(signed: SignedDecision) -> Block:
     advised, sentinel = shown["recommendation"], shown["sentinel"]
     if signed.motion.proposal.choice.is_sentinel and sentinel:
         points = (f"On the next dose: {advised['headline']}",)
-        tone = STATUS_TONES[SentinelStatus(sentinel["status"])]
+        tone = status_tone(SentinelStatus(sentinel["status"]), sentinel.get("cautions", ()))
         return Block("Sentinel release", Callout(sentinel["headline"], points, tone))
     tone = ACTION_TONES[Action(advised["action"])]
     return Block("Recommendation", Callout(advised["headline"], tuple(advised["reasons"]), tone))

@@ -40,14 +40,14 @@ _COUNTS = (
 def summary_lines(summary: Mapping[str, Any]) -> dict[str, list[str]]:
     """Lines under each subject. Reads every format of `review.summary` that a signature may hold."""
     cut, cohort, recommendation = summary["cut"], summary["cohort"], summary["recommendation"]
-    cases = summary["hys_law"]
+    sentinel = summary["sentinel"]
     lines = {
         "Data cut": [f"{cut['number']}, cut-off {day_and_time(datetime.fromisoformat(cut['cutoff']))}"],
         "Cohort": [f"{cohort['id']}, at {cohort['dose_level']}, with {cohort['dosed']} dosed"],
         "Recommendation": [recommendation["headline"], *recommendation["reasons"]],
-        "Sentinels": [summary["sentinel"]["headline"]] if summary["sentinel"] else [],
+        "Sentinels": [sentinel["headline"], *sentinel.get("cautions", ())] if sentinel else [],
         **{subject: [_counts(summary[key], labels, cohort["dosed"])] for key, subject, labels in _COUNTS},
-        "Potential Hy's law": [_NOT_ASSESSED if cases is None else listed(cases) or "no case"],
+        "Potential Hy's law": [_hys_law(summary)],
         "Stopping rules": [
             f"{rule['state']}: {rule['name']}{_who(rule)}" for rule in summary["stopping_rules"]
         ],
@@ -59,6 +59,13 @@ def summary_lines(summary: Mapping[str, Any]) -> dict[str, list[str]]:
         "Findings": [_finding(finding) for finding in summary["findings"]],
     }
     return {subject: texts for subject, texts in lines.items() if texts}
+
+
+def _hys_law(summary: Mapping[str, Any]) -> str:
+    cases, untested = summary["hys_law"], summary.get("hys_law_not_assessed", ())
+    if cases is None or len(untested) == summary["cohort"]["dosed"]:
+        return _NOT_ASSESSED
+    return (listed(cases) or "no case") + f"; {_NOT_ASSESSED} in {listed(untested, most=5)}" * bool(untested)
 
 
 def _finding(finding: Mapping[str, Any]) -> str:

@@ -5,6 +5,7 @@ from typing import Any
 from analytics.findings import Finding
 from analytics.gate.results import CohortReview, DltReview, RuleReview
 from analytics.gate.review import review_cohort
+from analytics.rules.coverage import without_liver_tests
 from analytics.safety.events import event_counts
 from analytics.safety.liver import hys_law_cases
 from analytics.safety.qtcf import qtcf_counts
@@ -29,7 +30,13 @@ def summary_of(reading: Reading, cohort_id: str) -> dict[str, Any]:
         "adverse_events": event_counts(data, review.dosed),
         "qtcf": qtcf_counts(data, review.dosed),
         "hys_law": _hys_law(reading, review),
-        "sentinel": sentinel and {"status": sentinel.status.value, "headline": sentinel.headline},
+        "hys_law_not_assessed": without_liver_tests(data, review.dosed),
+        "sentinel": sentinel
+        and {
+            "status": sentinel.status.value,
+            "headline": sentinel.headline,
+            "cautions": list(sentinel.cautions),
+        },
         "dlt": _dlt(review.dlt),
         "stopping_rules": [_rule(rule) for rule in review.stopping_rules],
         "readiness": [
@@ -42,6 +49,7 @@ def summary_of(reading: Reading, cohort_id: str) -> dict[str, Any]:
             "dose_level": recommendation.dose_level,
             "headline": recommendation.headline,
             "reasons": list(recommendation.reasons),
+            "cautions": list(recommendation.cautions),
         },
     }
 

@@ -54,8 +54,7 @@ class Committee(Design):
             )
         elif dlts:
             reasons.append(f"The study allows escalation with up to {counted(tolerated, 'DLT')} at a level.")
-        lower = [dose for dose in range(1, trial.current) if trial.at(dose).dlts]
-        return reasons + [f"At a lower level, {trial.observed(dose)}." for dose in lower]
+        return reasons
 
     def explain_selection(self, trial: Trial, tally: Tally, dose: int) -> str:
         return "The planned escalation is complete."

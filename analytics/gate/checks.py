@@ -9,13 +9,23 @@ from analytics.gate.stopping import Count, in_force, why_met
 from analytics.study_data import StudyData
 from analytics.wording import day
 
+_ACKNOWLEDGEMENT = "the findings to be acknowledged"
+
 
 def unacknowledged(notices: Iterable[Notice]) -> Iterator[Check]:
     for notice in notices:
         finding = notice.finding
         if not notice.acknowledgement:
             text = f"Not yet acknowledged. {finding.reason}"
-            yield Check(finding.key, finding.title, text, False, finding.participants, finding.records)
+            yield Check(
+                finding.key,
+                finding.title,
+                text,
+                False,
+                finding.participants,
+                finding.records,
+                wanted=_ACKNOWLEDGEMENT,
+            )
 
 
 def unsettled_rules(rules: Iterable[RuleReview]) -> Iterator[Check]:
@@ -26,7 +36,13 @@ def unsettled_rules(rules: Iterable[RuleReview]) -> Iterator[Check]:
             state = RuleState.NOT_ASSESSED if rule.state is RuleState.NOT_ASSESSED else RuleState.UNSETTLED
             title = f'Stopping rule "{rule.name}"'
             yield Check(
-                f"rule|{rule.name}", title, f"{state.label}. {rule.note}", False, tuple(who), tuple(records)
+                f"rule|{rule.name}",
+                title,
+                f"{state.label}. {rule.note}",
+                False,
+                tuple(who),
+                tuple(records),
+                wanted="a stopping rule to be settled",
             )
 
 
@@ -51,4 +67,9 @@ def halted(data: StudyData, record: CommitteeRecord, cohort_ids: Iterable[str]) 
                 f"The committee decided to {proposal.choice} after {label} on {signed}. "
                 f"That holds until a new decision on {label} supersedes it."
             )
-            yield Check(f"halt|{decision.number}", f"Decision {decision.number}", text)
+            yield Check(
+                f"halt|{decision.number}",
+                f"Decision {decision.number}",
+                text,
+                wanted=f"a new decision on {label}",
+            )

@@ -70,7 +70,8 @@ def pk_checks(data: StudyData, record: CommitteeRecord, cohort_id: str, advice: 
             )
     for limit, found, text in _predictions(data, record, cohort_id, advice):
         if found and above(found.interval.value, limit.above):
-            yield Check(f"prediction|{limit.name}", "Predicted exposure", text)
+            wanted = "an answer on the predicted exposure"
+            yield Check(f"prediction|{limit.name}", "Predicted exposure", text, wanted=wanted)
 
 
 def prediction_reasons(data: StudyData, record: CommitteeRecord, cohort_id: str, advice: Advice) -> list[str]:

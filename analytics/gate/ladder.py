@@ -6,7 +6,7 @@ from analytics.designs.trial import start_dose
 from analytics.findings import Finding
 from analytics.gate.checks import pauses
 from analytics.gate.cohorts import escalates, first_doses, sentinel_doses, started
-from analytics.gate.notices import changes
+from analytics.gate.notices import unheeded_changes
 from analytics.gate.record import Choice, CommitteeRecord, Decision
 from analytics.gate.results import Standing, Window, Worded
 from analytics.gate.signed import GOES_ON, chosen_dose, decision_on, halts, in_effect
@@ -20,6 +20,7 @@ from analytics.study_data import StudyData, derived
 class LevelState(Worded):
     PLANNED = "planned"
     OPEN = "open"
+    PAUSED = "paused"
     PASSED = "dosed_but_not_cleared"
     CLEARED = "cleared"
     ELIMINATED = "eliminated"
@@ -57,18 +58,22 @@ class Ladder:
 
 @derived
 def ladder(data: StudyData, record: CommitteeRecord) -> Ladder:
-    study, seen = data.study, {entry.finding for entry in record.acknowledgements}
+    study = data.study
     current = [cohort for arm in study.arms for cohort in _current(data, arm)]
     return Ladder(
         rungs=tuple(_rung(data, record, level) for level in study.dose_levels) if escalates(study) else (),
-        paused=bool(pauses(data, record)) or any(d.proposal.choice is Choice.PAUSE for d in halts(record)),
+        paused=_is_paused(data, record),
         awaiting_release=tuple(c.id for c in study.cohorts if _awaits_release(data, record, c)),
         awaiting_decision=tuple(
             c.id for c in study.cohorts if _awaits_decision(data, record, c, c in current)
         ),
         decisions=in_effect(record),
-        changes=tuple(change for change in changes(data, record) if change.key not in seen),
+        changes=unheeded_changes(data, record),
     )
+
+
+def _is_paused(data: StudyData, record: CommitteeRecord) -> bool:
+    return bool(pauses(data, record)) or any(d.proposal.choice is Choice.PAUSE for d in halts(record))
 
 
 def _current(data: StudyData, arm: str) -> list[Cohort]:
@@ -99,6 +104,8 @@ def _rung(data: StudyData, record: CommitteeRecord, level: DoseLevel) -> Rung:
     cohorts = tuple(cohort for cohort in data.study.cohorts if cohort.dose_level == level.id)
     own = tuple(window for window in windows(data, record) if window.cohort in {c.id for c in cohorts})
     state, reason = _closed(data, record, level) or _progress(data, record, level)
+    if state is LevelState.OPEN and _is_paused(data, record):
+        state, reason = LevelState.PAUSED, "Nobody may be dosed until a signed decision lifts the pause."
     with_dlt = sum(window.standing is Standing.DLT for window in own)
     return Rung(level, state, reason, cohorts, own, sum(window.evaluable for window in own), with_dlt)
 

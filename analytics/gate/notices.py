@@ -7,16 +7,18 @@ import numpy as np
 from analytics.boundaries import below
 from analytics.derive.answers import is_unclear
 from analytics.derive.describe import describe
+from analytics.designs.registry import design_for
 from analytics.findings import Finding, Severity
 from analytics.gate.basis import changed_since
 from analytics.gate.cases import fingerprint_of
 from analytics.gate.cohorts import cohort_of
 from analytics.gate.conduct import conduct_findings
 from analytics.gate.record import CommitteeRecord
-from analytics.gate.results import Notice, RuleState
+from analytics.gate.results import Notice, RuleState, Standing
 from analytics.gate.signed import in_effect
 from analytics.gate.stopping import Count, counts, why_met
 from analytics.gate.uncounted import uncounted
+from analytics.gate.windows import windows
 from analytics.rows import grouped
 from analytics.rules.matching import as_matches
 from analytics.rules.records import identity, is_read, records_of
@@ -31,17 +33,19 @@ from analytics.safety.liver import (
 from analytics.study_data import StudyData, derived
 from analytics.wording import day_and_time
 
-NEWER = "report|"
+NEWER, DEATH = "report|", "death|"
 _AT_EACH_END = 2
 
 
 @derived
 def notices(data: StudyData, record: CommitteeRecord, cohort_id: str) -> tuple[Notice, ...]:
     """Those that hold come first. They are the whole study's; conduct findings are the cohort's own."""
-    holding = (*_grave(data), *uncounted(data), *_reports(data, record))
+    changed = _changes(data, record)
+    late_dlts = [change for change in changed if _brings_a_dlt_that_no_design_weighs(data, record, change)]
+    holding = (*_grave(data), *uncounted(data), *_reports(data, record), *late_dlts)
     others = (
         *(rule_finding(count) for count in participant_rules(data, record)),
-        *changes(data, record),
+        *(change for change in changed if change not in late_dlts),
         *conduct_findings(data, record, cohort_id),
     )
     given = {entry.finding: entry for entry in record.acknowledgements}
@@ -50,9 +54,22 @@ def notices(data: StudyData, record: CommitteeRecord, cohort_id: str) -> tuple[N
     )
 
 
-def changes(data: StudyData, record: CommitteeRecord) -> list[Finding]:
+def unheeded_changes(data: StudyData, record: CommitteeRecord) -> tuple[Finding, ...]:
+    seen = {entry.finding for entry in record.acknowledgements}
+    return tuple(change for change in _changes(data, record) if change.key not in seen)
+
+
+def _changes(data: StudyData, record: CommitteeRecord) -> list[Finding]:
     """What has changed under the decisions in effect."""
     return [change for decision in in_effect(record) if (change := changed_since(data, record, decision))]
+
+
+def _brings_a_dlt_that_no_design_weighs(data: StudyData, record: CommitteeRecord, change: Finding) -> bool:
+    """A committee's advice looks at one level, so a late DLT below it would otherwise pass unseen."""
+    return not design_for(data.study).uses_rates and any(
+        window.participant in change.participants and (window.standing is Standing.DLT or window.candidate)
+        for window in windows(data, record)
+    )
 
 
 def participant_rules(data: StudyData, record: CommitteeRecord) -> list[Count]:
@@ -79,9 +96,7 @@ def _grave(data: StudyData) -> tuple[Finding, ...]:
     events = records_of(data, "ae")
     events = events[events.TRTEMFL & ~events.FATAL & (events.RULESER | is_unclear(events.AESER))]
     serious, surely = grouped(as_matches(events), "series"), set(events.SERIES[events.RULESER])
-    found = [
-        (f"death|{who}", "Death", who, [match.key for match in own]) for who, own in sorted(deaths.items())
-    ]
+    found = [(DEATH + who, "Death", who, [match.key for match in own]) for who, own in sorted(deaths.items())]
     for series, own in sorted(serious.items()):
         # With the grade in its key, an event that worsens is raised again.
         grade = max(match.grade or 0 for match in own)

@@ -48,7 +48,7 @@ Row = tuple[object, ...]
 class Observation:
     """An event, or one participant's results of one kind at one time. `hours` needs both times.
 
-    `when` is the hour since dosing in the first days, and else the study `day`, which is NaN if unknown.
+    `when` is the whole hours since dosing in the first days, and else the study `day`, which is NaN if unknown.
     `flagged` is the part of the `text` that needs a look: an event, or the flagged results.
     """
 
@@ -100,7 +100,7 @@ def _when(row: Any) -> str:
     if pd.isna(row.HOURS) and row.DAY <= _HOURS_SHOWN / 24:
         return f"Day {row.DAY:.0f}, no time"
     if row.HOURS < _HOURS_SHOWN:
-        return f"{fixed(row.HOURS)} h" if row.HOURS >= 1 else "Under 1 h"
+        return f"{int(row.HOURS)} h" if row.HOURS >= 1 else "Under 1 h"
     return f"Day {row.DAY:.0f}"
 
 

@@ -1,6 +1,6 @@
 """The checklist before a decision: for whom the cohort waits, for what, and until when."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from datetime import date, timedelta
 from functools import partial
@@ -8,16 +8,17 @@ from functools import partial
 from analytics.designs.trial import Action
 from analytics.gate.cases import dlt_cases, dlt_matches, in_window
 from analytics.gate.checks import halted, unacknowledged, unsettled_rules
-from analytics.gate.cohorts import cohort_of, escalates, in_arm, level_of, started, up_to
+from analytics.gate.cohorts import cohort_of, escalates, first_doses, in_arm, level_of, started, up_to
 from analytics.gate.exposure import pk_checks
 from analytics.gate.notices import notices
 from analytics.gate.record import Choice, CommitteeRecord
-from analytics.gate.results import Check, DltReview, Standing
+from analytics.gate.results import Check, DltReview, Standing, Window
 from analytics.gate.rule_reviews import rule_reviews
 from analytics.gate.signed import decision_on
 from analytics.gate.trial import advice_on, trial_after
-from analytics.gate.windows import dlt_review
-from analytics.rules.coverage import SOURCE_NAMES, lacking, last_results, result_name
+from analytics.gate.windows import dlt_review, windows
+from analytics.rows import grouped
+from analytics.rules.coverage import SOURCE_NAMES, lacking, last_results, result_name, without_liver_tests
 from analytics.rules.matching import Match, as_matches, doubts_about
 from analytics.rules.records import is_test, records_of
 from analytics.rules.truth import Truth
@@ -56,22 +57,33 @@ def readiness(data: StudyData, record: CommitteeRecord, cohort_id: str) -> tuple
 
 def _evaluable(review: DltReview) -> Check:
     done = review.evaluable >= review.needed and bool(review.windows)
-    parts = [f"{review.evaluable} evaluable, {review.needed} needed."]
-    pending = [window for window in review.windows if window.standing is Standing.PENDING]
-    for reason in sorted({window.reason for window in pending}, key=[w.reason for w in pending].index)[:4]:
-        parts.append(f"{listed((w.participant for w in pending if w.reason == reason), most=4)}: {reason}")
+    parts = [f"{review.evaluable} evaluable, {review.needed} needed.", *_why_pending(review.windows)]
     if review.to_enrol:
         left = [window.participant for window in review.windows if window.standing is Standing.NOT_EVALUABLE]
         replacing = f" Not evaluable: {listed(left, most=4)}." if left else ""
         parts.append(f"{counted(review.to_enrol, 'more participant')} must be dosed.{replacing}")
     who = tuple(window.participant for window in review.windows if not window.evaluable)
-    return Check("evaluable", "Evaluable participants", " ".join(parts), done, who, until=review.complete_on)
+    wanted = counted(review.needed - review.evaluable, "more evaluable participant")
+    text = " ".join(parts)
+    return Check(
+        "evaluable", "Evaluable participants", text, done, who, until=review.complete_on, wanted=wanted
+    )
 
 
 def _follow_up(data: StudyData, record: CommitteeRecord, cohort_id: str) -> Iterator[Check]:
     advice = advice_on(data, trial_after(data, record, cohort_id))
     if advice.action is Action.WAIT:
-        yield Check("design", "Follow-up that the design needs", advice.reasons[-1])
+        cohorts = in_arm(data.study, cohort_id)
+        pending = [w for w in windows(data, record) if w.cohort in cohorts and w.standing is Standing.PENDING]
+        text = " ".join((advice.reasons[-1], *_why_pending(pending)))
+        who = tuple(window.participant for window in pending)
+        yield Check("design", "Follow-up that the design needs", text, False, who, wanted="more follow-up")
+
+
+def _why_pending(windows: Iterable[Window]) -> list[str]:
+    """The first few reasons, each with those whom it concerns."""
+    alike = grouped((window for window in windows if window.standing is Standing.PENDING), "reason")
+    return [f"{listed((w.participant for w in own), most=4)}: {reason}" for reason, own in alike.items()][:4]
 
 
 def _assessment(data: StudyData, review: DltReview, required: RequiredAssessment) -> Check:
@@ -106,7 +118,7 @@ def _assessment(data: StudyData, review: DltReview, required: RequiredAssessment
     )
     lacking_any = tuple(sorted({participant for who in tests_of for participant in who}))
     until = max((day for who in lacking_any if (day := due[who]) and day > data.cutoff.date()), default=None)
-    return Check(key, required.name, text, False, lacking_any, until=until)
+    return Check(key, required.name, text, False, lacking_any, until=until, wanted="required assessments")
 
 
 def _ungraded_results(
@@ -136,9 +148,9 @@ def _graded(data: StudyData, cohort_id: str) -> Check:
 
 
 def _dlt_rules(data: StudyData, record: CommitteeRecord, cohort_id: str) -> Iterator[Check]:
-    rules, windows = data.study.dlt.rules, dlt_review(data, record, cohort_id).windows
+    rules, review = data.study.dlt.rules, dlt_review(data, record, cohort_id)
     # No record can add to a DLT that already counts.
-    own = [w.participant for w in windows if w.standing in (Standing.PENDING, Standing.NO_DLT)]
+    own = [w.participant for w in review.windows if w.standing in (Standing.PENDING, Standing.NO_DLT)]
     for rule in rules:
         if gap := lacking(data, rule.when, own):
             yield Check(f"dlt-rule|{rule.name}", f'DLT rule "{rule.name}"', f"Not assessed. {gap}")
@@ -163,7 +175,13 @@ def _dlt_rules(data: StudyData, record: CommitteeRecord, cohort_id: str) -> Iter
         effect = "Together with others it could change the advice." if now == then else effect
         text = " ".join((f"{case.title} awaits a verdict.", effect, *case.questions))
         title = f"DLT candidate in {case.participant}"
-        yield Check(case.key, title, text, False, (case.participant,), case.records)
+        whose = listed(dict.fromkeys(each.participant for each in holding), most=2)
+        wanted = (
+            f"a verdict on the DLT candidate in {whose}"
+            if len(holding) == 1
+            else f"verdicts on the DLT candidates in {whose}"
+        )
+        yield Check(case.key, title, text, False, (case.participant,), case.records, wanted=wanted)
     if rules and not holding:
         others = f"{counted(len(candidates), 'candidate')} in the study; no verdict would change the advice."
         yield Check(
@@ -206,7 +224,10 @@ def _acknowledged(data: StudyData, record: CommitteeRecord, cohort_id: str) -> I
             if holding
             else "None so far in the study."
         )
-        liver = "" if data.has("lb") else " Hy's law is not assessed: this cut has no laboratory data."
+        untested = without_liver_tests(data, [dose.participant for dose in first_doses(data)[cohort_id]])
+        liver = f" Hy's law is not assessed in {listed(untested, most=4)}, for want of liver tests." * bool(
+            untested
+        )
         yield Check("acknowledged", "Deaths, serious events and Hy's law cases", text + liver, done=True)
 
 
@@ -214,7 +235,8 @@ def _held(data: StudyData, record: CommitteeRecord, cohort_id: str) -> Iterator[
     yield from halted(data, record, in_arm(data.study, cohort_id) - {cohort_id})
     decision = decision_on(record, cohort_id, sentinel=True)
     if decision and decision.proposal.choice is Choice.HOLD:
-        yield Check("hold", "Sentinel hold", f"The investigator holds the cohort: {decision.proposal.reason}")
+        text = f"The investigator holds the cohort: {decision.proposal.reason}"
+        yield Check("hold", "Sentinel hold", text, wanted="the sentinel release")
 
 
 def _expansions(data: StudyData, record: CommitteeRecord, cohort_id: str) -> Iterator[Check]:
@@ -229,7 +251,13 @@ def _expansions(data: StudyData, record: CommitteeRecord, cohort_id: str) -> Ite
         )
         if not later.backfill and (waiting := [check for check in own if not check.done]):
             text = f"It is at the same dose level and not complete. {waiting[0].title}: {waiting[0].text}"
-            yield replace(waiting[0], key=f"expansion|{later.id}", title=later.label, text=text)
+            yield replace(
+                waiting[0],
+                key=f"expansion|{later.id}",
+                title=later.label,
+                text=text,
+                wanted=f"{later.label} to be complete",
+            )
 
 
 def _about(key: str, title: str, found: list[Match]) -> Check:

@@ -8,6 +8,7 @@ from analytics.designs.trial import Action, Advice, Trial
 from analytics.gate.checks import pauses
 from analytics.gate.cohorts import escalates, first_doses, level_of
 from analytics.gate.exposure import prediction_reasons
+from analytics.gate.notices import unheeded_changes
 from analytics.gate.readiness import readiness
 from analytics.gate.record import CommitteeRecord
 from analytics.gate.results import Check, Recommendation, RuleReview, RuleState
@@ -16,7 +17,7 @@ from analytics.gate.signed import decision_on, halts
 from analytics.gate.stopping import bars, why_met
 from analytics.gate.trial import advice_on, trial_after
 from analytics.gate.windows import dlt_review
-from analytics.study_data import StudyData
+from analytics.study_data import StudyData, derived
 from analytics.wording import counted, day, listed
 
 BLINDED_COUNTING = "The advice is blind to treatment, so every event counts as if it occurred on active drug."
@@ -35,7 +36,8 @@ def recommend(data: StudyData, record: CommitteeRecord, cohort_id: str) -> Recom
     dose = trial.current if action is Action.STAY else advice.dose
     level = trial.name(dose) if names_dose and dose else None
     blind = [BLINDED_COUNTING] if data.study.blinded and first_doses(data)[cohort_id] else []
-    return Recommendation(action, level, headline, (*reasons, *blind), advice)
+    cautions = tuple(reason for reason in _cautions(data, record, cohort_id, advice) if reason in reasons)
+    return Recommendation(action, level, headline, (*reasons, *blind), advice, cautions)
 
 
 Answer = tuple[Action, str, list[str]]
@@ -67,9 +69,11 @@ def _by_readiness(data: StudyData, record: CommitteeRecord, cohort_id: str, advi
     dates = [check.until for check in waiting if check.until and check.until > data.cutoff.date()]
     # No date can be given for participants who are still to be dosed.
     dates = [] if dlt_review(data, record, cohort_id).to_enrol else dates
-    until = f" until {day(max(dates))} at the earliest" if dates else ""
-    named = f" ({waiting[0].title})" if len(waiting) == 1 else ""
-    headline = f"Wait{until}: {cohort.label} has {counted(len(waiting), 'open item')}{named}."
+    until = f", until {day(max(dates))} at the earliest" if dates else ""
+    wanted = list(dict.fromkeys(check.wanted for check in waiting))
+    if rest := [check for check in waiting if check.wanted in wanted[2:]]:
+        wanted[2:] = [counted(len(rest), "other open item")]
+    headline = f"Wait {listed(f'for {each}' for each in wanted)}{until}."
     trend = [f"So far: {' '.join(advice.reasons)}"] if advice.action is Action.DEESCALATE else []
     return Action.WAIT, headline, [*_worded(waiting), *trend]
 
@@ -83,14 +87,12 @@ def _would_vanish(data: StudyData, record: CommitteeRecord, cohort_id: str) -> b
 def _by_design(
     data: StudyData, record: CommitteeRecord, cohort_id: str, trial: Trial, advice: Advice
 ) -> Answer:
-    waiting = _open_items(data, record, cohort_id)
-    still_open = [f"Still open: {reason}" for reason in _worded(waiting)]
+    rules = rule_reviews(data, record, cohort_id)
     reasons = [
         *advice.reasons,
-        *prediction_reasons(data, record, cohort_id, advice),
-        *_standing(rule_reviews(data, record, cohort_id)),
+        *["No stopping rule is met."] * ({rule.state for rule in rules} == {RuleState.NOT_MET}),
+        *_cautions(data, record, cohort_id, advice),
         *_outlook(data, record, cohort_id, advice),
-        *still_open,
     ]
     if advice.dose is None:
         return Action.STOP, "Stop: the design finds no dose level acceptable.", reasons
@@ -111,9 +113,32 @@ def _by_design(
     return advice.action, headline, reasons
 
 
+@derived
+def _cautions(data: StudyData, record: CommitteeRecord, cohort_id: str, advice: Advice) -> tuple[str, ...]:
+    return (
+        *_halted(record, cohort_id),
+        *_dlts_below(data, trial_after(data, record, cohort_id)),
+        *prediction_reasons(data, record, cohort_id, advice),
+        *_standing(rule_reviews(data, record, cohort_id)),
+        *(f"{change.title}." for change in unheeded_changes(data, record)),
+        *(f"Still open: {reason}" for reason in _worded(_open_items(data, record, cohort_id))),
+    )
+
+
+def _halted(record: CommitteeRecord, cohort_id: str) -> Iterator[str]:
+    decision = decision_on(record, cohort_id)
+    if decision and decision in halts(record):
+        yield f"The committee has decided to {decision.proposal.choice}. That holds until it decides again."
+
+
+def _dlts_below(data: StudyData, trial: Trial) -> Iterator[str]:
+    """Those that no design weighs."""
+    if escalates(data.study) and not design_for(data.study).uses_rates:
+        lower = (dose for dose in range(1, trial.current) if trial.at(dose).dlts)
+        yield from (f"At a lower level, {trial.observed(dose)}." for dose in lower)
+
+
 def _standing(rules: tuple[RuleReview, ...]) -> Iterator[str]:
-    if rules and all(rule.state is RuleState.NOT_MET for rule in rules):
-        yield "No stopping rule is met."
     for rule in rules:
         if rule.state is RuleState.LIFTED:
             yield f'The pause for "{rule.name}" was lifted by a signed decision.'
@@ -131,9 +156,6 @@ def _outlook(data: StudyData, record: CommitteeRecord, cohort_id: str, advice: A
     study = data.study
     if study.blinded and design_for(study).uses_rates:
         yield "Each cohort's planned placebos are left out of the participants counted."
-    decision = decision_on(record, cohort_id)
-    if decision and decision in halts(record):
-        yield f"The committee has decided to {decision.proposal.choice}. That holds until it decides again."
     if pending := dlt_review(data, record, cohort_id).pending:
         yield f"{counted(pending, 'participant')} of the cohort {'is' if pending == 1 else 'are'} not evaluable yet."
     doses, gap = first_doses(data)[cohort_id], study.dosing.cohort_gap_days

@@ -18,7 +18,10 @@ class Worded(StrEnum):
 
 @dataclass(frozen=True)
 class Check:
-    """One line of a checklist: who, what and until when. An answer to an open one refers to its `key`."""
+    """One line of a checklist: who, what and until when. An answer to an open one refers to its `key`.
+
+    `wanted` completes "Wait for …".
+    """
 
     key: str
     title: str
@@ -27,6 +30,7 @@ class Check:
     participants: tuple[str, ...] = ()
     records: tuple[str, ...] = ()
     until: date | None = None
+    wanted: str = "missing data"
 
 
 @dataclass(frozen=True)
@@ -87,7 +91,10 @@ class Standing(StrEnum):
 
 @dataclass(frozen=True)
 class Window:
-    """One dosed participant's DLT window, of which they have been `followed` for so many days."""
+    """One dosed participant's DLT window, of which they have been `followed` for so many days.
+
+    A `candidate` has no DLT, but a case that awaits its verdict.
+    """
 
     participant: str
     cohort: str
@@ -97,6 +104,7 @@ class Window:
     standing: Standing
     reason: str
     excluded: bool
+    candidate: bool
 
     @property
     def evaluable(self) -> bool:
@@ -108,7 +116,7 @@ class DltReview:
     """One cohort. Counts are participants, and mean nothing unless events were `assessed`.
 
     `candidates` have a candidate and no DLT. `to_enrol` are still to be dosed, replacements included.
-    `complete_on` is the first day on which enough can be evaluable; None while some are still to be dosed.
+    `complete_on` is the day to come on which enough can be evaluable; None while some are still to be dosed.
     """
 
     assessed: bool
@@ -218,7 +226,8 @@ class SentinelReview:
 class Recommendation:
     """`dose_level` is the next dose, or the MTD on `complete`; None on `wait`, `pause` and `stop`.
 
-    `advice` is the design's own answer, before pauses and readiness.
+    `advice` is the design's own answer, before pauses and readiness. `cautions` are those of the `reasons`
+    that speak against going on, though they do not change the answer.
     """
 
     action: Action
@@ -226,6 +235,7 @@ class Recommendation:
     headline: str
     reasons: tuple[str, ...]
     advice: Advice
+    cautions: tuple[str, ...]
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from analytics.derive.measured import CORE, INJECTION_SITES
 from analytics.gate.checks import halted, met_rule, pauses, unacknowledged, unsettled_rules
 from analytics.gate.cohorts import FirstDose, clock_ends, first_doses, in_arm, level_of, sentinel_doses
-from analytics.gate.notices import NEWER, notices, participant_rules, rule_finding
+from analytics.gate.notices import DEATH, NEWER, notices, participant_rules, rule_finding
 from analytics.gate.observed import KINDS
 from analytics.gate.record import Choice, CommitteeRecord, Decision
 from analytics.gate.results import Check, RuleState, Sentinel, SentinelReview, SentinelStatus
@@ -14,7 +14,7 @@ from analytics.gate.rule_reviews import rule_reviews
 from analytics.gate.signed import decision_on, signed_at
 from analytics.gate.stopping import bars, counts
 from analytics.gate.trial import advice_on, trial_after
-from analytics.gate.windows import dlt_review
+from analytics.gate.windows import departures, dlt_review
 from analytics.grading.scale import SEVERE_GRADE
 from analytics.rules.coverage import last_results
 from analytics.rules.matching import as_matches
@@ -22,7 +22,7 @@ from analytics.rules.records import records_of
 from analytics.safety.worst_results import worst_after_baseline
 from analytics.study.gate import SentinelSettings
 from analytics.study_data import StudyData, derived
-from analytics.wording import counted, day_and_time, listed, number
+from analytics.wording import counted, day, day_and_time, listed, number
 
 _HOUR = timedelta(hours=1)
 
@@ -47,8 +47,8 @@ def sentinel_review(data: StudyData, record: CommitteeRecord, cohort_id: str) ->
         status = SentinelStatus.BLOCKED
     else:
         status = SentinelStatus.READY if all(check.done for check in checks) else SentinelStatus.OBSERVING
-    headline = _headline(data, cohort_id, status, checks, decision)
-    cautions = tuple(sorted(set(_cautions(data, record, cohort_id))))
+    cautions = tuple(dict.fromkeys(_cautions(data, record, cohort_id)))
+    headline = _headline(data, cohort_id, status, checks, bool(cautions), decision)
     return SentinelReview(status, headline, sentinels, checks, cautions, decision)
 
 
@@ -84,6 +84,11 @@ def _blocks(data: StudyData, record: CommitteeRecord, cohort_id: str) -> list[Ch
         c for c in participant_rules(data, record) if c.place_id in own and rule_finding(c).key not in seen
     ]
     blocks = [met_rule(count) for count in (*bars(data, record).get(level.id, ()), *personal)]
+    for notice in notices(data, record, cohort_id):
+        death = notice.finding
+        if death.key in (DEATH + who for who in own) and not notice.acknowledgement:
+            text = f"The sentinel {listed(death.participants)} has died, and that is not yet acknowledged."
+            blocks.append(Check(death.key, death.title, text, False, death.participants, death.records))
     if trial.current in advice_on(data, trial).eliminated:
         blocks.append(Check("eliminated", "Dose level", f"The design has eliminated {level.label}."))
     return [*blocks, *pauses(data, record), *halted(data, record, in_arm(data.study, cohort_id))]
@@ -133,10 +138,12 @@ def _cautions(data: StudyData, record: CommitteeRecord, cohort_id: str) -> Itera
         if case.counts or case.is_candidate:
             yield f"{case.participant} has a DLT{'' if case.counts else ' candidate'}: {case.title}."
     own = {dose.participant for dose in sentinel_doses(data, cohort_id)}
+    yield from _departures(data, cohort_id)
     events = records_of(data, "ae")
-    for match in as_matches(events[events.USUBJID.isin(own) & ~(events.GRADE < SEVERE_GRADE)]):
+    events = events[events.USUBJID.isin(own) & (events.RULESER | ~(events.GRADE < SEVERE_GRADE))]
+    for match, serious in zip(as_matches(events), events.RULESER, strict=True):
         grade = f"of grade {match.grade}" if match.grade else "without a grade"
-        yield f"{match.participant} has an event {grade}: {match.term}."
+        yield f"{match.participant} has {'a serious' if serious else 'an'} event {grade}: {match.term}."
     for measured in (measured for measured in (*CORE.values(), INJECTION_SITES) if data.has(measured.domain)):
         worst = worst_after_baseline(data, measured)
         for row in worst[worst.USUBJID.isin(own) & (worst.NEWGR >= SEVERE_GRADE)].itertuples():
@@ -146,11 +153,21 @@ def _cautions(data: StudyData, record: CommitteeRecord, cohort_id: str) -> Itera
             yield f'The rule "{count.rule.name}" already counts {listed(who)}.'
 
 
+def _departures(data: StudyData, cohort_id: str) -> Iterator[str]:
+    """The clock runs on after a sentinel has gone, but nobody is watching."""
+    hours = data.study.sentinel.hours if data.study.sentinel else 0
+    for dose in sentinel_doses(data, cohort_id):
+        left, why = departures(data).get(dose.participant, (None, ""))
+        if left and dose.latest and left < (dose.latest + hours * _HOUR).date():
+            yield f"{dose.participant} left the study on {day(left)}, within the {number(hours)} hours ({why})."
+
+
 def _headline(
     data: StudyData,
     cohort_id: str,
     status: SentinelStatus,
     checks: tuple[Check, ...],
+    has_cautions: bool,
     decision: Decision | None,
 ) -> str:
     cohort, waiting = data.study.cohort(cohort_id), [check for check in checks if not check.done]
@@ -175,4 +192,6 @@ def _headline(
         )
     if len(first_doses(data)[cohort_id]) > len(sentinel_doses(data, cohort_id)):
         held += " Others have been dosed already, with no release in effect."
+    if has_cautions:
+        return f"No stopping rule holds {cohort.label}, but there is cause for caution: a release needs a reason.{held}"
     return f"The sentinels have completed their observation, and no stopping rule holds {cohort.label}.{held}"

@@ -23,6 +23,7 @@ def windows(data: StudyData, record: CommitteeRecord) -> tuple[Window, ...]:
         case.participant: case.title for case in reversed(dlt_cases(data, record.verdicts)) if case.counts
     }
     candidates = {case.participant for case in dlt_cases(data, record.verdicts) if case.is_candidate}
+    candidates -= toxicity.keys()
     rulings = {ruling.participant: ruling for ruling in record.exclusions}
     length = data.study.dlt.window_days
     found = []
@@ -38,18 +39,22 @@ def windows(data: StudyData, record: CommitteeRecord) -> tuple[Window, ...]:
             standing, reason = Standing.NOT_EVALUABLE, "Every dose on record is 0, and no placebo is planned."
         else:
             standing, reason = _follow_up(data, who, last)
-        if who in candidates and who not in toxicity:
+        if who in candidates:
             reason += " A DLT candidate awaits its verdict."
-        until = min(data.cutoff.date(), _departures(data).get(who, (None, ""))[0] or date.max)
+        until = min(data.cutoff.date(), departures(data).get(who, (None, ""))[0] or date.max)
         days = min(max((until - first).days, 0), length) if first else 0
-        found.append(Window(who, cohort_of(data)[who], first, last, days, standing, reason, excluded))
+        found.append(
+            Window(
+                who, cohort_of(data)[who], first, last, days, standing, reason, excluded, who in candidates
+            )
+        )
     return tuple(found)
 
 
 def _follow_up(data: StudyData, who: str, last: date | None) -> tuple[Standing, str]:
     if last is None:
         return Standing.PENDING, "The first dose has no date, so the window is unknown."
-    left, why = _departures(data).get(who, (None, ""))
+    left, why = departures(data).get(who, (None, ""))
     if left and left < last:
         return Standing.NOT_EVALUABLE, f"Left the study on {day(left)}, before the window ended ({why})."
     seen = (last_results(data, domain).get(who) for domain in RESULTS)
@@ -61,7 +66,8 @@ def _follow_up(data: StudyData, who: str, last: date | None) -> tuple[Standing, 
 
 
 @derived
-def _departures(data: StudyData) -> dict[str, tuple[date | None, str]]:
+def departures(data: StudyData) -> dict[str, tuple[date | None, str]]:
+    """When and why each participant left the study."""
     people = dosed(data)
     return {
         who: (left.date(), term(why).lower() or "no reason given")
@@ -74,7 +80,6 @@ def _departures(data: StudyData) -> dict[str, tuple[date | None, str]]:
 def dlt_review(data: StudyData, record: CommitteeRecord, cohort_id: str) -> DltReview:
     own = tuple(window for window in windows(data, record) if window.cohort == cohort_id)
     cases = tuple(case for case in dlt_cases(data, record.verdicts) if case.cohort == cohort_id)
-    with_dlt = {window.participant for window in own if window.standing is Standing.DLT}
     pending = [window for window in own if window.standing is Standing.PENDING]
     evaluable, size = sum(window.evaluable for window in own), data.study.cohort(cohort_id).size
     ends = sorted(window.last_day for window in pending if window.last_day)
@@ -83,11 +88,13 @@ def dlt_review(data: StudyData, record: CommitteeRecord, cohort_id: str) -> DltR
         assessed=data.has("ae"),
         needed=design_for(data.study).evaluable_needed(size, len(pending)),
         evaluable=evaluable,
-        with_dlt=len(with_dlt),
+        with_dlt=sum(window.standing is Standing.DLT for window in own),
         pending=len(pending),
-        candidates=len({case.participant for case in cases if case.is_candidate} - with_dlt),
+        candidates=sum(window.candidate for window in own),
         to_enrol=max(short - len(pending), 0),
-        complete_on=ends[short - 1] if 0 < short <= len(ends) else None,
+        complete_on=ends[short - 1]
+        if 0 < short <= len(ends) and ends[short - 1] > data.cutoff.date()
+        else None,
         windows=own,
         cases=cases,
     )

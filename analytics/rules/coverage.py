@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 import pandas as pd
 
 from analytics.rules.records import RESULTS, is_test
+from analytics.safety.liver import AMINOTRANSFERASES, liver_results
 from analytics.study.rules import When
 from analytics.study_data import StudyData, derived
 from analytics.wording import listed
@@ -56,6 +57,18 @@ def last_results(data: StudyData, domain: str, test: str = "") -> dict[str, pd.T
     taken = results.ADTM.fillna(results.ADT)
     last = taken[usable].groupby(results.USUBJID[usable]).max().dropna()
     return dict(zip(last.index.tolist(), last.tolist(), strict=True))
+
+
+def without_liver_tests(data: StudyData, participants: Sequence[str]) -> list[str]:
+    """Those in whom Hy's law is not assessed: after the first dose they lack bilirubin, or both ALT and AST."""
+    if not data.has("lb"):
+        return list(participants)
+    results = liver_results(data)
+    results = results.loc[results.POSTFL & results.LEAST.notna(), ["USUBJID", "TEST"]]
+    enzyme, bilirubin = (
+        set(results.USUBJID[results.TEST.isin(tests)].unique()) for tests in (AMINOTRANSFERASES, ["BILI"])
+    )
+    return [who for who in participants if who not in enzyme or who not in bilirubin]
 
 
 def result_name(data: StudyData, domain: str, test: str = "") -> str:

@@ -20,7 +20,7 @@ from components.visit import Visit
 from components.widgets import Content, button_link, heading, notice
 from reports.catalogue import Section
 from reports.committee.news import touched_findings
-from reports.outputs.gate.sentinels import STATUS_TONES
+from reports.outputs.gate.sentinels import status_tone
 from review.committee.marks import Extent
 
 _AT_A_GLANCE = ("findings", "stopping-rules", "readiness")
@@ -73,4 +73,6 @@ def _sentinels_first(visit: Visit) -> Component | None:
     if not sentinel or visit.cohort.id not in ladder(reading.data, reading.record).awaiting_release:
         return None
     text = f"{sentinel.headline} The recommendation below is about the step after this cohort."
-    return notice(html.Strong("Sentinel release. "), text, tone=STATUS_TONES[sentinel.status])
+    return notice(
+        html.Strong("Sentinel release. "), text, tone=status_tone(sentinel.status, sentinel.cautions)
+    )

@@ -6,13 +6,12 @@ from analytics.designs.beta import exact_interval
 from analytics.designs.design import Design
 from analytics.designs.registry import design_for
 from analytics.designs.trial import CohortResult, Trial
-from analytics.gate.cases import dlt_cases
 from analytics.gate.cohorts import escalates, started
 from analytics.gate.results import Standing, Window
 from analytics.gate.windows import dlt_review
 from analytics.wording import MISSING, counted, percent, share
 from reports.catalogue import Section, output
-from reports.charts import Axis, Chart, ErrorBars, Line, Mark, Panel, Points, Reference, Symbol, side_by_side
+from reports.charts import Axis, Chart, ErrorBars, Line, Panel, Reference, side_by_side
 from reports.decision_table import IF_CONFIRMED, NOW, columns_around, decision_table
 from reports.outputs.dose_finding.view import (
     arm_of,
@@ -23,17 +22,11 @@ from reports.outputs.dose_finding.view import (
     trial_of,
     uses_rates,
 )
-from reports.outputs.gate.cells import UNDECIDED, standing_label
+from reports.outputs.gate.cells import participant_dots
 from reports.results import Cell, Column, NotAssessed, Row, Table, Tone
 from reports.scope import Scope
 
-_STYLES: dict[str, tuple[Symbol, Tone]] = {
-    UNDECIDED: (Symbol.TRIANGLE, Tone.WATCH),
-    Standing.NO_DLT: (Symbol.CIRCLE, Tone.ACCENT),
-    Standing.DLT: (Symbol.DIAMOND, Tone.ALERT),
-    Standing.PENDING: (Symbol.OPEN_CIRCLE, Tone.ACCENT),
-    Standing.NOT_EVALUABLE: (Symbol.CROSS, Tone.UNKNOWN),
-}
+_FULL_NAMES = 5  # levels whose doses fit under the axis
 
 
 def _has_table(scope: Scope) -> bool:
@@ -67,7 +60,7 @@ def marked_decision_table(scope: Scope) -> Table | NotAssessed:
     if titrating or (design.time_to_event and level.pending):
         marks = {}
     notes = (now, f"{design.name}. {design.summary}", *blinded_note(scope))
-    return decision_table(design, table, columns_around(design, at_worst.evaluable), marks, notes)
+    return decision_table(design, table, columns_around(design, at_worst.evaluable, most=9), marks, notes)
 
 
 @output(
@@ -99,7 +92,11 @@ def toxicity_chart(scope: Scope) -> Chart:
         ),
     )
     counts = {level.dose: f": {level.dlts}/{level.evaluable}" for level in tried}
-    names = tuple(trial.level(dose).label + counts.get(dose, "") for dose in trial.doses)
+    in_full = len(trial.levels) <= _FULL_NAMES
+    names = tuple(
+        (level.label if in_full else level.id) + counts.get(dose, "")
+        for dose, level in enumerate(trial.levels, 1)
+    )
     x = Axis("Dose level: participants with a DLT / evaluable", names)
     target = Reference(100 * design.target, text=f"{_target_name(design)} {percent(design.target)}")
     panel = Panel(x, Axis("DLT rate, %", limits=(-4, 110)), (estimates, _seen(tried)), (target,))
@@ -150,19 +147,32 @@ def toxicity_table(scope: Scope) -> Table:
         if fit:
             figures = [percent(fit.rate), f"{percent(fit.low)} to {percent(fit.high)}", percent(fit.overdose)]
         seen = Cell(share(level.dlts, level.evaluable, 0) if here else MISSING, level.dlts, with_dlt)
+        exact = (
+            " to ".join(map(percent, exact_interval(level.dlts, level.evaluable)))
+            if level.evaluable
+            else MISSING
+        )
         waiting = Cell(str(len(pending)) if here else MISSING, len(pending), pending)
         rows.append(
             Row(
                 (
                     Cell(trial.level(dose).label),
                     seen,
+                    Cell(exact),
                     waiting,
                     *map(Cell, figures),
                     _state(design, trial, dose),
                 )
             )
         )
-    numeric = ("DLTs / evaluable", "Pending", "Estimated DLT rate", "95% interval", "Probability of overdose")
+    numeric = (
+        "DLTs / evaluable",
+        "Exact 95% interval",
+        "Pending",
+        "Estimated DLT rate",
+        "Its 95% interval",
+        "Probability of overdose",
+    )
     columns = (Column("Dose level"), *(Column(title, numeric=True) for title in numeric), Column("State"))
     notes = (*_estimate_notes(design), *_uncounted(scope), *blinded_note(scope))
     return Table(columns, tuple(rows), "The arm has no dose levels.", notes)
@@ -193,15 +203,15 @@ def _state(design: Design, trial: Trial, dose: int) -> Cell:
 
 
 def _estimate_notes(design: Design) -> Iterator[str]:
-    yield f"The estimates come from {design.estimated_by}."
+    yield f"The exact interval rests on the level's count alone. The estimates come from {design.estimated_by}."
     yield (
         "The probability of overdose is the chance, given the results so far, that the level's true DLT rate is "
         f"above {percent(design.overdose_above)}."
     )
     if not design.fits_a_model:
         yield (
-            "Where few have been treated and none had a DLT, these figures are optimistic: no DLT in three does "
-            "not rule out a true rate of 60%. They describe the results, and do not decide the next dose."
+            "Where few have been treated and none had a DLT, the estimates are optimistic: go by the exact "
+            "interval. They describe the results, and do not decide the next dose."
         )
 
 
@@ -229,17 +239,12 @@ def dose_path(scope: Scope) -> Chart:
         for index, (dose, window) in enumerate(members):
             spots[window] = (position + side_by_side(index, len(members), spacing), len(levels) - dose)
     path = [spot for window, spot in spots.items() if not study.cohort(window.cohort).backfill]
-    marks: list[Mark] = [Line(tuple(x for x, _ in path), tuple(y for _, y in path), tone=Tone.MUTED)]
-    cases = dlt_cases(scope.data, scope.record.verdicts)
-    for label, (symbol, tone) in _STYLES.items():
-        if shown := [window for window in spots if standing_label(window, cases) == label]:
-            x, y = zip(*(spots[window] for window in shown), strict=True)
-            who = tuple(window.participant for window in shown)
-            notes = tuple(f"{window.participant}: {window.reason}" for window in shown)
-            marks.append(Points(x, y, symbol, label=str(label), tone=tone, participants=who, notes=notes))
+    line = Line(tuple(x for x, _ in path), tuple(y for _, y in path), tone=Tone.MUTED)
     names = tuple(cohort.label + " (backfill)" * cohort.backfill for cohort in cohorts)
     y_axis = Axis(categories=tuple(level.label for level in reversed(levels)))
-    panel = Panel(Axis(categories=names), y_axis, tuple(marks), height=max(0.7, len(levels) / 9))
+    panel = Panel(
+        Axis(categories=names), y_axis, (line, *participant_dots(spots)), height=max(0.7, len(levels) / 9)
+    )
     note = "A participant whose own dose was later changed stays at the level of their cohort."
     return Chart((panel,), summary, footnotes=(note,))
 

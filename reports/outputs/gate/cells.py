@@ -1,6 +1,6 @@
 """What the gate's outputs have in common."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
 
 from analytics.derive.describe import describe
 from analytics.gate.cohorts import first_doses
@@ -8,10 +8,18 @@ from analytics.gate.record import Stamp
 from analytics.gate.results import Case, CaseStatus, Check, CohortReview, Standing, Window
 from analytics.gate.review import review_cohort
 from analytics.wording import day, day_and_time
+from reports.charts import Points, Symbol
 from reports.results import Cell, Row, Table, Tone, columns, participant_cell
 from reports.scope import Scope
 
 UNDECIDED = "Awaits a verdict"
+_DOTS: dict[str, tuple[Symbol, Tone]] = {
+    Standing.NO_DLT: (Symbol.CIRCLE, Tone.PLAIN),
+    Standing.PENDING: (Symbol.OPEN_CIRCLE, Tone.PLAIN),
+    Standing.NOT_EVALUABLE: (Symbol.SQUARE, Tone.MUTED),
+    UNDECIDED: (Symbol.TRIANGLE, Tone.WATCH),
+    Standing.DLT: (Symbol.CROSS, Tone.ALERT),
+}
 _MOST_RECORDS = 3
 
 
@@ -30,10 +38,21 @@ def reviews_of(scope: Scope) -> list[CohortReview]:
     return [review_cohort(scope.data, scope.record, cohort) for cohort in cohorts]
 
 
-def standing_label(window: Window, cases: Iterable[Case]) -> str:
+def standing_label(window: Window) -> str:
     """A chart must not say "No DLT" of someone whose candidate is still open."""
-    undecided = any(case.is_candidate and case.participant == window.participant for case in cases)
-    return UNDECIDED if undecided and window.standing is Standing.NO_DLT else window.standing
+    return (
+        UNDECIDED if window.candidate and window.standing is not Standing.NOT_EVALUABLE else window.standing
+    )
+
+
+def participant_dots(places: Mapping[Window, tuple[float, float]]) -> Iterator[Points]:
+    """Participants at these places of a chart, marked by how their DLT window stands."""
+    for label, (symbol, tone) in _DOTS.items():
+        if own := [window for window in places if standing_label(window) == label]:
+            x, y = zip(*(places[window] for window in own), strict=True)
+            who = tuple(window.participant for window in own)
+            notes = tuple(f"{window.participant}: {window.reason}" for window in own)
+            yield Points(x, y, symbol, label=str(label), tone=tone, participants=who, notes=notes)
 
 
 def stamped(by: Stamp, text: str) -> str:

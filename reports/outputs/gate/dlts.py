@@ -77,7 +77,7 @@ def cases_of_dlt(scope: Scope) -> Table:
 @output("dlt-windows", "DLT windows", Section.DLT, 30, needs=("ae",))
 def dlt_windows(scope: Scope) -> Chart:
     own, length = _windows(scope), scope.data.study.dlt.window_days
-    marks = (*_lanes(own, _cases(scope)), *_onsets(own, _cases(scope)))
+    marks = (*_lanes(own), *_onsets(own, _cases(scope)))
     latest = max([length, *(x for mark in marks if isinstance(mark, Points) for x in mark.x)])
     panel = Panel(
         Axis("Days after the first dose", limits=(-0.5, latest * 1.08 + 0.5)),
@@ -96,8 +96,8 @@ def dlt_windows(scope: Scope) -> Chart:
     return Chart((panel,) if own else (), summary, "Nobody has been dosed.", footnotes=notes if own else ())
 
 
-def _lanes(own: Sequence[Window], cases: Sequence[Case]) -> Iterator[Mark]:
-    labels = [standing_label(window, cases) for window in own]
+def _lanes(own: Sequence[Window]) -> Iterator[Mark]:
+    labels = [standing_label(window) for window in own]
     # The cross at a DLT's onset has to stand out from its lane.
     for label, tone in {**STANDING_TONES, Standing.DLT: Tone.WATCH, UNDECIDED: Tone.UNKNOWN}.items():
         if lanes := {lane: window for lane, window in enumerate(own) if labels[lane] == label}:
@@ -116,7 +116,7 @@ def _onsets(own: Sequence[Window], cases: Sequence[Case]) -> Iterator[Mark]:
     lane_of = {window.participant: lane for lane, window in enumerate(own)}
     for label, symbol, tone, chosen in (
         ("Onset of a DLT", Symbol.CROSS, Tone.ALERT, [case for case in cases if case.counts]),
-        ("Onset of a candidate", Symbol.DIAMOND, Tone.PLAIN, [case for case in cases if case.is_candidate]),
+        ("Onset of a candidate", Symbol.TRIANGLE, Tone.WATCH, [case for case in cases if case.is_candidate]),
     ):
         days = {
             case: (case.onset - first).days

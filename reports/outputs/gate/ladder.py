@@ -1,30 +1,27 @@
 """The dose ladder: levels as steps, participants as dots."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from math import ceil
 
 from analytics.gate.cohorts import escalates
 from analytics.gate.ladder import LevelState, Rung, ladder
 from analytics.gate.results import Standing
-from analytics.wording import listed
+from analytics.wording import counted, listed
 from reports.catalogue import Section, output
-from reports.charts import Axis, Chart, Mark, Panel, Points, Spans, Symbol
+from reports.charts import Axis, Chart, Mark, Panel, Spans
+from reports.outputs.gate.cells import participant_dots
 from reports.results import Cell, Row, Table, Tone, columns, count_cell
 from reports.scope import Scope
 
 _STATE_TONES = {
     LevelState.CLEARED: Tone.CLEAR,
     LevelState.OPEN: Tone.ACCENT,
+    LevelState.PAUSED: Tone.WATCH,
     LevelState.PASSED: Tone.UNKNOWN,
     LevelState.PLANNED: Tone.MUTED,
     LevelState.ELIMINATED: Tone.ALERT,
     LevelState.BARRED: Tone.ALERT,
-}
-_DOTS = {
-    Standing.NO_DLT: (Symbol.CIRCLE, Tone.PLAIN),
-    Standing.PENDING: (Symbol.OPEN_CIRCLE, Tone.PLAIN),
-    Standing.NOT_EVALUABLE: (Symbol.SQUARE, Tone.MUTED),
-    Standing.DLT: (Symbol.CROSS, Tone.ALERT),
 }
 # Dots stand on their step in rows, within this width and height of a level.
 _TREAD, _HEADROOM, _ROW, _FEWEST_IN_A_ROW = 0.94, 0.33, 0.16, 6
@@ -87,17 +84,7 @@ def _dots(rungs: Sequence[Rung]) -> Iterator[Mark]:
         for step, rung in enumerate(rungs)
         for n, window in enumerate(rung.windows)
     }
-    for standing, (symbol, tone) in _DOTS.items():
-        if own := [window for window in places if window.standing is standing]:
-            yield Points(
-                tuple(places[window][0] for window in own),
-                tuple(places[window][1] for window in own),
-                symbol,
-                label=standing.value,
-                tone=tone,
-                notes=tuple(f"{window.participant}: {window.reason}" for window in own),
-                participants=tuple(window.participant for window in own),
-            )
+    return participant_dots(places)
 
 
 @output("dose-levels", "Dose levels", Section.STUDY, 20, applies=_has_ladder)
@@ -110,6 +97,8 @@ def dose_levels(scope: Scope) -> Table:
 def _row(scope: Scope, rung: Rung) -> Row:
     dosed = tuple(window.participant for window in rung.windows)
     with_dlt = count_cell((w.participant for w in rung.windows if w.standing is Standing.DLT), rung.evaluable)
+    if waiting := sum(window.candidate for window in rung.windows):
+        with_dlt = replace(with_dlt, text=f"{with_dlt.text}, and {counted(waiting, 'candidate')}")
     if not scope.data.has("ae"):
         with_dlt = Cell("Not assessed", tone=Tone.UNKNOWN)
     return Row(

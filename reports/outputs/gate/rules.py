@@ -36,7 +36,8 @@ def acknowledgements(scope: Scope) -> Table:
         )
     footnote = (
         "Deaths, serious events, potential Hy's law cases and newer safety information from any cohort hold "
-        "until they are acknowledged. The other findings do not change the recommendation."
+        "until they are acknowledged, and so does a late DLT that no design weighs. The other findings do not "
+        "change the recommendation."
     )
     empty = "The data in this cut raise no finding that needs acknowledging."
     return Table(columns("Finding", "Detail", "Acknowledged"), tuple(rows), empty, (footnote,))

@@ -14,7 +14,7 @@ from reports.outputs.gate.cells import checklist
 from reports.results import Cell, Paragraph, Prose, Row, Table, Tone, columns, participant_cell
 from reports.scope import Scope
 
-STATUS_TONES = {
+_STATUS_TONES = {
     SentinelStatus.NOT_STARTED: Tone.MUTED,
     SentinelStatus.OBSERVING: Tone.WATCH,
     SentinelStatus.BLOCKED: Tone.ALERT,
@@ -26,6 +26,10 @@ _NOBODY = "No sentinel has been dosed."
 _FLAGGED = (
     "A result is flagged if it is out of range, graded, clinically significant, or could not be graded."
 )
+
+
+def status_tone(status: SentinelStatus, cautions: Sequence[str]) -> Tone:
+    return Tone.WATCH if cautions and status is SentinelStatus.READY else _STATUS_TONES[status]
 
 
 def _has_sentinels(scope: Scope) -> bool:
@@ -41,7 +45,9 @@ def _review(scope: Scope) -> SentinelReview:
 @output("sentinel-status", "Sentinel release", Section.SENTINEL, 10, applies=_has_sentinels)
 def sentinel_status(scope: Scope) -> Prose:
     review = _review(scope)
-    status = Paragraph(review.headline, lead=f"{review.status.label}.", tone=STATUS_TONES[review.status])
+    doubtful = review.cautions and review.status is SentinelStatus.READY
+    lead = "Ready only with a reason." if doubtful else f"{review.status.label}."
+    status = Paragraph(review.headline, lead=lead, tone=status_tone(review.status, review.cautions))
     reason = review.decision.proposal.reason if review.decision else ""
     cautions = (Paragraph(caution, lead="Caution.", tone=Tone.WATCH) for caution in review.cautions)
     return Prose((status, *([Paragraph(reason, lead="Reason given.")] if reason else []), *cautions))

@@ -31,7 +31,11 @@ _STATE_TONES = {
 def recommendation(scope: Scope) -> Prose:
     advised = review_of(scope).recommendation
     headline = Paragraph("", lead=advised.headline, tone=ACTION_TONES[advised.action])
-    return Prose((headline, *map(Paragraph, advised.reasons)), ("This is advice. The committee decides.",))
+    reasons = (
+        Paragraph(text, tone=Tone.WATCH if text in advised.cautions else Tone.PLAIN)
+        for text in advised.reasons
+    )
+    return Prose((headline, *reasons), ("This is advice. The committee decides.",))
 
 
 @output("readiness", "Readiness", Section.SUMMARY, 20, applies=of_a_cohort)

@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from analytics.gate.ladder import ladder
-from analytics.gate.record import Exclusion, SafetyReport
+from analytics.gate.record import Choice, Exclusion, SafetyReport
 from analytics.gate.review import review_cohort
 from analytics.gate.trial import trial_after
 from tests.analytics.gate.scenarios import (
@@ -21,6 +21,7 @@ from tests.analytics.gate.scenarios import (
     open_items,
     people,
     pulse,
+    sign,
     stopping,
     trial,
     under,
@@ -65,7 +66,7 @@ def test_a_cohort_that_has_not_started_waits():
 def test_waiting_says_for_whom_and_until_when():
     data = trial(pending=people(3), cutoff="2026-01-20T23:59:59")
     advised = review_cohort(data, NOTHING, "1").recommendation
-    assert advised.headline.startswith("Wait until 2 Feb 2026 at the earliest")
+    assert advised.headline == "Wait for 3 more evaluable participants, until 2 Feb 2026 at the earliest."
     assert "101, 102 and 103: In the window until 2 Feb 2026." in advised.reasons[0]
 
 
@@ -239,3 +240,42 @@ def test_the_ladder_of_a_study_loaded_after_the_fact():
 def test_parallel_groups_have_no_ladder():
     steps = ladder(trial((3, 3), study={"design": {"method": "none"}}), NOTHING)
     assert (steps.rungs, steps.awaiting_decision) == ((), ("1", "2"))
+
+
+def test_a_wait_names_what_it_is_for():
+    def headline(**given):
+        return review_cohort(trial(study=dlt_rule(), **given), NOTHING, "1").recommendation.headline
+
+    assert headline(ae=[event("102")]) == "Wait for a verdict on the DLT candidate in 102."
+    assert headline(pending=["103"], ae=[event("101", 1, AESER="Y"), event("102", None, AEREL="NONE")]) == (
+        "Wait for 1 more evaluable participant, for missing data and for 1 other open item."
+    )
+
+
+def test_a_window_that_has_ended_gives_no_date_to_wait_for():
+    assert review_cohort(trial(pending=["103"]), NOTHING, "1").dlt.complete_on is None
+
+
+@pytest.mark.parametrize("late", [dlt("101"), event("101")], ids=["DLT", "candidate"])
+def test_a_late_dlt_in_a_cleared_cohort_holds_a_committee_until_it_is_acknowledged(late):
+    record = sign(trial(study=dlt_rule()), NOTHING, "1", Choice.ESCALATE, "DL2")
+    later = trial((3, 3), ae=[late], study=dlt_rule())
+    assert open_items(later, record, "2") == ["The evidence behind decision 1 on Cohort 1 has changed"]
+    seen = acknowledge(record, review_cohort(later, record, "2").to_acknowledge)
+    assert answer(later, seen, "2") == "escalate DL3"
+
+
+def test_what_speaks_against_going_on_is_marked_as_a_caution():
+    data = trial((3, 3), ae=[dlt("101"), event("201")], study=stopping(participants=2))
+    advised = review_cohort(data, NOTHING, "2").recommendation
+    assert advised.headline.startswith("Escalate") and set(advised.cautions) < set(advised.reasons)
+    assert advised.cautions == (
+        "At a lower level, 1 of 3 evaluable participants at DL1 had a DLT.",
+        'The rule "Severe" stands at 1 of 2: 201.',
+    )
+
+
+def test_hys_law_is_not_assessed_without_an_enzyme_and_bilirubin():
+    labs = [lab("101", "AST"), lab("101", "BILI"), lab("102", "ALT"), lab("103", "PLAT")]
+    texts = " ".join(check.text for check in review_cohort(trial(lb=labs), NOTHING, "1").readiness)
+    assert "Hy's law is not assessed in 102 and 103" in texts

@@ -13,6 +13,7 @@ from tests.analytics.gate.scenarios import (
     acknowledge,
     answer,
     event,
+    left,
     open_items,
     people,
     pulse,
@@ -162,3 +163,18 @@ def test_dosing_needs_a_decision_for_that_dose_that_still_stands(dosed):
     assert list(conduct(dosed, sign(dosed, escalated, "1", Choice.PAUSE, reason="Doubt"), "2")) == [
         "withdrawn-decision"
     ]
+
+
+def test_a_sentinels_death_blocks_until_it_is_acknowledged_whatever_the_rules():
+    data = observing(ds=[left("101", 1, "DEATH")])
+    review = review_cohort(data, NOTHING, "1")
+    assert review.sentinel.status == "blocked" and "101 has died" in review.sentinel.headline
+    after = review_cohort(data, acknowledge(NOTHING, review.to_acknowledge), "1").sentinel
+    assert after.status == "ready" and "completed their observation" not in after.headline
+    assert after.cautions == ("101 left the study on 6 Jan 2026, within the 48 hours (death).",)
+
+
+def test_a_sentinels_serious_event_stays_a_caution_once_acknowledged():
+    data = observing(ae=[event("101", 2, 1, None, AESER="Y")])
+    seen = acknowledge(NOTHING, review_cohort(data, NOTHING, "1").to_acknowledge)
+    assert review_cohort(data, seen, "1").sentinel.cautions == ("101 has a serious event of grade 2: Rash.",)

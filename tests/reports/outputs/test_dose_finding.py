@@ -44,8 +44,8 @@ def test_toxicity_by_dose_opens_its_participants_and_says_what_is_eliminated():
     data = trial((3, 3), ae=[dlt("201"), dlt("202"), dlt("203")], study={"design": BOIN})
     table = shown("toxicity-table", data, "2")
     rows = texts(table)
-    assert rows["DL2 (20 mg)"][:3] == ["3/3 (100%)", "0", "98%"]  # 3.05 / 3.1
-    assert rows["DL3 (40 mg)"][2:] == ["Not assessed", "–", "–", "Eliminated"]
+    assert rows["DL2 (20 mg)"][:4] == ["3/3 (100%)", "29% to 100%", "0", "98%"]  # ∛0.025, and 3.05 / 3.1
+    assert rows["DL3 (40 mg)"][3:] == ["Not assessed", "–", "–", "Eliminated"]
     assert table.rows[1].cells[1].participants == ("201", "202", "203")
     assert shown("toxicity-chart", data, "2").panels[0].references[0].at == 30
 

@@ -150,6 +150,13 @@ def test_the_ladder_has_a_step_per_level_and_a_dot_per_participant(data):
     assert not catalogue()["dose-ladder"].applies(scope_of(under(data, design={"method": "none"}), None))
 
 
+def test_the_ladder_shows_neither_a_candidate_as_clean_nor_a_paused_level_as_open():
+    data = trial(ae=[event("102")], study=dlt_rule() | stopping())
+    marks = {mark.label: mark for mark in result(data, "dose-ladder", None).panels[0].marks}
+    assert marks["Awaits a verdict"].participants == ("102",) and "Paused" in marks and "Open" not in marks
+    assert result(data, "dose-levels", None).rows[0].cells[3].text == "0/3, and 1 candidate"
+
+
 def test_every_output_stands_without_events_or_participants():
     data = trial(ae=None, vs=None, study=RULES)
     own = [
