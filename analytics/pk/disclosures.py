@@ -43,13 +43,13 @@ def of_summary(data: StudyData, record: PkRecord, cohort_id: str) -> list[str]:
 
 
 def _alone_above(data: StudyData, record: PkRecord, judged: Judgement) -> Iterator[str]:
-    who = dosed_in(data, judged.cohort)
-    told = any(
-        each.met for given in record.releases for each in given.judgements if each.cohort == judged.cohort
-    )
-    if judged.met and len(who) == 1 and not told:
-        label = data.study.cohort(judged.cohort).label
-        yield f"Only {who[0]} is dosed in {label}, so the exceeded limit shows that they had the drug."
+    earlier = [each for given in record.releases for each in given.judgements if each.cohort == judged.cohort]
+    before = earlier[-1].dosed if earlier else 0
+    if judged.met and judged.dosed == before + 1 and not any(each.met for each in earlier):
+        everyone, label = dosed(data), data.study.cohort(judged.cohort).label
+        last = everyone[judged.cohort == everyone.COHORT].sort_values(["TRTSDT", "TRTSDTM"]).USUBJID.iloc[-1]
+        since = " since the last release" if before else ""
+        yield f"Only {last} is dosed in {label}{since}, so the exceeded limit suggests that they had the drug."
 
 
 def _left_early(data: StudyData, record: PkRecord, judged: Judgement) -> Iterator[str]:

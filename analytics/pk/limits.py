@@ -141,7 +141,7 @@ def judge(data: StudyData, rulings: Rulings) -> tuple[Judgement, ...]:
     """Every cohort that has begun, for a reader who has the concentrations."""
     study, found = data.study, []
     for cohort in study.cohorts:
-        if not dosed_in(data, cohort.id):
+        if not (count := len(dosed_in(data, cohort.id))):
             continue
         may_clear = data.has("pc") and not too_few_to_clear(data, cohort.id)
         met = [limit for limit in study.pk.limits if exceeding(data, rulings, limit, cohort.id)]
@@ -151,7 +151,7 @@ def judge(data: StudyData, rulings: Rulings) -> tuple[Judgement, ...]:
             if may_clear and not lacking(data, rulings, limit, cohort.id)
         ]
         within = tuple(limit.name for limit in known if limit and limit not in met)
-        found.append(Judgement(cohort.id, None in known, tuple(limit.name for limit in met), within))
+        found.append(Judgement(cohort.id, None in known, tuple(limit.name for limit in met), within, count))
     return tuple(found)
 
 

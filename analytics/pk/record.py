@@ -79,12 +79,16 @@ class CohortSummary:
 
 @dataclass(frozen=True)
 class Judgement:
-    """Whether a cohort's PK is `complete`, and the names of the limits that it has `met` and is `within`."""
+    """Whether a cohort's PK is `complete`, and the names of the limits that it has `met` and is `within`.
+
+    `dosed` includes those on placebo.
+    """
 
     cohort: str
     complete: bool
     met: tuple[str, ...]
     within: tuple[str, ...]
+    dosed: int = 0
 
 
 @dataclass(frozen=True)

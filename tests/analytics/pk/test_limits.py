@@ -206,6 +206,13 @@ def test_the_statistician_is_told_once_that_a_limit_met_by_the_only_participant_
     assert disclosures.of_limits(cohort(None, 101, blinded=True, size=4), PkRecord()) == []
 
 
+def test_and_by_the_only_one_dosed_since_the_last_release():
+    record = released(cohort(None, 20, blinded=True, size=6))
+    data = cohort(None, 20, 101, blinded=True, size=6, starts=[0, 0, 48])
+    assert "Only P2 is dosed in Cohort 1 since" in disclosures.of_limits(data, record)[0]
+    assert disclosures.of_limits(cohort(None, 20, 101, 22, blinded=True, size=6), record) == []
+
+
 def test_and_that_a_cohort_waits_only_for_someone_who_left():
     data = cohort(20, None, 22, {}, blinded=True, left=["P3"])
     assert "only for P3, who left" in disclosures.of_limits(data, PkRecord())[0]
