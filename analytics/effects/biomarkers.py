@@ -12,6 +12,8 @@ from analytics.study.effects import Direction
 from analytics.study_data import StudyData, derived
 from analytics.wording import number
 
+Results = dict[str, np.ndarray]  # one participant's, by column
+
 
 def percent_change(results: pd.DataFrame) -> pd.Series:
     return 100 * results.CHG / results.BASE.where(results.BASE > 0)
@@ -36,17 +38,22 @@ def effect_parameters(data: StudyData, code: str) -> pd.DataFrame:
     REASON        why any of them is missing
     """
     settings, results = data.study.biomarkers, effects(data, code)
-    results = results.assign(EFFECT=results.CHG if settings.effect == "change" else results.PCHG)
-    found = [
-        _parameters(own, settings.tests[code], settings.until_hours) for _, own in results.groupby("USUBJID")
-    ]
-    people = results.drop_duplicates("USUBJID").sort_values("USUBJID", ignore_index=True)
+    columns = {name: results[name].to_numpy() for name in ("ODD_UNIT", "BASE", "CHG", "HOURS")}
+    columns["EFFECT"] = results["CHG" if settings.effect == "change" else "PCHG"].to_numpy()
+    places = sorted(results.groupby("USUBJID").indices.items())
+    each = ({name: column[rows] for name, column in columns.items()} for _, rows in places)
+    found = [_parameters(own, settings.tests[code], settings.until_hours) for own in each]
+    people = (
+        results[["KEY", "USUBJID", "COHORT", "BASE"]]
+        .drop_duplicates("USUBJID")
+        .sort_values("USUBJID", ignore_index=True)
+    )
     values = pd.DataFrame(found, columns=["EMAX", "TEMAX", "AUEC", "UNTIL", "REASON"])
     values = values.astype(dict.fromkeys(("EMAX", "TEMAX", "AUEC", "UNTIL"), "float64"))
-    return people[["KEY", "USUBJID", "COHORT", "BASE"]].join(values)
+    return people.join(values)
 
 
-def _parameters(own: pd.DataFrame, direction: Direction, until: float | None) -> dict[str, float | str]:
+def _parameters(own: Results, direction: Direction, until: float | None) -> dict[str, float | str]:
     try:
         hours, effect = _profile(own)
     except NotCalculated as reason:
@@ -60,18 +67,19 @@ def _parameters(own: pd.DataFrame, direction: Direction, until: float | None) ->
     return {"EMAX": effect[peak], "TEMAX": hours[peak], "AUEC": float(area), "UNTIL": end, "REASON": ""}
 
 
-def _profile(own: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
-    if own.ODD_UNIT.any():
+def _profile(own: Results) -> tuple[np.ndarray, np.ndarray]:
+    known = ~np.isnan(own["EFFECT"])
+    hours, effect = own["HOURS"][known], own["EFFECT"][known]
+    if own["ODD_UNIT"].any():
         raise NotCalculated("The results are in units that do not convert.")
-    if own.BASE.isna().all():
+    if np.isnan(own["BASE"]).all():
         raise NotCalculated("There is no baseline.")
-    if own.CHG.notna().any() and own.EFFECT.isna().all():
+    if not known.any() and not np.isnan(own["CHG"]).all():
         raise NotCalculated("The baseline is not above zero, so there is no percent change.")
-    known = own[own.EFFECT.notna()].sort_values("HOURS")
-    if known.HOURS.isna().any():
+    if np.isnan(hours).any():
         raise NotCalculated("A sample has no time.")
-    if known.HOURS.duplicated().any():
+    if len(set(hours)) < len(hours):
         raise NotCalculated("Two samples have the same time.")
-    if len(known) < 2:
+    if len(hours) < 2:
         raise NotCalculated("Fewer than 2 samples after dosing have a number.")
-    return known.HOURS.to_numpy(), known.EFFECT.to_numpy()
+    return np.sort(hours), effect[hours.argsort()]

@@ -177,7 +177,8 @@ def _figure(column: str) -> Callable[[object], Cell]:
 
 
 def _visits(scope: Scope, chosen: Chosen) -> pd.DataFrame:
-    visits = in_columns(scope, chosen.visits).dropna(subset="AVAL")
+    needed = chosen.visits[["KEY", "USUBJID", "POINT", "AVAL", "BASE", "CHG"]]
+    visits = in_columns(scope, needed).dropna(subset="AVAL")
     return visits.assign(PCHG=percent_change(visits))
 
 
