@@ -24,10 +24,13 @@ def raised_doses(data: StudyData, record: CommitteeRecord, cohort_id: str) -> It
     if study.blinded or not escalates(study):
         return
     given = doses(data)
+    is_higher = above(given.EXDOSE, _ROUNDING * level.dose)
+    if not is_higher.any():
+        return
     given = given[
-        given.USUBJID.isin([dose.participant for dose in first_doses(data)[cohort_id]])
+        is_higher
+        & given.USUBJID.isin([dose.participant for dose in first_doses(data)[cohort_id]])
         & (given.EXDOSU.str.lower() == level.unit.lower())
-        & above(given.EXDOSE, _ROUNDING * level.dose)
     ].drop_duplicates(["USUBJID", "EXDOSE"])
     arm = in_arm(study, cohort_id)
     decisions = [

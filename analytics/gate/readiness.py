@@ -5,6 +5,7 @@ from dataclasses import replace
 from datetime import date, timedelta
 from functools import partial
 
+from analytics.derive.measured import last_measured
 from analytics.designs.trial import Action
 from analytics.gate.cases import dlt_cases, dlt_matches, in_window
 from analytics.gate.checks import halted, unacknowledged, unsettled_rules
@@ -18,7 +19,7 @@ from analytics.gate.signed import decision_on
 from analytics.gate.trial import advice_on, trial_after
 from analytics.gate.windows import dlt_review, windows
 from analytics.rows import grouped
-from analytics.rules.coverage import SOURCE_NAMES, lacking, last_results, result_name, without_liver_tests
+from analytics.rules.coverage import SOURCE_NAMES, lacking, result_name, without_liver_tests
 from analytics.rules.matching import Match, as_matches, doubts_about
 from analytics.rules.records import is_test, records_of
 from analytics.rules.truth import Truth
@@ -101,7 +102,7 @@ def _assessment(data: StudyData, review: DltReview, required: RequiredAssessment
     }
     tests_of: dict[tuple[str, ...], list[str]] = {}
     for test in required.tests or ("",):
-        last = last_results(data, required.source, test)
+        last = last_measured(data, required.source, test)
         missing = tuple(
             who for who, day in due.items() if not (day and who in last and last[who].date() >= day)
         )

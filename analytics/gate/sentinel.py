@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 
-from analytics.derive.measured import CORE, INJECTION_SITES
+from analytics.derive.measured import CORE, INJECTION_SITES, last_measured
 from analytics.gate.checks import halted, met_rule, pauses, unacknowledged, unsettled_rules
 from analytics.gate.cohorts import FirstDose, clock_ends, first_doses, in_arm, level_of, sentinel_doses
 from analytics.gate.notices import DEATH, NEWER, notices, participant_rules, rule_finding
@@ -16,7 +16,6 @@ from analytics.gate.stopping import bars, counts
 from analytics.gate.trial import advice_on, trial_after
 from analytics.gate.windows import departures, dlt_review
 from analytics.grading.scale import SEVERE_GRADE
-from analytics.rules.coverage import last_results
 from analytics.rules.matching import as_matches
 from analytics.rules.records import records_of
 from analytics.safety.worst_results import worst_after_baseline
@@ -61,7 +60,7 @@ def _sentinel(data: StudyData, settings: SentinelSettings, dose: FirstDose) -> S
 
 
 def _assessment(data: StudyData, settings: SentinelSettings, dose: FirstDose, domain: str) -> Check:
-    who, last = dose.participant, last_results(data, domain).get(dose.participant)
+    who, last = dose.participant, last_measured(data, domain).get(dose.participant)
     due = dose.latest + settings.first_hour * _HOUR if dose.latest else None
     done = due is not None and last is not None and last >= due
     since = f"from hour {number(settings.first_hour)} ({day_and_time(due)}) or later"

@@ -75,7 +75,9 @@ def _result(
 
 @derived
 def _with_moderate_toxicity(data: StudyData) -> set[str]:
-    """A related event in the window that is of grade 2 or more, or has no grade."""
+    """A related event in the window that is of grade 2 or more, or has no grade. Only titration asks."""
+    if not data.study.design.titration:
+        return set()
     return {match.participant for match in matches(data, _MODERATE) if in_window(data, match)}
 
 

@@ -17,11 +17,11 @@ _SEVERE = 3
 
 @derived
 def uncounted(data: StudyData) -> tuple[Finding, ...]:
-    counted, known = dosed(data).USUBJID, participants(data).USUBJID
-    dm, ae = data.table("dm", "RFXSTDTC", "AEDLT"), reported_events(data)
+    counted, known = dosed(data).USUBJID.tolist(), participants(data).USUBJID
+    dm, ae = data.records("dm", "RFXSTDTC", "AEDLT"), reported_events(data)
+    dm, ae = dm.take(~dm.USUBJID.among(counted)).frame(), ae.take(~ae.USUBJID.among(counted))
     ae = ae.frame(("KEY", "USUBJID", "AETRTEM", "DLTFL", "RELATED", "STRENGTH", "RULESER", "RULEGR"))
-    dm, ae = dm[~dm.USUBJID.isin(counted)], ae[~ae.USUBJID.isin(counted)]
-    treated, unknown = [dm[(dm.RFXSTDTC != "") | is_yes(dm.AEDLT)]], ae[~ae.USUBJID.isin(known)]
+    treated, unknown = [dm[(dm.RFXSTDTC != "") | is_yes(dm.AEDLT)]], ae
     if len(ae):
         on_treatment = ae.DLTFL | is_yes(ae.AETRTEM) | ae.RELATED & ae.STRENGTH.notna()
         is_grave = ae.DLTFL | ae.RULESER | ~(ae.RULEGR < _SEVERE)

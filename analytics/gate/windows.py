@@ -4,13 +4,13 @@ from datetime import date, timedelta
 
 import pandas as pd
 
+from analytics.derive.measured import last_measured
 from analytics.derive.participants import dosed
 from analytics.designs.registry import design_for
 from analytics.gate.cases import dlt_cases
 from analytics.gate.cohorts import cohort_of, first_days, without_drug
 from analytics.gate.record import CommitteeRecord
 from analytics.gate.results import DltReview, Standing, Window
-from analytics.rules.coverage import last_results
 from analytics.rules.records import RESULTS
 from analytics.study_data import StudyData, derived
 from analytics.wording import day, term
@@ -57,7 +57,7 @@ def _follow_up(data: StudyData, who: str, last: date | None) -> tuple[Standing, 
     left, why = departures(data).get(who, (None, ""))
     if left and left < last:
         return Standing.NOT_EVALUABLE, f"Left the study on {day(left)}, before the window ended ({why})."
-    seen = (last_results(data, domain).get(who) for domain in RESULTS)
+    seen = (last_measured(data, domain).get(who) for domain in RESULTS)
     if any(moment is not None and moment.date() >= last for moment in seen):
         return Standing.NO_DLT, f"Completed the window on {day(last)}."
     if data.cutoff.date() < last:

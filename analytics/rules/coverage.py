@@ -3,10 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-import pandas as pd
-
-from analytics.rules.records import RESULTS, is_test
-from analytics.safety.liver import AMINOTRANSFERASES, liver_results
+from analytics.derive.measured import last_measured
+from analytics.rules.records import RESULTS
 from analytics.study.rules import When
 from analytics.study_data import StudyData, derived
 from analytics.wording import listed
@@ -32,7 +30,7 @@ def lacking(data: StudyData, when: When, participants: Sequence[str]) -> str:
         elif test and test not in _test_names(data, domain):
             absent.append(f"{test} results")
         elif domain in RESULTS:
-            missing = tuple(who for who in participants if who not in last_results(data, domain, test))
+            missing = tuple(who for who in participants if who not in last_measured(data, domain, test))
             untested[missing].append(result_name(data, domain, test))
     whole = [f"This cut has no {listed(dict.fromkeys(absent), 'or')}."] if absent else []
     partial = (
@@ -43,32 +41,10 @@ def lacking(data: StudyData, when: When, participants: Sequence[str]) -> str:
     return " ".join([*whole, *partial])
 
 
-@derived
-def last_results(data: StudyData, domain: str, test: str = "") -> dict[str, pd.Timestamp]:
-    """When each participant's last result after the first dose was taken: of one test, or of any.
-
-    A word in place of a number, such as "haemolysed", is no result.
-    """
-    if not data.has(domain):
-        return {}
-    results = RESULTS[domain](data)
-    measured = results.DONE & (results.LEAST.notna() | ~results.GRADABLE)
-    usable = results.POSTFL & measured & (is_test(results, [test]) if test else True)
-    taken = results.ADTM.fillna(results.ADT)
-    last = taken[usable].groupby(results.USUBJID[usable]).max().dropna()
-    return dict(zip(last.index.tolist(), last.tolist(), strict=True))
-
-
 def without_liver_tests(data: StudyData, participants: Sequence[str]) -> list[str]:
     """Those in whom Hy's law is not assessed: after the first dose they lack bilirubin, or both ALT and AST."""
-    if not data.has("lb"):
-        return list(participants)
-    results = liver_results(data)
-    results = results.loc[results.POSTFL & results.LEAST.notna(), ["USUBJID", "TEST"]]
-    enzyme, bilirubin = (
-        set(results.USUBJID[results.TEST.isin(tests)].unique()) for tests in (AMINOTRANSFERASES, ["BILI"])
-    )
-    return [who for who in participants if who not in enzyme or who not in bilirubin]
+    alt, ast, bilirubin = (last_measured(data, "lb", test) for test in ("ALT", "AST", "BILI"))
+    return [who for who in participants if not (who in bilirubin and (who in alt or who in ast))]
 
 
 def result_name(data: StudyData, domain: str, test: str = "") -> str:

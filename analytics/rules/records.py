@@ -124,7 +124,7 @@ def _next_result(results: pd.DataFrame) -> pd.Series:
 def _deaths(data: StudyData) -> pd.DataFrame:
     """Each fatal event, or for a death without one its first report. A death of unknown cause is related."""
     events = records_of(data, "ae")
-    fatal = events[events.FATAL]
+    fatal = events.loc[events.FATAL, ["KEY", "USUBJID", "TERM", "AETERM", "RELATED", "BEGINS"]]
     reports = deaths(data)
     reports = reports[reports.USUBJID.isin(dosed(data).USUBJID) & ~reports.USUBJID.isin(fatal.USUBJID)]
     reports = reports.drop_duplicates("USUBJID")
@@ -134,9 +134,7 @@ def _deaths(data: StudyData) -> pd.DataFrame:
     cause = first_given(cause.str.capitalize(), pd.Series("Death", index=reports.index, dtype="str"))
     died = reports.DATE.fillna(pd.Timestamp(data.cutoff))
     others = reports.assign(TERM=cause, AETERM=cause, RELATED=True, BEGINS=died)
-    table = pd.concat([fatal, others], ignore_index=True)[
-        ["KEY", "USUBJID", "TERM", "AETERM", "RELATED", "BEGINS"]
-    ]
+    table = pd.concat([fatal, others[fatal.columns]], ignore_index=True)
     return table.assign(SERIES="death|" + table.USUBJID + "|Death", GRADE=5.0, LAST_DAY=NEVER)
 
 
