@@ -9,6 +9,7 @@ from review import journal
 from review.access import MEMBERSHIP_KINDS, Permission, access_to, require, require_administrator
 from review.actor import Actor
 from review.journal import RESTRICTED_SUMMARY
+from review.people.accounts import history
 from review.reading import Reading
 from review.site import Site
 from review.studies import STUDY_CREATED, version_in_force
@@ -63,9 +64,10 @@ def site_trail(site: Site, actor: Actor) -> list[AuditLine]:
 
 
 def own_trail(site: Site, actor: Actor) -> list[AuditLine]:
-    """The sign-ins, failures and changes made under this account."""
+    """The sign-ins, failures and changes made under this account, and what others have done to it."""
+    changes = {entry.number for entry in history(site, actor.username)}
     rows = stored.read(site.database, kinds=("sign-in", "sign-in-failure", "account"))
-    return [_line(row) for row in rows if row.username == actor.username]
+    return [_line(row) for row in rows if row.username == actor.username or row.number in changes]
 
 
 def record_view(site: Site, reading: Reading, subject: str) -> None:

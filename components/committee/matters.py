@@ -22,7 +22,7 @@ from review.committee.marks import Extent
 def committee_matters(visit: Visit) -> Iterator[Matter]:
     """None in a look at the past."""
     if visit.as_of is None:
-        for find in (_meeting, _attestation, _pharmacy, _comments):
+        for find in (_pharmacy, _meeting, _attestation, _comments):
             yield from find(visit)
 
 
@@ -68,10 +68,17 @@ def _attestation(visit: Visit) -> Iterator[Matter]:
 
 
 def _pharmacy(visit: Visit) -> Iterator[Matter]:
-    """A study without a pharmacist among its members tells its pharmacy by other means."""
     if not visit.reading.record.decisions:
         return
-    awaited = [each for each in authorisations_of(visit.site, visit.actor, visit.study_id) if each.awaited]
+    given = authorisations_of(visit.site, visit.actor, visit.study_id)
+    for each in given:
+        if each.is_current and (objections := each.objections):
+            href = visit.study_href("decisions", each.signed.id)
+            yield Matter(
+                f"Do not dose on decision {each.decision.number}", " ".join(objections), Tone.ALERT, href
+            )
+    # A study without a pharmacist among its members tells its pharmacy by other means.
+    awaited = [each for each in given if each.awaited]
     roster = meetings.roster(visit.site, visit.actor, visit.study_id) if awaited else []
     for each in awaited if any(Role.UNBLINDED in person.roles for person in roster) else ():
         tone = TIMING_TONES.get(each.timing)

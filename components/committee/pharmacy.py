@@ -33,13 +33,16 @@ def authorisations_by_decision(visit: Visit) -> dict[int, Authorisation]:
 def pharmacy_badge(authorisation: Authorisation | None) -> Content:
     if authorisation is None or (authorisation.superseded and not authorisation.receipt):
         return None
-    if (timing := authorisation.timing) in _LAPSES:
-        return badge(_LAPSES[timing], TIMING_TONES[timing])
-    return (
-        badge("Acknowledged", Tone.CLEAR)
-        if authorisation.receipt
-        else badge("Not yet acknowledged", Tone.ACCENT)
-    )
+    timing, withdrawn = authorisation.timing, None
+    if authorisation.objections and not authorisation.superseded:
+        withdrawn = badge("Do not dose", Tone.ALERT if authorisation.is_current else Tone.MUTED)
+    if timing in _LAPSES:
+        receipt = badge(_LAPSES[timing], TIMING_TONES[timing])
+    elif authorisation.receipt:
+        receipt = badge("Acknowledged", Tone.MUTED if withdrawn else Tone.CLEAR)
+    else:
+        receipt = badge("Not yet acknowledged", Tone.ACCENT)
+    return html.Span([withdrawn, " ", receipt])
 
 
 def authorisation_card(visit: Visit, authorisation: Authorisation | None) -> Component | None:

@@ -154,4 +154,7 @@ def _rules(visit: Visit, _: list[Account]) -> list[Content]:
         fields.number("hours", "Hours before a session ends in any case", present.session_hours),
         fields.checkbox("second_factor", "Require a code from an authenticator app", present.second_factor),
     )
-    return [card("For everyone, at once", form(set_rules, "Save", *entries))]
+    effect = muted(
+        "Once a code is required, anyone without an authenticator is signed out, and sets one up on signing in."
+    )
+    return [card("For everyone, at once", effect, form(set_rules, "Save", *entries))]

@@ -40,7 +40,8 @@ RECEIPT = Kind("dosing-acknowledged", Receipt)
 class Authorisation:
     """As the committee's `reading` shows it, so that it is the same for a blinded and an unblinded reader.
 
-    `overtaken` has the objections that only the journal knows of.
+    `overtaken` has the objections that only the journal knows of. It `is_current` until the next decision on the
+    dose in its arm, or the database lock.
     """
 
     reading: Reading
@@ -48,6 +49,7 @@ class Authorisation:
     decision: Decision
     receipt: Receipt | None
     overtaken: tuple[str, ...]
+    is_current: bool
 
     @property
     def superseded(self) -> bool:
@@ -89,10 +91,20 @@ def authorisations_of(site: Site, actor: Actor, study_id: str) -> list[Authorisa
             (*_unfinished_halts(reading.study, made, signed), *_changes(reading.study, changes, signed))
             if allows_dosing(decision)
             else (),
+            not reading.locked and _is_last(reading.study, made, signed),
         )
         for signed in made
         if (decision := signed.decision)
     ]
+
+
+def _is_last(study: Study, made: Sequence[SignedDecision], signed: SignedDecision) -> bool:
+    later = [each.motion.proposal for each in made if each.decision and each.id > signed.id]
+    arms = {level_of(study, proposal.cohort).arm for proposal in later if not proposal.choice.is_sentinel}
+    return (
+        signed.standing is Standing.IN_EFFECT
+        and level_of(study, signed.motion.proposal.cohort).arm not in arms
+    )
 
 
 def _unfinished_halts(study: Study, made: Sequence[SignedDecision], signed: SignedDecision) -> Iterator[str]:

@@ -1,9 +1,11 @@
-"""What withdraws an authorisation although the data have not changed."""
+"""What withdraws an authorisation although the data have not changed, and who is told."""
 
 from analytics.gate.record import Choice, Proposal
 from review import revisions, signing, unblinding
 from review.access import Role
-from review.committee.authorisations import find_authorisation
+from review.adjudication import report_safety
+from review.committee.authorisations import acknowledge_dosing, find_authorisation
+from tests.client import Client
 from tests.small_study import ESCALATE, JOINT, PASSWORD, STUDY, STUDY_FILE, small_study, study_file
 
 
@@ -26,6 +28,19 @@ def test_a_stop_withdraws_it_before_the_monitor_answers_and_whatever_the_answer(
     assert objections(study) == withdrawn
     study.sign(Proposal(ESCALATE.cohort, ESCALATE.choice, ESCALATE.dose_level, reason="Agreed."))
     assert objections(study) == []
+
+
+def test_a_pharmacist_who_has_acknowledged_it_is_told_that_it_is_withdrawn(copied, no_faults):
+    copied.sign()
+    acknowledge_dosing(*by(copied, Role.UNBLINDED), 1, PASSWORD)
+    pharmacist, decisions = Client(copied.site, "unblinded", PASSWORD), f"/studies/{STUDY}/decisions"
+    assert all("Do not dose" not in pharmacist.text(page) for page in ("/", decisions))
+    report_safety(*by(copied, Role.MONITOR), "1", "S-1 was taken to hospital last night.")
+    assert all("Do not dose" in pharmacist.text(page) for page in ("/", decisions))
+    copied.sign(Proposal("1", Choice.STOP, reason="S-1 is in hospital."))
+    assert "Do not dose" not in pharmacist.text("/") and "Decision 2 awaits the pharmacy" in pharmacist.text(
+        "/"
+    )
 
 
 def test_an_amended_dose_withdraws_it(copied):

@@ -6,6 +6,7 @@ from analytics.refusal import Refusal
 from cli.main import main
 from review.access import NotAllowed, Permission, Role, access_to
 from review.actor import OPERATOR
+from review.audit import own_trail
 from review.people.accounts import active_actor
 from review.people.invitations import DeadLink, Person, accept, invite, reset, set_up, setup_token
 from review.people.roles import confirm_members, grant_role, members_of, revoke_role
@@ -82,7 +83,8 @@ def test_a_link_works_once_and_only_the_newest_until_it_expires(site, administra
 
 
 def test_after_a_reset_signing_waits_for_another_member(copied, site, administrator):
-    taken_over(site, administrator, "investigator")
+    actor = taken_over(site, administrator, "investigator")
+    assert "Reset the account investigator" in [line.summary for line in own_trail(site, actor)]
     with pytest.raises(NotAllowed, match="until another member of the study confirms you"):
         copied.sign(password=OWN)
     confirm(site, "member", "investigator")
