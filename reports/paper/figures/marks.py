@@ -7,14 +7,13 @@ import numpy as np
 
 from reports import palette
 from reports.charts import Bars, Boxes, ErrorBars, HeatCells, Line, Mark, Points, Reference, Spans, Symbol
-from reports.paper.figures.canvas import FONT_SIZE, LINE_HEIGHT, Box, Canvas, text_width
+from reports.paper.figures.canvas import FONT_SIZE, LINE_HEIGHT, Box, Canvas, Marker, Pen, text_width
 from reports.paper.figures.scales import Floats, Scale
 from reports.results import Tone
 
 KEY_WIDTH = 14
 _MARKERS = {
     Symbol.CIRCLE: "o",
-    Symbol.OPEN_CIRCLE: "o",
     Symbol.SQUARE: "s",
     Symbol.DIAMOND: "D",
     Symbol.TRIANGLE: "^",
@@ -33,7 +32,6 @@ _TONE_HATCHES = {
     Tone.MUTED: "....",
 }
 _WIDEST_BAR, _WIDEST_BOX, _THICKEST_SPAN = 34, 20, 7
-_DASHES = (0, (4, 2.5))
 # Opacities of 15% and 80%, as the last two digits of a colour.
 _FAINT, _VEIL = "26", "CC"
 
@@ -75,21 +73,19 @@ class Plot:
                 self._error_bars(mark)
 
     def _line(self, mark: Line) -> None:
-        x, y, style = self.x(mark.x), self.y(mark.y), _style(mark)
-        if style["marker"] == "o":
-            # Hundreds of dots are drawn far faster as one path of strokes with round ends.
-            self.canvas.segments(
-                x, y, x + 0.01, y, color=style["color"], linewidth=2.2, solid_capstyle="round"
-            )
-            style["marker"] = "none"
-        self.canvas.line(x, y, **style)
+        x, y, marker = self.x(mark.x), self.y(mark.y), _marker(mark)
+        self.canvas.line(x, y, _pen(mark))
+        if marker and marker.shape == "o":
+            # Hundreds of dots are set far faster as one path of strokes with round ends.
+            self.canvas.segments(x, y, x + 0.01, y, Pen(_pen(mark).colour, 2.2, round=True))
+        else:
+            self._markers(x, y, mark)
 
     def _markers(self, x: Floats, y: Floats, mark: Mark) -> None:
         """A marker on the frame is drawn whole."""
-        inside = [self.frame.holds(*place) for place in zip(x, y, strict=True)]
-        self.canvas.clip = None
-        self.canvas.line(x[inside], y[inside], **(_style(mark) | {"linestyle": "none"}))
-        self.canvas.clip = self.frame
+        if marker := _marker(mark):
+            inside = [self.frame.holds(*place) for place in zip(x.tolist(), y.tolist(), strict=True)]
+            self.canvas.markers(x[inside], y[inside], marker)
 
     def _bars(self, mark: Bars, alike: Sequence[Bars]) -> None:
         across, along = (self.y, self.x) if mark.horizontal else (self.x, self.y)
@@ -114,25 +110,21 @@ class Plot:
         swatch, median = palette.mark_swatch(mark), self.y(mark.median)
         self._whiskers(x, mark, half / 2)
         self.canvas.rectangles(x - half, self.y(mark.q1), x + half, self.y(mark.q3), swatch.fill, swatch.line)
-        self.canvas.segments(x - half, median, x + half, median, color=swatch.line, linewidth=1.3)
+        self.canvas.segments(x - half, median, x + half, median, Pen(swatch.line, 1.3))
 
     def _error_bars(self, mark: ErrorBars) -> None:
         x, y = self.x(mark.x), self.y(mark.y)
         self._whiskers(x, mark, 1.8)
         if mark.joined:
-            self.canvas.line(x, y, **(_style(mark) | {"marker": "none"}))
+            self.canvas.line(x, y, _pen(mark))
         self._markers(x, y, mark)
 
     def _whiskers(self, x: Floats, mark: Boxes | ErrorBars, cap: float) -> None:
         low, high = self.y(mark.low), self.y(mark.high)
-        self.canvas.segments(
-            np.concatenate((x, x - cap, x - cap)),
-            np.concatenate((low, low, high)),
-            np.concatenate((x, x + cap, x + cap)),
-            np.concatenate((high, low, high)),
-            color=palette.mark_swatch(mark).line,
-            linewidth=0.7,
-        )
+        pen = Pen(palette.mark_swatch(mark).line, 0.7)
+        starts = np.concatenate((x, x - cap, x - cap)), np.concatenate((low, low, high))
+        ends = np.concatenate((x, x + cap, x + cap)), np.concatenate((high, low, high))
+        self.canvas.segments(*starts, *ends, pen)
 
     def _heat_cells(self, mark: HeatCells) -> None:
         x, y, swatch = np.asarray(mark.x), np.asarray(mark.y), palette.mark_swatch(mark)
@@ -142,7 +134,7 @@ class Plot:
         for across, down, text in zip(self.x(x), self.y(y), mark.texts, strict=True):
             if text and self.frame.holds(across, down):
                 size = FONT_SIZE * min(1, room / text_width(text))
-                self.canvas.text(across, down, text, color=swatch.text, ha="center", size=size)
+                self.canvas.text(across, down, text, swatch.text, across="centre", size=size)
 
     def _reference(self, reference: Reference) -> None:
         frame, swatch = self.frame, palette.TONES[reference.tone]
@@ -153,7 +145,7 @@ class Plot:
         x0, x1 = (first, second) if reference.vertical else (frame.left, frame.right)
         y0, y1 = (frame.top, frame.bottom) if reference.vertical else (first, second)
         if reference.to is None:
-            self.canvas.segments(x0, y0, x1, y1, color=swatch.line, linewidth=0.7, linestyle=_DASHES)
+            self.canvas.segments(x0, y0, x1, y1, Pen(swatch.line, 0.7, dashed=True))
         else:
             self.canvas.rectangles(x0, y0, x1, y1, swatch.line + _FAINT)
 
@@ -185,18 +177,23 @@ class Plot:
         self._written.append(place)
         # A veil, so that the text can be read over lines.
         self.canvas.rectangles(place.left, place.top, place.right, place.bottom, palette.PAPER + _VEIL)
-        edge, side = (place.left, "left") if place.left > x else (place.right, "right")
-        self.canvas.text(edge, place.top + half, text, color=colour, ha=side)
+        if place.left > x:
+            self.canvas.text(place.left, place.top + half, text, colour)
+        else:
+            self.canvas.text(place.right, place.top + half, text, colour, across="right")
 
 
 def look_of(mark: Mark) -> tuple[object, ...]:
     """What tells a mark's key from another's."""
-    return type(mark), *_style(mark).values()
+    return type(mark), _pen(mark), _marker(mark)
 
 
 def draw_key(canvas: Canvas, x: float, y: float, mark: Mark) -> None:
     if isinstance(mark, Points | Line | ErrorBars):
-        canvas.line([x, x + KEY_WIDTH / 2, x + KEY_WIDTH], [y] * 3, markevery=[1], **_style(mark))
+        if not isinstance(mark, Points):
+            canvas.segments(x, y, x + KEY_WIDTH, y, _pen(mark))
+        if marker := _marker(mark):
+            canvas.markers([x + KEY_WIDTH / 2], [y], marker)
     else:
         swatch = palette.mark_swatch(mark)
         colours = _area(mark) if isinstance(mark, Bars | Spans) else (swatch.fill, swatch.line)
@@ -216,29 +213,26 @@ def _area(mark: Mark) -> tuple[str, str, str]:
     return *_body(mark), _SERIES_HATCHES[mark.series % len(_SERIES_HATCHES)]
 
 
-def _style(mark: Mark) -> dict[str, Any]:
+def _pen(mark: Mark) -> Pen:
+    colour, dashed = palette.mark_swatch(mark).line, isinstance(mark, Line) and mark.dashed
+    # Muted lines are the background against which the others must stand out, also in grey.
+    if isinstance(mark, Line) and mark.tone is Tone.MUTED and mark.series is None and mark.grade is None:
+        return Pen(palette.tint(colour, 0.7), 0.5, dashed)
+    return Pen(colour, 0.9, dashed)
+
+
+def _marker(mark: Mark) -> Marker | None:
     fill, edge = _body(mark)
     shape = _SERIES_MARKERS[(mark.series or 0) % len(_SERIES_MARKERS)]
-    style = {
-        "color": edge,
-        "mfc": fill,
-        "mec": edge,
-        "mew": 0.6,
-        "linewidth": 0.9,
-        "marker": shape,
-        "ms": 3.2,
-    }
-    if isinstance(mark, Points):
-        hollow = {"mfc": palette.PAPER, "mew": 0.9} if mark.symbol is Symbol.OPEN_CIRCLE else {}
-        size = 4 if mark.symbol in (Symbol.CIRCLE, Symbol.SQUARE, Symbol.DIAMOND) else 5
-        return style | {"linestyle": "none", "marker": _MARKERS[mark.symbol], "ms": size} | hollow
-    if isinstance(mark, Line):
-        dashes = _DASHES if mark.dashed else "-"
-        # Muted lines are the background against which the others must stand out, also in grey.
-        if mark.tone is Tone.MUTED and mark.series is None and mark.grade is None:
-            style |= {"color": palette.tint(edge, 0.7), "linewidth": 0.5}
-        return style | {"linestyle": dashes, "marker": shape if mark.markers else "none", "ms": 2.6}
-    return style
+    match mark:
+        case Points(symbol=Symbol.OPEN_CIRCLE):
+            return Marker("o", 4.5, palette.PAPER, Pen(edge, 0.9))
+        case Points():
+            size = 4 if mark.symbol in (Symbol.CIRCLE, Symbol.SQUARE, Symbol.DIAMOND) else 5
+            return Marker(_MARKERS[mark.symbol], size, fill, Pen(edge, 0.6))
+        case Line():
+            return Marker(shape, 2.6, fill, Pen(edge, 0.6)) if mark.markers else None
+    return Marker(shape, 3.2, fill, Pen(edge, 0.6))
 
 
 def _side_by_side(

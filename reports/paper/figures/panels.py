@@ -6,12 +6,13 @@ from math import ceil
 
 from reports import palette
 from reports.charts import Panel
-from reports.paper.figures.canvas import LINE_HEIGHT, Box, Canvas, text_lines, text_width
+from reports.paper.figures.canvas import LINE_HEIGHT, Box, Canvas, Pen, text_lines, text_width
 from reports.paper.figures.legend import Legend
 from reports.paper.figures.marks import Plot
 from reports.paper.figures.scales import Range, Scale, y_range
 
 _GAP = 4
+_AXIS_PEN = Pen(palette.MUTED, 0.5)
 _BOLD_TITLE = 1.2
 _TICK_SPACING_X, _TICK_SPACING_Y = 40, 22
 _LONGEST_SLANTED_LABEL = 110
@@ -90,7 +91,7 @@ class Framed:
         y = Scale(self.y, *((frame.top, frame.bottom) if downwards else (frame.bottom, frame.top)))
         title = "\n".join(self.title)
         below_title = top - _GAP - self.legend.height
-        canvas.text(start, below_title, title, va="bottom", weight="bold", size=7)
+        canvas.text(start, below_title, title, down="bottom", size=7, bold=True)
         self.legend.draw(canvas, start, below_title)
         self._draw_y_axis(canvas, frame, y, start)
         self._draw_x_axis(canvas, frame, x, left, labelled)
@@ -114,33 +115,27 @@ class Framed:
 
     def _draw_y_axis(self, canvas: Canvas, frame: Box, y: Scale, start: float) -> None:
         places = y([value for value, _ in self.y_ticks])
-        canvas.segments(frame.left, places, frame.right, places, color=palette.GRID, linewidth=0.4)
+        canvas.segments(frame.left, places, frame.right, places, Pen(palette.GRID, 0.4))
         for place, (_, text) in zip(places, self.y_ticks, strict=True):
-            canvas.text(frame.left - _GAP, place, text, ha="right")
+            canvas.text(frame.left - _GAP, place, text, across="right")
         middle, title = (frame.top + frame.bottom) / 2, "\n".join(self.y_title)
-        canvas.text(start + 1, middle, title, color=palette.MUTED, rotation=90, ha="center", va="top")
+        canvas.text(start + 1, middle, title, palette.MUTED, across="centre", down="top", angle=90)
 
     def _draw_x_axis(self, canvas: Canvas, frame: Box, x: Scale, left: float, labelled: bool) -> None:
         ticks, slanted = self._x_ticks(left)
         places, base = x([value for value, _ in ticks]), frame.bottom
-        canvas.segments(
-            [frame.left, *places],
-            base,
-            [frame.right, *places],
-            [base, *[base + 2.5] * len(places)],
-            color=palette.MUTED,
-            linewidth=0.5,
-        )
+        canvas.segments(frame.left, base, frame.right, base, _AXIS_PEN)
+        canvas.segments(places, base, places, base + 2.5, _AXIS_PEN)
         if not labelled:
             return
         for place, (_, text) in zip(places, ticks, strict=True):
             if slanted:
-                canvas.text(place, base + _GAP + 1, text, ha="right", rotation=45)
+                canvas.text(place, base + _GAP + 1, text, across="right", angle=45)
             else:
-                canvas.text(place, base + _GAP + 1, text, ha="center", va="top")
+                canvas.text(place, base + _GAP + 1, text, across="centre", down="top")
         title = "\n".join(text_lines(self.panel.x.title, self._span(left)))
         middle, bottom = (frame.left + frame.right) / 2, base + self.below(left) - _GAP
-        canvas.text(middle, bottom, title, color=palette.MUTED, ha="center", va="bottom")
+        canvas.text(middle, bottom, title, palette.MUTED, across="centre", down="bottom")
 
 
 def _shortened(text: str) -> str:
