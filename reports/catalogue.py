@@ -22,6 +22,7 @@ class Section(Enum):
     """Where an output is shown. Snapshots follow this order."""
 
     SUMMARY = "Summary"
+    STUDY = "The study so far"
     SENTINEL = "Sentinel"
     GATE = "Stopping rules and readiness"
     DLT = "DLTs"
@@ -42,7 +43,6 @@ class Section(Enum):
     ANTIBODIES = "Antibodies"
     RESPONSE = "Response"
     NARRATIVES = "Narratives"
-    STUDY = "Study"
     PARTICIPANT = "Participant"
 
 

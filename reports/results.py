@@ -80,7 +80,7 @@ class Table:
 
 @dataclass(frozen=True, slots=True)
 class Paragraph:
-    """Running text, optionally led by a bold `lead`. Like a cell, it can open its records."""
+    """Running text, optionally led by a bold `lead`, which alone is a heading. It can open its records."""
 
     text: str
     lead: str = ""

@@ -1,11 +1,12 @@
 """The document of a snapshot: cover, summary and the chosen sections, all from one reading."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 
 from analytics.gate.ladder import ladder
 from analytics.gate.review import review_cohort
 from analytics.wording import counted, day_and_time, listed
-from reports.catalogue import Section, outputs_in
+from reports.catalogue import Section, catalogue, outputs_in
 from reports.committee.proceedings import Proceedings
 from reports.paper.abbreviations import with_abbreviations
 from reports.paper.document import Block, Chapter, Document, Facts
@@ -55,10 +56,10 @@ def snapshot_document(
     order, study, cut = snapshot.request.order, reading.study, reading.cut
     scope = scope_of(reading, order)
     subject = "all cohorts" if order.cohort is None else study.cohort(order.cohort).label
-    opening, further = _openings(reading, snapshot, decisions)
-    overview, *sections = _chapters([Section.SUMMARY, *sections_named(order.sections)], scope, order, report)
-    summary, in_full = fit_summary([*opening, *overview.blocks])
-    signed = Chapter("Signed decisions", tuple(decision_block(study, decision) for decision in further))
+    opening = _opening(reading, snapshot, decisions)
+    summary, in_full = fit_summary([*opening.blocks, *_overview(scope, order, opening.on_release)])
+    sections = _chapters(sections_named(order.sections), scope, order, report)
+    signed = Chapter("Signed decisions", tuple(decision_block(study, each) for each in opening.further))
     document = Document(
         study=study.id,
         study_title=study.title,
@@ -78,28 +79,43 @@ def snapshot_document(
     return with_abbreviations(document)
 
 
-def _openings(
-    reading: Reading, snapshot: Snapshot, decisions: Sequence[SignedDecision]
-) -> tuple[list[Block], Sequence[SignedDecision]]:
+@dataclass(frozen=True)
+class _Opening:
     """The recommendation and decision that lead the summary, and the decisions left for their own chapter."""
+
+    blocks: Sequence[Block]
+    further: Sequence[SignedDecision]
+    on_release: bool = False
+
+
+def _opening(reading: Reading, snapshot: Snapshot, decisions: Sequence[SignedDecision]) -> _Opening:
     study, cohort = reading.study, snapshot.request.order.cohort
     if cohort is None:
         state = ladder(reading.data, reading.record)
         awaiting = dict.fromkeys((*state.awaiting_decision, *state.awaiting_release))
         blocks = [advice(review_cohort(reading.data, reading.record, id), named=True) for id in awaiting]
-        return [*blocks, Block("Decisions", decisions_table(study, decisions))], decisions
-    recorded = [d for d in decisions if d.decision and d.decision.number == snapshot.request.decision]
-    if recorded:
-        shown, leading = advice_as_signed(recorded[0]), recorded
+        return _Opening([*blocks, Block("Decisions", decisions_table(study, decisions))], decisions)
+    leading = [d for d in decisions if d.decision and d.decision.number == snapshot.request.decision]
+    if leading:
+        shown, on_release = advice_as_signed(leading[0]), leading[0].motion.proposal.choice.is_sentinel
     else:
         review = review_cohort(reading.data, reading.record, cohort)
+        shown, on_release = advice(review), awaits_release(review)
         # Under the advice to escalate, the signature of a sentinel release would read as its approval.
-        leading = [d for d in decisions if d.motion.proposal.choice.is_sentinel == awaits_release(review)][
-            -1:
-        ]
-        shown = advice(review)
+        leading = [d for d in decisions if d.motion.proposal.choice.is_sentinel == on_release][-1:]
     further = [decision for decision in decisions if decision not in leading]
-    return [shown, decision_block(study, leading[0]) if leading else undecided(bool(further))], further
+    decided = decision_block(study, leading[0]) if leading else undecided(bool(further))
+    return _Opening([shown, decided], further, on_release)
+
+
+def _overview(scope: Scope, order: Order, on_release: bool) -> list[Block]:
+    """A release has a checklist of its own, and must not seem to wait for what only the next dose needs."""
+    outputs = chosen_outputs(Section.SUMMARY, scope, order.everything)
+    if on_release:
+        readiness = replace(catalogue()["readiness"], title="Readiness for the review of the whole cohort")
+        others = (output for output in outputs if output.id != readiness.id)
+        outputs = [catalogue()["sentinel-checks"], *others, readiness]
+    return [block for output in outputs for block in blocks_of(output, scope, order.everything)]
 
 
 def _chapters(

@@ -52,7 +52,9 @@ def blocks_of(output: Output, scope: Scope, everything: bool) -> list[Block]:
     apart = (Block(f"{output.title}: {label}", result) for label, result in variants)
     *blocks, last = [Block(output.title, together)] if together else apart
     if others := [f"“{label}”" for _, label in choices[len(shown) :]]:
-        last = replace(last, note=f"Printed only in a snapshot of everything: {listed(others, most=3)}.")
+        last = replace(
+            last, note=f"Further views, in the dashboard and in a full snapshot: {listed(others, most=3)}."
+        )
     return [*blocks, last]
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from reports.paper.document import Block, Chapter, Document
 from reports.paper.texts import rewritten
-from reports.results import Paragraph, Prose
+from reports.results import Cell, Row, Table, columns
 
 _MEANINGS = {
     "ALP": "Alkaline phosphatase",
@@ -57,8 +57,9 @@ def with_abbreviations(document: Document) -> Document:
 
     rewritten(document, note)
     used = set(_USE.findall("\n".join(texts)))
-    text = " ".join(f"{short}: {meaning}." for short, meaning in _MEANINGS.items() if short in used)
-    if not text or not document.chapters:
+    rows = tuple(Row((Cell(short), Cell(meaning))) for short, meaning in _MEANINGS.items() if short in used)
+    if not rows or not document.chapters:
         return document
-    chapter = Chapter("Abbreviations", (Block("Abbreviations in this snapshot", Prose((Paragraph(text),))),))
+    table = Table(columns("Short", "In full"), rows, "")
+    chapter = Chapter("Abbreviations", (Block("Abbreviations in this snapshot", table),))
     return replace(document, chapters=(*document.chapters, chapter))

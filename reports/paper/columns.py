@@ -7,7 +7,17 @@ from itertools import groupby
 
 from reports.headings import column_groups
 from reports.paper.document import Block
-from reports.paper.page import CELL_PADDING, INDENT, LANDSCAPE, PORTRAIT, TABLE_SIZE, Page, ems, text_height
+from reports.paper.page import (
+    CELL_PADDING,
+    GUTTER,
+    INDENT,
+    LANDSCAPE,
+    PORTRAIT,
+    TABLE_SIZE,
+    Page,
+    ems,
+    text_height,
+)
 from reports.results import Cell, Column, Row, Table
 
 _BOLD = 1.1
@@ -16,6 +26,8 @@ _SHORT_FIGURES, _SHORT_TEXT, _LONGEST_WORD, _RUNNING_TEXT = 7.5, 5.8, 14, 17
 # A small table is not stretched further than this, or the eye loses the row.
 _MOST_STRETCH = 2.5
 _CAPTION_HEIGHT = 22
+# A table is folded from this many rows, if it is hardly wider than half the page and neither half is too long.
+_FEWEST_FOLDED, _MOST_SQUEEZE, _LONGER_HALF, _HIGHEST_HALF = 14, 1.3, 0.7, 0.6
 
 
 @dataclass(frozen=True)
@@ -80,6 +92,23 @@ def parts_of(table: Table, width: float) -> list[Part]:
         replace(part, caption=f"Part {number} of {len(parts)}: the columns do not fit across one page.")
         for number, part in enumerate(parts, 1)
     ]
+
+
+def folded(table: Table, page: Page) -> list[Part]:
+    """A long, narrow table as two halves side by side, divided where no row is parted from its heading."""
+    rows, needs, width = table.rows, _needs(table), (page.width - GUTTER) / 2
+    least, natural = sum(need.least for need in needs), sum(need.natural for need in needs)
+    if len(rows) < _FEWEST_FOLDED or least > width or natural > _MOST_SQUEEZE * width:
+        return []
+    outermost = [at for at, row in enumerate(rows) if not row.indent]
+    # Rows that are not indented under a heading still belong to it.
+    headings = [at for at in outermost if rows[at].heading]
+    places = headings or outermost
+    fold = min(places, key=lambda at: abs(2 * at - len(rows) - 0.5), default=0)
+    whole = tuple(_narrowed(row, range(len(needs))) for row in rows)
+    halves = [Part(table.columns, own, _widths(needs, width)) for own in (whole[:fold], whole[fold:])]
+    even = max(fold, len(rows) - fold) <= _LONGER_HALF * len(rows)
+    return halves if even and all(half.height <= _HIGHEST_HALF * page.height for half in halves) else []
 
 
 def spans_table(row: Row) -> bool:

@@ -6,7 +6,7 @@
 
 #let small(body) = text(size: size.note_size, fill: colour.muted, body)
 #let notes(lines) = if lines.len() > 0 {
-  block(above: 5pt, { set par(leading: 3.5pt, spacing: 5pt); for line in lines { par(small(line)) } })
+  block(above: 5pt, par(leading: 3.5pt, small(lines.join(h(0.7em, weak: true) + " "))))
 }
 
 // Pages
@@ -19,18 +19,17 @@
   size: 84pt, weight: "bold", fill: colour.unblinded.transparentize(91%), "UNBLINDED",
 )))
 
-// Names what a page continues, unless it starts with a heading of its own.
-#let continued() = {
-  let this = here().page()
+// The chapter, which is each heading's supplement, and what the page continues if it starts without a heading.
+#let whereabouts() = {
   let next = query(selector(heading).after(here())).at(0, default: none)
-  let starts = next != none and next.location().page() == this and next.location().position().y < size.top_margin + 16pt
+  let place = if next != none { next.location().position() }
   let last = query(selector(heading).before(here())).at(-1, default: none)
-  if not starts and last != none and last.numbering != none {
-    [#numbering(last.numbering, ..counter(heading).at(last.location())) #last.body (continued)]
-  }
+  if next != none and place.page == here().page() and place.y < size.top_margin + 16pt {
+    if next.level > 1 { next.supplement }
+  } else if last != none and last.supplement != [] [#last.supplement: #last.body (continued)]
 }
 #let running-head = context small({
-  grid(columns: (auto, 1fr), gutter: 14pt, align: (left + bottom, right + bottom), doc.head, emph(continued()))
+  grid(columns: (auto, 1fr), gutter: 14pt, align: (left + bottom, right + bottom), doc.head, emph(whereabouts()))
   v(-4pt)
   line(length: 100%, stroke: 0.4pt + colour.rule)
 })
@@ -50,8 +49,8 @@
   header: running-head, header-ascent: 12pt, footer: running-foot, footer-descent: 18pt,
   foreground: if doc.unblinded != none { unblinded-band; watermark },
 )
-// A participant's identifier is not divided at its hyphens, nor a dose's unit at its stroke.
-#show regex("\\b([A-Z0-9]{2,8}(-[A-Z0-9]{1,8}){1,3}|[mµn]g/kg)\\b"): box
+// A participant's identifier is not divided at its hyphens, nor a dose's unit at its stroke, nor “N = 12”.
+#show regex("\\b([A-Z0-9]{2,8}(-[A-Z0-9]{1,8}){1,3}|[mµn]g/kg|N = [0-9]+)\\b"): box
 #show heading.where(level: 1): set text(size: 16pt, fill: colour.accent)
 #show heading.where(level: 1): set block(above: 28pt, below: 12pt)
 #show heading.where(level: 2): set text(size: 11pt)
@@ -92,7 +91,8 @@
   row.cells.enumerate().map(((x, cell)) => table-cell(cell, bold: row.heading, indent: if x == 0 { row.indent } else { 0 }))
 }
 
-#let table-part(part, noted, kept-whole) = {
+// A table no higher than `kept-whole` points is not divided between pages. `beneath` never starts a page.
+#let table-part(part, kept-whole, beneath) = {
   let short = part.height <= kept-whole
   set text(size: size.table_size)
   set par(leading: 3.5pt)
@@ -102,11 +102,14 @@
   // A long table does not start on the last lines of a page.
   if not short { block(breakable: false, height: 64pt, below: 0pt); v(-64pt) }
   let rule = table.hline(stroke: 0.6pt + colour.ink)
-  block(breakable: not short, sticky: noted and short, table(
+  let span = part.widths.len()
+  let ruled = table.with(
     columns: part.widths.map(width => width * 1pt),
     align: part.numeric.map(numeric => if numeric { center } else { left }),
     inset: (x: size.cell_padding, y: 3.4pt),
     stroke: (x: none, y: 0.3pt + colour.grid),
+  )
+  block(breakable: not short, ruled(
     table.header(
       rule,
       ..part.groups.map(((group, span)) => table.cell(
@@ -117,37 +120,62 @@
         align: bottom + if numeric { center } else { left }, stroke: (bottom: 0.6pt + colour.ink), strong(title),
       )),
     ),
-    ..for row in part.rows { table-row(row, part.widths.len(), part.repeat_headings) },
-    rule,
+    ..for row in part.rows.slice(0, -1) { table-row(row, span, part.repeat_headings) },
+    // One cell holds the last row and what is beneath, so that they turn the page together.
+    table.cell(colspan: span, align: left, inset: 0pt, stroke: (bottom: none), {
+      ruled(..table-row(part.rows.last(), span, false), rule)
+      beneath
+    }),
   ))
 }
 
-#let paragraph(lead, body, name) = par({
-  if lead != "" { strong(text(fill: tone(name).text, lead)); " " }
-  text(fill: if lead == "" { tone(name).text } else { colour.ink }, body)
-})
+// A lead without a text heads the paragraphs that follow.
+#let paragraph(lead, body, name) = if body == "" {
+  block(sticky: true, above: 12pt, below: 7pt, width: 100%, fill: colour.grid, inset: (x: 4pt, y: 5pt), strong(lead))
+} else {
+  par({
+    if lead != "" { strong(text(fill: tone(name).text, lead)); " " }
+    text(fill: if lead == "" { tone(name).text } else { colour.ink }, body)
+  })
+}
 
-#let noted(it) = it.note != "" or it.footnotes.len() > 0
-
-#let kinds = (
-  "table": it => for part in it.parts { table-part(part, noted(it), it.kept-whole) },
-  "chart": it => for file in it.figures { block(above: 4pt, sticky: file == it.figures.last() and noted(it), image(file, alt: it.text)) },
-  "prose": it => block(width: size.measure, for parts in it.paragraphs { paragraph(..parts) }),
-  "facts": it => facts(it.pairs),
-  "empty": it => block(sticky: noted(it), it.text),
-  "not assessed": it => panel("unknown", [*Not assessed.* #it.text]),
-  "callout": it => panel(it.tone, {
-    par(text(size: 12pt, weight: "bold", fill: tone(it.tone).text, it.text))
-    if it.points.len() > 0 { list(..it.points) }
-  }),
-)
-
-// A table no higher than `kept-whole` points is not divided between pages.
-#let blocks(items, kept-whole: 190) = for it in items {
-  heading(level: 2, it.title)
-  kinds.at(it.kind)((..it, kept-whole: kept-whole))
+#let remarks(it) = {
   if it.note != "" { block(above: 6pt, text(size: size.table_size, style: "italic", it.note)) }
   notes(it.footnotes)
+}
+#let with-remarks(it, body, above: auto) = {
+  block(above: above, breakable: false, { body; remarks(it) })
+}
+
+#let kinds = (
+  "table": it => for (number, part) in it.parts.enumerate(start: 1) {
+    table-part(part, it.kept-whole, if number == it.parts.len() { remarks(it) })
+  },
+  "folded table": it => with-remarks(it, grid(
+    columns: (1fr, 1fr), gutter: size.gutter, ..it.parts.map(part => table-part(part, calc.inf, none)),
+  )),
+  "chart": it => for file in it.figures {
+    let figure = image(file, alt: it.text)
+    if file == it.figures.last() { with-remarks(it, figure, above: 4pt) } else { block(above: 4pt, figure) }
+  },
+  "prose": it => { block(width: size.measure, for parts in it.paragraphs { paragraph(..parts) }); remarks(it) },
+  // A decision stays on one page with its signatures, unless its texts are very long.
+  "facts": it => block(breakable: it.pairs.len() > 12 or it.pairs.flatten().map(str.len).sum(default: 0) > 1500, { facts(it.pairs); remarks(it) }),
+  "empty": it => with-remarks(it, block(it.text)),
+  "not assessed": it => { panel("unknown", [*Not assessed.* #it.text]); remarks(it) },
+  "callout": it => {
+    panel(it.tone, {
+      par(text(size: 12pt, weight: "bold", fill: tone(it.tone).text, it.text))
+      if it.points.len() > 0 { list(..it.points) }
+    })
+    remarks(it)
+  },
+)
+
+#let content-of(it, kept-whole) = kinds.at(it.kind)((..it, kept-whole: kept-whole))
+#let unnumbered(items, chapter, kept-whole) = for it in items {
+  heading(level: 2, supplement: chapter, it.title)
+  content-of(it, kept-whole)
 }
 
 // The document
@@ -159,19 +187,32 @@
   if doc.study_title != "" { text(size: 13pt * scale, fill: colour.muted, par(doc.study_title)) }
 }
 
-// In one column or, where that would run over the page, in two of like height.
-#let one-page(body) = layout(room => {
-  let (free, gutter) = (room.height - 40pt, 20pt)
-  let half = measure(body, width: (room.width - gutter) / 2).height / 2 + 30pt
-  if measure(body, width: room.width).height <= free { body } else {
-    block(height: if half <= free { half } else { auto }, columns(2, gutter: gutter, body))
-  }
-})
+#let numbered(level, it, chapter) = [#heading(level: level, supplement: chapter, it.number + " " + it.title)#label(it.number)]
+
+#let entry(it) = link(label(it.number), grid(
+  columns: (24pt, 1fr, 16pt), align: (left, left, right + bottom),
+  it.number, it.title, context locate(label(it.number)).page(),
+))
+
+// In two columns of like length, kept together if a page can hold them.
+#let contents() = {
+  let lengths = doc.chapters.map(chapter => chapter.blocks.len() + 1)
+  let whole = lengths.sum() <= 100
+  let second = range(lengths.len()).find(index => (lengths.slice(0, index).sum(default: 0) + lengths.at(index) / 2) * 2 > lengths.sum())
+  heading(level: 1, supplement: [], "Contents")
+  set text(size: size.table_size)
+  set par(leading: 3pt, spacing: 4pt)
+  block(breakable: not whole, columns(2, gutter: 24pt, for (index, chapter) in doc.chapters.enumerate() {
+    if whole and index == second { colbreak() }
+    block(above: 5pt, sticky: true, width: 100%, inset: (top: 3pt), stroke: (top: 0.3pt + colour.rule), strong(entry(chapter)))
+    chapter.blocks.map(entry).join()
+  }))
+}
 
 #if doc.chapters.len() == 0 {
   title-block(0.8)
   facts(doc.facts)
-  blocks(doc.opening)
+  unnumbered(doc.opening, [], 190)
   v(8pt)
   notes(doc.remarks)
 } else {
@@ -191,28 +232,17 @@
   })
 
   heading(level: 1, "Summary")
-  blocks(doc.opening, kept-whole: 70)
-  pagebreak()
-
-  heading(level: 1, outlined: false, bookmarked: true, "Contents")
-  one-page({
-    set text(size: 9pt)
-    set par(leading: 3.6pt)
-    show outline.entry.where(level: 1): set text(weight: "bold")
-    show outline.entry.where(level: 1): set block(above: 7pt)
-    set outline.entry(fill: text(fill: colour.rule, weight: "regular", repeat(gap: 2pt)[.]))
-    outline(title: none, target: heading.where(numbering: "1.1"))
-  })
+  unnumbered(doc.opening, "Summary", 70)
+  contents()
 
   // Chapters run on, and a new page starts only where the paper turns.
-  set heading(numbering: "1.1")
   let runs = ()
   for chapter in doc.chapters {
     for (place, it) in chapter.blocks.enumerate() {
       if runs.len() == 0 or runs.last().landscape != it.landscape { runs.push((landscape: it.landscape, body: ())) }
-      if place == 0 { runs.last().body.push(heading(level: 1, chapter.title)) }
-      runs.last().body.push(blocks((it,)))
+      if place == 0 { runs.last().body.push(numbered(1, chapter, chapter.title)) }
+      runs.last().body.push(numbered(2, it, chapter.title) + content-of(it, 190))
     }
   }
-  for run in runs { page(flipped: run.landscape, run.body.join()) }
+  for run in runs { if run.landscape { page(flipped: true, run.body.join()) } else { run.body.join() } }
 }

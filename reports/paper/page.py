@@ -5,7 +5,7 @@ from functools import lru_cache
 from unicodedata import east_asian_width
 
 TEXT_SIZE, TABLE_SIZE, NOTE_SIZE = 10, 8.5, 8
-CELL_PADDING, INDENT, LABEL_WIDTH = 3, 8, 112
+CELL_PADDING, INDENT, LABEL_WIDTH, GUTTER = 3, 8, 112, 16
 SIDE_MARGIN, TOP_MARGIN, BOTTOM_MARGIN = 48, 62, 52
 
 # In ems, a little above the widths of the text face, so that a misjudged text has room to spare.

@@ -13,8 +13,17 @@ from reports import palette
 from reports.charts import Chart
 from reports.headings import column_groups
 from reports.paper import page as pages
-from reports.paper.columns import Part, pages_for, parts_of, spans_table
-from reports.paper.document import SIMULATED_MARK, UNBLINDED_MARK, Block, Callout, Content, Document, Facts
+from reports.paper.columns import Part, folded, pages_for, parts_of, spans_table
+from reports.paper.document import (
+    SIMULATED_MARK,
+    UNBLINDED_MARK,
+    Block,
+    Callout,
+    Chapter,
+    Content,
+    Document,
+    Facts,
+)
 from reports.paper.figures.layout import figures_of
 from reports.paper.fonts import typeface
 from reports.paper.page import CELL_PADDING, INDENT, LANDSCAPE, PORTRAIT, TABLE_SIZE, Page, pieces
@@ -24,7 +33,7 @@ from reports.results import Cell, NotAssessed, Prose, Row, Table, Tone
 Json = dict[str, Any]
 
 _LENGTHS = (
-    *("TEXT_SIZE", "TABLE_SIZE", "NOTE_SIZE", "CELL_PADDING", "INDENT", "LABEL_WIDTH"),
+    *("TEXT_SIZE", "TABLE_SIZE", "NOTE_SIZE", "CELL_PADDING", "INDENT", "LABEL_WIDTH", "GUTTER"),
     *("SIDE_MARGIN", "TOP_MARGIN", "BOTTOM_MARGIN"),
 )
 _CODES_REMARK = "A character that the fonts lack is printed as its Unicode number, in the form [U+0000]."
@@ -65,13 +74,7 @@ def _document(document: Document, sources: dict[str, bytes]) -> Json:
         "facts": document.facts.pairs,
         "remarks": document.remarks,
         "opening": [_block(block, PORTRAIT, sources) for block in document.opening],
-        "chapters": [
-            {
-                "title": chapter.title,
-                "blocks": [_block(*placed, sources) for placed in pages_for(chapter.blocks)],
-            }
-            for chapter in document.chapters
-        ],
+        "chapters": [_chapter(number, each, sources) for number, each in enumerate(document.chapters, 1)],
         "colours": {
             name.lower(): getattr(palette, name)
             for name in ("INK", "MUTED", "ACCENT", "SURFACE", "GRID", "RULE", "UNBLINDED")
@@ -79,6 +82,14 @@ def _document(document: Document, sources: dict[str, bytes]) -> Json:
         "tones": {tone: vars(swatch) for tone, swatch in palette.TONES.items()},
         "lengths": {name.lower(): getattr(pages, name) for name in _LENGTHS} | {"measure": PORTRAIT.width},
     }
+
+
+def _chapter(number: int, chapter: Chapter, sources: dict[str, bytes]) -> Json:
+    blocks = [
+        {"number": f"{number}.{place}", **_block(block, page, sources)}
+        for place, (block, page) in enumerate(pages_for(chapter.blocks), 1)
+    ]
+    return {"number": str(number), "title": chapter.title, "blocks": blocks}
 
 
 def _block(block: Block, page: Page, sources: dict[str, bytes]) -> Json:
@@ -95,6 +106,8 @@ def _content(content: Content, page: Page, sources: dict[str, bytes]) -> Json:
     match content:
         case Table(rows=()) | Chart(panels=()):
             return {"kind": "empty", "text": content.empty}
+        case Table() if halves := folded(content, page):
+            return {"kind": "folded table", "parts": [_part(half) for half in halves]}
         case Table():
             return {"kind": "table", "parts": [_part(part) for part in parts_of(content, page.width)]}
         case Chart():

@@ -6,11 +6,10 @@ from typing import TypeVar
 
 from analytics.wording import listed
 from reports.catalogue import Result
-from reports.charts import Chart, Panel
+from reports.charts import Chart, HeatCells, Panel
 from reports.results import Cell, Row, Table
 
 R = TypeVar("R", Table, Chart)
-# A panel with more categories across it than this needs the whole width of the page.
 _CATEGORIES_IN_HALF_A_PAGE = 14
 
 
@@ -23,10 +22,15 @@ def joined(variants: Sequence[tuple[str, Result]]) -> Table | Chart | None:
         return replace(tables[0][1], rows=tuple(rows), footnotes=_footnotes(tables), listing=False)
     if len(charts) == len(variants) and {len(chart.panels) for _, chart in charts} in ({1}, {2}):
         panels = tuple(panel for label, chart in charts for panel in _labelled_panels(label, chart))
-        crowded = any(len(panel.x.categories) > _CATEGORIES_IN_HALF_A_PAGE for panel in panels)
+        crowded = any(map(_needs_whole_width, panels))
         summary = " ".join(dict.fromkeys(chart.summary for _, chart in charts))
         return Chart(panels, summary, columns=1 if crowded else 2, footnotes=_footnotes(charts))
     return None
+
+
+def _needs_whole_width(panel: Panel) -> bool:
+    written_in = any(isinstance(mark, HeatCells) for mark in panel.marks)
+    return written_in or len(panel.x.categories) > _CATEGORIES_IN_HALF_A_PAGE
 
 
 def _labelled_panels(label: str, chart: Chart) -> Iterable[Panel]:

@@ -40,6 +40,7 @@ _STYLES = {
     "Subtitle": (14, palette.ACCENT, 6, 6),
     "Heading 1": (16, palette.ACCENT, 22, 6),
     "Heading 2": (11, palette.INK, 14, 4),
+    "Heading 3": (10.5, palette.ACCENT, 12, 3),
     "Header": (NOTE_SIZE, palette.MUTED, 0, 0),
     "Footer": (NOTE_SIZE, palette.MUTED, 0, 0),
     TABLE_TEXT: (8, palette.INK, 1.5, 1.5),
@@ -179,6 +180,9 @@ class _Word:
             self.paragraph(point, "List Bullet")
 
     def _led(self, lead: str, text: str, tone: Tone) -> None:
+        if lead and not text:
+            self.paragraph(lead, "Heading 3")
+            return
         paragraph = self.paragraph("")
         first = paragraph.add_run(f"{lead} " if lead else text)
         first.bold, first.font.color.rgb = bool(lead), _rgb(palette.TONES[tone].text)

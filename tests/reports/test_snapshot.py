@@ -144,6 +144,7 @@ def test_a_sentinel_release_never_stands_as_the_decision_on_the_next_dose(tmp_pa
     study.sign(Proposal("1", Choice.RELEASE, reason="Signed late."))
     own = pdf_text(record_of_last_decision(study))
     assert "Summary Sentinel release The sentinels have completed their observation" in own
+    assert re.search("Before the release .* Readiness for the review of the whole cohort .* Contents", own)
     summary, rest = pdf_text(exported(study)).split(" Contents ")
     assert "Escalate to DL2" in summary and "No decision on this has been signed" in summary
     assert "Signed by" not in summary and "1.1 Sentinel decision on Cohort 1" in rest

@@ -151,9 +151,13 @@ class Canvas:
     def png(self) -> bytes:
         scale, file = _PNG_DPI / 72, io.BytesIO()
         renderer = RendererAgg(ceil(self.width * scale), ceil(self.height * scale), _PNG_DPI)
+        surface = _Surface(renderer, renderer.height, scale)
+        # Opaque, or its text would vanish on the dark page of a word processor.
+        sheet = Path.unit_rectangle().transformed(Affine2D().scale(self.width + 1, self.height + 1))
+        surface.path(sheet, Pen(palette.PAPER, 0), None, palette.PAPER)
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing")
-            self._render(_Surface(renderer, renderer.height, scale))
+            self._render(surface)
         imsave(file, renderer.buffer_rgba(), format="png", dpi=_PNG_DPI, metadata={"Software": None})
         return file.getvalue()
 

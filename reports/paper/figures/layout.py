@@ -13,7 +13,7 @@ from reports.paper.page import Page
 
 # What a page must keep free for headings and footnotes, and a figure for its legend and axes.
 _AROUND_FIGURE, _AROUND_FRAME = 90, 110
-_NARROWEST_PANEL, _LOWEST_FRAME, _STANDARD_FRAME = 150, 28, 150
+_NARROWEST_PANEL, _LOWEST_FRAME, _STANDARD_FRAME = 150, 28, 135
 _WIDEST_LANE = 26
 
 
@@ -78,7 +78,8 @@ def _sized(panel: Panel, width: float, highest: float) -> Iterator[tuple[Panel, 
         yield panel, min(max(asked, _LOWEST_FRAME), highest)
         return
     least = (max(label.count("\n") for label in labels) + 1) * LINE_HEIGHT + 2
-    lane = min(max(asked / len(labels), least), max(least, _WIDEST_LANE))
+    # A panel that sets its own limits has marks between its lanes, and needs the height that it asks for.
+    lane = max(least, asked / len(labels) if panel.y.limits else min(asked / len(labels), _WIDEST_LANE))
     if least * len(labels) <= highest:
         yield panel, min(max(lane * len(labels), _LOWEST_FRAME), highest)
         return

@@ -40,15 +40,20 @@ class Plot:
     def __init__(self, canvas: Canvas, frame: Box, x: Scale, y: Scale) -> None:
         self.canvas, self.frame, self.x, self.y = canvas, frame, x, y
         self._written: list[Box] = []
+        self._dots = np.empty((0, 2))
 
     def draw(self, marks: Sequence[Mark], references: Sequence[Reference]) -> None:
         self.canvas.clip = self.frame
+        dotted = [mark for mark in marks if isinstance(mark, Points | Line | ErrorBars)]
+        across, down = [x for mark in dotted for x in mark.x], [y for mark in dotted for y in mark.y]
+        self._dots = np.column_stack((self.x(across), self.y(down)))
         for reference in references:
             self._reference(reference)
-        for mark in marks:
-            self._mark(mark, [other for other in marks if type(other) is type(mark)])
+        # Under the marks, since a name must never hide a result.
         for reference in references:
             self._name_reference(reference)
+        for mark in marks:
+            self._mark(mark, [other for other in marks if type(other) is type(mark)])
         for mark in marks:
             if isinstance(mark, Points) and mark.texts:
                 for x, y, text in zip(self.x(mark.x), self.y(mark.y), mark.texts, strict=True):
@@ -160,7 +165,7 @@ class Plot:
             self._write_beside(frame.right, top + 5, reference.text, colour)
 
     def _write_beside(self, x: float, y: float, text: str, colour: str, level: bool = True) -> None:
-        """At the nearest place that is inside the frame and free of other text."""
+        """At the nearest place that is inside the frame, free of other text, and over the fewest results."""
         if not text or not self.frame.holds(x, y):
             return
         width, half = text_width(text), LINE_HEIGHT / 2 - 0.5
@@ -173,14 +178,20 @@ class Plot:
             p for p in places if self.frame.holds(p.left, p.top) and self.frame.holds(p.right, p.bottom)
         ]
         free = [place for place in inside if not any(map(place.overlaps, self._written))]
-        place = (free or inside or places)[0]
+        place = min(free or inside or places, key=self._dots_under)
         self._written.append(place)
-        # A veil, so that the text can be read over lines.
-        self.canvas.rectangles(place.left, place.top, place.right, place.bottom, palette.PAPER + _VEIL)
+        if not self._dots_under(place):  # a veil, so that the text can be read over lines
+            self.canvas.rectangles(place.left, place.top, place.right, place.bottom, palette.PAPER + _VEIL)
         if place.left > x:
             self.canvas.text(place.left, place.top + half, text, colour)
         else:
             self.canvas.text(place.right, place.top + half, text, colour, across="right")
+
+    def _dots_under(self, box: Box) -> int:
+        x, y = self._dots.T
+        return int(
+            ((box.left - 2 < x) & (x < box.right + 2) & (box.top - 1 < y) & (y < box.bottom + 1)).sum()
+        )
 
 
 def look_of(mark: Mark) -> tuple[object, ...]:

@@ -122,6 +122,8 @@ class Framed:
         canvas.text(start + 1, middle, title, palette.MUTED, across="centre", down="top", angle=90)
 
     def _draw_x_axis(self, canvas: Canvas, frame: Box, x: Scale, left: float, labelled: bool) -> None:
+        if self.panel.x.hidden:
+            return
         ticks, slanted = self._x_ticks(left)
         places, base = x([value for value, _ in ticks]), frame.bottom
         canvas.segments(frame.left, base, frame.right, base, _AXIS_PEN)

@@ -100,4 +100,14 @@ def test_a_long_slanted_label_stays_inside_the_figure():
     visits = Axis(categories=tuple(f"Day 1, {hour} h post-dose" for hour in range(14)))
     chart = Chart((Panel(visits, Axis(), (Points((0,), (1,)),)),) * 2, "", columns=2)
     (figure,) = figures_of(chart, PORTRAIT)
-    assert not imread(io.BytesIO(figure.png()))[:, 0, 3].any()
+    assert (imread(io.BytesIO(figure.png()))[:, 0] == 1).all()
+
+
+def test_the_name_of_a_reference_hides_no_result():
+    def result_beside(text):
+        peak = Points((0.06,), (0.97,), grade=4)
+        axis = Axis(limits=(0, 1))
+        panel = Panel(axis, axis, (peak,), (Reference(0.02, text=text, vertical=True),))
+        return painted(panel, palette.GRADES[4].line).sum()
+
+    assert result_beside("First dose") == result_beside("") > 0

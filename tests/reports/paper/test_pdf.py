@@ -1,5 +1,6 @@
 import io
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import matplotlib
@@ -10,12 +11,12 @@ from hypothesis import strategies as st
 
 from analytics.refusal import Refusal
 from reports.paper.abbreviations import with_abbreviations
-from reports.paper.columns import parts_of
+from reports.paper.columns import folded, parts_of
 from reports.paper.document import Block, Callout, Chapter, Facts
 from reports.paper.page import LANDSCAPE, PORTRAIT
 from reports.paper.pdf import as_pdf
 from reports.paper.summary import fit_summary
-from reports.results import Cell, Column, Paragraph, Prose, Row, Table
+from reports.results import Cell, Column, NotAssessed, Paragraph, Prose, Row, Table
 from tests.reports.paper.samples import VOCABULARY, document_of, pdf_pages, pdf_text, table_of
 
 SENTENCE = "Alanine aminotransferase (ALT) 212 U/L, 5.3 × ULN, grade 3, on day 8 after the first dose. "
@@ -27,11 +28,11 @@ def listing(rows):
 
 def test_pages_are_numbered_and_a_long_table_repeats_its_headings_and_its_name():
     pages = pdf_pages(as_pdf(document_of(listing(60))))
-    assert len(pages) > 4
+    assert len(pages) > 3
     for number, page in enumerate(pages, 1):
         assert f"Page {number} of {len(pages)}" in page
-    assert all("Participant Finding" in page for page in pages[3:])
-    assert ["1.1 Output 1 (continued)" in page for page in pages[3:5]] == [False, True]
+    assert all("Participant Finding" in page for page in pages[1:])
+    assert ["Events: 1.1 Output 1 (continued)" in page for page in pages[1:3]] == [False, True]
 
 
 def test_bookmarks_follow_the_contents():
@@ -39,7 +40,34 @@ def test_bookmarks_follow_the_contents():
     summary, contents, chapter, outputs = reader.outline
     titles = [entry.title for entry in (summary, contents, chapter, *outputs)]
     assert titles == ["Summary", "Contents", "1 Events", "1.1 Output 1", "1.2 Output 2"]
-    assert reader.get_destination_page_number(chapter) == 3
+    assert reader.get_destination_page_number(chapter) == 1
+
+
+def test_the_contents_give_the_page_of_each_output():
+    pages = pdf_pages(as_pdf(document_of(listing(60), NotAssessed("No ECG."))))
+    assert "No ECG." in pages[-1]
+    assert f"1.1 Output 1 2 1.2 Output 2 {len(pages)}" in " ".join(pages[1].split())
+
+
+@pytest.mark.parametrize("rows", range(43, 48))
+def test_footnotes_never_start_a_page(rows):
+    table = table_of(["Finding"], [[SENTENCE]] * rows, footnotes=("A long note. " * 30, "The end."))
+    noted = [page for page in pdf_pages(as_pdf(document_of(table))) if "note." in page or "The end." in page]
+    assert len(noted) == 1 and "grade 3" in noted[0]
+
+
+def test_a_long_narrow_table_is_folded_between_its_headings():
+    def under(heading, count):
+        return Row((Cell(heading),), heading=True), *[Row((Cell("n"), Cell("12")), indent=1)] * count
+
+    table = Table(
+        (Column("What"), Column("All")), (*under("Age", 5), *under("Sex", 3), *under("Race", 5)), ""
+    )
+    left, right = folded(table, PORTRAIT)
+    assert left.rows + right.rows == table.rows and right.rows[0].cells[0].text == "Race"
+    assert sum(left.widths) + sum(right.widths) < PORTRAIT.width
+    assert not folded(replace(table, rows=under("Age", 20)), PORTRAIT)
+    assert not folded(listing(20), PORTRAIT)
 
 
 def test_a_document_without_chapters_is_one_page():
@@ -66,7 +94,7 @@ def test_a_word_wider_than_its_column_and_a_cell_higher_than_a_page_lose_nothing
     assert text.count("W") == 300
     assert max(line.count("W") for line in text.splitlines()) < 40
     assert set(story.split()) <= set(text.split())
-    assert len(pages) > 5
+    assert len(pages) > 3
 
 
 @given(
@@ -138,9 +166,11 @@ def test_a_summary_that_fits_is_left_alone():
 def test_abbreviations_in_use_are_spelt_out_but_not_parts_of_identifiers():
     table = table_of(["DLTs"], [["SIM-BOIN-403: ALT at 5 × ULN, ALTERED"]])
     (block,) = with_abbreviations(document_of(table)).chapters[-1].blocks
-    assert block.content.paragraphs[0].text == (
-        "ALT: Alanine aminotransferase. DLT: Dose-limiting toxicity. ULN: Upper limit of normal."
-    )
+    assert [[cell.text for cell in row.cells] for row in block.content.rows] == [
+        ["ALT", "Alanine aminotransferase"],
+        ["DLT", "Dose-limiting toxicity"],
+        ["ULN", "Upper limit of normal"],
+    ]
 
 
 def test_a_table_in_parts_leaves_no_column_on_its_own():
