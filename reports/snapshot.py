@@ -16,6 +16,7 @@ from reports.selection import cohort_scope, study_scope
 from reports.snapshot_decisions import (
     advice,
     advice_as_signed,
+    advice_beside,
     awaits_release,
     decision_block,
     decisions_table,
@@ -97,12 +98,16 @@ def _opening(reading: Reading, snapshot: Snapshot, decisions: Sequence[SignedDec
         return _Opening([*blocks, Block("Decisions", decisions_table(study, decisions))], decisions)
     leading = [d for d in decisions if d.decision and d.decision.number == snapshot.request.decision]
     if leading:
-        shown, on_release = advice_as_signed(leading[0]), leading[0].motion.proposal.choice.is_sentinel
+        shown, on_release = (
+            advice_as_signed(leading[0]),
+            leading[0].motion.proposal.choice.is_sentinel,
+        )
     else:
         review = review_cohort(reading.data, reading.record, cohort)
-        shown, on_release = advice(review), awaits_release(review)
+        on_release = awaits_release(review)
         # Under the advice to escalate, the signature of a sentinel release would read as its approval.
         leading = [d for d in decisions if d.motion.proposal.choice.is_sentinel == on_release][-1:]
+        shown = advice_beside(review, leading[0] if leading else None, reading.cut.number)
     further = [decision for decision in decisions if decision not in leading]
     decided = decision_block(study, leading[0]) if leading else undecided(bool(further))
     return _Opening([shown, decided], further, on_release)

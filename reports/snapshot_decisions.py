@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from analytics.designs.trial import Action
 from analytics.gate.results import CohortReview, SentinelStatus
@@ -32,14 +33,19 @@ def advice(review: CohortReview, named: bool = False) -> Block:
     """`named` puts the cohort in the title."""
     advised, sentinel, label = review.recommendation, review.sentinel, review.cohort.label
     if sentinel and awaits_release(review):
-        points = (
-            *(f"Caution: {text}" for text in sentinel.cautions),
-            f"On the next dose: {advised.headline}",
-        )
-        callout = Callout(sentinel.headline, points, status_tone(sentinel.status, sentinel.cautions))
+        callout = _on_release(sentinel.headline, sentinel.status, sentinel.cautions, advised.headline)
         return Block("Sentinel release" + f" of {label}" * named, callout, _ADVICE_ONLY)
     callout = Callout(advised.headline, advised.reasons, ACTION_TONES[advised.action])
     return Block("Recommendation" + f" after {label}" * named, callout, _ADVICE_ONLY)
+
+
+def advice_beside(review: CohortReview, signed: SignedDecision | None, cut: int) -> Block:
+    """Advice on a later cut must not be taken for what the decision beneath it was made on."""
+    block = advice(review)
+    if signed is None or signed.motion.cut.number == cut:
+        return block
+    later = f"It is worked out on data cut {cut}; the decision below was signed on cut {signed.motion.cut.number}."
+    return replace(block, note=f"{block.note} {later}")
 
 
 def advice_as_signed(signed: SignedDecision) -> Block:
@@ -47,9 +53,9 @@ def advice_as_signed(signed: SignedDecision) -> Block:
     shown = json.loads(signed.motion.results)
     advised, sentinel = shown["recommendation"], shown["sentinel"]
     if signed.motion.proposal.choice.is_sentinel and sentinel:
-        points = (f"On the next dose: {advised['headline']}",)
-        tone = status_tone(SentinelStatus(sentinel["status"]), sentinel.get("cautions", ()))
-        return Block("Sentinel release", Callout(sentinel["headline"], points, tone))
+        status, cautions = SentinelStatus(sentinel["status"]), sentinel.get("cautions", ())
+        callout = _on_release(sentinel["headline"], status, cautions, advised["headline"])
+        return Block("Sentinel release", callout)
     tone = ACTION_TONES[Action(advised["action"])]
     return Block("Recommendation", Callout(advised["headline"], tuple(advised["reasons"]), tone))
 
@@ -86,6 +92,14 @@ def decisions_table(study: Study, decisions: Sequence[SignedDecision]) -> Table:
     )
     columns = tuple(map(Column, ("Cohort", "Decision", "Standing", "Signed by", "Last signed")))
     return Table(columns, tuple(Row(tuple(map(Cell, row))) for row in rows), _NO_DECISION)
+
+
+def _on_release(headline: str, status: SentinelStatus, cautions: Sequence[str], advised: str) -> Callout:
+    points = (
+        *(f"Caution: {text}" for text in cautions),
+        f"The next cohort’s dose is a later question. {advised}",
+    )
+    return Callout(headline, points, status_tone(status, cautions))
 
 
 def _facts(signed: SignedDecision) -> Iterator[tuple[str, str]]:

@@ -5,8 +5,9 @@
 #let tone(name) = doc.tones.at(name).pairs().map(((part, code)) => (part, rgb(code))).to-dict()
 
 #let small(body) = text(size: size.note_size, fill: colour.muted, body)
+// Short notes share a line, and a long one has lines of its own.
 #let notes(lines) = if lines.len() > 0 {
-  block(above: 5pt, par(leading: 3.5pt, small(lines.join(h(0.7em, weak: true) + " "))))
+  block(above: 5pt, par(leading: 3.5pt, small(lines.map(box).join(h(1em, weak: true) + " "))))
 }
 
 // Pages
@@ -172,7 +173,12 @@
   },
 )
 
-#let content-of(it, kept-whole) = kinds.at(it.kind)((..it, kept-whole: kept-whole))
+// Footnotes stay with what they explain, unless they are so long that no page might hold both.
+#let content-of(it, kept-whole) = {
+  let apart = it.footnotes.map(line => line.len() + 60).sum(default: 0) > 2400
+  kinds.at(it.kind)((..it, kept-whole: kept-whole, footnotes: if apart { () } else { it.footnotes }))
+  if apart { for line in it.footnotes { block(above: 5pt, par(leading: 3.5pt, small(line))) } }
+}
 #let unnumbered(items, chapter, kept-whole) = for it in items {
   heading(level: 2, supplement: chapter, it.title)
   content-of(it, kept-whole)

@@ -69,6 +69,14 @@ def test_a_decisions_snapshot_prints_each_signature_and_stays_on_the_cut_that_wa
     assert "Headache" in text and "Syncope" not in text
 
 
+def test_advice_on_a_later_cut_is_not_taken_for_what_was_signed(tmp_path):
+    study = small_study(tmp_path)
+    study.sign()
+    assert "worked out on" not in pdf_text(exported(study))
+    study.transfer(events=(MILD, CANDIDATE))
+    assert "worked out on data cut 2; the decision below was signed on cut 1." in pdf_text(exported(study))
+
+
 def test_a_decision_that_lacks_a_signature_is_not_shown_as_in_effect(tmp_path):
     study = small_study(tmp_path, JOINT)
     signed = study.sign()

@@ -142,7 +142,7 @@ class Canvas:
 
     def svg(self) -> bytes:
         file = io.StringIO()
-        unsigned: dict[str, Any] = dict.fromkeys(("Date", "Creator", "Format", "Type"))
+        unsigned: Any = dict.fromkeys(("Date", "Creator", "Format", "Type"))
         renderer = RendererSVG(self.width, self.height, file, metadata=unsigned)
         self._render(_Surface(renderer, self.height, 1))
         renderer.finalize()

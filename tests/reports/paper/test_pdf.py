@@ -56,6 +56,11 @@ def test_footnotes_never_start_a_page(rows):
     assert len(noted) == 1 and "grade 3" in noted[0]
 
 
+def test_footnotes_longer_than_a_page_run_on():
+    table = table_of(["Term"], [["Rash"]], footnotes=tuple(f"Note {n}. {SENTENCE}" for n in range(150)))
+    assert max(page.count("Note ") for page in pdf_pages(as_pdf(document_of(table)))) < 80
+
+
 def test_a_long_narrow_table_is_folded_between_its_headings():
     def under(heading, count):
         return Row((Cell(heading),), heading=True), *[Row((Cell("n"), Cell("12")), indent=1)] * count
