@@ -98,10 +98,8 @@ def _opening(reading: Reading, snapshot: Snapshot, decisions: Sequence[SignedDec
         return _Opening([*blocks, Block("Decisions", decisions_table(study, decisions))], decisions)
     leading = [d for d in decisions if d.decision and d.decision.number == snapshot.request.decision]
     if leading:
-        shown, on_release = (
-            advice_as_signed(leading[0]),
-            leading[0].motion.proposal.choice.is_sentinel,
-        )
+        on_release = leading[0].motion.proposal.choice.is_sentinel
+        shown = advice_as_signed(leading[0])
     else:
         review = review_cohort(reading.data, reading.record, cohort)
         on_release = awaits_release(review)

@@ -35,7 +35,7 @@ def advice(review: CohortReview, named: bool = False) -> Block:
     if sentinel and awaits_release(review):
         callout = _on_release(sentinel.headline, sentinel.status, sentinel.cautions, advised.headline)
         return Block("Sentinel release" + f" of {label}" * named, callout, _ADVICE_ONLY)
-    callout = Callout(advised.headline, advised.reasons, ACTION_TONES[advised.action])
+    callout = _on_dose(advised.headline, advised.action, advised.reasons, advised.cautions)
     return Block("Recommendation" + f" after {label}" * named, callout, _ADVICE_ONLY)
 
 
@@ -56,8 +56,8 @@ def advice_as_signed(signed: SignedDecision) -> Block:
         status, cautions = SentinelStatus(sentinel["status"]), sentinel.get("cautions", ())
         callout = _on_release(sentinel["headline"], status, cautions, advised["headline"])
         return Block("Sentinel release", callout)
-    tone = ACTION_TONES[Action(advised["action"])]
-    return Block("Recommendation", Callout(advised["headline"], tuple(advised["reasons"]), tone))
+    action, cautions = Action(advised["action"]), advised.get("cautions", ())
+    return Block("Recommendation", _on_dose(advised["headline"], action, advised["reasons"], cautions))
 
 
 def headline_as_signed(signed: SignedDecision) -> str:
@@ -92,6 +92,11 @@ def decisions_table(study: Study, decisions: Sequence[SignedDecision]) -> Table:
     )
     columns = tuple(map(Column, ("Cohort", "Decision", "Standing", "Signed by", "Last signed")))
     return Table(columns, tuple(Row(tuple(map(Cell, row))) for row in rows), _NO_DECISION)
+
+
+def _on_dose(headline: str, action: Action, reasons: Sequence[str], cautions: Sequence[str]) -> Callout:
+    points = tuple("Caution: " * (reason in cautions) + reason for reason in reasons)
+    return Callout(headline, points, ACTION_TONES[action])
 
 
 def _on_release(headline: str, status: SentinelStatus, cautions: Sequence[str], advised: str) -> Callout:

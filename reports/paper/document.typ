@@ -132,7 +132,7 @@
 
 // A lead without a text heads the paragraphs that follow.
 #let paragraph(lead, body, name) = if body == "" {
-  block(sticky: true, above: 12pt, below: 7pt, width: 100%, fill: colour.grid, inset: (x: 4pt, y: 5pt), strong(lead))
+  block(sticky: true, above: 12pt, below: 7pt, width: 100%, fill: colour.grid, inset: (x: 4pt, y: 5pt), strong(text(fill: tone(name).text, lead)))
 } else {
   par({
     if lead != "" { strong(text(fill: tone(name).text, lead)); " " }

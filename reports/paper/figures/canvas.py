@@ -158,7 +158,7 @@ class Canvas:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing")
             self._render(surface)
-        imsave(file, renderer.buffer_rgba(), format="png", dpi=_PNG_DPI, metadata={"Software": None})
+        imsave(file, renderer.buffer_rgba(), format="png", dpi=_PNG_DPI, metadata={"Software": "CohortGate"})
         return file.getvalue()
 
     def _add(self, stroke: Callable[..., None], *arguments: Any) -> None:
