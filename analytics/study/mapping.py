@@ -11,8 +11,8 @@ PLACEHOLDER = re.compile(r"\{([^{}]+)\}")
 
 
 def column_name(text: str) -> str:
-    """A column's name without regard to letter case or spacing."""
-    return "_".join(text.upper().split())
+    """A column's name without regard to letter case or spacing. In capitals, µmol would read as mmol."""
+    return "_".join(text.upper().replace("\N{GREEK CAPITAL LETTER MU}", "µ").split())
 
 
 Name = Annotated[str, Field(min_length=1), AfterValidator(column_name)]

@@ -48,7 +48,9 @@ def run(arguments: argparse.Namespace) -> int:
         "Study file": changes,
         **{
             heading: [
-                f"{found.title}. {found.reason}" for found in seen.findings if found.severity is severity
+                f"{found.title}. {found.reason}"
+                for found in seen.findings_by_row
+                if found.severity is severity
             ]
             for severity, heading in _HEADINGS.items()
         },

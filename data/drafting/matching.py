@@ -21,6 +21,7 @@ _DATE_IN_NAME = re.compile(
 _WANTED = {
     "ae": (("AETOXGR", "AESEV"), ("AESER",), ("AEREL",)),
     "lb": (("LBORRESU", "LBSTRESU"), ("LBORNRHI", "LBSTNRHI")),
+    "pc": (("PCORRES", "PCSTRESN", "PCSTRESC"),),
 }
 _FEWEST_TO_RECOGNISE = 3
 _TWINS = "The rows of {} count as well. If one is an older version of the other, remove its file."

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import PurePosixPath
 
 from analytics.grading.analytes import analytes, unit_name
+from analytics.pk.units import written
 from analytics.study.mapping import DateFormat, TableMapping, WideTest
 from analytics.wording import listed
 from data.drafting.fields import Field, fields
@@ -16,8 +17,18 @@ from data.intake.dates import possible_formats
 from data.intake.domains import COHORT_SHEET, domain_by_name, recognise
 from data.intake.sorting import missing_columns
 
+_ITEM_GROUP = re.compile(r"^\w+\.(?=\w{4})")
 _WITH_UNIT = re.compile(r"(.+?)_?[(\[](.+)[)\]]")
-_DOSE_UNIT = re.compile(r"[_(\[]((?:[mnuμ]|mc)?g(?:[/_](?:kg|m2))?)[)\]]?$")
+_AMOUNT = re.compile(r"[_(\[]((?:[mnpuµ]|mc)?g(?:[/_](?:kg|m2|[md]?l))?)[)\]]?$")
+_UNIT_COLUMNS = {"EXDOSE": "EXDOSU", "PCORRES": "PCORRESU"}
+# How to fill the column in, as in `Start date (dd/mm/yyyy)` and `Grade (CTCAE v5)`.
+_HINT = re.compile(r"[(\[][^(\[]*(?:[\d/]|dd|hh|ctcae|meddra)[^(\[]*[)\]]\W*$")
+# The columns that stand beside a test's own, as `ALT unit` does beside `ALT`.
+_BESIDE = {
+    "unit": "units?|[a-z]{2}orresu",
+    "low": "lln|low(er)?( limit)?|[a-z]{2}ornrlo",
+    "high": "uln|(high|upper)( limit)?|(ref(erence)? |normal )?range|[a-z]{2}ornrhi",
+}
 _BOTH_PRESSURES = re.compile(r"(?:SUPINE_)?(?:BP|BLOOD_PRESSURE)(?:_?\(MM_?HG\))?")
 _FEWEST_MATCHES = 4
 _USUAL_UNITS = {
@@ -64,7 +75,9 @@ def proposal_for(sheet: Sheet, domain: str | None = None) -> Proposal:
         () if has_results else _wide_tests(domain, [name for name in headers if name not in columns.values()])
     )
     date_format, doubts = _date_format(sheet, columns)
-    build = _dose_unit(domain, headers, columns)
+    build = _units_in_headers(headers, columns)
+    if domain == "pc" and {"PCTESTCD", "PCTEST"}.isdisjoint((*headers, *columns)):
+        build["PCTESTCD"] = "DRUG"
     mapping = TableMapping(
         file=file, domain=domain, columns=columns, build=build, tests=tests, date_format=date_format
     )
@@ -74,6 +87,9 @@ def proposal_for(sheet: Sheet, domain: str | None = None) -> Proposal:
         for test in tests
         if not test.unit and domain != "eg"
     ]
+    if unranged := [test.column for test in tests if domain == "lb" and not (test.low or test.high)]:
+        names = listed(unranged, most=5)
+        doubts.append(f"{sheet.name} has no reference range for {names}. Give it in the mapping.")
     is_plain = domain == recognised and not columns and not tests and not date_format
     missing = missing_under(mapping, sheet)
     return Proposal(sheet.name, file, headers, domain, None if is_plain else mapping, missing, tuple(doubts))
@@ -144,33 +160,50 @@ def _rivals(sheet: Sheet, domain: str, columns: dict[str, str]) -> list[str]:
     return doubts
 
 
-def _dose_unit(domain: str, headers: Sequence[str], columns: dict[str, str]) -> dict[str, str]:
+def _units_in_headers(headers: Sequence[str], columns: dict[str, str]) -> dict[str, str]:
     """From a header such as `Dose (mg/kg)`."""
-    unit = _DOSE_UNIT.search(columns.get("EXDOSE", "").lower())
-    if domain != "ex" or not unit or "EXDOSU" in (*headers, *columns):
-        return {}
-    return {"EXDOSU": unit[1].replace("_", "/").replace("\N{GREEK SMALL LETTER MU}", "µ")}
+    return {
+        target: written(unit[1].replace("_", "/"))
+        for amount, target in _UNIT_COLUMNS.items()
+        if (unit := _AMOUNT.search(columns.get(amount, "").lower())) and target not in (*headers, *columns)
+    }
 
 
 def _means(domain: str, header: str, pattern: re.Pattern[str]) -> bool:
-    words = " ".join(
-        re.findall(r"[^\W_]+", re.sub(r"^\w+\.(?=\w{4})", "", header).lower().replace("#", " no"))
+    bare = _ITEM_GROUP.sub("", header).lower().replace("#", " no")
+    readings = {_words(bare), _words(_HINT.sub("", bare))}
+    return any(
+        pattern.fullmatch(one) or pattern.fullmatch(one.removeprefix(domain).strip()) for one in readings
     )
-    return bool(pattern.fullmatch(words) or pattern.fullmatch(words.removeprefix(domain).strip()))
+
+
+def _words(text: str) -> str:
+    return " ".join(re.findall(r"[^\W_]+", text.lower()))
 
 
 def _wide_tests(domain: str, headers: Sequence[str]) -> tuple[WideTest, ...]:
     tests = []
     for header in headers:
-        name = re.sub(r"^\w+\.(?=\w{4})|_?[A-Z]{2}ORRES$", "", header)
+        name = re.sub(r"_?[A-Z]{2}ORRES$|_RESULT$", "", _ITEM_GROUP.sub("", header))
         code, unit = standard_code(domain, name), ""
         if code not in analytes(domain) and (match := _WITH_UNIT.fullmatch(name)):
-            code, unit = standard_code(domain, match[1]), unit_name(match[2].replace("_", " "))
+            name, unit = match[1], unit_name(match[2].replace("_", " "))
+            code = standard_code(domain, name)
         if domain == "vs" and _BOTH_PRESSURES.fullmatch(name):
             tests += [WideTest(column=header, code=half, unit="mmHg") for half in ("SYSBP", "DIABP")]
         elif code in analytes(domain) and domain != "fa":
-            tests.append(WideTest(column=header, code=code, unit=unit or _USUAL_UNITS.get(code, "")))
+            described = {"unit": unit or _USUAL_UNITS.get(code, "")} | _beside(name, headers)
+            tests.append(WideTest(column=header, code=code, **described))
     return tuple(tests)
+
+
+def _beside(name: str, headers: Sequence[str]) -> dict[str, str]:
+    return {
+        part: f"{{{header}}}"
+        for part, pattern in _BESIDE.items()
+        for header in headers
+        if re.fullmatch(f"{_words(name)} ({pattern})", _words(_ITEM_GROUP.sub("", header)))
+    }
 
 
 def _date_format(sheet: Sheet, columns: dict[str, str]) -> tuple[DateFormat | None, list[str]]:

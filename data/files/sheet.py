@@ -30,6 +30,7 @@ _LABEL = re.compile(
 _VALUE = re.compile(r"\d.*|\S*\d\S*")
 _BRACKETED = re.compile(r"[(\[].*[^\W\d].*[)\]]")
 _UNIT_LIKE = re.compile(r"(?i)[^\d\s]*/[^\s]+|years?|yrs?|[mnµ]?g|fl|pg|ratio|hh:mm|dd\W\w+\W\w+|24 ?h")
+_RANGES = re.compile(r"(?i)(?:(?:normal|ref(?:erence|\.)?) )?ranges?:?")
 FOOTER = re.compile(r"(?i)totals?\b|end of |(?:exported|generated|printed|created) |page \d|note:|source:")
 _FULL_WIDTH = {code + 0xFEE0: code for code in range(ord("!"), ord("~") + 1)}
 _BLANKS = " \t\r\n\u00a0\u200b\ufeff\u202f\u3000"
@@ -64,9 +65,7 @@ def header_position(rows: Sequence[Sequence[str]]) -> int:
 def text_cells(name: str, headers: Sequence[str], columns: Sequence[Column], rows: np.ndarray) -> Cells:
     """The columns trimmed and under tidy names, without what is no data: empty rows and columns, labels, a footer."""
     limits.check_shape(name, len(rows), len(headers))
-    if len(rows) and _are_units(units := [_trimmed(raw.values[raw.codes[0]]) for raw in columns]):
-        headers = [*map(_with_unit, headers, units)]
-        columns, rows = [raw.take(np.arange(1, len(rows))) for raw in columns], rows[1:]
+    headers, columns, rows = _under_whole_header(headers, columns, rows)
     table: dict[str, Column] = {}
     for position, (header, raw) in enumerate(zip(headers, columns, strict=True), 1):
         column, label = raw.mapped(_trimmed), column_name(_trimmed(header)) or f"COLUMN_{position}"
@@ -84,6 +83,29 @@ def text_cells(name: str, headers: Sequence[str], columns: Sequence[Column], row
         filled = (column.where(_says_something) for column in table.values())
         cells = cells.take(reduce(or_, filled, np.zeros(len(rows), bool)))
     return cells.take(_are_records(cells)) if len(cells) else cells
+
+
+def _under_whole_header(
+    headers: Sequence[str], columns: Sequence[Column], rows: np.ndarray
+) -> tuple[Sequence[str], Sequence[Column], np.ndarray]:
+    """A row of units goes into the names, and a row of reference ranges into columns such as `ALT range`."""
+    names = headers
+    ranges: dict[str, str] = {}
+    for _ in rows[:2]:
+        first = [_trimmed(raw.values[raw.codes[0]]) for raw in columns]
+        if names is headers and _are_units(first):
+            names = [*map(_with_unit, headers, first)]
+        elif not ranges and _RANGES.fullmatch(next(filter(None, first), "")):
+            given = zip(headers, first, strict=True)
+            ranges = {f"{header} range": text for header, text in given if any(map(str.isdigit, text))}
+        else:
+            break
+        columns, rows = [raw.take(np.arange(1, len(rows))) for raw in columns], rows[1:]
+    return (
+        [*names, *ranges],
+        [*columns, *(Column.constant(text, len(rows)) for text in ranges.values())],
+        rows,
+    )
 
 
 def _says_something(text: str) -> bool:

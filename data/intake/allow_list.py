@@ -28,6 +28,7 @@ _COLUMNS = {
     **dict.fromkeys(("cm", "pr", "su"), _INTERVENTIONS),
     **dict.fromkeys(_FINDINGS_DOMAINS.split(), _FINDINGS),
 }
+ASSAYS = ("pc", "pp", "is")
 # Dosing as collected, drug supply, concentrations, antibodies, comments, elements and the trial's design.
 RESTRICTED_DOMAINS = frozenset(
     ["ag", "co", "da", "di", "du", "ec", "is", "pc", "pd", "pk", "pp", "se", "ta", "te", "ti", "ts", "tv"]

@@ -9,7 +9,7 @@ from analytics.study.intake import BlindSettings, shows_allocation
 from analytics.study.mapping import TableMapping
 from analytics.wording import listed
 from data.files.cells import Cells
-from data.intake.allow_list import open_columns, standard_columns
+from data.intake.allow_list import ASSAYS, open_columns, standard_columns
 
 # These decide which rows are withheld and which words are masked.
 _GUARDS = ("TESTCD", "TEST", "CAT", "EXTRT", "ECTRT", "ARM")
@@ -139,5 +139,5 @@ def _guards(study: Study) -> set[tuple[str, str, str]]:
             *((target, sorted(values.items())) for target, values in table.recode.items()),
             *(("TESTCD", (test.column, test.code)) for test in table.tests),
         )
-        if target.endswith(_GUARDS)
+        if target.endswith(_GUARDS) and table.domain not in ASSAYS
     }

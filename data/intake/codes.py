@@ -61,9 +61,10 @@ def standard_code(domain: str, name: str) -> str:
 
 def with_test_codes(domain: str, table: Cells) -> Cells:
     """With a code for each test that came with a name instead, and SDTM's code for a laboratory's own (SGPT)."""
-    if domain not in _OTHER_NAMES:
-        return table
     code, name = f"{domain.upper()}TESTCD", f"{domain.upper()}TEST"
+    if domain not in _OTHER_NAMES:
+        codes = table[code].otherwise(table[name].mapped(column_name))
+        return table.assign({code: codes}) if name in table else table
     named = {
         text: standard_code(domain, text) for text in table[code].given if not _stays(domain, text.upper())
     }

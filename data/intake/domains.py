@@ -47,13 +47,14 @@ _OTHER_NAMES = {
     "ae": "adverse ?events?",
     "cm": "con ?meds?|concomitant|medications?",
     "dm": "demog(?:raphics?|raphy)?",
-    "ds": "disposition",
     "eg": "e[ck]gs?",
     "ex": "exposure|dosing|doses",
     "lb": "labs?|laboratory|chemistry|ha?ematology|urinalysis",
     "mh": "medical ?history",
     "pc": "pk|concentrations?",
     "vs": "vitals?|vital ?signs",
+    # Last, as "End of study" may also be the visit at which the others were taken.
+    "ds": "disposition|end of (?:study|trial)|study (?:completion|exit)|discontinuations?|withdrawals?",
 }
 _TOPIC = re.compile(r"([A-Z]{2})(?:TERM|TRT|TESTCD|TEST|STDTC|ORRES|STRESN|DECOD|PARMCD|VAL|STDAT)")
 _ANALYSIS_DATA = re.compile(r"ad(?:[a-z]{2}|lb[a-z]+|tte)\b")

@@ -7,6 +7,7 @@ from analytics.findings import Severity
 from analytics.sdtm import is_numeric
 from data.files.cells import Cells
 from data.intake.numbers import (
+    amount_in,
     is_ambiguous,
     is_plain,
     limits_in,
@@ -30,7 +31,7 @@ _NO_NUMBER = frozenset({"-", "–", "n/a", "nd", "not done", "unk", "unknown"})
 
 def with_numbers(part: Part, cells: Cells, problems: Problems) -> Cells:
     """Numeric columns are left with nothing but Python's spelling of each number."""
-    cells = _bare(part.domain.upper(), cells)
+    cells = _bare(part.domain.upper(), with_dose_units(part.domain.upper(), cells))
     names = [name for name in cells.columns if is_numeric(name) or name[2:] in _RESULTS]
     marks = _decimal_marks(part, {name: cells[name].given for name in names})
     for name, mark in marks.items():
@@ -47,6 +48,16 @@ def with_numbers(part: Part, cells: Cells, problems: Problems) -> Cells:
     for name in filter(is_numeric, names):
         cells = cells.assign(_as_numbers(part.domain, cells, name, problems))
     return cells
+
+
+def with_dose_units(prefix: str, cells: Cells) -> Cells:
+    dose, unit = f"{prefix}DOSE", f"{prefix}DOSU"
+    amounts = {text: found for text in _worded(cells[dose]) if (found := amount_in(text))}
+    if not amounts:
+        return cells
+    units = cells[dose].mapped(lambda text: amounts[text][1] if text in amounts else "")
+    doses = cells[dose].replaced({text: number for text, (number, _) in amounts.items()})
+    return cells.assign({dose: doses, unit: units.otherwise(cells[unit])})
 
 
 def _bare(prefix: str, cells: Cells) -> Cells:

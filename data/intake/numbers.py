@@ -16,6 +16,7 @@ _FORMS = {
 }
 is_plain = re.compile(r"-?\d+(?:\.\d+)?(?:[eE][-+]?\d{1,3})?", re.ASCII).fullmatch
 _FLAGGED = re.compile(r"([<>]? ?\d[\d.,]*) ?(?:HH?|LL?|\([HL]\)|[*!↑↓]+)")
+_AMOUNT = re.compile(r"(\d[\d.,]*) ?((?:(?:[mnuµ]|mc)?g|ml|iu)(?:/(?:kg|m2|m²))?)", re.IGNORECASE)
 _RANGE = re.compile(r"[(\[]?(-?\d[\d.,]*) ?(?:[-–]|to) ?(\+?\d[\d.,]*)[)\]]?")
 _OPEN_RANGE = re.compile(r"[(\[]?([<>≤≥])=? ?(\d[\d.,]*)[)\]]?")
 _PLAIN_SIGNS = str.maketrans({"≤": "<=", "≥": ">=", "−": "-", "+": ""})
@@ -35,6 +36,12 @@ def without_flag(result: str) -> str:
     """`180 H` and `180*` are 180: whether a result is out of range is told by its range."""
     flagged = _FLAGGED.fullmatch(result)
     return flagged[1] if flagged else result
+
+
+def amount_in(text: str) -> tuple[str, str] | None:
+    """The number and the unit of a dose in one cell: `500 mg`."""
+    amount = _AMOUNT.fullmatch(text)
+    return (amount[1], amount[2]) if amount else None
 
 
 def limits_in(text: str) -> tuple[str, str] | None:

@@ -8,7 +8,7 @@ from analytics.study.definition import Study
 from analytics.study.mapping import TableMapping
 from analytics.wording import listed
 from data.files.sheet import Sheet
-from data.intake.allow_list import standard_columns
+from data.intake.allow_list import ASSAYS, standard_columns
 from data.intake.domains import IDENTIFIERS, domain_by_name, domain_name, evident_domain, recognise
 from data.intake.mapping import goes_by, is_for, mapped
 from data.intake.part import Part, quoted
@@ -28,7 +28,6 @@ NEEDED = {
         for code in ("LB", "VS", "EG")
     },
 }
-_ASSAYS = ("pc", "pp", "is")
 _TO_MAP = "Rename the column that holds it, or name that column under [[mapping.tables]] in the study file."
 
 
@@ -76,7 +75,7 @@ def _unread_columns(sheet: Sheet, mappings: Sequence[TableMapping]) -> list[str]
 
 def _mapped_part(sheet: Sheet, mapping: TableMapping, study: Study, problems: Problems) -> Part:
     own = recognise(sheet) or domain_by_name(sheet)
-    allowed = _ASSAYS if own in _ASSAYS else ("ex", "ec", "dm") if own in ("ex", "ec") else (mapping.domain,)
+    allowed = ASSAYS if own in ASSAYS else ("ex", "ec", "dm") if own in ("ex", "ec") else (mapping.domain,)
     if study.blinded and mapping.domain not in allowed:
         raise Refusal(
             f"{sheet.name} holds {domain_name(str(own))}, which a blinded study restricts. "

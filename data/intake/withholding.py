@@ -95,7 +95,8 @@ def without_participants(study: Study, dm: Cells, sentences: Sequence[str]) -> t
     if not study.blinded or not names:
         return tuple(sentences)
     spelt = ("[-_ ]?".join(map(re.escape, re.split("[-_ /]", name))) for name in sorted(names, key=len)[::-1])
-    pattern = re.compile(rf"(?<!\d)(?:{'|'.join(spelt)})(?!\d)", re.IGNORECASE)
+    # Study ABC-101 may well have a participant 101.
+    pattern = re.compile(rf"(?<!\d)(?:{'|'.join(spelt)})(?!\d)(?<!{re.escape(study.id)})", re.IGNORECASE)
     named = {pattern.sub("[participant]", sentence) for sentence in sentences if pattern.search(sentence)}
     return (*(sentence for sentence in sentences if not pattern.search(sentence)), *sorted(named))
 

@@ -178,6 +178,7 @@ def _odd_values(
 ) -> dict[Check, np.ndarray]:
     numbers, unit = values[rows], unit_name(unit)
     if analyte.units:
+        unit = "1" if not unit and "1" in analyte.units else unit  # a fraction has none
         unit = "10^9/L" if unit == "g/L" and "10^9/L" in analyte.units else unit  # giga per litre
         if unit not in analyte.units:
             is_share = unit == "%" and "10^9/L" in analyte.units

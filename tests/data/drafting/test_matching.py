@@ -22,6 +22,8 @@ def sheets_of(folder, text, name="export"):
         ("Subject | AE # | Description | Onset | Grade", "AETERM", "DESCRIPTION"),
         ("Subject | Event | Onset | Grade | Worst grade", "AETOXGR", "WORST_GRADE"),
         ("Subject | Event | Onset | Related to procedure | Related to KX-214", "AEREL", "RELATED_TO_KX-214"),
+        ("Subject | Event | Start date (dd/mm/yyyy) | Grade (CTCAE v5)", "AETOXGR", "GRADE_(CTCAE_V5)"),
+        ("Subject | Adverse event (verbatim) | MedDRA PT | Onset", "AETERM", "ADVERSE_EVENT_(VERBATIM)"),
         ("Volunteer | Group | Gender | Age (yrs)", "COHORT", "GROUP"),
     ],
 )
@@ -55,6 +57,39 @@ def test_a_blood_pressure_is_two_results_and_a_column_left_over_is_named(tmp_pat
         ["DIABP", "110"],
     ]
     assert "In vitals.csv, the mapping takes no results from PAIN." in transfer.files
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Subject | Date | Creatinine | Creatinine unit | Creatinine LLN | Creatinine ULN\n"
+        "002 | 2026-03-14 | 80 | µmol/L | 60 | 110",
+        "Subject | Date | CREAT_LBORRES | CREAT_LBORRESU | CREAT_LBORNRLO | CREAT_LBORNRHI\n"
+        "002 | 2026-03-14 | 80 | µmol/L | 60 | 110",
+        "Subject | Date | Creatinine\n | | µmol/L\nNormal range | | 60-110\n002 | 2026-03-14 | 80",
+    ],
+    ids=["columns beside it", "CDASH names", "rows under the header"],
+)
+def test_a_wide_sheet_brings_its_units_and_ranges(tmp_path, text):
+    [match] = propose(sheets_of(tmp_path, text, "labs"))
+    lb = read(tmp_path, clean_tables(lb=""), mapping={"tables": [match.mapping]}).open["lb"]
+    names = ["LBTESTCD", "LBORRES", "LBORRESU", "LBORNRLO", "LBORNRHI"]
+    assert (lb[names].to_numpy().tolist(), match.doubts) == ([["CREAT", "80", "µmol/L", "60", "110"]], ())
+
+
+def test_a_wide_sheet_without_ranges_is_a_doubt(tmp_path):
+    [match] = propose(sheets_of(tmp_path, "Subject | Date | ALT (U/L)", "labs"))
+    assert "has no reference range for ALT" in match.doubts[0]
+
+
+def test_a_blinded_study_can_take_up_a_sheet_of_concentrations_later(tmp_path):
+    text = "Subject | Date | Analyte | Concentration (ng/mL)\n002 | 2026-03-05 | Zorvab | 12"
+    [match] = propose(sheets_of(tmp_path, text, "PK"))
+    settings = {"blinded": True, "mapping": {"tables": [match.mapping]}}
+    check_revision(make_study(blinded=True), make_study(**settings))
+    transfer = read(tmp_path, clean_tables(), **settings)
+    assert "pc" not in transfer.open
+    assert transfer.restricted["pc"].loc[0, ["PCTESTCD", "PCORRESU"]].tolist() == ["ZORVAB", "ng/mL"]
 
 
 def test_a_blinded_study_reads_a_known_sheet_under_a_new_name(tmp_path):

@@ -186,6 +186,7 @@ SPELLINGS = {
     "rows that say there was no event": with_denials,
     "a row of units": with_units_row,
     "ranges in one cell": ranges_in_one_cell,
+    "units beside doses": lambda: rewritten("EXDOSE$", "{} mg".format),
     "flags beside results": lambda: rewritten(
         "LBORRES$", lambda text: {"1250": "1250 H", "48": "48*"}.get(text, text)
     ),
