@@ -1,13 +1,12 @@
 """The study file's versions as readers see them, and what an edit would do before it is saved."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from analytics.gate.ladder import ladder
 from analytics.gate.results import CohortReview
 from analytics.gate.review import review_cohort
 from analytics.refusal import Refusal
 from analytics.study.definition import Study
-from analytics.study_data import StudyData
 from data.drafting.editing import Values, levels_to_fill, with_entry, with_rows, with_values
 from data.study_file import StudyFile, read_study
 from review import journal
@@ -103,7 +102,7 @@ def save_edit(site: Site, actor: Actor, study_id: str, text: str, based_on: int,
 def effects(reading: Reading, study: Study) -> tuple[Effect, ...]:
     """For each cohort that waits for a decision under either version, or else for the last one decided."""
     before, record = reading.data, reading.record
-    after = StudyData(study, before.cutoff, before.domains, before.blinded)
+    after = replace(before, study=study)
     states = [ladder(data, record) for data in (before, after)]
     waiting = [one for state in states for one in (*state.awaiting_decision, *state.awaiting_release)]
     cohorts = dict.fromkeys(waiting or [decision.proposal.cohort for decision in record.decisions[-1:]])

@@ -199,7 +199,7 @@ def _wide_tests(domain: str, headers: Sequence[str]) -> tuple[WideTest, ...]:
 
 def _beside(name: str, headers: Sequence[str]) -> dict[str, str]:
     return {
-        part: f"{{{header}}}"
+        part: f"{{{header.replace('_', ' ')}}}"
         for part, pattern in _BESIDE.items()
         for header in headers
         if re.fullmatch(f"{_words(name)} ({pattern})", _words(_ITEM_GROUP.sub("", header)))

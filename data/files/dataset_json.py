@@ -18,6 +18,8 @@ def read_dataset_json(source: Source) -> list[Sheet]:
     if len(source.content) > limits.JSON_BYTES:
         limit = limits.size_text(limits.JSON_BYTES)
         raise Refusal(f"{source.name} is larger than {limit}, which is the limit for JSON. Export it as CSV.")
+    # Before parsing, which takes many times the text's size for each list or object.
+    limits.check_shape(source.name, source.content.count(b"[") + source.content.count(b"{"), 1)
     text, encoding = decode(source.content, source.name)
     try:
         document = _document(source.name, text.strip())

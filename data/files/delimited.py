@@ -35,6 +35,7 @@ _SPACED_QUOTATION = rb'(?m)(?:^|(?<=%b)) *+("[^"]*+(?:""[^"]*+)*+")'
 def read_delimited(source: Source) -> list[Sheet]:
     content, encoding = source.content, "UTF-8"
     if not content.isascii() or b"\0" in content:
+        limits.check_shape(source.name, _most_rows(content), 1)  # before decoding, which takes far longer
         text, encoding = decode(content, source.name)
         content = text.encode()
     content = content.rstrip(b"\x1a")
@@ -53,8 +54,7 @@ def read_delimited(source: Source) -> list[Sheet]:
     is_prose = source.file_name.suffix == ".txt" and len({len(row) for row in rows[position:] if row}) > 1
     if (is_prose or len(headers) < 2) and not known_names(headers):
         return [Sheet(source.name, (source.file_name.stem,), Cells.empty(), "text")]
-    line_ends = int(np.count_nonzero(np.frombuffer(content, "uint8") == ord("\n")))
-    limits.check_shape(source.name, line_ends - HEADER_SEARCH_ROWS, len(headers))
+    limits.check_shape(source.name, _most_rows(content), len(headers))
     # A quoted header may hold line ends of its own.
     lines = sum("".join(row).count("\n") + 1 for row in rows[: position + 1])
     body = memoryview(content)[len(b"".join(islice(io.BytesIO(content), lines))) :]
@@ -68,6 +68,10 @@ def read_delimited(source: Source) -> list[Sheet]:
     _check_quotes(source.name, cells, delimiter)
     origin: Origin = "semicolons" if delimiter == ";" else "text"
     return [Sheet(source.name, (source.file_name.stem,), cells, origin, encoding)]
+
+
+def _most_rows(content: bytes) -> int:
+    return int(np.count_nonzero(np.frombuffer(content, "uint8") == ord("\n"))) - HEADER_SEARCH_ROWS
 
 
 def _first_rows(name: str, sample: str, delimiter: str) -> list[list[str]]:

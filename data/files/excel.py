@@ -51,13 +51,14 @@ def _check_cells(source: Source) -> bool:
     with zipfile.ZipFile(io.BytesIO(source.content)) as archive:
         limits.check_file(source.name, sum(entry.file_size for entry in archive.infolist()))
         for entry in (entry for entry in archive.infolist() if "worksheets/" in entry.filename):
-            rows = columns = 0
+            rows = columns = unnumbered = 0
             with archive.open(entry) as stream:
                 while chunk := stream.read(_CHUNK):
                     cells = _FILLED_CELL.findall(chunk)
                     rows = max([rows, *(int(row) for _, row in cells[-1:])])
                     columns = max([columns, *map(_column_number, {letters for letters, _ in cells})])
-                    limits.check_shape(source.name, rows, columns)
+                    unnumbered += chunk.count(b"<row>")
+                    limits.check_shape(source.name, max(rows, unnumbered), columns)
                     has_errors |= b' t="e"' in chunk
                     if b"</f>" in chunk and (formula := _NOT_CALCULATED.search(chunk)):
                         raise Refusal(

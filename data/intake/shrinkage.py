@@ -1,6 +1,7 @@
 """What a transfer lacks that the last data cut had. Transfers are cumulative, so that is usually a mistake."""
 
 from collections import Counter
+from collections.abc import Container, Iterable
 
 import pandas as pd
 
@@ -33,6 +34,15 @@ def shrinkage(previous: CodedTables, tables: CodedTables) -> tuple[str, ...]:
         if lost:
             sentences.append(f"Columns missing from {name}: {listed(lost)}.")
     return tuple(sentences)
+
+
+def lost_domains(previous: Iterable[str], present: Container[str]) -> tuple[str, ...]:
+    """For restricted domains, of which a blinded reader may know no more than that they came."""
+    return tuple(
+        f"The transfer has no {domain_name(domain)}, which the last data cut had."
+        for domain in sorted(previous)
+        if domain not in present
+    )
 
 
 def _records_each(table: pd.DataFrame) -> Counter[str]:

@@ -13,6 +13,7 @@ from analytics.study.definition import Study
 from analytics.wording import day_and_time
 from data.files.sources import Given
 from data.intake.blind import also_restricting
+from data.intake.shrinkage import lost_domains
 from data.intake.transfer import Transfer, read_transfer
 from data.store import blobs
 from data.store.tables import as_parquet
@@ -156,15 +157,16 @@ def _read(
             f"{refusal}\nThe files were read under the study file in force, because the new one changes the rules. "
             "Propose it under Study settings, and import again once it is approved."
         ) from refusal
+    withheld = dict(last.restricted.tables).keys() - dict(last.open.tables) if last else ()
     seen = Preview(
         study,
         change,
         transfer.cutoff,
-        tuple(transfer.files),
+        transfer.files,
         transfer.open,
         transfer.findings,
         transfer.findings_by_row,
-        tuple(transfer.shrinkage),
+        transfer.shrinkage + lost_domains(withheld, transfer.restricted),
         last.cut if last else None,
     )
     return seen, transfer

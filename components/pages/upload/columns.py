@@ -4,6 +4,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from analytics.grading.analytes import analytes
+from analytics.study.mapping import WideTest
 from analytics.wording import counted, listed
 from components import fields
 from components.cuts.errors import header_name, on_screen
@@ -76,23 +77,30 @@ def _matches(match: Match) -> Component | None:
     if mapping is None or not mapping.sources:
         return muted("They have their standard names.") if match.domain else None
     known = analytes(mapping.domain) if mapping.tests else {}
+    built = {target: text for target, text in mapping.build.items() if mapping.sources[target]}
+    as_named = {name: name for name in match.headers if name in labels and name not in mapping.sources}
     pairs = [
-        (source, labels.get(target, target)) for target, source in (mapping.columns | mapping.build).items()
+        (source, labels.get(target, target))
+        for target, source in (mapping.columns | as_named | built).items()
     ]
     pairs += [
-        (
-            test.column,
-            ", ".join(filter(None, (known[test.code].name if test.code in known else test.code, test.unit))),
-        )
+        (test.column, _described(test, known[test.code].name if test.code in known else test.code))
         for test in mapping.tests
     ]
+    lines: list[Content] = [[html.Code(header_name(source)), f" → {meaning}"] for source, meaning in pairs]
+    lines += [
+        f"{labels[target]}: {text} in every row"
+        for target, text in mapping.build.items()
+        if target in labels and target not in built
+    ]
     others = [] if match.unread_results else [*map(header_name, match.unmatched)]
-    return html.Div(
-        [
-            bullets([html.Code(header_name(source)), f" → {meaning}"] for source, meaning in pairs),
-            html.Small(f"Not matched: {listed(others, most=12)}.") if others else None,
-        ]
-    )
+    unmatched = html.Small(f"Not matched: {listed(others, most=12)}") if others else None
+    return html.Div([bullets(lines), unmatched])
+
+
+def _described(test: WideTest, name: str) -> str:
+    unit = "with its unit" if "{" in test.unit else test.unit
+    return ", ".join(filter(None, (name, unit, "with its range" * bool(test.low or test.high))))
 
 
 def _problems(match: Match) -> list[Component]:

@@ -131,7 +131,7 @@ def _choice(field: Field, match: Match, mapping: TableMapping) -> Component:
 def _tests(match: Match, mapping: TableMapping, standard: set[str]) -> Component:
     """A sheet with a column for each test."""
     present = [test for test in mapping.tests if test.column in match.headers]
-    taken = {*standard, *mapping.columns.values(), *(test.column for test in present)}
+    taken = standard.union(*mapping.sources.values())
     free = [header for header in match.headers if header not in taken]
     known = analytes(mapping.domain) if mapping.domain in _WIDE else {}
     names = {code: known[code].name for code in sorted(known, key=lambda code: known[code].name)}
@@ -142,7 +142,9 @@ def _tests(match: Match, mapping: TableMapping, standard: set[str]) -> Component
         muted(
             "Type a unit or a limit, or name the column that holds it in curly brackets: {ALT upper limit}."
         ),
-        plain_table(("Column", "Test", "Unit", "Lower limit", "Upper limit"), rows, "No column is left."),
+        plain_table(
+            ("Column", "Test", "Unit", "Lower limit", "Upper limit, or range"), rows, "No column is left."
+        ),
         opened=bool(present) or any(column.endswith("ORRES") for column in match.missing),
     )
 

@@ -64,6 +64,7 @@ FAULTS = [
     ("ae.parquet", pd.DataFrame({"A": [1]}).to_parquet()[:-9], "truncated"),
     ("ae.json", b'{"columns": [{"name": "A"}], "rows": [[1], [', "line 1 is truncated"),
     ("ae.json", b'{"columns": 3}', "structure of Dataset-JSON"),
+    ("ae.json", b'{"rows": [' + b"[1]," * 2_000_000, "more than 2,000,000 rows"),
     ("ae.ndjson", b'{"records": 2, "columns": [{"name": "A"}]}\n[1]\n', "states 2 records but holds 1"),
     ("ae.xlsx", workbook()[:-99], "truncated"),
     ("ae.xlsx", CSV, "not an Excel workbook"),

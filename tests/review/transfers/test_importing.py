@@ -51,6 +51,14 @@ def test_vanished_records_need_confirming(study):
     assert study.transfer(events=(), accept_shrinkage=True).cut.number == 2
 
 
+def test_a_vanished_domain_behind_the_blind_needs_confirming_too(study, tmp_path):
+    data, _ = write_files(tmp_path / "with PK")
+    (data / "pc.csv").write_text("USUBJID,PCTESTCD,PCORRES\nS-1,DRUG,12\n")
+    import_cut(study.site, OPERATOR, [data], None, study_id=STUDY)
+    with pytest.raises(Shrunk, match="has no drug concentrations"):
+        study.transfer()
+
+
 def test_a_refused_transfer_does_not_store_its_study_file_either(study, tmp_path):
     data, _ = write_files(tmp_path / "bad")
     (data / "dm.csv").unlink()
