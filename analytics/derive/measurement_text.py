@@ -9,7 +9,7 @@ import pandas as pd
 from analytics.rows import each_row
 from analytics.wording import as_collected, capitalised, fixed, number, printed_unit, term
 
-_DESCRIBED = [
+DESCRIBED = [
     *("PARAM", "TEST", "DONE", "AVAL", "AVALC", "AVALU", "LEAST", "MOST"),
     *("ANRLO", "ANRHI", "ANRIND", "BASE", "BNRIND", "CHG"),
     *("GRADABLE", "ATOXGR", "GRADE_OPEN", "ASSUMED"),
@@ -21,7 +21,7 @@ _CODE = re.compile(r"[A-Z]\d|\b(ECG|EO[IST]|PK|FU)\b")
 def describe_results(rows: pd.DataFrame) -> pd.Series:
     """`Alanine aminotransferase (ALT) 212 U/L, 5.3 × ULN, grade 3, day 8` for each row of a results table."""
     return pd.Series(
-        [describe_result(row) for row in each_row(rows[_DESCRIBED])], index=rows.index, dtype="str"
+        [describe_result(row) for row in each_row(rows[DESCRIBED])], index=rows.index, dtype="str"
     )
 
 

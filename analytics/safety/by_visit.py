@@ -1,18 +1,21 @@
 """One result per participant and time point, for summaries over time."""
 
+from math import isnan
+
 import numpy as np
 import pandas as pd
 
 from analytics.coded import Column, groups
 from analytics.derive.measured import Measured, comparable
 from analytics.derive.measurement_text import point_text, visit_text
-from analytics.derive.participants import participants
-from analytics.derive.results.distinct import per_value
+from analytics.derive.participants import of_participants
 from analytics.derive.terms import mention
+from analytics.records import Records, known
 from analytics.sdtm import KEY
 from analytics.study_data import StudyData, derived
 
 BASELINE, LAST_ON_TREATMENT, LAST = "Baseline", "Last on treatment", "Last result"
+_SCHEDULE = ("VISITNUM", "ADY", "ATPTN", "HOURS")
 
 
 @derived
@@ -29,16 +32,23 @@ def by_visit(data: StudyData, measured: Measured, code: str, position: str | Non
 
     Where a participant has several results at a point, the study says whether the first or the last is used.
     """
-    results = series_of(data, measured, code, position)
-    everywhere = series_of(data, measured, code)
-    before = everywhere[(everywhere[KEY] == everywhere.BASEKEY) & everywhere[KEY].isin(results.BASEKEY)]
-    after = results[results.POSTFL & results.SCHEDULED]
+    table = series_of(data, measured, code)
+    results = _numbered(table, KEY, "BASEKEY", "POS", "SCHEDULED", "AVISIT", "ATPT", *_SCHEDULE)
+    own = results if position is None else results.take(results.POS.equals(position))
+    before = results.take(results.KEY.isin(own.BASEKEY.unique())).assign(POINT=BASELINE)
+    after = own.take(own.POSTFL & own.SCHEDULED)
     after = _one_each(after.assign(POINT=_point_names(after)), data.study.measurements.repeats)
-    schedule = after.groupby("POINT")[["VISITNUM", "ADY", "ATPTN", "HOURS"]].median()
-    visit = after.groupby("POINT").AVISIT.first()
+    return _at_points(table, _one_each(before, "last"), _as_scheduled(after))
+
+
+def _as_scheduled(results: Records) -> Records:
+    medians = results.frame(_SCHEDULE).groupby(results.POINT.codes).median()
+    points = Records.of(medians).take(results.POINT.codes)
     # Time points keep their order within a visit, even where different participants set their median days.
-    schedule["ADY"] = schedule.ADY.groupby(visit).transform("min").where(visit != "", schedule.ADY)
-    return pd.concat([_one_each(before.assign(POINT=BASELINE), "last"), in_order_of(schedule, after)])
+    first_day = np.full(len(results.AVISIT.values), np.nan)
+    np.fmin.at(first_day, results.AVISIT.codes, points.ADY)
+    day = np.where(results.AVISIT.where(), first_day[results.AVISIT.codes], points.ADY)
+    return results.sorted_by(points.VISITNUM, day, points.ATPTN, points.HOURS, results.POINT)
 
 
 def in_order_of(schedule: pd.DataFrame, results: pd.DataFrame) -> pd.DataFrame:
@@ -51,32 +61,41 @@ def observed_by_visit(data: StudyData, results: pd.DataFrame) -> pd.DataFrame:
     """As `by_visit`, for `observations`: each participant's one result of each PARAM at each POINT, unordered."""
     settings = data.study.measurements
     results = results[results.ABLFL | (results.POSTFL & ~mention(results.POINT, settings.unscheduled))]
-    point = results.POINT.mask(results.POINT == "", _day_names(results)).mask(results.ABLFL, BASELINE)
+    point = results.POINT.mask(results.POINT == "", results.ADY.map(_day_name)).mask(results.ABLFL, BASELINE)
     return results.assign(POINT=point).drop_duplicates(["USUBJID", "PARAM", "POINT"], keep=settings.repeats)
 
 
 def last_results(data: StudyData, results: pd.DataFrame) -> pd.DataFrame:
     """Each participant's last post-dose result on treatment and of all, scheduled or not, with their POINT."""
-    after = results[results.POSTFL]
-    last_dose = participants(data).set_index("USUBJID").TRTEDT.reindex(after.USUBJID).set_axis(after.index)
-    on_treatment = after[last_dose >= after.ADT].assign(POINT=LAST_ON_TREATMENT)
-    return pd.concat([_one_each(on_treatment, "last"), _one_each(after.assign(POINT=LAST), "last")])
+    after = _numbered(results, "ADT")
+    after = after.take(after.POSTFL)
+    on_treatment = after.take(of_participants(data, after, "TRTEDT").TRTEDT >= after.ADT)
+    points = (on_treatment.assign(POINT=LAST_ON_TREATMENT), after.assign(POINT=LAST))
+    return _at_points(results, *(_one_each(point, "last") for point in points))
 
 
-def _one_each(results: pd.DataFrame, keep: str) -> pd.DataFrame:
+def _numbered(table: pd.DataFrame, *columns: str) -> Records:
+    return Records.of(table, "USUBJID", "AVAL", "POSTFL", *columns).assign(ROW=np.arange(len(table)))
+
+
+def _at_points(table: pd.DataFrame, *chosen: Records) -> pd.DataFrame:
+    rows = Records.stacked([records.select("ROW", "POINT") for records in chosen])
+    return table.take(rows.ROW).assign(POINT=rows.POINT.as_pandas())
+
+
+def _one_each(results: Records, keep: str) -> Records:
     """A number is preferred to a bound or a word."""
-    numeric = results.AVAL.notna().to_numpy()
-    point = groups(Column.of_series(results.USUBJID), Column.of_series(results.POINT))
-    rows = np.flatnonzero(numeric | ~np.isin(point, point[numeric]))
+    point = groups(results.USUBJID, results.POINT)
+    rows = np.flatnonzero(known(results.AVAL) | ~np.isin(point, point[known(results.AVAL)]))
     return results.take(rows[~pd.Index(point[rows]).duplicated(keep)])
 
 
-def _point_names(results: pd.DataFrame) -> pd.Series:
-    visit = per_value(results.AVISIT, point_text, "str").mask(results.AVISIT == "", _day_names(results))
-    if results.ATPT.nunique() < 2:
+def _point_names(results: Records) -> Column:
+    visit = results.AVISIT.mapped(point_text).otherwise(Column.of(map(_day_name, results.ADY.tolist())))
+    if len(results.ATPT.values) < 2:
         return visit
-    return (visit + ", " + per_value(results.ATPT, visit_text, "str")).str.strip(", ")
+    return visit.paired(results.ATPT, lambda name, point: f"{name}, {visit_text(point)}".strip(", "))
 
 
-def _day_names(results: pd.DataFrame) -> pd.Series:
-    return ("Day " + results.ADY.astype("Int64").astype("str")).where(results.ADY.notna(), "Date unknown")
+def _day_name(day: float) -> str:
+    return "Date unknown" if isnan(day) else f"Day {day:.0f}"

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import pandas as pd
 
 from analytics.boundaries import above, at_least
-from analytics.derive.adverse_events import adverse_events
+from analytics.derive.adverse_events import emergent_events
+from analytics.records import Records
 from analytics.safety.liver import AMINOTRANSFERASES, liver_results, with_raised_bilirubin
 from analytics.sdtm import KEY
 from analytics.study_data import StudyData, derived
@@ -30,8 +31,9 @@ class LiverCategory:
 def liver_categories(data: StudyData) -> tuple[LiverCategory, ...]:
     """Elevations after the first dose that the participant's baseline had not already reached."""
     results = _measured(data)
+    multiples_of = Records.of(results, "USUBJID", KEY, "TEST", "XULN", "BASEULN")
     categories = [
-        _elevation(results, group, tests, multiple)
+        _elevation(multiples_of, group, tests, multiple)
         for group, tests, multiples in (
             ("ALT", ("ALT",), (3, 5, 10, 20)),
             ("AST", ("AST",), (3, 5, 10, 20)),
@@ -44,15 +46,20 @@ def liver_categories(data: StudyData) -> tuple[LiverCategory, ...]:
     return (*categories, *_with_bilirubin(data, results), *_with_events(data, results))
 
 
+@derived
 def _measured(data: StudyData) -> pd.DataFrame:
     results = liver_results(data)
-    return results[results.POSTFL & results.XULN.notna()]
+    needed = ["USUBJID", KEY, "TEST", "XULN", "BASEULN", "DTC", "ADT"]
+    return results.loc[results.POSTFL & results.XULN.notna(), needed]
 
 
-def _elevation(results: pd.DataFrame, group: str, tests: tuple[str, ...], multiple: float) -> LiverCategory:
-    own = results.loc[results.TEST.isin(tests), ["USUBJID", KEY, "XULN", "BASEULN"]]
-    found = own[above(own.XULN, multiple) & ~above(own.BASEULN, multiple)]
-    return LiverCategory(group, f"Over {multiple:g} × ULN", found, frozenset(own.USUBJID.unique()))
+def _elevation(results: Records, group: str, tests: tuple[str, ...], multiple: float) -> LiverCategory:
+    own = results.TEST.among(tests)
+    is_new = own & above(results.XULN, multiple) & ~above(results.BASEULN, multiple)
+    found = results.select("USUBJID", KEY).take(is_new).frame()
+    return LiverCategory(
+        group, f"Over {multiple:g} × ULN", found, frozenset(results.USUBJID.take(own).values)
+    )
 
 
 def _with_bilirubin(data: StudyData, results: pd.DataFrame) -> list[LiverCategory]:
@@ -73,8 +80,7 @@ def _with_bilirubin(data: StudyData, results: pd.DataFrame) -> list[LiverCategor
 
 
 def _with_events(data: StudyData, results: pd.DataFrame) -> list[LiverCategory]:
-    events = adverse_events(data)
-    events = events[events.TRTEMFL]
+    events = emergent_events(data)
     enzymes = results[results.TEST.isin(AMINOTRANSFERASES)]
     symptoms = events[events.TERM.str.contains(_SYMPTOMS, case=False)]
     pairs = enzymes.loc[above(enzymes.XULN, 3), ["USUBJID", KEY, "ADT"]].merge(

@@ -1,8 +1,10 @@
 """Examinations and clinical scales: physical findings, ECOG, ejection fraction, C-SSRS and HADS."""
 
+import numpy as np
 import pandas as pd
 
 from analytics.boundaries import at_most, below
+from analytics.coded import Column
 from analytics.derive.observations import observations
 from analytics.derive.other_findings import other_observations
 from analytics.study_data import StudyData, derived
@@ -31,18 +33,16 @@ def is_hads(results: pd.DataFrame) -> pd.Series:
 
 def examination_rank(results: pd.DataFrame) -> pd.Series:
     """The position in `INTERPRETATIONS`. Any finding that is written out is abnormal."""
-    text = results.AVALC.str.upper()
-    harmless = (results.SIGNIFICANT == "N") | text.str.contains(
-        r"\bNCS\b|\bNO[TN][ -]+(?:CLINICALLY )?SIGNIFICANT"
+    text, judged = Column.of_series(results.AVALC), Column.of_series(results.SIGNIFICANT)
+    harmless = judged.equals("N") | text.mentions(r"\bNCS\b|\bNO[TN][ -]+(?:CLINICALLY )?SIGNIFICANT")
+    significant = judged.equals("Y") | text.mentions(r"\bCS\b|CLINICALLY SIGNIFICANT") & ~harmless
+    normal = text.mentions(
+        r"^(?:NORMAL|WNL|WITHIN NORMAL LIMITS|UNREMARKABLE|NO ABNORMALIT\w+(?: DETECTED)?)$"
     )
-    significant = (results.SIGNIFICANT == "Y") | (
-        text.str.contains(r"\bCS\b|CLINICALLY SIGNIFICANT") & ~harmless
+    not_done = text.mentions("^(?:NOT (?:DONE|EXAMINED|ASSESSED)|ND|UNKNOWN)$")
+    return pd.Series(
+        np.select([not_done, significant, normal, harmless], [np.nan, 3, 0, 1], 2), results.index
     )
-    normal = text.str.fullmatch(
-        r"NORMAL|WNL|WITHIN NORMAL LIMITS|UNREMARKABLE|NO ABNORMALIT\w+(?: DETECTED)?"
-    )
-    rank = pd.Series(2.0, results.index).mask(harmless, 1).mask(normal, 0).mask(significant, 3)
-    return rank.mask(text.str.fullmatch("NOT (?:DONE|EXAMINED|ASSESSED)|ND|UNKNOWN"))
 
 
 @derived
@@ -122,7 +122,5 @@ def _shifts(results: pd.DataFrame, weight: pd.Series) -> pd.DataFrame:
 
 
 def _mentions(results: pd.DataFrame, pattern: str) -> pd.Series:
-    code, category, name = (
-        results[column].str.contains(pattern, case=False) for column in ("TESTCD", "CAT", "PARAM")
-    )
-    return code | category | name
+    found = [Column.of_series(results[column]).mentions(pattern) for column in ("TESTCD", "CAT", "PARAM")]
+    return pd.Series(np.any(found, axis=0), results.index)

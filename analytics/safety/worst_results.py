@@ -1,10 +1,13 @@
 """Each participant's worst grade after the first dose, scheduled or not."""
 
+import numpy as np
 import pandas as pd
 
+from analytics.coded import groups, turns
 from analytics.derive.measured import Measured
 from analytics.derive.results.grades import terms_by_test
 from analytics.grading.thresholds import Direction
+from analytics.records import Records, at, filled, known
 from analytics.study_data import StudyData, derived
 
 
@@ -18,19 +21,22 @@ def worst_after_baseline(data: StudyData, measured: Measured) -> pd.DataFrame:
     NEWGR, NEWROW    the same for grades that are worse than at baseline; 0 and -1 if there is none
     INCOMPLETE       some result has no settled grade, so the worst may be worse
     """
-    results = measured.results(data)
-    scale = measured.scale(data.study)
-    return pd.concat(
+    table, scale = measured.results(data), measured.scale(data.study)
+    graded = [f"{name}{side}" for name in ("GRADE", "BTOXGR", "NEW", "ATOXGR") for side in "LH"]
+    results = Records.of(
+        table, "USUBJID", "PARAMCD", "PARAM", "TEST", "POSTFL", "DONE", "LEAST", "MOST", *graded
+    )
+    results = results.assign(ROW=table.index.to_numpy())
+    return Records.stacked(
         [
             _worst(results, direction, {test: term.name for test, term in terms.items()})
             for direction in Direction
             for terms in [terms_by_test(measured.domain, scale, direction)]
-        ],
-        ignore_index=True,
-    )
+        ]
+    ).frame()
 
 
-def _worst(results: pd.DataFrame, direction: Direction, terms: dict[str, str]) -> pd.DataFrame:
+def _worst(results: Records, direction: Direction, terms: dict[str, str]) -> Records:
     side = "H" if direction is Direction.HIGH else "L"
     names = {
         f"GRADE{side}": "GRADE",
@@ -38,25 +44,17 @@ def _worst(results: pd.DataFrame, direction: Direction, terms: dict[str, str]) -
         f"NEW{side}": "NEW",
         f"ATOXGR{side}": "SETTLED",
     }
-    chosen = results.POSTFL & results.DONE & results.TEST.isin(terms)
-    rows = results.loc[chosen, ["USUBJID", "PARAMCD", "PARAM", "TEST", *names]].rename(columns=names)
-    series = rows.groupby(["USUBJID", "PARAMCD"]).ngroup()
-    ranks = pd.DataFrame(
-        {
-            "SERIES": series,
-            "GRADE": rows.GRADE,
-            "EXTREME": results.LEAST[chosen] if direction is Direction.HIGH else -results.MOST[chosen],
-        }
-    ).sort_values(["GRADE", "EXTREME"], ascending=False, kind="stable")
-    worst = ranks.drop_duplicates("SERIES").sort_values("SERIES")
-    new = ranks[rows.NEW[ranks.index]].drop_duplicates("SERIES").rename_axis("ROW").reset_index()
-    new = new.set_index("SERIES").reindex(worst.SERIES)
-    table = rows.loc[worst.index, ["USUBJID", "PARAMCD", "PARAM", "TEST", "GRADE", "BASEGR"]]
-    return table.assign(
+    rows = results.take(results.POSTFL & results.DONE & results.TEST.among(terms)).renamed(names)
+    extreme = -rows.LEAST if direction is Direction.HIGH else rows.MOST
+    rows = rows.sorted_by(rows.USUBJID, rows.PARAMCD, -rows.GRADE, extreme)
+    series = groups(rows.USUBJID, rows.PARAMCD)
+    worst, new = rows.take(turns(series) == 0), np.flatnonzero(rows.NEW)[::-1]
+    worst_new = np.full(len(worst), -1)
+    worst_new[series[new]] = new
+    return worst.select("USUBJID", "PARAMCD", "PARAM", "TEST", "GRADE", "BASEGR", "ROW").assign(
         DIRECTION=direction.value,
-        TERM=table.TEST.map(terms).astype("str"),
-        ROW=worst.index,
-        NEWGR=new.GRADE.fillna(0).to_numpy(),
-        NEWROW=new.ROW.fillna(-1).astype("int64").to_numpy(),
-        INCOMPLETE=worst.SERIES.isin(series[rows.SETTLED.isna()]),
+        TERM=worst.TEST.replaced(terms),
+        NEWGR=filled(at(rows.GRADE, worst_new), 0),
+        NEWROW=np.where(worst_new < 0, -1, rows.ROW[worst_new]),
+        INCOMPLETE=np.bincount(series, ~known(rows.SETTLED)) > 0,
     )

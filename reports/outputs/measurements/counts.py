@@ -13,7 +13,7 @@ from reports.summaries import heading_of, heading_row, summarised
 
 NOT_ASSESSED = "Not assessed"
 UNKNOWN = Cell(NOT_ASSESSED, tone=Tone.UNKNOWN)
-Records = dict[str, list[str]]
+OwnKeys = dict[str, list[str]]
 
 
 @dataclass(frozen=True)
@@ -24,9 +24,9 @@ class Shift:
     records: tuple[str, ...]
 
 
-def records_by_participant(rows: pd.DataFrame) -> Records:
+def records_by_participant(rows: pd.DataFrame) -> OwnKeys:
     keys = rows.KEYS.tolist() if "KEYS" in rows else [(key,) for key in rows[KEY].tolist()]
-    records: Records = defaultdict(list)
+    records: OwnKeys = defaultdict(list)
     for participant, own in zip(rows.USUBJID.tolist(), keys, strict=True):
         records[participant].extend(own)
     return dict(records)
@@ -35,7 +35,7 @@ def records_by_participant(rows: pd.DataFrame) -> Records:
 def assessed_row(
     scope: Scope,
     label: str,
-    found: Records,
+    found: OwnKeys,
     assessed: Collection[str] | None = None,
     *,
     indent: int = 1,
@@ -55,7 +55,7 @@ def assessed_row(
 
 def unassessed_rows(scope: Scope, assessed: Collection[str], label: str = NOT_ASSESSED) -> list[Row]:
     """A row for those who could not be assessed, if there are any."""
-    missing: Records = {participant: [] for participant in summarised(scope) if participant not in assessed}
+    missing: OwnKeys = {participant: [] for participant in summarised(scope) if participant not in assessed}
     return [assessed_row(scope, label, missing, tone=Tone.UNKNOWN)] if missing else []
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from analytics.boundaries import at_least
 from analytics.derive.measurement_text import describe_results, multiple_text, short_name
-from analytics.rows import each_row
+from analytics.rows import each_row, grouped
 from analytics.safety.liver import (
     HYS_LAW_AMINOTRANSFERASE,
     HYS_LAW_BILIRUBIN,
@@ -27,7 +27,7 @@ from reports.outputs.measurements.liver import (
     peaks_in,
     unassessed_note,
 )
-from reports.outputs.measurements.participant_lines import days, paths
+from reports.outputs.measurements.participant_lines import Spot, days, paths
 from reports.results import Tone
 from reports.scope import Scope
 
@@ -55,7 +55,7 @@ def edish(scope: Scope) -> Result:
         ("Potential Hy's law case", is_case, Tone.ALERT, Symbol.DIAMOND),
     )
     marks = (
-        *_paths(_samples(scope, list(peaks.USUBJID)), list(peaks.USUBJID[raised])),
+        *_paths(_spots(liver_paths(scope.data, list(peaks.USUBJID))), list(peaks.USUBJID[raised])),
         *(
             _peak_points(peaks[chosen], label, tone, symbol)
             for label, chosen, tone, symbol in classes
@@ -75,14 +75,15 @@ def edish(scope: Scope) -> Result:
     return Chart((panel,), summary, footnotes=(how, *unassessed_note(scope)))
 
 
-def _paths(samples: pd.DataFrame, raised: list[str]) -> Iterator[Line]:
+def _paths(samples: list[Spot], raised: list[str]) -> Iterator[Line]:
     """Everyone's. The gravest few have a colour each, and are named in the legend."""
-    named = [who for who in raised[:_MOST_NAMED] if (who == samples.USUBJID).any()]
-    if len(others := samples[~samples.USUBJID.isin(named)]):
+    own = grouped(samples, "who")
+    named = [who for who in raised[:_MOST_NAMED] if who in own]
+    if others := [sample for sample in samples if sample.who not in named]:
         label = "Paths of the others" if named else "Each participant's path"
         yield replace(paths(others, label), markers=False, notes=(), participants=())
     for series, who in enumerate(named, 1):
-        yield paths(samples[who == samples.USUBJID], f"Path of {who}", series)
+        yield paths(own[who], f"Path of {who}", series)
 
 
 def _gravest_first(scope: Scope) -> dict[str, str]:
@@ -114,19 +115,8 @@ def liver_course(scope: Scope) -> Result:
         for multiple in (1, HYS_LAW_BILIRUBIN, HYS_LAW_AMINOTRANSFERASE)
     )
     course = Panel(Axis("Study day"), Axis("Multiple of ULN", log=True), lines, limits, scope.choice or "")
-    samples = _samples(scope, [scope.choice or ""])
-    walk = (
-        paths(samples, ""),
-        Points(
-            tuple(samples.X),
-            tuple(samples.Y),
-            texts=tuple(f"{row.ADY:.0f}" * (max(row.X, row.Y) > 1) for row in each_row(samples)),
-            notes=tuple(samples.TEXT),
-        ),
-    )
-    panels = (
-        (course, _panel(walk, samples.X.max(), samples.Y.max(), peak=False)) if len(samples) else (course,)
-    )
+    samples = liver_paths(scope.data, [scope.choice or ""])
+    panels = (course, _walk(samples)) if len(samples) else (course,)
     summary = f"ALT, AST, bilirubin and ALP of {scope.choice} as multiples of the upper limit of normal."
     return Chart(
         panels,
@@ -136,13 +126,27 @@ def liver_course(scope: Scope) -> Result:
     )
 
 
-def _samples(scope: Scope, participants: list[str]) -> pd.DataFrame:
-    """The `liver_paths` as points, X and Y, with their TEXT."""
-    samples = liver_paths(scope.data, participants).rename(
-        columns={"ENZYME_XULN": "X", "BILIRUBIN_XULN": "Y"}
+def _walk(samples: pd.DataFrame) -> Panel:
+    spots = _spots(samples)
+    x, y = tuple(spot.x for spot in spots), tuple(spot.y for spot in spots)
+    labels = tuple(
+        f"{day:.0f}" * (max(spot.x, spot.y) > 1) for day, spot in zip(samples.ADY, spots, strict=True)
     )
-    texts = [f"day {row.ADY:.0f}, {_multiples(row.X, row.Y)}" for row in each_row(samples)]
-    return samples.assign(X=samples.X.clip(lower=_FLOOR), Y=samples.Y.clip(lower=_FLOOR), TEXT=texts)
+    points = Points(x, y, texts=labels, notes=tuple(spot.text for spot in spots))
+    return _panel((paths(spots, ""), points), max(x), max(y), peak=False)
+
+
+def _spots(samples: pd.DataFrame) -> list[Spot]:
+    """Of `liver_paths`."""
+    return [
+        Spot(
+            row.USUBJID,
+            max(row.ENZYME_XULN, _FLOOR),
+            max(row.BILIRUBIN_XULN, _FLOOR),
+            f"day {row.ADY:.0f}, {_multiples(row.ENZYME_XULN, row.BILIRUBIN_XULN)}",
+        )
+        for row in each_row(samples)
+    ]
 
 
 def _peak_points(peaks: pd.DataFrame, label: str, tone: Tone, symbol: Symbol) -> Points:

@@ -14,7 +14,7 @@ from analytics.wording import listed
 from reports.outputs.measurements.choices import Chosen, textbook_note
 from reports.outputs.measurements.counts import (
     NOT_ASSESSED,
-    Records,
+    OwnKeys,
     Shift,
     assessed_row,
     records_by_participant,
@@ -135,16 +135,18 @@ def _gaps(scope: Scope, measured: Measured, worst: pd.DataFrame) -> Iterator[Row
     """Those without any graded result, then by test those of the others whose worst grade is not known."""
     tested = set(worst.USUBJID)
     yield from unassessed_rows(scope, tested, f"No {measured.noun} after the first dose")
-    results = measured.of(scope.data, tested)
-    ungraded = results[
-        results.POSTFL & results.DONE & results.GRADABLE & (results.ATOXGR.isna() | results.GRADE_OPEN)
-    ]
-    graded = set(results.PARAMCD[results.GRADABLE].unique())
+    results = measured.results(scope.data)
+    gradable = results.USUBJID.isin(tested) & results.GRADABLE
+    unsettled = gradable & results.POSTFL & results.DONE & (results.ATOXGR.isna() | results.GRADE_OPEN)
+    ungraded = {code: records_by_participant(own) for code, own in results[unsettled].groupby("PARAMCD")}
+    graded, present = (
+        set(results.PARAMCD[gradable].unique()),
+        set(zip(worst.USUBJID, worst.PARAMCD, strict=True)),
+    )
     for code, name in names_of_tests(scope.data, measured).items():
-        if code in graded:
-            absent: Records = {who: [] for who in tested - set(worst.USUBJID[code == worst.PARAMCD])}
-            if found := absent | records_by_participant(ungraded[code == ungraded.PARAMCD]):
-                yield assessed_row(scope, name, found, tone=Tone.UNKNOWN)
+        absent: OwnKeys = {who: [] for who in tested if (who, code) not in present}
+        if code in graded and (found := absent | ungraded.get(code, {})):
+            yield assessed_row(scope, name, found, tone=Tone.UNKNOWN)
 
 
 def _baselines_alone(baselines: pd.DataFrame, direction: str) -> Iterator[Shift]:

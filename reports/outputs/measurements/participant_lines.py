@@ -1,22 +1,23 @@
 """Each participant's results of one test over time."""
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterable
 from dataclasses import replace
 from math import nan
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from analytics.derive.measured import Measured
-from analytics.derive.measurement_text import describe_results, short_name
+from analytics.derive.measurement_text import DESCRIBED, describe_result, short_name
 from analytics.derive.results.grades import terms_by_test
 from analytics.grading.analytes import analytes, convert, unit_name
 from analytics.grading.thresholds import Basis, Direction
+from analytics.rows import each_row, grouped
 from analytics.study.definition import Study
 from analytics.wording import counted
 from reports.charts import Axis, Chart, Line, Mark, Panel, Points, Reference
-from reports.listings import listed_records
 from reports.outputs.measurements.choices import Chosen
 from reports.outputs.measurements.plots import nothing_to_draw, range_band
 from reports.results import Tone
@@ -27,25 +28,47 @@ _NAMED_LINES = 8
 _FIRST_HOURS, _CROWDED = 26, 3
 
 
+class Spot(NamedTuple):
+    who: str
+    x: float
+    y: float
+    text: str
+    grade: float = nan
+
+    @property
+    def note(self) -> str:
+        return self.who and f"{self.who}: {self.text}"
+
+
+_GAP = Spot("", nan, nan, "")
+
+
 def participant_lines(scope: Scope, chosen: Chosen) -> Chart:
-    results = listed_records(scope, chosen.results).dropna(subset="AVAL")
-    results = results.assign(X=days(scope, results), Y=results.AVAL, TEXT=describe_results(results))
-    results = results.dropna(subset="X")
+    results = chosen.results
+    x = days(scope, results)
+    results = results[results.USUBJID.isin(scope.participants) & results.AVAL.notna() & x.notna()]
     if results.empty:
         return nothing_to_draw(chosen)
-    people = results.USUBJID.nunique()
-    worst = results.ATOXGR.where(results.NEWL | results.NEWH).groupby(results.USUBJID).max().dropna()
-    named = list(
-        results.USUBJID.unique() if people <= _NAMED_LINES else worst.nlargest(_NAMED_LINES // 2).index
+    rows = list(each_row(results[[*DESCRIBED, "USUBJID", "HOURS", "POSTFL", "NEWL", "NEWH"]]))
+    spots = [
+        Spot(row.USUBJID, day, row.AVAL, describe_result(row), row.ATOXGR)
+        for row, day in zip(rows, x[results.index].tolist(), strict=True)
+    ]
+    people = list(grouped(rows, "USUBJID"))
+    new = sorted(
+        (row for row in rows if (row.NEWL or row.NEWH) and row.ATOXGR > 0), key=lambda row: -row.ATOXGR
     )
+    worst = list(grouped(new, "USUBJID"))
+    named = people if len(people) <= _NAMED_LINES else worst[: _NAMED_LINES // 2]
     band, notes = range_band(results)
     limits = band or first_grades(scope.data.study, chosen.measured, results)
     quantity = Axis(chosen.with_unit(short_name(chosen.name)))
     first_dose = Reference(scope.data.study.first_day, text="First dose", vertical=True)
-    panels = [Panel(Axis("Study day"), quantity, _marks(results, named), (*limits, first_dose), chosen.name)]
-    early = results[results.HOURS.abs() <= _FIRST_HOURS]
-    if early[early.POSTFL].groupby("USUBJID").HOURS.nunique().max() >= _CROWDED:
-        marks = _marks(early.assign(X=early.HOURS), named)
+    panels = [Panel(Axis("Study day"), quantity, _marks(spots, named), (*limits, first_dose), chosen.name)]
+    early = [(row, spot) for row, spot in zip(rows, spots, strict=True) if abs(row.HOURS) <= _FIRST_HOURS]
+    times = Counter(who for who, _ in {(row.USUBJID, row.HOURS) for row, _ in early if row.POSTFL})
+    if max(times.values(), default=0) >= _CROWDED:
+        marks = _marks([spot._replace(x=row.HOURS) for row, spot in early], named)
         title = f"{short_name(chosen.name)}: around the first dose"
         panels.append(
             Panel(
@@ -58,22 +81,21 @@ def participant_lines(scope: Scope, chosen: Chosen) -> Chart:
         )
     if limits and not band:
         notes += ("A dashed line across is where a grade begins.",)
-    summary = f"{chosen.name} over time in {counted(people, 'participant')}, {len(worst)} with a new grade."
-    if people > _NAMED_LINES and len(worst):
+    summary = (
+        f"{chosen.name} over time in {counted(len(people), 'participant')}, {len(worst)} with a new grade."
+    )
+    if len(people) > _NAMED_LINES and worst:
         notes += ("The participants with the highest new grades are named.",)
     return Chart(tuple(panels), summary, columns=len(panels), footnotes=notes)
 
 
-def _marks(results: pd.DataFrame, named: list[str]) -> tuple[Mark, ...]:
-    others, present = results[~results.USUBJID.isin(named)], set(results.USUBJID)
+def _marks(spots: list[Spot], named: list[str]) -> tuple[Mark, ...]:
+    others, own = [spot for spot in spots if spot.who not in named], grouped(spots, "who")
+    graded = grouped((spot for spot in spots if spot.grade > 0), "grade")
     return (
-        *([paths(others, "Other participants" if named else "Participants")] if len(others) else []),
-        *(
-            paths(results[name == results.USUBJID], name, index)
-            for index, name in enumerate(named)
-            if name in present
-        ),
-        *_graded_points(results),
+        *([paths(others, "Other participants" if named else "Participants")] if others else []),
+        *(paths(own[name], name, index) for index, name in enumerate(named) if name in own),
+        *(_graded_points(graded[grade]) for grade in sorted(graded)),
     )
 
 
@@ -82,37 +104,30 @@ def days(scope: Scope, results: pd.DataFrame) -> pd.Series:
     return (scope.data.study.first_day + results.HOURS / 24).where(results.HOURS > 0, results.ADY)
 
 
-def paths(results: pd.DataFrame, label: str, series: int | None = None) -> Line:
-    """One mark through X and Y of each participant's results, with their TEXT."""
-    results = results.reset_index(drop=True)
-    texts = results.USUBJID + ": " + results.TEXT
-    breaks = np.flatnonzero(results.USUBJID.ne(results.USUBJID.shift()))[1:]
-
-    def broken(values: pd.Series, gap: Any) -> tuple[Any, ...]:
-        return tuple(np.insert(values.to_numpy(dtype=object), breaks, gap))
-
+def paths(spots: Iterable[Spot], label: str, series: int | None = None) -> Line:
+    """One mark through each participant's spots."""
+    broken = [spot for own in grouped(spots, "who").values() for spot in (_GAP, *own)][1:]
     return Line(
-        broken(results.X, nan),
-        broken(results.Y, nan),
+        tuple(spot.x for spot in broken),
+        tuple(spot.y for spot in broken),
         markers=True,
         label=label,
         series=series,
         tone=Tone.MUTED,
-        notes=broken(texts, ""),
-        participants=broken(results.USUBJID, ""),
+        notes=tuple(spot.note for spot in broken),
+        participants=tuple(spot.who for spot in broken),
     )
 
 
-def _graded_points(results: pd.DataFrame) -> Iterator[Points]:
-    for grade, own in results[results.ATOXGR > 0].groupby("ATOXGR"):
-        yield Points(
-            tuple(own.X),
-            tuple(own.Y),
-            label=f"Grade {grade:.0f}",
-            grade=int(grade),
-            notes=tuple(own.USUBJID + ": " + own.TEXT),
-            participants=tuple(own.USUBJID),
-        )
+def _graded_points(spots: list[Spot]) -> Points:
+    return Points(
+        tuple(spot.x for spot in spots),
+        tuple(spot.y for spot in spots),
+        label=f"Grade {spots[0].grade:.0f}",
+        grade=int(spots[0].grade),
+        notes=tuple(spot.note for spot in spots),
+        participants=tuple(spot.who for spot in spots),
+    )
 
 
 def first_grades(study: Study, measured: Measured, results: pd.DataFrame) -> tuple[Reference, ...]:

@@ -1,6 +1,7 @@
 """Charts that compare groups on one test: by time point, and baseline against the extremes."""
 
 from dataclasses import replace
+from math import isnan
 
 import numpy as np
 import pandas as pd
@@ -25,7 +26,7 @@ from reports.outputs.measurements.choices import Chosen, textbook_note
 from reports.outputs.measurements.statistics import confidence_for, visit_notes, writer
 from reports.results import Tone
 from reports.scope import Scope
-from reports.summaries import distinct_groups, in_columns
+from reports.summaries import distinct_groups, in_columns, summarised
 
 _SIDE_BY_SIDE = 0.6
 
@@ -134,14 +135,20 @@ def _by_point(
     scope: Scope, chosen: Chosen, column: str
 ) -> tuple[list[str], list[tuple[str, dict[float, Descriptives]]]]:
     """The time points, and each group's statistics by position on the axis, set a little apart from the others'."""
-    visits = in_columns(scope, chosen.visits).dropna(subset=column)
-    points, groups = list(visits.POINT.unique()), distinct_groups(scope)
+    members, groups = set(summarised(scope)), distinct_groups(scope)
+    columns = (chosen.visits[name].tolist() for name in ("USUBJID", "POINT", column))
+    by_point: dict[str, list[tuple[str, float]]] = {}
+    for who, point, value in zip(*columns, strict=True):
+        if who in members and not isnan(value):
+            by_point.setdefault(point, []).append((who, value))
     found = []
-    for index, (label, members) in enumerate(groups):
-        shift = side_by_side(index, len(groups), _SIDE_BY_SIDE / len(groups))
-        own = visits.loc[visits.USUBJID.isin(members), column].groupby(visits.POINT, sort=False)
-        found.append((label, {points.index(point) + shift: descriptives(values) for point, values in own}))
-    return points, found
+    for index, (label, own) in enumerate(groups):
+        shift, chosen_ones = side_by_side(index, len(groups), _SIDE_BY_SIDE / len(groups)), set(own)
+        values = ([value for who, value in results if who in chosen_ones] for results in by_point.values())
+        found.append(
+            (label, {place + shift: descriptives(some) for place, some in enumerate(values) if some})
+        )
+    return list(by_point), found
 
 
 def _means(
@@ -193,7 +200,7 @@ def range_band(results: pd.DataFrame) -> tuple[tuple[Reference, ...], tuple[str,
     if not low < high:
         limits = (("Lower limit of normal", low), ("Upper limit of normal", high))
         return tuple(Reference(float(at), text=text) for text, at in limits if not np.isnan(at)), ()
-    differ = len(results[["ANRLO", "ANRHI"]].dropna().drop_duplicates()) > 1
+    differ = results.ANRLO.min() < low or results.ANRHI.max() > high
     notes = ["Reference ranges differ; the band is the part they share."] if differ else []
     notes += textbook_note(results)
     return (Reference(float(low), float(high), "Reference range"),), tuple(notes)

@@ -14,7 +14,7 @@ from analytics.wording import MISSING, counted, fixed, significant
 from reports.outputs.measurements.choices import Chosen
 from reports.results import Cell, Column, Row, Table
 from reports.scope import Group, Scope
-from reports.summaries import heading_of, heading_row, in_columns
+from reports.summaries import heading_of, heading_row, in_columns, summarised
 
 _MOST_COLLECTED, _MOST_SHOWN, _SIGNIFICANT = 3, 4, 3
 _NOISE = 1e-12  # what floating point leaves of a mean change of zero
@@ -62,12 +62,12 @@ def at_each_point(points: pd.DataFrame, group: Group) -> Iterator[tuple[str, pd.
 
 def visit_notes(scope: Scope, chosen: Chosen) -> tuple[str, ...]:
     settings = scope.data.study.measurements
-    results = in_columns(scope, chosen.results)
+    results, shown = chosen.results, chosen.results.USUBJID.isin(summarised(scope))
     notes = [f"Time points leave out unscheduled visits, and use the {settings.repeats} of repeated results."]
-    if bounds := int((results.LEAST < results.MOST).sum()):
+    if bounds := int((shown & (results.LEAST < results.MOST)).sum()):
         fate = "counted at the bound" if settings.bounded_results == "use_bound" else "left out"
         notes.append(f"{counted(bounds, 'result')} given as a bound: {fate}.")
-    if odd := int(results.ODD_UNIT.sum()):
+    if odd := int((shown & results.ODD_UNIT).sum()):
         notes.append(f"{counted(odd, 'result')} in a unit that does not convert: left out.")
     if chosen.position is not None and not chosen.measured.settings(scope.data.study).baseline_by:
         notes.append("Baseline is the last reading before the first dose, in whichever position.")

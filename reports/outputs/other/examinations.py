@@ -1,12 +1,15 @@
 """Physical examination, performance status and ejection fraction: each baseline against what followed."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from math import inf, isnan
+from typing import Any
 
 import pandas as pd
 
 from analytics.derive.answers import INTERPRETATIONS
 from analytics.derive.observations import observations
 from analytics.derive.other_findings import other_observations
+from analytics.rows import each_row, grouped
 from analytics.safety.scales import (
     LVEF_FALL,
     LVEF_LIMIT,
@@ -21,17 +24,16 @@ from analytics.study_data import StudyData, derived
 from analytics.wording import fixed
 from reports.catalogue import Section, delivered, output
 from reports.listings import listed_records
+from reports.outputs.measurements.counts import OwnKeys, assessed_row, unassessed_rows
 from reports.outputs.other.general import observation_listing
 from reports.results import Row, Table
 from reports.scope import Scope
 from reports.summaries import (
-    category_rows,
     count_row,
     group_columns,
     heading_row,
     in_columns,
     statistic_rows,
-    summarised,
 )
 
 _AFTER = {"worst": "To the worst after dosing", "last": "To the last examination"}
@@ -60,8 +62,8 @@ def examination(scope: Scope) -> Table:
     shifts = in_columns(scope, examination_shifts(scope.data, last=scope.choice == "last"))
     worse = shifts[(shifts.AFTER > 0) & ~(shifts.AFTER <= shifts.BASE)]
     rows = [count_row(scope, "Any new or worse abnormality", worse)] if shifts.AFTER.notna().any() else []
-    for system, same in shifts.groupby("PARAM"):
-        rows += [heading_row(str(system)), *_shift_rows(scope, same, lambda rank: INTERPRETATIONS[int(rank)])]
+    for system, same in sorted(grouped(each_row(shifts), "PARAM").items()):
+        rows += [heading_row(system), *_shift_rows(scope, same, lambda rank: INTERPRETATIONS[int(rank)])]
     return Table(group_columns(scope, "Body system and shift"), tuple(rows), "No examination is recorded.")
 
 
@@ -91,7 +93,7 @@ def ecog(scope: Scope) -> Table:
     rows = (
         count_row(scope, "Worse than at baseline", shifts[shifts.AFTER > shifts.BASE]),
         heading_row("Baseline to worst"),
-        *_shift_rows(scope, shifts, fixed),
+        *_shift_rows(scope, each_row(shifts), fixed),
     )
     return Table(
         group_columns(scope, "Status"), () if shifts.empty else rows, "Not assessed in these participants."
@@ -122,18 +124,14 @@ def lvef(scope: Scope) -> Table:
     )
 
 
-def _shift_rows(scope: Scope, shifts: pd.DataFrame, name: Callable[[float], str]) -> list[Row]:
+def _shift_rows(scope: Scope, shifts: Iterable[Any], name: Callable[[float], str]) -> list[Row]:
     """One row for each shift that occurred, and one for everyone who lacks either end of it."""
-    known = shifts.dropna(subset=["BASE", "AFTER"]).sort_values(["BASE", "AFTER"])
-    texts = [
-        f"{name(base)} → {name(after).lower()}" for base, after in zip(known.BASE, known.AFTER, strict=True)
+    seen = [shift for shift in shifts if not isnan(shift.AFTER)]
+    found: dict[str, OwnKeys] = {}
+    for shift in sorted(seen, key=lambda shift: (inf if isnan(shift.BASE) else shift.BASE, shift.AFTER)):
+        before = "No baseline" if isnan(shift.BASE) else name(shift.BASE)
+        found.setdefault(f"{before} → {name(shift.AFTER).lower()}", {})[shift.USUBJID] = [shift.KEY]
+    return [
+        *(assessed_row(scope, label, own) for label, own in found.items()),
+        *unassessed_rows(scope, {shift.USUBJID for shift in seen}, "Not assessed after the first dose"),
     ]
-    rows = category_rows(scope, known, pd.Series(texts, known.index, "str"), texts)
-    unfounded = shifts[shifts.BASE.isna() & shifts.AFTER.notna()].sort_values("AFTER")
-    texts = [f"No baseline → {name(after).lower()}" for after in unfounded.AFTER]
-    rows += category_rows(scope, unfounded, pd.Series(texts, unfounded.index, "str"), texts)
-    everyone = scope.data.table("dm")
-    unseen = everyone[
-        everyone.USUBJID.isin(set(summarised(scope)) - set(shifts.USUBJID[shifts.AFTER.notna()]))
-    ]
-    return rows if unseen.empty else [*rows, count_row(scope, "Not assessed after the first dose", unseen, 1)]
