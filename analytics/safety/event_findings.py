@@ -147,9 +147,8 @@ def _term_finding(events: Events, dosed_count: int, several: bool, elsewhere: st
     flagged = {words: len(_who(found)) for flag, words in _FLAGS.items() if (found := _with(events, flag))}
     reasons = [words if affected == 1 else f"{words} in {count}" for words, count in flagged.items()]
     if several:
-        reasons.append(
-            f"the same term in several participants, related in {len(_who(_with(events, 'RELATED')))}"
-        )
+        related = len(_who(_with(events, "RELATED")))
+        reasons.append(f"the same term in several participants, related in {related or 'none'}")
     why = "; ".join(reasons)
     if _with(events, "RULESER", "DLTFL", "HIGH"):
         severity = Severity.ALERT
@@ -158,7 +157,7 @@ def _term_finding(events: Events, dosed_count: int, several: bool, elsewhere: st
     grades = sorted({event.ATOXGR for event in events if pd.notna(event.ATOXGR)})
     graded = f"grade {' to '.join(map(fixed, grades[:1] + grades[1:][-1:]))}" if grades else "not graded"
     title = f"{term}, {graded}, in {affected} of {counted(dosed_count, 'participant')}"
-    told = (f"{capitalised(why)}.", elsewhere, _examples(_with(events, *_FLAGS), term))
+    told = (_examples(_with(events, *_FLAGS), term), f"{capitalised(why)}.", elsewhere)
     return _finding(f"event|{plain(term)}", severity, title, " ".join(filter(None, told)), events)
 
 

@@ -202,7 +202,7 @@ def _rr_disagrees(data: StudyData, participants: Collection[str]) -> Iterator[Fi
 
 
 def _finding(key: str, severity: Severity, title: str, why: str, rows: list[Any]) -> Finding:
-    """A finding about these results, the worst first."""
+    """A finding about these results, the worst first. They open the reason, whose end a first screen cuts off."""
     worst = [own[0] for own in grouped(rows, "USUBJID").values()]
     sentences = [f"{row.USUBJID}: {describe_result(row)}." for row in worst[:_EXAMPLES]]
     more = f"And {len(worst) - _EXAMPLES} more." * (len(worst) > _EXAMPLES)
@@ -210,7 +210,7 @@ def _finding(key: str, severity: Severity, title: str, why: str, rows: list[Any]
         key,
         severity,
         f"{title} in {counted(len(worst), 'participant')}",
-        " ".join(filter(None, (why, *sentences, more))),
+        " ".join(filter(None, (*sentences, more, why))),
         tuple(sorted(row.USUBJID for row in worst)),
         tuple(key for row in rows for key in keys_of(row)),
     )

@@ -7,12 +7,14 @@ from enum import StrEnum
 from analytics.derive.adverse_events import adverse_events
 from analytics.derive.domains import domain_name
 from analytics.derive.measured import CORE, comparable
+from analytics.derive.measurement_text import short_name
 from analytics.derive.occurrences import occurrences
 from analytics.derive.other_findings import other_observations
 from analytics.derive.participants import participants
 from analytics.derive.record_text import grade_text, participant_text, phrases
 from analytics.derive.results.values import keys_behind
 from analytics.derive.terms import plain
+from analytics.grading.analytes import analytes
 from analytics.rows import each_row, participants_in
 from analytics.study_data import StudyData, derived
 from analytics.wording import counted
@@ -80,8 +82,14 @@ def _events(data: StudyData) -> Entries:
         )
         yield (
             Hit(Subject.EVENT, term, detail, who, tuple(events.KEY), "ae"),
-            [*set(events.AETERM), events.SOC.iloc[0]],
+            [*set(events.AETERM), events.SOC.iloc[0], *_short_names(term)],
         )
+
+
+def _short_names(term: str) -> set[str]:
+    """`ALT` for "Alanine aminotransferase increased"."""
+    names = (analyte.name for analyte in analytes("lb").values())
+    return {short_name(name) for name in names if name.partition(" (")[0].casefold() in term.casefold()}
 
 
 def _tests(data: StudyData) -> Entries:

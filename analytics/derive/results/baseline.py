@@ -32,7 +32,8 @@ def with_baseline(table: Records, domain: str, settings: SeriesSettings) -> Reco
         PCHG=100 * change / only(base != 0, base),
         NOTE=noted(
             table,
-            (expected & ~known(collected), "There is no baseline."),
+            (expected & (table.BASEROW < 0), "There is no baseline."),
+            (expected & (table.BASEROW >= 0) & ~known(collected), "The baseline is not a number."),
             (expected & known(collected) & ~known(base), "The baseline is in a unit that does not convert."),
         ),
     )

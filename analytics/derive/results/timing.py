@@ -16,12 +16,16 @@ _CONSUMED = ("TPTNUM", "TPTREF", "ELTM", "SAFFL", "TRTSDT", "TRTSDTM", "NAME")
 _HOUR = np.timedelta64(1, "h")
 _DOSING = r"(DOS|INFUS|INJECT|ADMIN|TREAT|DRUG)"
 _BEFORE_TREATMENT = re.compile("(?<!POST)(?<!POST.)(?<!AFTER )(?:SCREEN|BASELINE)", re.IGNORECASE)
+_AMOUNT = r"(?<![\d.])(?=[\d.]*[1-9])[\d.]+"
 _SAYS_BEFORE = re.compile(
-    rf"\bPRE\b|\bPRE.?{_DOSING}|\b(BEFORE|PRIOR TO)\b.*{_DOSING}|^-\s*\d|{_BEFORE_TREATMENT.pattern}"
+    rf"\bPRE\b|\bPRE.?{_DOSING}|\b(BEFORE|PRIOR( TO)?)\b(.*{_DOSING}|$)|^-\s*(PT)?\d|[\s(]-\d"
+    rf"|{_BEFORE_TREATMENT.pattern}"
 )
+# Minutes beside a posture are those of the rest before a reading, not of the time since the dose.
 _SAYS_AFTER = re.compile(
     rf"\bPOST\b|\bPOST.?{_DOSING}|\b(AFTER|DURING|END OF|INTO|MID)\b.*{_DOSING}|\bEOI\b"
-    r"|^\+?\s*(?=[\d.]*[1-9])[\d.]+\s*(H|HRS?|HOURS?|MINS?|MINUTES?)$|^(H|HR|HOUR)\s*(?=[\d.]*[1-9])[\d.]+$"
+    rf"|^(?!.*(BEFORE|PRIOR)).*({_AMOUNT}[ -]?(H|HRS?|HOURS?)(?![A-Z])|\b(H|HR|HOUR) ?{_AMOUNT})"
+    rf"|^(?!.*(BEFORE|PRIOR|SUPINE|STAND|SITT|SEAT|LYING|REST|RECUMB)).*{_AMOUNT}[ -]?(M|MINS?|MINUTES?)\b"
 )
 
 
@@ -75,7 +79,7 @@ def _planned_side(table: Records) -> np.ndarray:
 
 
 def _side(name: str) -> int:
-    words = name.upper().replace("_", " ")
+    words = " ".join(name.upper().replace("_", " ").split())
     if _SAYS_BEFORE.search(words):
         return _BEFORE
     return _AFTER if _SAYS_AFTER.search(words) else _UNSAID

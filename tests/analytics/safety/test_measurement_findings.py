@@ -62,7 +62,7 @@ def test_each_says_why(findings):
     assert platelets.title == "Platelet count decreased, grade 3, in 1 participant"
     assert (
         platelets.reason
-        == "Worse than at baseline. A: Platelets 40 × 10⁹/L, below the lower limit of 150, grade 3, day 8."
+        == "A: Platelets 40 × 10⁹/L, below the lower limit of 150, grade 3, day 8. Worse than at baseline."
     )
     assert findings["qtcf|rise_over_30"].title == "QTcF rise of over 30 and up to 60 ms in 1 participant"
     assert "QTcF 505 ms, up 65 from baseline" in findings["qtcf|over_500"].reason

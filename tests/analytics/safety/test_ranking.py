@@ -134,3 +134,10 @@ def test_a_parallel_group_on_the_same_dose_is_not_a_lower_dose():
     study = make_study(dose_levels=[{"id": f"DL{n}", "dose": 80, "unit": "mg"} for n in (1, 2, 3)])
     data = make_data(study, **DOSED, ae=[event(who, "HEADACHE", 1) for who in ("A1", "B1", "B2")])
     assert ranked_findings(data, COHORT)[-1].reason == "The same term in several participants, related in 2."
+
+
+def test_the_abbreviation_of_a_test_finds_the_event_named_after_it():
+    data = make_data(
+        **DOSED, ae=[event("B1", "ALANINE AMINOTRANSFERASE INCREASED", 1), event("B1", "COUGH", 1)]
+    )
+    assert [hit.title for hit in search(data, "alt")] == ["Alanine aminotransferase increased"]
