@@ -10,7 +10,7 @@ from data.files.cells import Cells
 from data.files.sheet import Sheet
 from data.intake.domains import COHORT_SHEET, SUPPLEMENT, recognise
 from data.intake.mapping import is_for, mapped
-from data.intake.number_columns import with_dose_units
+from data.intake.number_columns import with_units_apart
 from data.intake.numbers import plain_number, read_number
 
 # Under the blind, the dose of a cohort with fewer would tell who among them is on active drug.
@@ -100,7 +100,7 @@ def _cohort_of(tables: dict[str, Cells], blinded: bool) -> tuple[str | None, dic
 def _cohort(name: str, ex: Cells, blinded: bool) -> CohortFound:
     """Of doses that are as common as each other the highest is taken: the others may be priming doses."""
     ex = ex.take(~ex["EXCAT"].where(re.compile("(?i)background|condition|lymphodep|premed").search))
-    ex = with_dose_units("EX", ex)
+    ex = with_units_apart(ex, "EXDOSE", "EXDOSU")
     doses = (
         ex["EXDOSE"]
         .mapped(lambda text: plain_number(text, ".") or plain_number(text, ",") or "")

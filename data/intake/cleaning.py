@@ -24,7 +24,7 @@ def clean(part: Part, study: Study, problems: Problems) -> Cells:
         for name, column in part.cells.columns.items()
     }
     part = replace(part, cells=part.cells.assign(columns))
-    return with_numbers(part, with_iso_dates(part, study, problems), problems)
+    return with_numbers(part, with_iso_dates(part, study, problems), study, problems)
 
 
 def with_standard_terms(table: Cells) -> Cells:

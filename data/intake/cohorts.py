@@ -53,9 +53,10 @@ def with_cohorts(
     )
     unplaced = dosed - cohorts.keys()
     everyone = _statements(dm, "USUBJID")
-    refuse(
-        [one for one in everyone if one.participant in unplaced], f"dosed without a cohort. Fill in {column}."
+    remedy = (
+        "Add them to cohort_members, as DM spells them." if study.cohort_members else f"Fill in {column}."
     )
+    refuse([one for one in everyone if one.participant in unplaced], f"dosed without a cohort. {remedy}")
     strangers = dosed.difference(dm["USUBJID"].values)
     refuse(
         [one for one in given if one.participant in strangers],

@@ -80,15 +80,17 @@ def _dates(
     dates = {text: read_date(text, form, zone) for text in column.given}
     if part.origin == "excel":
         problems.note(_SWAPPED, part.domain, name, part.cells.index[column.among(_maybe_swapped(dates))])
-    return _checked(part, study, problems, name, column, _without_padding(dates), "date")
+    return _checked(part, study, problems, name, column, _without_padding(name, dates), "date")
 
 
-def _without_padding(dates: dict[str, str | None]) -> dict[str, str | None]:
-    """Databases write every date with 00:00:00. As a time, it would put an event on the day of a dose before it."""
-    timed = ((text, iso) for text, iso in dates.items() if iso and len(iso) > WHOLE_DATE)
-    if all(iso.endswith(_MIDNIGHT) and text != iso for text, iso in timed):
-        return {text: iso and iso[:WHOLE_DATE] for text, iso in dates.items()}
-    return dates
+def _without_padding(name: str, dates: dict[str, str | None]) -> dict[str, str | None]:
+    """Databases write a date with 00:00:00. As a time, it would put an event on the day of a dose before the dose.
+
+    So an onset's midnight is no time even where other onsets have one.
+    """
+    timed = {text: iso for text, iso in dates.items() if iso and len(iso) > WHOLE_DATE}
+    days = {text: iso[:WHOLE_DATE] for text, iso in timed.items() if text != iso and iso.endswith(_MIDNIGHT)}
+    return dates | days if name == "AESTDTC" or len(days) == len(timed) else dates
 
 
 def _maybe_swapped(dates: dict[str, str | None]) -> list[str]:

@@ -4,8 +4,11 @@ from itertools import filterfalse
 
 from analytics.coded import Column
 from analytics.findings import Severity
+from analytics.grading.analytes import unit_name
 from analytics.sdtm import is_numeric
+from analytics.study.definition import Study
 from data.files.cells import Cells
+from data.intake.allow_list import open_columns
 from data.intake.numbers import (
     amount_in,
     is_ambiguous,
@@ -29,16 +32,20 @@ _RESULTS = ("ORRES", "ORNRLO", "ORNRHI", "STRESC")
 _NO_NUMBER = frozenset({"-", "–", "n/a", "nd", "not done", "unk", "unknown"})
 
 
-def with_numbers(part: Part, cells: Cells, problems: Problems) -> Cells:
+def with_numbers(part: Part, cells: Cells, study: Study, problems: Problems) -> Cells:
     """Numeric columns are left with nothing but Python's spelling of each number."""
-    cells = _bare(part.domain.upper(), with_dose_units(part.domain.upper(), cells))
+    prefix = part.domain.upper()
+    cells = _bare(prefix, with_units_apart(cells, f"{prefix}DOSE", f"{prefix}DOSU"))
+    cells = with_units_apart(cells, f"{prefix}ORRES", f"{prefix}ORRESU")
     names = [name for name in cells.columns if is_numeric(name) or name[2:] in _RESULTS]
     marks = _decimal_marks(part, {name: cells[name].given for name in names})
     for name, mark in marks.items():
         column = cells[name]
         if mark is None:
+            # In a restricted column, the rows with 1,500 would be those on active drug.
+            is_open = open_columns(study, part.domain, [name])
             problems.refuse(
-                cells.index[column.where(is_ambiguous)],
+                cells.index[column.where(is_ambiguous)] if is_open else cells.index,
                 f"the numbers in {name} are ambiguous: they do not settle whether a comma or a point is the "
                 'decimal mark. In the study file, set decimal under [mapping] to "," or ".".',
             )
@@ -50,14 +57,16 @@ def with_numbers(part: Part, cells: Cells, problems: Problems) -> Cells:
     return cells
 
 
-def with_dose_units(prefix: str, cells: Cells) -> Cells:
-    dose, unit = f"{prefix}DOSE", f"{prefix}DOSU"
-    amounts = {text: found for text in _worded(cells[dose]) if (found := amount_in(text))}
-    if not amounts:
+def with_units_apart(cells: Cells, amount: str, unit: str) -> Cells:
+    """`10 mg` as 10 and mg. A cell stays as it is where the column of units contradicts it."""
+    found = {text: parts for text in _worded(cells[amount]) if (parts := amount_in(text))}
+    if not found:
         return cells
-    units = cells[dose].mapped(lambda text: amounts[text][1] if text in amounts else "")
-    doses = cells[dose].replaced({text: number for text, (number, _) in amounts.items()})
-    return cells.assign({dose: doses, unit: units.otherwise(cells[unit])})
+    beside = cells[amount].mapped(lambda text: found[text][1] if text in found else "")
+    units = cells[unit].otherwise(beside)
+    agrees = units.mapped(unit_name).equals(beside.mapped(unit_name))
+    numbers = cells[amount].replaced({text: number for text, (number, _) in found.items()})
+    return cells.assign({amount: cells[amount].overwritten(agrees, numbers), unit: units})
 
 
 def _bare(prefix: str, cells: Cells) -> Cells:

@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterable
 from math import isfinite, nan
 
+from analytics.grading.analytes import is_unit
+
 _BOUND = r"(?P<bound>[<>]=?|[≤≥])? ?(?P<sign>[-+−])?"
 _SPACERS = " \u00a0\u202f\u2009'’"
 _FORMS = {
@@ -16,7 +18,8 @@ _FORMS = {
 }
 is_plain = re.compile(r"-?\d+(?:\.\d+)?(?:[eE][-+]?\d{1,3})?", re.ASCII).fullmatch
 _FLAGGED = re.compile(r"([<>]? ?\d[\d.,]*) ?(?:HH?|LL?|\([HL]\)|[*!↑↓]+)")
-_AMOUNT = re.compile(r"(\d[\d.,]*) ?((?:(?:[mnuµ]|mc)?g|ml|iu)(?:/(?:kg|m2|m²))?)", re.IGNORECASE)
+_AMOUNT = re.compile(r"([<>]?\d[\d.,]*) ?([^\d\s.,].*)")
+_DOSE_UNIT = re.compile(r"(?i)(?:(?:[mnuµ]|mc)?g|ml|iu)(?:/(?:kg|m2|m²))?")
 _RANGE = re.compile(r"[(\[]?(-?\d[\d.,]*) ?(?:[-–]|to) ?(\+?\d[\d.,]*)[)\]]?")
 _OPEN_RANGE = re.compile(r"[(\[]?([<>≤≥])=? ?(\d[\d.,]*)[)\]]?")
 _PLAIN_SIGNS = str.maketrans({"≤": "<=", "≥": ">=", "−": "-", "+": ""})
@@ -39,9 +42,11 @@ def without_flag(result: str) -> str:
 
 
 def amount_in(text: str) -> tuple[str, str] | None:
-    """The number and the unit of a dose in one cell: `500 mg`."""
+    """The number and the unit of a dose or a result in one cell: `500 mg`, `180 U/L`."""
     amount = _AMOUNT.fullmatch(text)
-    return (amount[1], amount[2]) if amount else None
+    return (
+        (amount[1], amount[2]) if amount and (is_unit(amount[2]) or _DOSE_UNIT.fullmatch(amount[2])) else None
+    )
 
 
 def limits_in(text: str) -> tuple[str, str] | None:

@@ -43,7 +43,7 @@ FINDINGS = [
     ("unread-number|dm", changed("dm", 0, AGE="thirty"), "column AGE"),
     ("implausible|vs", changed("vs", 1, VSORRES="98.6"), "Temperature"),
     ("implausible|lb", changed("lb", 6, LBORRES="48000"), "Platelets"),
-    ("result-in-words|lb", changed("lb", 1, LBORRES="1250 U/L"), "row 3"),
+    ("result-in-words|lb", changed("lb", 1, LBORRES="20 µkat/L"), "row 3"),
     ("unknown-unit|lb", changed("lb", 6, LBORRESU="lakh"), 'Platelets in "lakh"'),
     ("unknown-test|lb", changed("lb", 6, LBTESTCD="THROMB"), "THROMB"),
     ("result-without-date|lb", changed("lb", 1, LBDTC=""), "row 3"),
@@ -75,6 +75,16 @@ def test_odd_content_is_a_finding(tmp_path, key, tables, words):
 def test_a_dlt_flag_that_matches_no_event_stays_with_its_participant(tmp_path):
     dm = read(tmp_path, with_qualifier(IDVARVAL="7")).open["dm"]
     assert list(dm.USUBJID[dm.AEDLT == "Y"]) == ["002"]
+
+
+def test_an_onset_padded_with_midnight_has_no_time(tmp_path):
+    ae = read(tmp_path, changed("ae", 0, AESTDTC="2026-03-05 00:00:00")).open["ae"]
+    assert list(ae.AESTDTC[:2]) == ["2026-03-05", "2026-03-14T13:45"]
+
+
+def test_an_ambiguous_dose_does_not_single_out_who_had_it(tmp_path):
+    tables = changed("ex", 1, EXDOSE="1,500")
+    assert "ex.csv, rows 2 to 5: the numbers in EXDOSE" in refusal(tmp_path, tables, blinded=True)
 
 
 def test_a_row_that_denies_an_event_but_describes_one_counts(tmp_path):

@@ -187,6 +187,7 @@ SPELLINGS = {
     "a row of units": with_units_row,
     "ranges in one cell": ranges_in_one_cell,
     "units beside doses": lambda: rewritten("EXDOSE$", "{} mg".format),
+    "units beside results": lambda: rewritten("LBORRES$", lambda text: text.replace("1250", "1250 IU/l")),
     "flags beside results": lambda: rewritten(
         "LBORRES$", lambda text: {"1250": "1250 H", "48": "48*"}.get(text, text)
     ),
