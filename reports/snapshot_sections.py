@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from analytics.refusal import Refusal
 from analytics.wording import listed
-from reports.catalogue import Output, Result, Section, catalogue, outputs_in
+from reports.catalogue import Output, Result, Section, catalogue
 from reports.charts import Chart
 from reports.paper.document import Block
 from reports.paper.variants import joined
@@ -20,10 +20,6 @@ _SET_APART = "recommendation"
 
 def section_id(section: Section) -> str:
     return section.name.lower()
-
-
-def offered_sections(scope: Scope) -> list[Section]:
-    return [section for section in SECTIONS if outputs_in(section, scope)]
 
 
 def sections_named(ids: tuple[str, ...] | None) -> list[Section]:

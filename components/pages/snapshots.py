@@ -26,8 +26,8 @@ from components.widgets import (
     row,
 )
 from reports.results import Tone
-from reports.selection import cohort_scope, column_choices, study_scope
-from reports.snapshot_sections import SECTIONS, offered_sections, section_id, sections_named
+from reports.selection import cohort_scope, column_choices, offered_outputs, study_scope
+from reports.snapshot_sections import SECTIONS, section_id, sections_named
 from review import snapshots
 from review.access import Permission
 from review.reading import Reading
@@ -59,10 +59,11 @@ def order(visit: Visit, entries: Entries) -> Done:
     if entries["format"] not in _FORMATS:
         raise Refusal("Choose PDF, Word or Excel.")
     sections = tuple(map(section_id, sections_named(tuple(entries.chosen("sections")))))
+    all_ticked = set(sections) >= set(_sections(visit.reading))
     wanted = Order(
         entries["cohort"] or None,
         Format(entries["format"]),
-        sections,
+        None if all_ticked else sections,
         entries.ticked("everything"),
         entries["columns"] or None,
     )
@@ -81,9 +82,7 @@ def _order_card(visit: Visit) -> Content:
     cohorts = {
         cohort.id: f"{cohort.label} at {study.level(cohort.dose_level).label}" for cohort in study.cohorts
     }
-    scopes = (study_scope(reading), *(cohort_scope(reading, cohort) for cohort in cohorts))
-    offered = {section for scope in scopes for section in offered_sections(scope)}
-    sections = {section_id(section): section.value for section in SECTIONS if section in offered}
+    sections = _sections(reading)
     warning = "Your snapshots are unblinded and marked so on every page. Blinded members never see them here."
     return card(
         "Make a snapshot",
@@ -115,6 +114,16 @@ def _order_card(visit: Visit) -> Content:
             ),
         ),
     )
+
+
+def _sections(reading: Reading) -> dict[str, str]:
+    """Those that some cohort has, as id to name."""
+    scopes = (study_scope(reading), *(cohort_scope(reading, cohort.id) for cohort in reading.study.cohorts))
+    return {
+        section_id(section): section.value
+        for section in SECTIONS
+        if any(offered_outputs(section, scope) for scope in scopes)
+    }
 
 
 def _likeliest(reading: Reading) -> str:

@@ -77,6 +77,21 @@ def test_advice_on_a_later_cut_is_not_taken_for_what_was_signed(tmp_path):
     assert "worked out on data cut 2; the decision below was signed on cut 1." in pdf_text(exported(study))
 
 
+def test_a_reason_against_going_on_is_marked_as_a_caution(tmp_path):
+    rule = """
+[[stopping_rules]]
+name = "Two headaches"
+scope = "cohort"
+participants = 2
+action = "pause"
+when = { source = "ae", terms = ["Headache"] }
+"""
+    study = small_study(tmp_path, rule)
+    assert re.search("Caution: [^.]*Two headaches", pdf_text(exported(study)))
+    study.sign()
+    assert re.search("Caution: [^.]*Two headaches", pdf_text(record_of_last_decision(study)))
+
+
 def test_a_decision_that_lacks_a_signature_is_not_shown_as_in_effect(tmp_path):
     study = small_study(tmp_path, JOINT)
     signed = study.sign()
