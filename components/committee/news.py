@@ -99,9 +99,13 @@ def news_card(visit: Visit, extent: Extent, since: int | None = None) -> Compone
 
 def news_line(visit: Visit, state: Catchup, *more: Content) -> Component:
     """For the first screen of a cohort, which has room for one line."""
-    since = f" since cut {state.news.since}" if state.news else ""
+    if state.news is None:
+        since, text = "", "Everything, since this is the first data cut."
+    elif state.news.since == visit.reading.cut.number:
+        since, text = "", "Nothing since you marked this data cut as reviewed."
+    else:
+        since, text = f" since cut {state.news.since}", headline(state.news)
     link = html.A(html.Strong(f"What is new{since}"), href=news_href(visit, state.extent))
-    text = headline(state.news) if state.news else "Everything, since this is the first data cut."
     done, yours = _counts(visit, state)
     standing = html.Span([f"{done} of {len(state.reviewed)} reviewed{yours}", *more])
     return html.P([html.Span([link, f": {text}"]), standing], className="news")

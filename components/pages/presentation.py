@@ -94,13 +94,13 @@ _STEPS: dict[str, tuple[str, Draw]] = {
     "findings": ("Findings", _outputs("findings", "worst-grades")),
     "events": ("Events", _sections(Section.EVENTS)),
     "labs": ("Labs", _sections(Section.LABS, Section.LIVER)),
-    "vitals": ("Vital signs", _sections(Section.VITALS)),
+    "vitals": ("Vitals", _sections(Section.VITALS)),
     "ecg": ("ECG", _sections(Section.ECG)),
     "pharmacology": ("Pharmacology", _sections(Section.PHARMACOLOGY)),
     "rules": ("DLTs and rules", _outputs("stopping-rules", "dlt-cases", "acknowledgements")),
     "doses": ("Dose finding", _sections(Section.ESCALATION)),
     "comments": ("Comments", _comments),
-    "decision": ("Vote and decision", _decision),
+    "decision": ("Vote and sign", _decision),
 }
 
 

@@ -47,7 +47,7 @@ def test_a_joint_decision_from_a_new_cut_to_the_pharmacy(tmp_path, browser):
     browser.driver.refresh()
     browser.settle()
     assert "Step 2 of" in browser.text() and browser.address.endswith("step=findings")
-    browser.click("Vote and decision")
+    browser.click("Vote and sign")
     browser.click("Put to the vote")
     browser.click("For")
     browser.press(browser.find("button", "Vote"))

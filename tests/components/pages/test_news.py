@@ -34,6 +34,8 @@ def test_a_mark_lapses_for_those_whose_data_change_and_sets_where_news_begin(stu
     member = client_of("member")
     assert "message" in member.submit(NEWS, "Mark data cut 1 as reviewed")
     assert "Reviewed: 3 of 3 participants, 3 by you" in member.text(NEWS)
+    assert "Nothing since you marked this data cut" in member.text(COHORT)
+    assert "3 of 3 reviewed, none by you" in client_of("monitor").text(COHORT)
     study.transfer(events=(WORSE,))
     study.transfer(events=(WORSE, SERIOUS))
     text = member.text(COHORT)
