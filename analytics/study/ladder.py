@@ -1,5 +1,6 @@
 """The dose levels and the cohorts dosed at them."""
 
+import re
 from collections import Counter
 from itertools import pairwise
 from typing import Self
@@ -51,7 +52,9 @@ class Cohort(Settings):
 
     @property
     def label(self) -> str:
-        return self.id if self.id.casefold().startswith("cohort") else f"Cohort {self.id}"
+        """`Cohort 2B`. An id that is a name already, such as `Placebo` or `High dose`, stands alone."""
+        is_name = self.id.casefold().startswith("cohort") or re.search("[A-Za-z]{4}", self.id)
+        return self.id if is_name else f"Cohort {self.id}"
 
     @model_validator(mode="after")
     def _someone_is_on_active_drug(self) -> Self:

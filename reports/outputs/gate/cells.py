@@ -1,6 +1,6 @@
 """What the gate's outputs have in common."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from analytics.derive.describe import describe
 from analytics.gate.cohorts import first_doses
@@ -14,11 +14,11 @@ from reports.scope import Scope
 
 UNDECIDED = "Awaits a verdict"
 _DOTS: dict[str, tuple[Symbol, Tone]] = {
-    Standing.NO_DLT: (Symbol.CIRCLE, Tone.PLAIN),
+    Standing.DLT: (Symbol.CROSS, Tone.ALERT),
+    UNDECIDED: (Symbol.TRIANGLE, Tone.WATCH),
     Standing.PENDING: (Symbol.OPEN_CIRCLE, Tone.PLAIN),
     Standing.NOT_EVALUABLE: (Symbol.SQUARE, Tone.MUTED),
-    UNDECIDED: (Symbol.TRIANGLE, Tone.WATCH),
-    Standing.DLT: (Symbol.CROSS, Tone.ALERT),
+    Standing.NO_DLT: (Symbol.CIRCLE, Tone.PLAIN),
 }
 _MOST_RECORDS = 3
 
@@ -43,6 +43,10 @@ def standing_label(window: Window) -> str:
     return (
         UNDECIDED if window.candidate and window.standing is not Standing.NOT_EVALUABLE else window.standing
     )
+
+
+def gravest_first(windows: Sequence[Window]) -> list[Window]:
+    return sorted(windows, key=lambda window: list(_DOTS).index(standing_label(window)))
 
 
 def participant_dots(places: Mapping[Window, tuple[float, float]]) -> Iterator[Points]:

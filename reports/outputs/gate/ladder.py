@@ -10,7 +10,7 @@ from analytics.gate.results import Standing
 from analytics.wording import counted, listed
 from reports.catalogue import Section, output
 from reports.charts import Axis, Chart, Mark, Panel, Spans
-from reports.outputs.gate.cells import participant_dots
+from reports.outputs.gate.cells import gravest_first, participant_dots
 from reports.results import Cell, Row, Table, Tone, columns, count_cell
 from reports.scope import Scope
 
@@ -82,7 +82,7 @@ def _dots(rungs: Sequence[Rung]) -> Iterator[Mark]:
             len(rungs) - 1.3 - step - rise * (n // per_row),
         )
         for step, rung in enumerate(rungs)
-        for n, window in enumerate(rung.windows)
+        for n, window in enumerate(gravest_first(rung.windows))
     }
     return participant_dots(places)
 
