@@ -43,9 +43,9 @@ def dlt_cases(data: StudyData, verdicts: tuple[Verdict, ...]) -> tuple[Case, ...
     """One case per episode or test of a participant, over the whole study."""
     latest = {verdict.case: verdict for verdict in verdicts}
     events = records_of(data, "ae")
-    flagged = grouped((*as_matches(events[events.DLTFL]), *_flags_without_an_event(data)), "series")
+    flagged = grouped((*as_matches(events, events.DLTFL), *_flags_without_an_event(data)), "series")
     met: dict[str, dict[str, list[Match]]] = defaultdict(dict)
-    for series, found in grouped(as_matches(events[is_unclear(events.AEDLT)]), "series").items():
+    for series, found in grouped(as_matches(events, is_unclear(events.AEDLT)), "series").items():
         met[series][_UNCLEAR_FLAG] = [match.doubted(Truth.OPEN, "Is it a DLT?") for match in found]
     for rule in data.study.dlt.rules:
         for series, found in grouped(dlt_matches(data, rule), "series").items():

@@ -37,7 +37,7 @@ def first_doses(data: StudyData) -> dict[str, tuple[FirstDose, ...]]:
     cohorts: dict[str, list[FirstDose]] = {cohort.id: [] for cohort in data.study.cohorts}
     people, given = dosed(data), doses(data)
     days = periods(given.EXSTDTC).LATEST.clip(upper=data.cutoff).dt.normalize()
-    surely_by = days.groupby(given.USUBJID).min()
+    surely_by = days.groupby(given.USUBJID).min().to_dict()
     for who, cohort, day, moment in zip(
         people.USUBJID, people.COHORT, people.TRTSDT, people.TRTSDTM, strict=True
     ):

@@ -94,8 +94,9 @@ def rule_finding(count: Count) -> Finding:
 def _grave(data: StudyData) -> tuple[Finding, ...]:
     deaths = grouped(as_matches(records_of(data, "death")), "participant")
     events = records_of(data, "ae")
-    events = events[events.TRTEMFL & ~events.FATAL & (events.RULESER | is_unclear(events.AESER))]
-    serious, surely = grouped(as_matches(events), "series"), set(events.SERIES[events.RULESER])
+    survived = events.TRTEMFL & ~events.FATAL
+    serious = grouped(as_matches(events, survived & (events.RULESER | is_unclear(events.AESER))), "series")
+    surely = set(events.SERIES[survived & events.RULESER])
     found = [(DEATH + who, "Death", who, [match.key for match in own]) for who, own in sorted(deaths.items())]
     for series, own in sorted(serious.items()):
         # With the grade in its key, an event that worsens is raised again.
@@ -135,7 +136,8 @@ def _liver(data: StudyData) -> Iterator[tuple[str, str, str, list[str]]]:
     results = liver_results(data)
     limit = np.where(results.TEST == "BILI", HYS_LAW_BILIRUBIN, HYS_LAW_AMINOTRANSFERASE)
     may_be_raised = ~below(results.MOST / results.ANRHI.where(results.ANRHI > 0), limit)
-    results = results[may_be_raised & ~results.USUBJID.isin(cases.USUBJID)]
+    doubtful = may_be_raised & ~results.USUBJID.isin(cases.USUBJID)
+    results = results.loc[doubtful, ["KEY", "USUBJID", "TEST", "DTC", "DONE", "POSTFL"]]
     results = results[is_read(data, "lb", results)]
     enzymes, bilirubins = results[results.TEST.isin(AMINOTRANSFERASES)], results[results.TEST == "BILI"]
     if enzymes.empty or bilirubins.empty:

@@ -130,7 +130,7 @@ def _ungraded_results(
     unknown = results.GRADE.isna() & (results.GRADE_MOST > 0) & (results.LEAST == results.MOST)
     return [
         match.doubted(Truth.GAP, "It cannot be graded, for want of a range or a known unit.")
-        for match in as_matches(results[unknown & is_test(results, required.tests)])
+        for match in as_matches(results, unknown & is_test(results, required.tests))
         if match.first_day >= (due.get(match.participant) or date.max)
     ]
 
@@ -140,9 +140,9 @@ def _graded(data: StudyData, cohort_id: str) -> Check:
     if not data.has("ae"):
         return Check("grades", title, "Not assessed. This cut has no adverse event data.")
     events = records_of(data, "ae")
-    events = events[events.GRADE.isna() & events.COHORT.isin(up_to(data.study, cohort_id))]
+    found = as_matches(events, events.GRADE.isna() & events.COHORT.isin(up_to(data.study, cohort_id)))
     if ungraded := [
-        match.doubted(Truth.GAP, "It has no grade.") for match in as_matches(events) if in_window(data, match)
+        match.doubted(Truth.GAP, "It has no grade.") for match in found if in_window(data, match)
     ]:
         return _about("grades", title, ungraded)
     return Check("grades", title, "Every event in a DLT window has a grade.", done=True)

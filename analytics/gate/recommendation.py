@@ -28,7 +28,7 @@ def recommend(data: StudyData, record: CommitteeRecord, cohort_id: str) -> Recom
     trial = trial_after(data, record, cohort_id)
     advice = advice_on(data, trial)
     action, headline, reasons = (
-        _by_rules(data, record, cohort_id)
+        _by_rules(data, record, cohort_id, advice)
         or _by_readiness(data, record, cohort_id, advice)
         or _by_design(data, record, cohort_id, trial, advice)
     )
@@ -43,7 +43,7 @@ def recommend(data: StudyData, record: CommitteeRecord, cohort_id: str) -> Recom
 Answer = tuple[Action, str, list[str]]
 
 
-def _by_rules(data: StudyData, record: CommitteeRecord, cohort_id: str) -> Answer | None:
+def _by_rules(data: StudyData, record: CommitteeRecord, cohort_id: str, advice: Advice) -> Answer | None:
     level, paused = level_of(data.study, cohort_id), [pause.text for pause in pauses(data, record)]
     if barring := bars(data, record).get(level.id):
         reasons = [*map(why_met, barring), *paused]
@@ -54,6 +54,11 @@ def _by_rules(data: StudyData, record: CommitteeRecord, cohort_id: str) -> Answe
         return Action.STOP, f"Stop: a stopping rule bars {lowest.label} and every higher dose.", reasons
     if paused:
         reasons = [*paused, "Only a signed decision with a reason lifts a pause."]
+        # Whoever lifts the pause must know that the design would not carry on either.
+        if advice.action in (Action.DEESCALATE, Action.STOP):
+            reasons.append(
+                f"The design would {'stop' if advice.dose is None else 'de-escalate'}. {' '.join(advice.reasons)}"
+            )
         return Action.PAUSE, "Pause dosing: a stopping rule is met.", reasons
     return None
 

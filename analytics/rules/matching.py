@@ -67,9 +67,13 @@ def meeting(data: StudyData, when: When) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=list(types)).astype(types)
 
 
-def as_matches(records: pd.DataFrame) -> list[Match]:
-    """Rows of `records_of`. They are certain unless they carry a TRUTH and a DOUBT."""
+def as_matches(records: pd.DataFrame, where: pd.Series | None = None) -> list[Match]:
+    """Rows of `records_of`, or those `where` this holds. They are certain unless they carry a TRUTH and a DOUBT."""
     columns = ("KEY", "USUBJID", "SERIES", "TERM", "GRADE", "BEGINS", "LAST_DAY")
+    if where is not None:
+        if not where.any():
+            return []
+        records = records.filter((*columns, "TRUTH", "DOUBT"))[where]
     truths = records.get("TRUTH", [Truth.YES] * len(records))
     doubts = records.get("DOUBT", [""] * len(records))
     return [

@@ -75,6 +75,8 @@ def _events(data: StudyData) -> pd.DataFrame:
 
 def is_read(data: StudyData, source: str, results: pd.DataFrame) -> pd.Series:
     """Results after the first dose. One that is blank without being marked as not done is read, as unknown."""
+    if results.DONE.all():
+        return results.POSTFL
     status = data.table(source, f"{source.upper()}STAT")
     skipped = results.KEY[~results.DONE].isin(status.KEY[status.iloc[:, -1] != ""])
     return results.POSTFL & ~skipped.reindex(results.index, fill_value=False)

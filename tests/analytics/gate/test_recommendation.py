@@ -279,3 +279,9 @@ def test_hys_law_is_not_assessed_without_an_enzyme_and_bilirubin():
     labs = [lab("101", "AST"), lab("101", "BILI"), lab("102", "ALT"), lab("103", "PLAT")]
     texts = " ".join(check.text for check in review_cohort(trial(lb=labs), NOTHING, "1").readiness)
     assert "Hy's law is not assessed in 102 and 103" in texts
+
+
+def test_a_pause_does_not_hide_that_the_design_would_go_lower():
+    data = trial((3, 3), ae=[dlt("201"), dlt("202")], study=stopping() | {"design": BOIN})
+    advised = review_cohort(data, NOTHING, "2").recommendation
+    assert advised.action == "pause" and advised.reasons[2].startswith("The design would de-escalate. 2 of 3")
