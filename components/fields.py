@@ -61,10 +61,10 @@ def select(
     return _labelled(label, Control(items, tag="select", name=name, defaultValue=value), hint)
 
 
-def radios(name: str, label: str, options: Mapping[str, Content], value: str | None = None) -> Component:
-    items = [
-        _ticked("radio", name, key, caption, key == value, required=True) for key, caption in options.items()
-    ]
+def radios(
+    name: str, label: str, options: Mapping[str, Content], value: str | None = None, *, required: bool = True
+) -> Component:
+    items = [_ticked("radio", name, key, caption, key == value, required) for key, caption in options.items()]
     return html.Fieldset([html.Legend(label), *items])
 
 

@@ -88,7 +88,8 @@ def advice_on(data: StudyData, trial: Trial) -> Advice:
     allowed = tuple(dose for dose in advice.allowed if not too_large(data, trial, trial.level(dose).dose))
     if advice.dose is None or advice.dose in allowed:
         return replace(advice, allowed=allowed)
-    reasons = (*advice.reasons, too_large(data, trial, trial.level(advice.dose).dose))
+    why = too_large(data, trial, trial.level(advice.dose).dose)
+    reasons = (*advice.reasons, f"{why} The committee may choose an intermediate dose.")
     return replace(advice, action=Action.STAY, dose=trial.current, reasons=reasons, allowed=allowed)
 
 

@@ -96,7 +96,8 @@ def _choices(visit: Visit, possible: Sequence[Option]) -> list[Content]:
 
     def tiles(title: str, shown: Iterable[Option]) -> Component:
         labels = {_id(option): _label(option) for option in shown}
-        return html.Div(fields.radios("option", title, labels), className="tiles")
+        # A browser cannot point at a required choice that is folded away, so the server asks for one.
+        return html.Div(fields.radios("option", title, labels, required=False), className="tiles")
 
     if len(far) < 2:
         return [tiles("Your decision", possible)]
