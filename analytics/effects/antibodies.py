@@ -39,10 +39,13 @@ def antibody_samples(data: StudyData) -> pd.DataFrame:
     titre = rows.AVAL.fillna(rows.AVALC.str.extract(_TITRE)[0].astype("float64"))
     neutralising = rows.TESTCD.isin(settings.neutralising)
     is_titre = ~neutralising & (rows.TESTCD.isin(settings.titre) | tier.str.startswith("QUANT"))
+    # A binding assay may give its positive result as a titre.
+    as_titre = ~neutralising & (titre > 0) & (rows.AVALU.str.contains("(?i)^tit") | rows.AVAL.isna())
     sample = rows.groupby(_SAMPLE, sort=False).ngroup()
     binding = ~neutralising & ~is_titre
     table = rows.set_axis(sample)[~sample.duplicated().to_numpy()]
-    ada = _reading(rows.AVALC[binding], sample[binding]).reindex(table.index, fill_value=INCONCLUSIVE)
+    words = rows.AVALC.mask(as_titre, POSITIVE)
+    ada = _reading(words[binding], sample[binding]).reindex(table.index, fill_value=INCONCLUSIVE)
     unconfirmed = (tier.str.startswith("SCREEN") | ~binding).groupby(sample).all()
     ada = ada.mask(unconfirmed & (ada == POSITIVE), INCONCLUSIVE)
     worded = neutralising & titre.isna()
@@ -50,7 +53,7 @@ def antibody_samples(data: StudyData) -> pd.DataFrame:
     timing = [KEY, *_SAMPLE, "COHORT", "VISIT", "VISITNUM", "TPTNUM", "ADT", "ADY", "POSTFL"]
     return table[timing].assign(
         ADA=ada,
-        TITRE=titre.where(is_titre & (titre > 0)).groupby(sample).max().where(ada == POSITIVE),
+        TITRE=titre.where(as_titre | (is_titre & (titre > 0))).groupby(sample).max().where(ada == POSITIVE),
         NAB=_reading(rows.AVALC[worded], sample[worded]).reindex(table.index, fill_value=""),
         ABLFL=table.index.isin(last_before),
     )
@@ -109,7 +112,9 @@ def _reading(results: pd.Series, sample: pd.Series) -> pd.Series:
         words.str.fullmatch(r"(?:CONFIRMED )?(?:NEG\w*|NO|NOT DETECTED|NON-?REACTIVE)").groupby(sample).any()
     )
     positive = (
-        words.str.fullmatch(r"(?:CONFIRMED )?(?:POS|POSITIVE|YES|DETECTED|REACTIVE)").groupby(sample).all()
+        words.str.fullmatch(r"(?:CONFIRMED )?(?:POS|POSITIVE(?: CONFIRM\w+)?|YES|DETECTED|REACTIVE)")
+        .groupby(sample)
+        .all()
     )
     return pd.Series(INCONCLUSIVE, positive.index, "str").mask(positive, POSITIVE).mask(negative, NEGATIVE)
 

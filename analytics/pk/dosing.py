@@ -80,6 +80,9 @@ def _repeated(given: pd.DataFrame) -> pd.DataFrame:
     """A record that covers days of regular dosing, as one row per dose."""
     interval = given.EXDOSFRQ.str.upper().map(_INTERVALS).astype("float64").where(given.AENDT > given.ASTDT)
     last = given.AENDTM.fillna(given.AENDT + 24 * HOUR - pd.Timedelta(seconds=1))
+    # One without an end gives way to the next record of its treatment.
+    following = given.groupby(["USUBJID", "EXTRT"]).START.shift(-1) - pd.to_timedelta(interval / 2, "h")
+    last = last.mask(given.OPEN & (following < last), following)
     count = ((last - given.START) / HOUR // interval + 1).fillna(1).clip(lower=1).astype(int)
     table = given.assign(INTERVAL=interval.fillna(0), AENDTM=given.AENDTM.where(interval.isna()))
     table = table.loc[table.index.repeat(count)]

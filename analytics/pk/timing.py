@@ -20,7 +20,11 @@ def timed(data: StudyData, samples: pd.DataFrame) -> pd.DataFrame:
     given, when = administrations(data), periods(samples.PCDTC)
     planned = duration_hours(samples.PCELTM).fillna(time_point_hours(samples.PCTPT))
     before = samples.PCTPT.str.contains(_BEFORE) | (planned < 0)
-    table = samples.assign(ADT=when.DATE, ADTM=when.MOMENT, PLANNED=planned, BEFORE=before)
+    table = samples.assign(ADTM=when.MOMENT, PLANNED=planned, BEFORE=before, DAYS=_visit_days(data, samples))
+    reference = samples.PCTPTREF + " " + samples.PCTPT.where(samples.PCELTM == "", "")
+    table = table.assign(
+        ADT=when.DATE.fillna(_planned_dates(table, given)), FROM_END=reference.str.contains(_INFUSION_END)
+    )
     table = table.assign(DOSENO=_dose_number(table, given))
     starts = given.groupby("USUBJID").START
     given = given.assign(FIRST=starts.transform("first"), NEXT=starts.shift(-1)).drop(columns="NOTE")
@@ -31,11 +35,11 @@ def timed(data: StudyData, samples: pd.DataFrame) -> pd.DataFrame:
     elapsed = actual.fillna(by_date)
     predose = (actual < 0) | (table.BEFORE & ~(elapsed > 0)) | (by_date < 0)
     gap = (table.NEXT - table.START) / HOUR
-    trough = ~predose & ((table.BEFORE & (elapsed > gap / 2)) | (actual >= (1 - _TROUGH_SHARE) * gap))
-    nominal = _nominal(data, table, elapsed).mask(
-        trough & (table.BEFORE | table.PLANNED.isna()), scheduled(gap)
-    )
-    nominal = nominal.mask(predose, 0)
+    nominal = _nominal(data, table, elapsed)
+    is_late = actual.fillna(nominal) >= (1 - _TROUGH_SHARE) * gap
+    at_next = table.BEFORE | (table.PLANNED == 0)
+    trough = ~predose & ((at_next & (elapsed > gap / 2)) | is_late)
+    nominal = nominal.mask(trough & (at_next | table.PLANNED.isna()), scheduled(gap)).mask(predose, 0)
     preferred, other = (actual, nominal) if data.study.pk.times == "actual" else (nominal, actual)
     time = preferred.fillna(other).mask(predose, 0)
     return table.assign(
@@ -63,13 +67,38 @@ def _instants(data: StudyData, clock: pd.Series) -> pd.Series:
     )
 
 
+def _visit_days(data: StudyData, samples: pd.DataFrame) -> pd.Series:
+    """The days from the first dose to each sample's visit, as planned."""
+    named = samples.VISIT.str.extract(r"(?i)^(?:study )?d(?:ay)? ?(\d+)$", expand=False).astype("float64")
+    return samples.VISITDY.fillna(named) - data.study.first_day
+
+
+def _planned_dates(samples: pd.DataFrame, given: pd.DataFrame) -> pd.Series:
+    """A visit with samples in the hours after a dose also lends its name to those of the next days."""
+    early = (
+        samples.PLANNED.between(0, 24, "neither").groupby([samples.USUBJID, samples.VISIT]).transform("any")
+    )
+    onward = (samples.PLANNED // 24).clip(lower=0)
+    days = (samples.DAYS + onward.where(early).fillna(0)).fillna(onward)
+    first = given.groupby("USUBJID").START.first().dt.normalize().reindex(samples.USUBJID)
+    return first.set_axis(samples.index) + pd.to_timedelta(days, "D")
+
+
 def _dose_number(samples: pd.DataFrame, given: pd.DataFrame) -> pd.Series:
-    """The last dose before each sample, or else the first. Without both times, the time point's name decides."""
-    pairs = samples[["USUBJID", "ADT", "ADTM", "BEFORE"]].reset_index(names="ROW")
-    pairs = pairs.merge(given[["USUBJID", "DOSENO", "START", "TIMED"]])
-    day = pairs.START.dt.normalize()
-    by_clock = (pairs.ADTM > pairs.START) | ((pairs.ADTM == pairs.START) & ~pairs.BEFORE)
-    by_day = (day < pairs.ADT) | ((day == pairs.ADT) & ~pairs.BEFORE)
+    """The last dose before each sample, or else the first. Without both times, the planned time decides.
+
+    A sample at the very time of a dose ends the interval before it, unless it is meant to follow a bolus.
+    """
+    day = given.START.dt.normalize()
+    into_day = (given.START - given.START.groupby([given.USUBJID, day]).transform("first")) / HOUR
+    pairs = samples[["USUBJID", "ADT", "ADTM", "BEFORE", "PLANNED", "FROM_END"]].reset_index(names="ROW")
+    pairs = pairs.merge(
+        given[["USUBJID", "DOSENO", "START", "TIMED", "ROUTE"]].assign(DAY=day, INTO=into_day)
+    )
+    at_once = ((pairs.ROUTE == "bolus") | pairs.FROM_END) & ~pairs.BEFORE & ~(pairs.PLANNED >= 1)
+    by_clock = (pairs.ADTM > pairs.START) | ((pairs.ADTM == pairs.START) & at_once)
+    later = at_once | (~pairs.BEFORE & ~(pairs.PLANNED % 24 <= pairs.INTO))
+    by_day = (pairs.DAY < pairs.ADT) | ((pairs.DAY == pairs.ADT) & later)
     follows = by_clock.where(pairs.TIMED & pairs.ADTM.notna(), by_day)
     return pairs[follows].groupby("ROW").DOSENO.max().reindex(samples.index, fill_value=1)
 
@@ -81,15 +110,10 @@ def _nominal(data: StudyData, table: pd.DataFrame, elapsed: pd.Series) -> pd.Ser
         data.study.pk.infusion_hours
         or (table.DURATION.groupby(table.LEVEL).transform("median") * 12).round() / 12
     )
-    uncoded = table.PCELTM == ""
-    from_end = table.PCTPTREF.str.contains(_INFUSION_END) | (
-        uncoded & table.PCTPT.str.contains(_INFUSION_END)
-    )
-    planned = planned.mask(from_end & ~table.BEFORE, planned.fillna(0) + usual)
+    planned = planned.mask(table.FROM_END & ~table.BEFORE, planned.fillna(0) + usual)
     # Some transfers count the planned time from the first dose throughout.
     step = table.TAU.clip(upper=24).fillna(24)
     offset = ((table.START - table.FIRST) / HOUR / step).round() * step
     planned = planned.mask((planned - offset - elapsed).abs() < (planned - elapsed).abs(), planned - offset)
-    named = table.VISIT.str.extract(r"(?i)^(?:study )?d(?:ay)? ?(\d+)$", expand=False).astype("float64")
-    by_visit = (table.VISITDY.fillna(named) - data.study.first_day) * 24 - offset
+    by_visit = table.DAYS * 24 - offset
     return planned.fillna(by_visit.where(by_visit > 0)).round(6)

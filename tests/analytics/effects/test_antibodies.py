@@ -88,3 +88,8 @@ def test_a_positive_sample_that_was_not_tested_is_not_known_to_be_free_of_neutra
 ):
     rows = [*samples("- 40 -"), *([(DATES[1], "NAB", result)] if result else [])]
     assert expected == status(rows).NAB
+
+
+def test_a_binding_result_may_be_a_titre():
+    found = status([(DATES[0], "ADA_BAB", "1:20"), (DATES[1], "ADA_BAB", "1:80")])
+    assert (found.KIND, found.PEAK) == (BOOSTED, 80)

@@ -217,3 +217,42 @@ def test_ways_to_say_when_a_sample_was_taken(timing):
 def test_an_infusion_may_have_a_duration_in_place_of_an_end():
     infusion = dose("A", route="INTRAVENOUS") | {"EXENDTC": "", "EXDUR": "PT2H"}
     assert values(HALVING, "CEOI", "AUCLST", doses=[infusion]) == pytest.approx([64, RISE + 56 / K])
+
+
+DAILY = [dose("A", hour=24 * day) for day in range(3)]
+
+
+@pytest.mark.parametrize(
+    ("doses", "timing"),
+    [
+        pytest.param(DAILY, lambda day, hour: {"PCDTC": at(24 * day + hour)}, id="at the next dose's minute"),
+        pytest.param(
+            DAILY,
+            lambda day, hour: {"PCDTC": at(24 * day + hour)[:10], "PCTPT": f"{hour} h"},
+            id="dates alone",
+        ),
+        pytest.param(
+            DAILY, lambda day, hour: {"VISIT": f"Day {day + 1}", "PCTPT": f"{hour} h"}, id="visits alone"
+        ),
+        pytest.param(DAILY, lambda day, hour: {"PCELTM": f"PT{24 * day + hour}H"}, id="since the first dose"),
+        pytest.param(
+            [each | {"EXENDTC": "", "EXDOSFRQ": "QD"} for each in DAILY],
+            lambda day, hour: {"PCDTC": at(24 * day + hour)},
+            id="a record without an end for each dose",
+        ),
+    ],
+)
+def test_the_sample_at_24_hours_ends_its_interval(doses, timing):
+    pc = [
+        samples("A", {0: factor * value})[0] | {"PCDTC": "", "PCELTM": ""} | timing(day, hour)
+        for day, factor in ((0, 1), (2, 2))
+        for hour, value in {0: day, 2: 8, 12: 4, 24: 2}.items()
+    ]
+    table = analysed(pc, {"trapezoids": "linear"}, doses).AVAL
+    assert [table[1, "AUCTAU"], table[3, "AUCTAU"]] == [8 + 60 + 36, 20 + 120 + 72]
+    assert (table[3, "CTROUGH"], table[3, "ARCMAX"]) == (4, 2)
+
+
+def test_a_morning_profile_without_clock_times_follows_the_morning_dose():
+    pc = [row | {"PCDTC": at(0)[:10]} for row in samples("A", HALVING)]
+    assert values(pc, "CMAX", "TMAX", doses=[dose("A"), dose("A", hour=12)]) == [64, 2]
