@@ -17,7 +17,7 @@ _TROUGH_SHARE = 0.05
 
 def timed(data: StudyData, samples: pd.DataFrame) -> pd.DataFrame:
     """The samples of dosed participants, with their dose's columns and the timing columns of `concentrations`."""
-    given, when = administrations(data), periods(samples.PCDTC)
+    given, when = _with_reference_times(administrations(data), samples), periods(samples.PCDTC)
     planned = duration_hours(samples.PCELTM).fillna(time_point_hours(samples.PCTPT))
     before = samples.PCTPT.str.contains(_BEFORE) | (planned < 0)
     table = samples.assign(ADTM=when.MOMENT, PLANNED=planned, BEFORE=before, DAYS=_visit_days(data, samples))
@@ -28,7 +28,7 @@ def timed(data: StudyData, samples: pd.DataFrame) -> pd.DataFrame:
     table = table.assign(DOSENO=_dose_number(table, given))
     starts = given.groupby("USUBJID").START
     given = given.assign(FIRST=starts.transform("first"), NEXT=starts.shift(-1)).drop(columns="NOTE")
-    table = _with_reference_times(table.merge(given, on=["USUBJID", "DOSENO"]))
+    table = table.merge(given, on=["USUBJID", "DOSENO"])
     moment, start, first = (_instants(data, table[name]) for name in ("ADTM", "START", "FIRST"))
     actual = ((moment - start) / HOUR).where(table.TIMED)
     by_date = (table.ADT - table.START.dt.normalize()) / HOUR
@@ -53,11 +53,13 @@ def timed(data: StudyData, samples: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _with_reference_times(table: pd.DataFrame) -> pd.DataFrame:
-    """Where EX has only the dose's date, PCRFTDTC may have its time."""
-    moment = periods(table.PCRFTDTC).MOMENT
-    fits = ~table.TIMED & (moment.dt.normalize() == table.START) & ~table.PCTPTREF.str.contains(_INFUSION_END)
-    return table.assign(START=table.START.mask(fits, moment), TIMED=table.TIMED | fits)
+def _with_reference_times(given: pd.DataFrame, samples: pd.DataFrame) -> pd.DataFrame:
+    """Where EX has only a dose's date, PCRFTDTC may have its time."""
+    moments = periods(samples.PCRFTDTC).MOMENT.mask(samples.PCTPTREF.str.contains(_INFUSION_END))
+    known = pd.DataFrame({"USUBJID": samples.USUBJID, "START": moments.dt.normalize(), "MOMENT": moments})
+    known = known.dropna().sort_values("MOMENT").drop_duplicates(["USUBJID", "START"])
+    moment = given[["USUBJID", "START"]].merge(known, "left").MOMENT.mask(given.TIMED)
+    return given.assign(START=moment.fillna(given.START), TIMED=given.TIMED | moment.notna())
 
 
 def _instants(data: StudyData, clock: pd.Series) -> pd.Series:

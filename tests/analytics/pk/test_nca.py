@@ -211,7 +211,7 @@ def test_any_profile_gives_a_number_or_a_reason(points, route, blq):
 def test_ways_to_say_when_a_sample_was_taken(timing):
     sample = samples("A", {48: 5})[0] | {"PCDTC": "", "PCELTM": ""} | timing
     undated = dose("A") | {"EXSTDTC": at(0)[:10], "EXENDTC": ""}
-    assert concentrations(pk_data([sample], [undated])).TIME.tolist() == [48]
+    assert concentrations(pk_data([sample], [undated]))[["TIME", "HOURS"]].to_numpy().tolist() == [[48, 48]]
 
 
 def test_an_infusion_may_have_a_duration_in_place_of_an_end():
