@@ -26,7 +26,8 @@ SERIOUSNESS_CRITERIA = {
 _SEVERITIES = {"MILD": 1, "MODERATE": 2, "SEVERE": 3, "LIFE THREATENING": 4, "FATAL": 5, "DEATH": 5}
 _COLLECTED = (
     *("AESEQ", "AETERM", "AEDECOD", "AEBODSYS", "AESOC", "AECAT", "AESTDTC", "AEENDTC", "AETOXGR", "AESEV"),
-    *("AEREL", "AESER", "AEOUT", "AEACN", "AEACNOTH", "AECONTRT", "AEDLT", "AETRTEM", *SERIOUSNESS_CRITERIA),
+    *("AEREL", "AESER", "AEOUT", "AEACN", "AEACNOTH", "AECONTRT", "AEDLT", "AETRTEM", "AEEXPECT"),
+    *SERIOUSNESS_CRITERIA,
 )
 _OF_PARTICIPANT = ("COHORT", "LEVEL", "SAFFL", "TRTSDT", "TRTSDTM", "TRTEDT", "EOSDT", "DTHDT")
 
@@ -48,6 +49,7 @@ def adverse_events(data: StudyData) -> pd.DataFrame:
     FATAL, DLTFL     ended in death; flagged as a DLT by the investigator
     WITHDRAWN        led to the end of treatment
     MODIFIED         led to a reduced, delayed or interrupted dose
+    UNEXPECTED       judged so against the reference safety information (AEEXPECT)
     EPISODE          the same for the records of one unbroken episode
     """
     ae = with_timing(data, of_participants(data, reported_events(data), *_OF_PARTICIPANT))
@@ -89,6 +91,7 @@ def reported_events(data: StudyData) -> Records:
         DLTFL=ae.AEDLT.where(says_yes),
         WITHDRAWN=ae.AEACN.mentions("WITHDRAW|DISCONTINU|PERMANENTLY STOP") & ~ae.AEACN.mentions("TEMPORAR"),
         MODIFIED=ae.AEACN.mentions("REDUC|DECREAS|INTERRUPT|DELAY|HELD|TEMPORAR"),
+        UNEXPECTED=ae.AEEXPECT.where(says_no) | ae.AEEXPECT.mentions("^(UN|NOT )EXPECTED"),
         **read_causality(ae.AEREL, data.study.adverse_events),
     )
 

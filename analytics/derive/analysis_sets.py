@@ -75,3 +75,9 @@ def _last_result_day(data: StudyData) -> pd.Series:
     tables = (measured.results(data) for measured in CORE.values())
     days = pd.concat([table.loc[table.POSTFL & table.DONE, ["USUBJID", "ADY"]] for table in tables])
     return days.groupby("USUBJID").ADY.max()
+
+
+def is_of_pandemic(records: pd.DataFrame) -> pd.Series:
+    """Which `deviations` name COVID-19 in their words or categories."""
+    words = records.REPORTED + " " + records.TERM + " " + records.CAT + " " + records.SCAT
+    return mention(words, ("COVID", "SARS-CoV", "pandemic"))

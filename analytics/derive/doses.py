@@ -13,7 +13,7 @@ from analytics.study_data import StudyData, derived
 
 _COLLECTED = (
     *("EXTRT", "EXCAT", "EXDOSE", "EXDOSU", "EXDOSFRQ", "EXROUTE", "EXADJ", "EXOCCUR"),
-    *("EXSTDTC", "EXENDTC", "VISIT"),
+    *("EXDOSFRM", "EXSTDTC", "EXENDTC", "VISIT"),
 )
 
 

@@ -10,6 +10,7 @@ from analytics.derive.calculated_labs import calculated_labs
 from analytics.derive.ecg import assess_ecgs, ecg_readings, ecg_results
 from analytics.derive.injection_sites import injection_site_results
 from analytics.derive.labs import assess_labs, lab_readings, lab_results
+from analytics.derive.results.distinct import per_value
 from analytics.derive.results.grades import terms_by_test
 from analytics.derive.results.values import in_units
 from analytics.derive.vitals import assess_vitals, vital_readings, vital_signs
@@ -86,7 +87,7 @@ def last_measured(data: StudyData, domain: str, test: str = "") -> dict[str, pd.
 
 @derived
 def comparable(data: StudyData, measured: Measured) -> pd.DataFrame:
-    """The results that were done, calculated ones included, with each test in its most common unit.
+    """The results that were done, calculated ones included, with each test in one unit.
 
     A number that does not convert is left out of AVAL, LEAST, MOST and CHG, and its row is marked ODD_UNIT.
     """
@@ -94,10 +95,10 @@ def comparable(data: StudyData, measured: Measured) -> pd.DataFrame:
     if measured is LABS:
         results = pd.concat([results, calculated_labs(data)], ignore_index=True)
     results = results[results.DONE]
-    counts = results.groupby(["PARAMCD", "AVALU"]).AVAL.count().sort_values(kind="stable").reset_index()
-    if counts.PARAMCD.is_unique:
+    units = _summary_units(results, measured is LABS and data.study.labs.si_units)
+    usual = per_value(results.PARAMCD, units.__getitem__, "str")
+    if (usual == results.AVALU).all():
         return results.assign(ODD_UNIT=False)
-    usual = results.PARAMCD.map(dict(zip(counts.PARAMCD, counts.AVALU, strict=True)))
     converted = {
         name: in_units(results[name], measured.domain, results.TEST, results.AVALU, usual)
         for name in ("AVAL", "LEAST", "MOST", "BASE", "ANRLO", "ANRHI")
@@ -108,6 +109,16 @@ def comparable(data: StudyData, measured: Measured) -> pd.DataFrame:
         AVALU=usual,
         ODD_UNIT=results.AVAL.notna() & converted["AVAL"].isna(),
     )
+
+
+def _summary_units(results: pd.DataFrame, in_si: bool) -> dict[str, str]:
+    """For each PARAMCD, the unit that most numbers have, or the SI unit to which that converts."""
+    counts = results.groupby(["PARAMCD", "AVALU", "TEST"]).AVAL.count().sort_values(kind="stable")
+    units = {}
+    for code, unit, test in counts.index:
+        known_units = list(analytes("lb")[test].units) if in_si and test in analytes("lb") else []
+        units[code] = known_units[0] if unit in known_units else unit
+    return units
 
 
 @derived

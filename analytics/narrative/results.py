@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import chain
-from math import inf, isnan
+from math import isnan
 from typing import Any
 
 from analytics.derive.domains import domain_name
@@ -13,14 +13,15 @@ from analytics.derive.results.values import keys_of
 from analytics.grading.scale import MODERATE_GRADE
 from analytics.narrative.passage import Passage, sentences
 from analytics.rows import each_row
-from analytics.safety.liver import hys_law_cases
+from analytics.safety.liver import case_text, hys_law_cases
+from analytics.safety.worst_results import gravity
 from analytics.study_data import StudyData
 from analytics.wording import counted, listed
 
 
 def result_passages(data: StudyData, participant: str) -> Iterator[Passage]:
     for case in each_row(own_records(data, participant, hys_law_cases)):
-        text = "Transaminases and bilirubin meet the criteria of a potential Hy's law case."
+        text = f"The results meet the criteria of a potential Hy's law case. {case_text(data, case)}"
         yield Passage("Liver", text, case.RECORDS, grave=True)
     quiet, unseen = [], []
     for measured in CORE.values():
@@ -45,7 +46,7 @@ def _notable(measured: Measured, results: list[Any]) -> Passage | None:
     if not new and not ungraded:
         return None
     worst: dict[str, Any] = {}
-    for row in sorted(new, key=_gravity, reverse=True):
+    for row in sorted(new, key=gravity, reverse=True):
         worst.setdefault(row.PARAMCD, row)
     latest = {(row.PARAMCD, row.POS): row for row in results}
     told = []
@@ -63,11 +64,6 @@ def _notable(measured: Measured, results: list[Any]) -> Passage | None:
         told.append(f"{counted(len(ungraded), 'result')} after the first dose could not be graded")
     keys = (dict.fromkeys(key for row in rows for key in keys_of(row)) for rows in (worst.values(), ungraded))
     return Passage(domain_name(measured.domain), sentences(*told), tuple(chain(*keys)))
-
-
-def _gravity(result: Any) -> tuple[float, float]:
-    """The grade, and then how far out the value is."""
-    return result.ATOXGR, -inf if isnan(result.AVAL) else result.AVAL if result.NEWH else -result.AVAL
 
 
 def _baseline(results: list[Any], key: str, code: str) -> str:

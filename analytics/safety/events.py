@@ -64,6 +64,7 @@ KINDS = {
         for name, variant in ((key, kind), (f"related_{key}", kind.related()))
     },
 }
+UNEXPECTED = _flagged("UNEXPECTED", "Unexpected", "unexpected event", "AEEXPECT")
 
 
 def event_counts(data: StudyData, participants: Collection[str]) -> dict[str, int | None]:

@@ -10,6 +10,7 @@ import pandas as pd
 from analytics.boundaries import at_least
 from analytics.dates import days_between, periods_of
 from analytics.derive.measured import results_of_tests
+from analytics.derive.measurement_text import describe_results, multiple_text
 from analytics.records import Records
 from analytics.rows import each_row, grouped
 from analytics.study_data import StudyData, derived
@@ -66,6 +67,13 @@ def hys_law_cases(data: StudyData) -> pd.DataFrame:
     cases = [_case(rows, own) for _, own in sorted(grouped(each_row(pairs), "USUBJID").items())]
     columns = ["USUBJID", "COHORT", "LEVEL", "KEY", "ADT", "ENZYME", "BILIRUBIN", "ALP", "RECORDS"]
     return pd.DataFrame(cases, columns=columns)
+
+
+def case_text(data: StudyData, case: Any) -> str:
+    """The highest qualifying results of one of the `hys_law_cases`, and ALP."""
+    enzyme, bilirubin = describe_results(liver_results(data).loc[[case.ENZYME, case.BILIRUBIN]])
+    alp = "not assessed" if isnan(case.ALP) else f"up to {multiple_text(case.ALP)}"
+    return f"{enzyme}. {bilirubin}. Alkaline phosphatase on those days was {alp}."
 
 
 def _case(results: dict[int, Any], pairs: list[Any]) -> tuple[object, ...]:

@@ -7,6 +7,8 @@ import pandas as pd
 
 from analytics.boundaries import above, at_least
 from analytics.derive.adverse_events import emergent_events
+from analytics.derive.domains import domain_name
+from analytics.derive.occurrences import occurrences
 from analytics.records import Records
 from analytics.safety.liver import AMINOTRANSFERASES, liver_results, with_raised_bilirubin
 from analytics.sdtm import KEY
@@ -15,6 +17,8 @@ from analytics.study_data import StudyData, derived
 SYMPTOM_DAYS = 14
 _SYMPTOMS = r"nausea|vomit|anorexia|decreased appetite|abdominal pain|fatigue"
 _LIVER_EVENTS = r"hepat|\bliver|jaundice|cholesta|bilirubin|transaminas|aminotransferase|\bA[LS]T\b"
+_LIVER_HISTORY = f"{_LIVER_EVENTS}|cirrho|gilbert|biliar|gall ?(?:stone|bladder)|alcohol|elastograph"
+_PARACETAMOL = "paracetamol|acetaminophen"
 
 
 @dataclass(frozen=True, eq=False)
@@ -157,3 +161,19 @@ def monitoring_triggers(data: StudyData) -> pd.DataFrame:
     followed = results.assign(REPEAT=following, LATEST=labels.transform("last").where(following >= 0, -1))
     limits = results.TEST.map(data.study.liver.monitor_at).astype("float64")
     return followed[at_least(results.XULN, limits)].drop_duplicates(["USUBJID", "TEST"])
+
+
+@derived
+def other_causes(data: StudyData) -> pd.DataFrame:
+    """For those with a monitoring trigger, the `occurrences` that bear on the liver, with their domain's name as CAT.
+
+    They are liver history, paracetamol, procedures on the liver, and all substance use.
+    """
+    triggered, parts = monitoring_triggers(data).USUBJID.unique(), []
+    for domain, pattern in (("mh", _LIVER_HISTORY), ("cm", _PARACETAMOL), ("pr", _LIVER_HISTORY), ("su", "")):
+        records = occurrences(data, domain)
+        words = records.REPORTED + " " + records.TERM + " " + records.CLASS + " " + records.CAT
+        chosen = records.USUBJID.isin(triggered) & words.str.contains(pattern, case=False)
+        parts.append(records[chosen].assign(CAT=domain_name(domain), SCAT=""))
+    table = pd.concat(parts, ignore_index=True).drop_duplicates(["USUBJID", "REPORTED", "DOSE", "STDTC"])
+    return table.sort_values("USUBJID", kind="stable")

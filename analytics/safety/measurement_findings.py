@@ -9,8 +9,6 @@ from analytics.derive.ecg import ecg_readings
 from analytics.derive.measured import ECG, INJECTION_SITES, LABS, VITALS, Measured
 from analytics.derive.measurement_text import (
     describe_result,
-    describe_results,
-    multiple_text,
     short_name,
     unit_text,
 )
@@ -20,7 +18,7 @@ from analytics.findings import Finding, Severity
 from analytics.grading.scale import MODERATE_GRADE, SEVERE_GRADE
 from analytics.rows import each_row, grouped, participants_in
 from analytics.safety.dose_trends import DoseTrend, dose_trends
-from analytics.safety.liver import hys_law_cases, liver_results
+from analytics.safety.liver import case_text, hys_law_cases
 from analytics.safety.liver_signals import monitoring_triggers
 from analytics.safety.qtcf import CATEGORIES, QtcCategory, post_dose_qtcf
 from analytics.safety.worst_results import worst_after_baseline
@@ -66,13 +64,11 @@ def trends_up_to(data: StudyData, measured: Measured, participants: Collection[s
 def _hys_law(data: StudyData, participants: Collection[str]) -> Iterator[Finding]:
     cases = hys_law_cases(data)
     for case in each_row(cases[cases.USUBJID.isin(participants)]):
-        enzyme, bilirubin = describe_results(liver_results(data).loc[[case.ENZYME, case.BILIRUBIN]])
-        alp = "not assessed" if pd.isna(case.ALP) else f"up to {multiple_text(case.ALP)}"
         yield Finding(
             f"hys-law|{case.USUBJID}",
             Severity.ALERT,
             f"Potential Hy's law case: {case.USUBJID}",
-            f"{enzyme}. {bilirubin}. Alkaline phosphatase on those days was {alp}.",
+            case_text(data, case),
             (case.USUBJID,),
             case.RECORDS,
         )

@@ -1,5 +1,7 @@
 """Each participant's worst grade after the first dose, scheduled or not."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -34,6 +36,11 @@ def worst_after_baseline(data: StudyData, measured: Measured) -> pd.DataFrame:
             for terms in [terms_by_test(measured.domain, scale, direction)]
         ]
     ).frame()
+
+
+def gravity(result: Any) -> tuple[float, float]:
+    """Orders results with a new grade: by that, and then by how far out the value is."""
+    return result.ATOXGR, result.LEAST if result.NEWH else -result.MOST
 
 
 def _worst(results: Records, direction: Direction, terms: dict[str, str]) -> Records:

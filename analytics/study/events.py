@@ -46,7 +46,9 @@ class AdverseEventSettings(Settings):
     common_percent: float = Field(
         default=10, ge=0, lt=100, description="A term is common above this percentage of participants."
     )
-
+    footnote: str = Field(
+        default="", description='Stands under every table of events, such as "Coded with MedDRA 24.0."'
+    )
     death_days: int = Field(
         default=28, ge=0, description="Deaths up to this many days after the last dose are counted apart."
     )
@@ -77,10 +79,11 @@ def _by_terms(name: str, *terms: str) -> Rule:
     return Rule(name=name, when=When(source="ae", terms=terms))
 
 
+CRS, INFUSION_REACTION = "Cytokine release syndrome", "Infusion-related reaction"
 _IMMUNE_REACTIONS = (
-    _by_terms("Cytokine release syndrome", "*cytokine release syndrome*", "cytokine storm", "CRS"),
+    _by_terms(CRS, "*cytokine release syndrome*", "cytokine storm", "CRS"),
     _by_terms("ICANS", "immune effector cell*associated neurotoxicity*", "ICANS"),
-    _by_terms("Infusion-related reaction", "infusion*related*reaction", "infusion reaction", "IRR"),
+    _by_terms(INFUSION_REACTION, "infusion*related*reaction", "infusion reaction", "IRR"),
 )
 
 

@@ -57,6 +57,10 @@ class LabSettings(SeriesSettings):
     textbook_ranges: bool = Field(
         default=False, description="Uses a textbook range, labelled as such, where a record has none."
     )
+    si_units: bool = Field(
+        default=False,
+        description="Summarises known tests in SI units, not in their most common one. Listings stay as collected.",
+    )
     assume: tuple[Literal["symptomatic", "fasting", "on_anticoagulation"], ...] = Field(
         default=("symptomatic", "fasting"),
         description="The clinical conditions taken as met where a grade depends on one. "

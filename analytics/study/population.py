@@ -61,6 +61,9 @@ class ParticipantSettings(Settings):
         description="Words in a medication's or procedure's category that mark it as therapy for the "
         "disease. It is prior therapy if it began before the first dose.",
     )
+    medication_footnote: str = Field(
+        default="", description="Stands under every table of medication, to name the drug dictionary."
+    )
 
 
 class PopulationKeys(Settings):

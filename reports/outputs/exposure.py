@@ -75,7 +75,8 @@ def modifications(scope: Scope) -> Table:
             heading_row("Reason"),
             *category_rows(scope, changed, one_spelling(changed.EXADJ).replace("", "Not recorded")),
         ]
-    if not rows and records.EXDOSE.isna().all() and not {"EXADJ", "EXOCCUR"} & set(scope.data.domains["ex"]):
+    has_reasons = scope.data.delivered("ex", "EXADJ") or scope.data.delivered("ex", "EXOCCUR")
+    if not rows and records.EXDOSE.isna().all() and not has_reasons:
         rows = [unknown_row(scope, "Any modification")]
     footnotes = (
         "Reduced: less than the dose before. Adjusted: any other record with a reason for a change.",
@@ -145,6 +146,7 @@ def dosing_listing(scope: Scope) -> Table:
         "End": lambda dose: as_collected(dose.EXENDTC),
         "Dose": lambda dose: _amount(dose.EXDOSE, dose),
         "Frequency": lambda dose: frequency_text(dose.EXDOSFRQ).capitalize(),
+        "Form": lambda dose: term(dose.EXDOSFRM),
         "Route": lambda dose: term(dose.EXROUTE),
         "Modification": lambda dose: dose.CHANGE,
         "Reason": lambda dose: term(dose.EXADJ),

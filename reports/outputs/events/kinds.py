@@ -8,9 +8,10 @@ from analytics.derive.adverse_events import emergent_events
 from analytics.derive.terms import UNCODED
 from analytics.gate.cases import dlt_cases
 from analytics.gate.record import Verdict
-from analytics.safety.events import KINDS, Kind
+from analytics.safety.events import KINDS, UNEXPECTED, Kind
 from analytics.safety.special_interest import events_of_interest
 from analytics.study.definition import Study
+from analytics.study.events import CRS, INFUSION_REACTION
 from analytics.study_data import StudyData, derived
 from analytics.wording import counted, listed
 from reports.scope import Scope
@@ -25,11 +26,16 @@ def kinds(scope: Scope) -> dict[str, Kind]:
 @derived
 def _kinds(data: StudyData, verdicts: tuple[Verdict, ...]) -> dict[str, Kind]:
     dlts = frozenset(key for case in dlt_cases(data, verdicts) if case.counts for key in case.records)
+    keys = {name: frozenset(found.KEY) for name, found in events_of_interest(data).items()}
+    if CRS in keys and INFUSION_REACTION in keys:
+        keys[f"{CRS} or {INFUSION_REACTION.lower()}"] = keys[CRS] | keys[INFUSION_REACTION]
     interests = {
-        f"interest:{name}": Kind(name, f"event of the kind “{name}”", partial(_among, frozenset(found.KEY)))
-        for name, found in events_of_interest(data).items()
+        f"interest:{name}": Kind(name, f"event of the kind “{name}”", partial(_among, own))
+        for name, own in keys.items()
     }
-    return KINDS | {"dlt": Kind("Dose-limiting", "dose-limiting event", partial(_among, dlts))} | interests
+    unexpected = {"unexpected": UNEXPECTED} if data.delivered("ae", "AEEXPECT") else {}
+    dlt = Kind("Dose-limiting", "dose-limiting event", partial(_among, dlts))
+    return KINDS | unexpected | {"dlt": dlt} | interests
 
 
 @derived
@@ -82,4 +88,5 @@ def counting_footnotes(scope: Scope, events: pd.DataFrame) -> tuple[str, ...]:
         "A participant counts once in each row. The records of one unbroken episode are one event.",
         *(("Events that are not coded count under their reported term.",) if uncoded else ()),
         *(("Blinded: active treatment and placebo are pooled.",) if scope.data.blinded else ()),
+        *filter(None, [scope.data.study.adverse_events.footnote]),
     )

@@ -3,8 +3,9 @@
 from typing import Any
 
 from analytics.derive.adverse_events import adverse_events
+from analytics.derive.answers import says_yes
 from analytics.derive.record_text import outcome_text, phrases
-from analytics.wording import as_collected, term
+from analytics.wording import as_collected, capitalised, term
 from reports.catalogue import Section, output
 from reports.listings import Fields, day_cell, end_date, grade_cell, listed_records, listing
 from reports.outputs.events.kinds import emergence_footnote, kinds
@@ -34,7 +35,9 @@ def event_listing(scope: Scope) -> Table:
     elif scope.choice and scope.choice != _ALL:
         kind = kinds(scope)[scope.choice]
         events, empty = events[kind.selects(events)], f"No {kind.noun} was reported."
-    return listing(events, _FIELDS, empty, (emergence_footnote(scope.data.study), "Dates are as collected."))
+    study = scope.data.study
+    notes = (emergence_footnote(study), "Dates are as collected.", study.adverse_events.footnote)
+    return listing(events, _FIELDS, empty, tuple(filter(None, notes)))
 
 
 def _seriousness(event: Any) -> Cell:
@@ -44,13 +47,22 @@ def _seriousness(event: Any) -> Cell:
 
 
 def _remarks(event: Any) -> str:
-    flags = ("Flagged as a DLT." if event.DLTFL else "", "" if event.TRTEMFL else "Not treatment-emergent.")
+    flags = (
+        "Flagged as a DLT." if event.DLTFL else "",
+        "Unexpected." if event.UNEXPECTED else "",
+        "" if event.TRTEMFL else "Not treatment-emergent.",
+    )
     return " ".join(filter(None, (*flags, event.NOTE)))
 
 
 def _name(event: Any) -> str:
     reworded = event.AETERM and event.AETERM.casefold() != event.TERM.casefold()
     return f"{event.TERM} (“{event.AETERM}”)" if reworded else str(event.TERM)
+
+
+def _action(event: Any) -> str:
+    treated = "treatment given" if says_yes(event.AECONTRT) else ""
+    return capitalised(phrases(term(event.AEACN), term(event.AEACNOTH), treated))
 
 
 _FIELDS: Fields = {
@@ -61,7 +73,7 @@ _FIELDS: Fields = {
     "Onset": lambda event: as_collected(event.AESTDTC),
     "Day": lambda event: day_cell(event.AESTDTC, event.ASTDY),
     "End": lambda event: end_date(event.AEENDTC, event.ONGOING),
-    "Action": lambda event: phrases(term(event.AEACN), term(event.AEACNOTH)),
+    "Action": _action,
     "Outcome": lambda event: outcome_text(event.AEOUT).capitalize(),
     "Remarks": _remarks,
 }

@@ -120,8 +120,9 @@ def _term_rows(scope: Scope, term: str, results: pd.DataFrame, assessed: set[str
     return [
         total,
         *(
-            _graded(assessed_row(scope, _category(grade), records_by_participant(own), assessed), int(grade))
+            _graded(assessed_row(scope, label, records_by_participant(own), assessed), int(grade))
             for grade, own in results.groupby("NEWGR", sort=False)
+            for label in [_category(grade) + " if symptomatic" * bool(own.ASSUMED.all())]
         ),
     ]
 

@@ -9,8 +9,9 @@ import pandas as pd
 from analytics.derive.measured import LABS, Measured, comparable
 from analytics.derive.measurement_text import point_text, range_text, result_grade_text, result_text
 from analytics.derive.results.values import keys_of
+from analytics.gate.cases import dlt_cases
 from analytics.rows import each_row
-from analytics.wording import MISSING, as_collected, number
+from analytics.wording import MISSING, as_collected, capitalised, number
 from reports.listings import listed_records
 from reports.outputs.measurements.choices import Chosen
 from reports.results import Cell, Column, NotAssessed, Row, Table, Tone, participant_cell
@@ -24,7 +25,7 @@ def all_results(scope: Scope, chosen: Chosen) -> Table:
         calculated = comparable(scope.data, LABS)
         results = listed_records(scope, calculated)
     return measurement_listing(
-        results[chosen.code == results.PARAMCD], f"There is no result of {chosen.name}."
+        scope, results[chosen.code == results.PARAMCD], f"There is no result of {chosen.name}."
     )
 
 
@@ -34,12 +35,15 @@ def selected_results(
     results = measured.of(scope.data, scope.participants)
     if not results.DONE.any():
         return NotAssessed(f"These participants have no {measured.noun}.")
-    return measurement_listing(results[select(results)], empty)
+    return measurement_listing(scope, results[select(results)], empty)
 
 
-def measurement_listing(results: pd.DataFrame, empty: str) -> Table:
+def measurement_listing(scope: Scope, results: pd.DataFrame, empty: str) -> Table:
     """Columns in which no row has anything to say are left out."""
-    records = list(each_row(results))
+    in_dlt = {
+        key for case in dlt_cases(scope.data, scope.record.verdicts) if case.counts for key in case.records
+    }
+    records = list(each_row(results.assign(DLT=results.KEY.isin(in_dlt))))
     written = {column: [write(record) for record in records] for column, write in _COLUMNS.items()}
     filled = {
         column: cells for column, cells in written.items() if not cells or any(cell.text for cell in cells)
@@ -63,9 +67,10 @@ def _flags(record: Any) -> Cell:
     flags = (
         "" if record.ANRIND == "NORMAL" else record.ANRIND.lower(),
         "clinically significant" if record.CLSIG else "",
+        "part of a DLT" if record.DLT else "",
         "baseline" if record.KEY == record.BASEKEY else "",
     )
-    return Cell(", ".join(filter(None, flags)).capitalize())
+    return Cell(capitalised(", ".join(filter(None, flags))))
 
 
 def _grade(record: Any) -> Cell:

@@ -8,14 +8,22 @@ from typing import Any
 import pandas as pd
 
 from analytics.dates import DAY
+from analytics.derive.domains import domain_name
 from analytics.derive.measurement_text import multiple_text, result_text, short_name, when_text
 from analytics.rows import each_row
 from analytics.safety.liver import HYS_LAW_AMINOTRANSFERASE, HYS_LAW_BILIRUBIN, hys_law_cases, liver_results
-from analytics.safety.liver_signals import SYMPTOM_DAYS, liver_categories, liver_peaks, monitoring_triggers
+from analytics.safety.liver_signals import (
+    SYMPTOM_DAYS,
+    liver_categories,
+    liver_peaks,
+    monitoring_triggers,
+    other_causes,
+)
 from analytics.wording import counted, listed, number
 from reports.catalogue import Result, Section, output
 from reports.listings import listed_records
 from reports.outputs.measurements.counts import UNKNOWN, assessed_row, records_by_participant, unassessed_rows
+from reports.outputs.other.general import occurrence_listing
 from reports.results import Cell, Column, NotAssessed, Row, Table, Tone, participant_cell
 from reports.scope import Scope
 from reports.summaries import group_columns, heading_row
@@ -127,6 +135,29 @@ def monitoring(scope: Scope) -> Result:
         (f"The triggers are at least {rule}.",),
         listing=True,
     )
+
+
+def _is_monitored(scope: Scope) -> bool:
+    return bool(monitoring_triggers(scope.data).USUBJID.isin(scope.participants).any())
+
+
+@liver_output(
+    "liver-other-causes",
+    "Liver history, paracetamol and substance use of those monitored",
+    order=55,
+    applies=_is_monitored,
+    detail=True,
+)
+def possible_causes(scope: Scope) -> Result:
+    if not _is_monitored(scope):
+        return NotAssessed("No result of these participants calls for liver monitoring.")
+    absent = [domain_name(domain).lower() for domain in ("mh", "cm", "su") if not scope.data.has(domain)]
+    notes = [
+        "Found by words such as hepatic, biliary, alcohol and paracetamol; a brand name may hide a medicine."
+    ]
+    notes += [f"Not assessed, for want of data: {listed(absent)}."] if absent else []
+    records = listed_records(scope, other_causes(scope.data))
+    return occurrence_listing(records, "Record", "Nothing of the kind is recorded.", *notes)
 
 
 @liver_output("liver-peaks", "Each participant's peaks", order=60, detail=True)

@@ -15,6 +15,7 @@ from analytics.derive.results.grades import terms_by_test
 from analytics.grading.analytes import analytes, convert, unit_name
 from analytics.grading.thresholds import Basis, Direction
 from analytics.rows import each_row, grouped
+from analytics.safety.worst_results import gravity
 from analytics.study.definition import Study
 from analytics.wording import counted
 from reports.charts import Axis, Chart, Line, Mark, Panel, Points, Reference
@@ -56,7 +57,7 @@ def participant_lines(scope: Scope, chosen: Chosen) -> Chart:
     ]
     people = list(grouped(rows, "USUBJID"))
     new = sorted(
-        (row for row in rows if (row.NEWL or row.NEWH) and row.ATOXGR > 0), key=lambda row: -row.ATOXGR
+        (row for row in rows if (row.NEWL or row.NEWH) and row.ATOXGR > 0), key=gravity, reverse=True
     )
     worst = list(grouped(new, "USUBJID"))
     named = people if len(people) <= _NAMED_LINES else worst[: _NAMED_LINES // 2]

@@ -132,7 +132,7 @@ def observation_listing(results: pd.DataFrame, empty: str, *footnotes: str) -> T
     return listing(results, fields, empty, footnotes)
 
 
-def occurrence_listing(records: pd.DataFrame, what: str, empty: str) -> Table:
+def occurrence_listing(records: pd.DataFrame, what: str, empty: str, *notes: str) -> Table:
     fields: Fields = {
         what: _coded_and_reported,
         "Class": lambda record: "" if record.CLASS == UNCODED else record.CLASS,
@@ -144,7 +144,7 @@ def occurrence_listing(records: pd.DataFrame, what: str, empty: str) -> Table:
         "Day": lambda record: day_cell(record.STDTC, record.ASTDY),
         "End": lambda record: end_date(record.ENDTC, record.ONGOING),
     }
-    return listing(records, fields, empty, ("Dates are as collected.",))
+    return listing(records, fields, empty, ("Dates are as collected.", *notes))
 
 
 def _coded_and_reported(record: Any) -> str:

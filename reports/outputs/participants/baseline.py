@@ -4,6 +4,7 @@ import pandas as pd
 
 from analytics.derive.demographics import NOT_RECORDED, demographics
 from analytics.safety.characteristics import baseline_results, diagnoses
+from analytics.wording import printed_unit
 from reports.catalogue import Section, output
 from reports.listings import Fields, listed_records, listing, number_cell
 from reports.outputs.other.general import result_rows
@@ -103,7 +104,10 @@ def characteristics(scope: Scope) -> Table:
         first = diseases.drop_duplicates("USUBJID")
         rows += [heading_row("Months since diagnosis"), *statistic_rows(scope, first, "MONTHS", 0)]
     for (name, unit), same in results.groupby(["PARAM", "AVALU"]):
-        rows += [heading_row(f"{name} ({unit})" if unit else str(name)), *result_rows(scope, same)]
+        rows += [
+            heading_row(f"{name} ({printed_unit(str(unit))})" if unit else str(name)),
+            *result_rows(scope, same),
+        ]
     found = set(results.TESTCD)
     tests = scope.data.study.participants.baseline_tests.values()
     footnotes = (

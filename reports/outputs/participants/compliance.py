@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from analytics.derive.analysis_sets import deviations
+from analytics.derive.analysis_sets import deviations, is_of_pandemic
 from analytics.derive.record_text import phrases
 from analytics.derive.visit_windows import windowed_assessments
 from analytics.wording import as_collected, counted, term
@@ -16,6 +16,7 @@ from reports.scope import Scope
 from reports.summaries import class_and_term_rows, counts, group_columns, in_columns
 
 _NONE = "No protocol deviation is recorded."
+_PANDEMIC = "pandemic"
 
 
 @output(
@@ -32,12 +33,18 @@ def deviation_summary(scope: Scope) -> Table:
     return Table(group_columns(scope, "Deviation"), rows, _NONE)
 
 
+def _deviation_choices(scope: Scope) -> dict[str, str]:
+    of_pandemic = is_of_pandemic(listed_records(scope, deviations(scope.data))).any()
+    return {"all": "All deviations", _PANDEMIC: "Related to COVID-19"} if of_pandemic else {}
+
+
 @output(
     "deviations-listing",
     "Listing of protocol deviations",
     Section.PARTICIPANTS,
     72,
     applies=delivered("dv"),
+    choices=_deviation_choices,
     detail=True,
 )
 def deviation_listing(scope: Scope) -> Table:
@@ -50,7 +57,8 @@ def deviation_listing(scope: Scope) -> Table:
         "Date": lambda record: as_collected(record.STDTC),
         "Day": lambda record: day_cell(record.STDTC, record.ASTDY),
     }
-    return listing(listed_records(scope, deviations(scope.data)), fields, _NONE)
+    records = listed_records(scope, deviations(scope.data))
+    return listing(records[is_of_pandemic(records)] if scope.choice == _PANDEMIC else records, fields, _NONE)
 
 
 @output(

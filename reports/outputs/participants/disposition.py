@@ -5,6 +5,7 @@ from dataclasses import replace
 import pandas as pd
 
 from analytics.derive.disposition import dispositions
+from analytics.derive.doses import dosing_records
 from analytics.derive.participants import participants
 from analytics.derive.progress import enrolled, progress
 from analytics.derive.terms import one_spelling
@@ -49,6 +50,8 @@ def screening(scope: Scope) -> Table:
     whole = replace(scope, groups=(Group("Screened", tuple(everyone.USUBJID)),))
     is_enrolled, has_left = everyone.USUBJID.isin(enrolled(scope.data)), everyone.ENDED
     failed, undosed = everyone[~is_enrolled & has_left], everyone[is_enrolled & ~everyone.SAFFL & has_left]
+    records = dosing_records(scope.data)
+    prepared = undosed[undosed.USUBJID.isin(records.USUBJID[records.GIVEN])]
     rows = (
         count_row(whole, "Left before enrolment", failed),
         *category_rows(whole, failed, _reasons(failed.EOSREAS)),
@@ -60,6 +63,7 @@ def screening(scope: Scope) -> Table:
         ),
         count_row(whole, "Left before the first dose", undosed, 1),
         *category_rows(whole, undosed, _reasons(undosed.EOSREAS), indent=2),
+        *([count_row(whole, "Of these, after background treatment", prepared, 2)] if len(prepared) else []),
     )
     footnote = "Enrolled: recorded as randomised or enrolled, or given any treatment, background included."
     return Table(group_columns(whole, "Participants"), rows, "", (footnote,))

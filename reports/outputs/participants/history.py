@@ -1,5 +1,6 @@
 """Medical history, prior therapy and medication."""
 
+from collections.abc import Iterator
 from functools import partial
 
 import pandas as pd
@@ -105,9 +106,8 @@ def _phases(scope: Scope) -> dict[str, str]:
 def medication(scope: Scope) -> Table:
     taken, name = _medication(scope)
     rows = class_and_term_rows(in_columns(scope, taken), "CLASS", partial(counts, scope), f"Any {name}")
-    return Table(
-        group_columns(scope, "ATC class and drug"), rows, f"No {name} is recorded.", (_PHASE_FOOTNOTE, _ONCE)
-    )
+    notes = (_PHASE_FOOTNOTE, _ONCE, *_dictionary(scope))
+    return Table(group_columns(scope, "ATC class and drug"), rows, f"No {name} is recorded.", notes)
 
 
 @output(
@@ -125,7 +125,13 @@ def medication_listing(scope: Scope) -> Table:
     taken = taken.drop_duplicates(
         ["USUBJID", "REPORTED", "DOSE", "DOSFRQ", "ROUTE", "INDC", "STDTC", "ENDTC"]
     )
-    return occurrence_listing(listed_records(scope, taken), "Medicine", f"No {name} is recorded.")
+    return occurrence_listing(
+        listed_records(scope, taken), "Medicine", f"No {name} is recorded.", *_dictionary(scope)
+    )
+
+
+def _dictionary(scope: Scope) -> Iterator[str]:
+    return filter(None, [scope.data.study.participants.medication_footnote])
 
 
 def _medication(scope: Scope) -> tuple[pd.DataFrame, str]:

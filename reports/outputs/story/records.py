@@ -69,7 +69,7 @@ def results(scope: Scope) -> Table:
 )
 def all_results(scope: Scope) -> Result:
     own = CORE[scope.choice or next(iter(_domains(scope)))].of(scope.data, scope.participants[:1])
-    return _own(measurement_listing(own, "There is no result."))
+    return _own(measurement_listing(scope, own, "There is no result."))
 
 
 @output("participant-doses", "Doses", Section.PARTICIPANT, 60, needs=("ex",), detail=True)

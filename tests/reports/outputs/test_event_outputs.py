@@ -228,3 +228,32 @@ def test_a_yes_to_suicidal_ideation_leads_its_listing():
         for row in result("c-ssrs", scope_of(data)).rows
     ]
     assert answers == [("C-SSRS", "Yes", Tone.ALERT), ("C-SSRS", "No", Tone.PLAIN)]
+
+
+def test_the_overview_has_crs_or_infusion_reaction_and_unexpected_events():
+    ae = """
+        USUBJID | AETERM                    | AESTDTC    | AEEXPECT
+        A       | CYTOKINE RELEASE SYNDROME | 2026-03-11 | Y
+        A       | INFUSION RELATED REACTION | 2026-03-11 | Y
+        B       | INFUSION RELATED REACTION | 2026-03-11 | N
+    """
+    study = make_study(adverse_events={"footnote": "Coded with MedDRA 24.0."})
+    table = result("events-overview", scope_of(make_data(study, **DOSED, ae=ae)))
+    assert ["Cytokine release syndrome or infusion-related reaction", "2/4 (50.0%)", "3"] in texts(table)
+    assert ["Unexpected", "1/4 (25.0%)", "1"] in texts(table)
+    assert "Coded with MedDRA 24.0." in table.footnotes
+
+
+def test_deviations_for_the_pandemic_are_listed_apart():
+    dv = "USUBJID|DVTERM|DVSTDTC\nA|Visit missed for COVID-19|2026-03-12\nB|Sample late|2026-03-12"
+    table = result("deviations-listing", scope_of(make_data(**DOSED, dv=dv)), "pandemic")
+    assert [row[0] for row in texts(table)] == ["A"]
+
+
+def test_those_who_left_after_lymphodepletion_are_counted_apart():
+    ex = [*DOSED["ex"], {"USUBJID": "E", "EXTRT": "F", "EXCAT": "LYMPHODEPLETION", "EXSTDTC": "2026-03-05"}]
+    data = make_data(dm=DOSED["dm"], ex=ex, ds="USUBJID|DSDECOD|DSSTDTC\nE|PROGRESSIVE DISEASE|2026-03-08")
+    assert texts(result("screening", scope_of(data)))[-1] == [
+        "Of these, after background treatment",
+        "1/5 (20.0%)",
+    ]

@@ -234,3 +234,27 @@ def test_without_results_nothing_reads_as_normal(delivered):
                 cell for row in found.rows if row.cells[0].text != "Not assessed" for cell in row.cells[1:]
             ]
             assert counts and all(cell.tone is Tone.UNKNOWN for cell in counts), output.id
+
+
+def test_summaries_are_in_si_units_on_request():
+    lb = "TEST|VALUE|UNIT|VISIT\nHGB|13.5|g/dL|DAY 8"
+    table = result(
+        "lab-by-visit", scope_of(results_data(lb=lb, settings={"labs": {"si_units": True}})), "HGB"
+    )
+    assert texts(table)[1][:5:4] == ["Day 8", "135, 135"]
+
+
+def test_a_grade_that_rests_on_symptoms_says_so():
+    lb = "TEST|VALUE|UNIT|LLN|ULN\nURATE|500|umol/L|150|420"
+    assert texts(result("lab-grades", scope_of(results_data(lb=lb))))[1][0] == "Grade 3 if symptomatic"
+
+
+def test_other_causes_are_listed_for_those_at_a_liver_trigger():
+    data = results_data(
+        COHORTS,
+        lb=LB,
+        mh="USUBJID|MHTERM\nA|HEPATIC STEATOSIS\nA|ASTHMA\nB|HEPATITIS A",
+        cm="USUBJID|CMTRT\nA|ACETAMINOPHEN\nA|IBUPROFEN",
+    )
+    rows = texts(result("liver-other-causes", scope_of(data)))
+    assert [row[:2] for row in rows] == [["A", "Hepatic steatosis"], ["A", "Acetaminophen"]]
