@@ -77,9 +77,11 @@ class Column:
 
     def as_dictionary(self) -> pa.DictionaryArray:
         """Its values are those of the rows in their order, so it tells nothing of rows that were moved or removed."""
-        codes, used = pd.factorize(self.codes, size_hint=len(self.values))
-        values = pa.array([self.values[code] for code in used.tolist()], pa.string())
-        return pa.DictionaryArray.from_arrays(codes.astype("int32"), values, safe=False)
+        values, codes = pa.array(self.values, pa.string()), self.codes
+        if len(values) > 1:
+            codes, used = pd.factorize(codes, size_hint=len(values))
+            values = values.take(used)
+        return pa.DictionaryArray.from_arrays(codes.astype("int32", copy=False), values, safe=False)
 
     def as_pandas(self) -> ExtensionArray:
         return pd.arrays.ArrowStringArray(self.as_arrow(), dtype=TEXT)

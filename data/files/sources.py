@@ -15,6 +15,7 @@ from data.files import limits
 _CHUNK = 1 << 22
 _DEEPEST_ARCHIVE = 3
 _ENCRYPTED = 0x1
+_GZIP = zlib.MAX_WBITS | 16
 ARCHIVE_FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, ValueError, NotImplementedError)
 
 
@@ -114,15 +115,17 @@ def _unpacked(source: Source, allowance: Allowance, depth: int) -> Iterator[Sour
 
 
 def _gunzipped(source: Source, allowance: Allowance) -> Source:
+    unpacker = zlib.decompressobj(_GZIP)
+    content = unpacker.decompress(source.content, 8 * _CHUNK)
+    if unpacker.eof and not unpacker.unused_data:
+        allowance.take(source.name, len(content))
+        return Source(source.name, content)
     # A gzip file does not reliably state its size, so past a modest one it is measured before it is kept.
     with gzip.GzipFile(fileobj=io.BytesIO(source.content)) as stream:
-        content = stream.read(8 * _CHUNK)
-        allowance.take(source.name, len(content))
         while chunk := stream.read(_CHUNK):
             allowance.take(source.name, len(chunk))
             limits.check_file(source.name, stream.tell())
-        is_whole = stream.tell() == len(content)
-    return Source(source.name, content if is_whole else gzip.decompress(source.content))
+    return Source(source.name, gzip.decompress(source.content))
 
 
 def _zip_entries(source: Source, allowance: Allowance) -> Iterator[Source]:

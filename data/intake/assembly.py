@@ -44,4 +44,4 @@ def assemble(parts: Sequence[Part], study: Study, problems: Problems) -> dict[st
 def _ordered(table: Cells) -> Cells:
     """A file's own order may be by arm."""
     ranks = table["USUBJID"].ranks()
-    return table if (np.diff(ranks) >= 0).all() else table.take(np.argsort(ranks, kind="stable"))
+    return table if (ranks[1:] >= ranks[:-1]).all() else table.take(np.argsort(ranks, kind="stable"))

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
+from itertools import filterfalse
 
 from analytics.dates import WHOLE_DATE
 from analytics.study.mapping import DateFormat
@@ -36,7 +37,7 @@ _DATE_NUMBER = re.compile(r"\d{5}(?:[.,]\d+)?|\d{9,10}(?:[.,]\d+)?")
 _ANY_NUMBER = re.compile(r"-?\d{1,10}(?:[.,]\d+)?")
 _ORDERS = {"day-month-year": (2, 1, 0), "month-day-year": (2, 0, 1), "year-month-day": (0, 1, 2)}
 _EPOCHS = {"excel": datetime(1899, 12, 30), "sas": datetime(1960, 1, 1)}
-_ISO = re.compile(r"\d{4}-\d\d-\d\d(?:T(?!24)\d\d:\d\d(?::\d\d)?)?")
+_ISO = re.compile(r"\d{4}-\d\d-\d\d(?:T(?!24)\d\d:\d\d(?::\d\d)?)?", re.ASCII)
 _EARLIEST_YEAR, _LATEST_YEAR = 1900, 2200
 _SECONDS_A_DAY = 86_400
 _LARGEST_DAY_NUMBER = 100_000
@@ -68,7 +69,7 @@ def possible_formats(values: Iterable[str], *, of_visits: bool) -> tuple[DateFor
 
     `of_visits` says that the dates lie within the trial, unlike births and medical history.
     """
-    texts = [text for text in values if not _ISO.fullmatch(text) and read_date(text) is None]
+    texts = [text for text in filterfalse(_ISO.fullmatch, values) if read_date(text) is None]
     numbers = [float(text.replace(",", ".")) for text in texts if _DATE_NUMBER.fullmatch(text)]
     if numbers and len(numbers) * 2 >= len(texts):
         if max(numbers) >= _EXCEL_1990:

@@ -60,7 +60,7 @@ def limits_in(text: str) -> tuple[str, str] | None:
 
 def read_number(plain: str) -> float:
     """The value of a `plain_number`; NaN for a bound and for any other text."""
-    return float(plain) if is_plain(plain) and isfinite(float(plain)) else nan
+    return number if is_plain(plain) and isfinite(number := float(plain)) else nan
 
 
 def marks_shown(values: Iterable[str]) -> set[str]:

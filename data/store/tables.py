@@ -14,11 +14,13 @@ from data.store.database import Database
 
 
 def as_parquet(table: pa.Table) -> bytes:
+    """Missing is "" or NaN, never null. Saying so spares a mark for each cell, in writing and in reading."""
+    schema = pa.schema(field.with_nullable(False) for field in table.schema)
     sink = pa.BufferOutputStream()
     pq.write_table(
-        table,
+        pa.Table.from_arrays(table.columns, schema=schema),
         sink,
-        compression="zstd",
+        compression="snappy",
         use_dictionary=_repeating(table.schema.names),
         write_statistics=False,
         write_batch_size=1 << 14,

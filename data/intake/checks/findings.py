@@ -108,7 +108,7 @@ def as_findings(
                 f"{check.title}: {domain_name(domain)}",
                 " ".join(filter(None, reason)),
                 participants,
-                tuple(keys[domain].reindex(records.index[:_MOST_RECORDS]).dropna()),
+                tuple(keys[domain].reindex(records.index[:_MOST_RECORDS]).dropna().tolist()),
             )
         )
     return tuple(findings)
