@@ -28,7 +28,8 @@ def lacking(data: StudyData, when: When, participants: Sequence[str]) -> str:
         if not data.has(domain):
             absent.append(f"{SOURCE_NAMES[domain]} data")
         elif test and test not in _test_names(data, domain):
-            absent.append(f"{test} results")
+            restricted = data.blinded and test in map(str.upper, data.study.blind.restricted_tests)
+            absent.append(f"{test} results" + " that a blinded review may read" * restricted)
         elif domain in RESULTS:
             missing = tuple(who for who in participants if who not in last_measured(data, domain, test))
             untested[missing].append(result_name(data, domain, test))

@@ -12,6 +12,7 @@ from tests.analytics.gate.scenarios import (
     dlt_rule,
     event,
     judge,
+    lab,
     sign,
     stopping,
     trial,
@@ -138,3 +139,12 @@ def test_a_pause_is_lifted_by_a_decision_and_raised_again_by_a_new_record():
         ([event("101"), event("101", **LATE)], "pause"),
     ):
         assert answer(trial(ae=events, study=stopping()), record) == expected
+
+
+def test_a_rule_on_a_restricted_test_says_why_it_is_not_assessed():
+    study = stopping(when={"source": "lb", "tests": ["TNF"], "min_grade": 3})
+    data = trial(
+        lb=[lab("101", "ALT")], study=study | {"blinded": True, "blind": {"restricted_tests": ["tnf"]}}
+    )
+    (rule,) = review_cohort(data, NOTHING, "1").stopping_rules
+    assert rule.met is None and rule.note == "This cut has no TNF results that a blinded review may read."
