@@ -1,5 +1,6 @@
 """Liver tests as multiples of the upper limit of normal (ULN), and potential Hy's law cases."""
 
+from collections.abc import Collection
 from itertools import filterfalse
 from math import isnan, nan
 from operator import attrgetter
@@ -67,6 +68,15 @@ def hys_law_cases(data: StudyData) -> pd.DataFrame:
     cases = [_case(rows, own) for _, own in sorted(grouped(each_row(pairs), "USUBJID").items())]
     columns = ["USUBJID", "COHORT", "LEVEL", "KEY", "ADT", "ENZYME", "BILIRUBIN", "ALP", "RECORDS"]
     return pd.DataFrame(cases, columns=columns)
+
+
+def hys_law_participants(data: StudyData, among: Collection[str]) -> list[str] | None:
+    """The cases among these participants; None if none of them has a liver test that could show one."""
+    results = liver_results(data)
+    telling = results.POSTFL & results.XULN.notna() & (results.TEST != "ALP")
+    if set(results.USUBJID[telling].unique()).isdisjoint(among):
+        return None
+    return sorted(set(hys_law_cases(data).USUBJID).intersection(among))
 
 
 def case_text(data: StudyData, case: Any) -> str:

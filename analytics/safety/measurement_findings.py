@@ -1,5 +1,6 @@
 """What in labs, vital signs and ECGs the committee should look at, each with the reason why."""
 
+import re
 from collections.abc import Collection, Iterator
 from typing import Any
 
@@ -38,10 +39,11 @@ _QTCF_SEVERITY = {
 def measurement_findings(data: StudyData, participants: Collection[str]) -> tuple[Finding, ...]:
     """The gravest first."""
     graded = [measured for measured in (LABS, VITALS, ECG, INJECTION_SITES) if data.has(measured.domain)]
+    grades = [found for measured in graded for found in _new_grades(data, measured, participants)]
     found = [
         *(_hys_law(data, participants) if LABS in graded else ()),
         *(_qtcf(data, participants) if ECG in graded else ()),
-        *(finding for measured in graded for finding in _new_grades(data, measured, participants)),
+        *(finding for _, finding in sorted(grades, key=lambda found: -found[0])),
         *(
             _trend(measured, trend)
             for measured in graded
@@ -100,7 +102,10 @@ def _highest_qtcf(data: StudyData, participants: Collection[str]) -> Iterator[tu
         yield from zip((categories[count - 1] for count in reached), each_row(worst), strict=True)
 
 
-def _new_grades(data: StudyData, measured: Measured, participants: Collection[str]) -> Iterator[Finding]:
+def _new_grades(
+    data: StudyData, measured: Measured, participants: Collection[str]
+) -> Iterator[tuple[float, Finding]]:
+    """Each with its highest grade."""
     worst = worst_after_baseline(data, measured)
     # QTcF has findings of its own.
     worst = worst[worst.USUBJID.isin(participants) & (worst.NEWGR >= MODERATE_GRADE) & (worst.TEST != "QTCF")]
@@ -113,13 +118,14 @@ def _new_grades(data: StudyData, measured: Measured, participants: Collection[st
         grades = " to ".join(dict.fromkeys(f"{row.NEWGR:.0f}" for row in (rows[-1], rows[0])))
         is_high = any(row.NEWGR >= SEVERE_GRADE and not row.ASSUMED for row in rows)
         unsure = ", or without a baseline to compare" * any(pd.isna(row.BASEGR) for row in rows)
-        yield _finding(
+        finding = _finding(
             f"grade|{measured.domain}|{code}|{direction}",
             Severity.ALERT if is_high else Severity.WATCH,
             f"{rows[0].TERM}, grade {grades},",
             f"Worse than at baseline{unsure}.",
             rows,
         )
+        yield rows[0].NEWGR, finding
 
 
 def _liver_monitoring(data: StudyData, participants: Collection[str]) -> Iterator[Finding]:
@@ -162,7 +168,8 @@ def _doubts(data: StudyData, measured: Measured, participants: Collection[str]) 
         rows = results[ungraded]
         tests = listed(map(short_name, rows.PARAM.unique()), most=4)
         title = f"{counted(len(rows), measured.noun)} could not be graded"
-        why = f"They are of {tests}, and do not count as normal. The first has this note: {rows.NOTE.iloc[0]}"
+        reasons = dict.fromkeys(re.findall(r"Not graded: ([^.]+)", " ".join(rows.NOTE.unique())))
+        why = f"{capitalised(tests)}: {'; '.join(reasons)}. Such results do not count as normal."
         yield Finding(
             f"ungraded|{measured.domain}",
             Severity.WATCH,

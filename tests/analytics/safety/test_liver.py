@@ -1,6 +1,6 @@
 import pytest
 
-from analytics.safety.liver import hys_law_cases, liver_results
+from analytics.safety.liver import hys_law_cases, hys_law_participants, liver_results
 from analytics.safety.liver_signals import liver_categories, liver_peaks, monitoring_triggers
 from tests.measurements import results_data
 
@@ -89,3 +89,17 @@ def test_monitoring_starts_at_the_trigger_and_follows_the_repeats():
     assert list(triggers.index) == ["exact", "late"]
     assert triggers.REPEAT["exact"] == triggers.LATEST["exact"] == -1
     assert list(liver_results(data).AVAL[[triggers.REPEAT["late"], triggers.LATEST["late"]]]) == [50, 30]
+
+
+@pytest.mark.parametrize(
+    ("lb", "cases"),
+    [
+        pytest.param("TEST|VALUE|ULN", None, id="no rows"),
+        pytest.param("TEST|VALUE|ULN\nPLAT|200|400\nALP|90|120", None, id="other tests"),
+        pytest.param("TEST|VALUE|ULN\nALT|300|\nBILI|90|", None, id="no ranges"),
+        pytest.param("TEST|VALUE|ULN\nALT|30|40", [], id="a normal ALT"),
+        pytest.param("TEST|VALUE|ULN\nALT|120|40\nBILI|2.4|1.2", ["A"], id="a case"),
+    ],
+)
+def test_hys_law_is_not_assessed_without_liver_tests(lb, cases):
+    assert hys_law_participants(results_data(lb=lb), ("A",)) == cases

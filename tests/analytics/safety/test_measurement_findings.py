@@ -119,3 +119,12 @@ def test_a_trend_must_grow_with_dose_be_large_and_stay_normal(escalation):
 
 def test_two_levels_of_three_are_too_few_for_a_trend(escalation):
     assert trends(escalation, "P3") == trends(escalation, "P0") == []
+
+
+def test_the_highest_grade_comes_first_whatever_its_domain():
+    data = results_data(
+        lb="TEST|VALUE|UNIT\nPLAT|40|10^9/L\nPLAT|100|10^9/L", vs="TEST|VALUE|UNIT\nTEMP|40.1|C"
+    )
+    fever, platelets, ungraded = measurement_findings(data, ("A",))
+    assert (fever.title[:14], platelets.title[:8]) == ("Fever, grade 4", "Platelet")
+    assert ungraded.reason.startswith("Platelets: a limit of the reference range is missing.")
