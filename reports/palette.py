@@ -63,8 +63,8 @@ def cell_swatch(cell: Cell) -> Swatch:
 
 
 def printed_fill(cell: Cell) -> str | None:
-    """On paper, only a cell that has something to say is shaded."""
-    plain = cell.grade == 0 or (cell.grade is None and cell.tone in (Tone.PLAIN, Tone.MUTED))
+    """On paper, only a cell that asks for a look is shaded: in grey, green would look like red."""
+    plain = cell.grade == 0 or (cell.grade is None and cell.tone in (Tone.PLAIN, Tone.MUTED, Tone.CLEAR))
     return None if plain else cell_swatch(cell).fill
 
 

@@ -56,6 +56,8 @@
 #show heading.where(level: 1): set block(above: 28pt, below: 12pt)
 #show heading.where(level: 2): set text(size: 11pt)
 #show heading.where(level: 2): set block(above: 18pt, below: 7pt)
+#show heading.where(level: 3): set text(size: size.text_size)
+#show heading.where(level: 3): set block(above: 12pt, below: 7pt, width: 100%, fill: colour.grid, inset: (x: 4pt, y: 5pt))
 
 // Contents of a block
 
@@ -132,7 +134,7 @@
 
 // A lead without a text heads the paragraphs that follow.
 #let paragraph(lead, body, name) = if body == "" {
-  block(sticky: true, above: 12pt, below: 7pt, width: 100%, fill: colour.grid, inset: (x: 4pt, y: 5pt), strong(text(fill: tone(name).text, lead)))
+  heading(level: 3, text(fill: tone(name).text, lead))
 } else {
   par({
     if lead != "" { strong(text(fill: tone(name).text, lead)); " " }
@@ -180,7 +182,8 @@
   if apart { for line in it.footnotes { block(above: 5pt, par(leading: 3.5pt, small(line))) } }
 }
 #let unnumbered(items, chapter, kept-whole) = for it in items {
-  heading(level: 2, supplement: chapter, it.title)
+  set heading(supplement: chapter)
+  heading(level: 2, it.title)
   content-of(it, kept-whole)
 }
 
@@ -193,12 +196,17 @@
   if doc.study_title != "" { text(size: 13pt * scale, fill: colour.muted, par(doc.study_title)) }
 }
 
-#let numbered(level, it, chapter) = [#heading(level: level, supplement: chapter, it.number + " " + it.title)#label(it.number)]
+#let numbered(level, it, ..settings) = [#heading(level: level, ..settings, it.number + " " + it.title)#label(it.number)]
 
-#let entry(it) = link(label(it.number), grid(
-  columns: (24pt, 1fr, 16pt), align: (left, left, right + bottom),
-  it.number, it.title, context locate(label(it.number)).page(),
-))
+#let entry(it) = (it.number, link(label(it.number), it.title), context locate(label(it.number)).page())
+#let entries(chapters) = grid(
+  columns: (24pt, 1fr, 16pt), align: (left, left, right + bottom), inset: (y: 2pt),
+  ..for chapter in chapters {
+    (grid.hline(stroke: 0.3pt + colour.rule),)
+    entry(chapter).map(part => grid.cell(inset: (top: 4pt), strong(part)))
+    chapter.blocks.map(entry).flatten()
+  },
+)
 
 // In two columns of like length, kept together if a page can hold them.
 #let contents() = {
@@ -207,12 +215,12 @@
   let second = range(lengths.len()).find(index => (lengths.slice(0, index).sum(default: 0) + lengths.at(index) / 2) * 2 > lengths.sum())
   heading(level: 1, supplement: [], "Contents")
   set text(size: size.table_size)
-  set par(leading: 3pt, spacing: 4pt)
-  block(breakable: not whole, columns(2, gutter: 24pt, for (index, chapter) in doc.chapters.enumerate() {
-    if whole and index == second { colbreak() }
-    block(above: 5pt, sticky: true, width: 100%, inset: (top: 3pt), stroke: (top: 0.3pt + colour.rule), strong(entry(chapter)))
-    chapter.blocks.map(entry).join()
-  }))
+  set par(leading: 3pt)
+  block(breakable: not whole, columns(2, gutter: 24pt, if whole and second != none and second > 0 {
+    entries(doc.chapters.slice(0, second))
+    colbreak()
+    entries(doc.chapters.slice(second))
+  } else { entries(doc.chapters) }))
 }
 
 #if doc.chapters.len() == 0 {
@@ -246,8 +254,12 @@
   for chapter in doc.chapters {
     for (place, it) in chapter.blocks.enumerate() {
       if runs.len() == 0 or runs.last().landscape != it.landscape { runs.push((landscape: it.landscape, body: ())) }
-      if place == 0 { runs.last().body.push(numbered(1, chapter, chapter.title)) }
-      runs.last().body.push(numbered(2, it, chapter.title) + content-of(it, 190))
+      if place == 0 { runs.last().body.push(numbered(1, chapter, supplement: chapter.title)) }
+      runs.last().body.push({
+        set heading(supplement: chapter.title)
+        numbered(2, it)
+        content-of(it, 190)
+      })
     }
   }
   for run in runs { if run.landscape { page(flipped: true, run.body.join()) } else { run.body.join() } }

@@ -19,7 +19,7 @@ def _walk(value: Any, rewrite: Callable[[str], str]) -> Any:
     if isinstance(value, str):
         text = rewrite(value)
         return value if text == value else text
-    if isinstance(value, tuple):
+    if isinstance(value, tuple) and value and not isinstance(value[0], float):
         items = tuple(_walk(item, rewrite) for item in value)
         return value if all(new is old for new, old in zip(items, value, strict=True)) else items
     if is_dataclass(value) and not isinstance(value, type):

@@ -200,6 +200,7 @@ class _Surface:
 
     def _ink(self, pen: Pen) -> Any:
         ink = self._renderer.new_gc()
+        ink.set_snap(False)
         ink.set_foreground(pen.colour)
         ink.set_linewidth(pen.width)
         if pen.round:

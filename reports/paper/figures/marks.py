@@ -1,6 +1,7 @@
 """Drawing what stands inside a panel's frame, and the small likeness of a mark in the legend."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -52,7 +53,10 @@ class Plot:
         # Under the marks, since a name must never hide a result.
         for reference in references:
             self._name_reference(reference)
+        spanned = any(isinstance(mark, Spans) for mark in marks)
         for mark in marks:
+            if spanned and isinstance(mark, Points):  # in grey, a point would be lost on a span
+                self._markers(self.x(mark.x), self.y(mark.y), mark, halo=True)
             self._mark(mark, [other for other in marks if type(other) is type(mark)])
         for mark in marks:
             if isinstance(mark, Points) and mark.texts:
@@ -86,11 +90,12 @@ class Plot:
         else:
             self._markers(x, y, mark)
 
-    def _markers(self, x: Floats, y: Floats, mark: Mark) -> None:
+    def _markers(self, x: Floats, y: Floats, mark: Mark, halo: bool = False) -> None:
         """A marker on the frame is drawn whole."""
         if marker := _marker(mark):
             inside = [self.frame.holds(*place) for place in zip(x.tolist(), y.tolist(), strict=True)]
-            self.canvas.markers(x[inside], y[inside], marker)
+            drawn = replace(marker, edge=Pen(palette.PAPER, 3)) if halo else marker
+            self.canvas.markers(x[inside], y[inside], drawn)
 
     def _bars(self, mark: Bars, alike: Sequence[Bars]) -> None:
         across, along = (self.y, self.x) if mark.horizontal else (self.x, self.y)

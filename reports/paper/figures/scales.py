@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from math import ceil, floor
 
 import numpy as np
@@ -28,15 +29,7 @@ class Range:
         if self.axis.categories:
             shown = range(max(ceil(self.low), 0), min(floor(self.high) + 1, len(self.axis.categories)))
             return [(index, self.axis.categories[index]) for index in shown]
-        low, high = sorted((self.low, self.high))
-        if self.axis.log and high / low > 5:
-            locator = LogLocator(
-                subs=(1, 2, 5) if 3 * np.log10(high / low) <= most + 2 else (1,), numticks=20
-            )
-            values = locator.tick_values(low, high)
-        else:
-            values = MaxNLocator(max(most, 2), steps=[1, 2, 5, 10], min_n_ticks=3).tick_values(low, high)
-        return [(value, number(round(value, 12), 6)) for value in values if low <= value <= high]
+        return _round_numbers(min(self.low, self.high), max(self.low, self.high), self.axis.log, most)
 
 
 @dataclass(frozen=True)
@@ -74,6 +67,16 @@ def y_range(panel: Panel) -> Range:
     values = [value for mark in panel.marks for value in _extent(mark)[1]]
     bars = any(isinstance(mark, Bars) and not mark.horizontal for mark in panel.marks)
     return _range(panel.y, [*values, *_referred_to(panel, vertical=False)], from_zero=bars)
+
+
+@lru_cache(maxsize=16)  # a panel's layout asks several times
+def _round_numbers(low: float, high: float, log: bool, most: int) -> list[tuple[float, str]]:
+    if log and high / low > 5:
+        steps = (1, 2, 5) if 3 * np.log10(high / low) <= most + 2 else (1,)
+        values = LogLocator(subs=steps, numticks=20).tick_values(low, high)
+    else:
+        values = MaxNLocator(max(most, 2), steps=[1, 2, 5, 10], min_n_ticks=3).tick_values(low, high)
+    return [(value, number(round(value, 12), 6)) for value in values if low <= value <= high]
 
 
 def _range(axis: Axis, values: Sequence[float], from_zero: bool) -> Range:

@@ -75,6 +75,11 @@ def test_a_long_narrow_table_is_folded_between_its_headings():
     assert not folded(listing(20), PORTRAIT)
 
 
+def test_a_page_names_the_narrative_that_it_continues():
+    story = Prose((Paragraph("", "P-001: serious event"), *(Paragraph(SENTENCE, "Labs."),) * 70))
+    assert "Events: P-001: serious event (continued)" in pdf_pages(as_pdf(document_of(story)))[2]
+
+
 def test_a_document_without_chapters_is_one_page():
     opening = (Block("Authorised dose", Callout("Give 4 mg/kg.")),)
     (page,) = pdf_pages(as_pdf(document_of(opening=opening)))
@@ -160,7 +165,7 @@ def test_the_summary_keeps_to_two_pages_and_what_it_shortens_follows_in_full(con
     assert "section 1.1 for the whole" in next(block.note for block in summary if block.note)
     after = (Chapter("Events", (Block("Output", Prose(())),)),)
     pages = pdf_pages(as_pdf(document_of(opening=summary, chapters=after)))
-    assert ["Contents" in page for page in pages].index(True) <= 3
+    assert "Summary" in pages[1] and not any("Summary" in page for page in pages[3:])
 
 
 def test_a_summary_that_fits_is_left_alone():
