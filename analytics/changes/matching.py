@@ -37,13 +37,13 @@ class Matches:
 def match(earlier: pa.Table, later: pa.Table) -> Matches:
     """Rows that say the same are paired first, so that repeats in another order are not taken for changes."""
     found = _paired(row_hashes(earlier), row_hashes(later))
-    open_earlier, open_later = _unpaired(len(earlier), found), np.flatnonzero(found < 0)
-    changed = np.zeros(len(later), bool)
-    if len(open_earlier) and len(open_later):
-        same = _paired(_identities(earlier, open_earlier), _identities(later, open_later))
-        found[open_later[same >= 0]] = open_earlier[same[same >= 0]]
-        changed[open_later[same >= 0]] = True
-    return Matches(found, changed, _unpaired(len(earlier), found))
+    differs = found < 0
+    for pair in (_by_identity, _by_all_but_dates):
+        open_earlier, open_later = _unpaired(len(earlier), found), np.flatnonzero(found < 0)
+        if len(open_earlier) and len(open_later):
+            same = pair(earlier.take(open_earlier), later.take(open_later))
+            found[open_later[same >= 0]] = open_earlier[same[same >= 0]]
+    return Matches(found, differs & (found >= 0), _unpaired(len(earlier), found))
 
 
 def value_changes(earlier: pa.Table, later: pa.Table) -> list[tuple[ValueChange, ...]]:
@@ -54,6 +54,17 @@ def value_changes(earlier: pa.Table, later: pa.Table) -> list[tuple[ValueChange,
         for at in np.flatnonzero(old != new):
             changes[at].append(ValueChange(name, _text(old[at]), _text(new[at])))
     return list(map(tuple, changes))
+
+
+def _by_identity(earlier: pa.Table, later: pa.Table) -> np.ndarray:
+    return _paired(_identities(earlier), _identities(later))
+
+
+def _by_all_but_dates(earlier: pa.Table, later: pa.Table) -> np.ndarray:
+    """A corrected date changes a record's key. The rest tells which record it was, unless another says the same."""
+    old, new = (pd.Index(row_hashes(_undated(table))) for table in (earlier, later))
+    ambiguous = new.duplicated(keep=False) | new.isin(old[old.duplicated()])
+    return np.where(ambiguous, -1, _paired(old.to_numpy(), new.to_numpy()))
 
 
 def _paired(earlier: np.ndarray, later: np.ndarray) -> np.ndarray:
@@ -70,9 +81,13 @@ def _unpaired(count: int, found: np.ndarray) -> np.ndarray:
     return np.flatnonzero(np.bincount(found[found >= 0], minlength=count) == 0)
 
 
-def _identities(table: pa.Table, positions: np.ndarray) -> np.ndarray:
+def _undated(table: pa.Table) -> pa.Table:
+    return table.drop_columns([name for name in table.schema.names if name.endswith(("DTC", "DY"))])
+
+
+def _identities(table: pa.Table) -> np.ndarray:
     """The keys without the number that tells repeats apart."""
-    return text_column(table, KEY).iloc[positions].str.replace(r"\|\d+$", "", regex=True).to_numpy()
+    return text_column(table, KEY).str.replace(r"\|\d+$", "", regex=True).to_numpy()
 
 
 def _values(table: pa.Table, name: str) -> np.ndarray:

@@ -1,4 +1,5 @@
 import pandas as pd
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -39,6 +40,43 @@ def test_of_reordered_repeats_only_the_one_that_differs_has_changed():
     found = match(earlier, later)
     assert (list(found.earlier), list(found.changed)) == ([1, 0, -1], [False, True, False])
     assert value_changes(earlier.take([0]), later.take([1])) == [(ValueChange("LBSTRESN", "10", ""),)]
+
+
+def events(*rows):
+    table = pd.DataFrame(
+        [("A", *row) for row in rows], columns=["USUBJID", "AETERM", "AESTDTC", "AETOXGR"], dtype="str"
+    )
+    return CodedTables.of({"ae": with_keys("ae", table)}).coded("ae")
+
+
+@pytest.mark.parametrize(
+    ("earlier", "later", "sources"),
+    [
+        pytest.param([("Rash", "2026-03-01", "1")], [("Rash", "2026-03-02", "1")], [0], id="the date alone"),
+        pytest.param([("Rash", "2026-03-01", "1")], [("Rash", "2026-03-02", "3")], [-1], id="and the grade"),
+        pytest.param([("Rash", "2026-03-01", "1")], [("Cough", "2026-03-02", "1")], [-1], id="another term"),
+        pytest.param(
+            [("Rash", "2026-03-01", "1")],
+            [("Rash", "2026-03-01", "1"), ("Rash", "2026-03-09", "1")],
+            [0, -1],
+            id="a second episode",
+        ),
+        pytest.param(
+            [("Rash", "2026-03-01", "1")],
+            [("Rash", "2026-03-02", "1"), ("Rash", "2026-03-09", "1")],
+            [-1, -1],
+            id="either could be it",
+        ),
+        pytest.param(
+            [("Rash", "2026-03-01", "1"), ("Rash", "2026-03-09", "1")],
+            [("Rash", "2026-03-02", "1")],
+            [-1],
+            id="it could be either",
+        ),
+    ],
+)
+def test_a_corrected_date_is_a_change_only_where_the_record_is_beyond_doubt(earlier, later, sources):
+    assert list(match(events(*earlier), events(*later)).earlier) == sources
 
 
 def test_values_swapped_between_records_change_the_participant():
