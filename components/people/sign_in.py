@@ -59,7 +59,8 @@ def install(server: Flask, site: Site) -> None:
     @server.route("/sign-in", methods=["GET", "POST"])
     def sign_in() -> ResponseReturnValue:
         if request.method != "POST":
-            return _sign_in_page(site)
+            must_enrol = current_user.is_authenticated and current_user.presence.must_enrol
+            return redirect(url_for("second_factor")) if must_enrol else _sign_in_page(site)
         username, password, code = (request.form.get(name, "") for name in ("username", "password", "code"))
         try:
             signed_in = sessions.sign_in(site, username, password, code, request.remote_addr or "")

@@ -133,6 +133,7 @@ def test_where_a_second_factor_is_required_nothing_else_opens_without_one(site, 
     set_policy(site, OPERATOR, Policy(second_factor=True))
     assert client.http.get("/downloads/table").location == "/second-factor"
     assert client.call("address", {"href": "/", "serial": 1}, "frame").status_code == 401
+    assert client.http.get("/sign-in?notice=ended").location == "/second-factor"
     assert "This site requires a second factor" in client.http.get("/second-factor").text
 
 
