@@ -34,6 +34,8 @@ def shell(visit: Visit, page: Page | None, content: Content) -> Component:
 
 def study_badges(reading: Reading) -> list[Component]:
     simulated = [badge("Simulated data")] if reading.study.simulated else []
+    if reading.restricted:
+        return [html.Span(reading.blinding, className="badge unblinded"), *simulated]
     return [badge(reading.blinding, Tone.ACCENT), *simulated]
 
 

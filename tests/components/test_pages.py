@@ -104,6 +104,8 @@ def test_source_rows_show_the_treatment_to_the_unblinded_role_alone(unchanging_s
 def test_only_the_unblinded_role_gets_the_warning_frame(client_of):
     assert "Unblinded view." in client_of("unblinded").text(HOME)
     assert "Unblinded" not in client_of("monitor").text(HOME)
+    badges = {node["props"].get("className") for node in nodes(client_of("unblinded").page("/"), "Span")}
+    assert "badge unblinded" in badges
 
 
 def test_someone_without_a_role_sees_nothing_of_a_study(study, client_of):
