@@ -66,7 +66,7 @@ def _offered(visit: Visit, entry: Page) -> bool:
 def _links(visit: Visit, current: Page | None, entries: list[Page]) -> list[Content]:
     return [
         html.A(
-            entry.title,
+            entry.link(visit) if entry.link else entry.title,
             href=entry.href(visit),
             **attributes(aria_current="page" if _holds(entry, current) else None),
         )

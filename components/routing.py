@@ -26,6 +26,7 @@ class Page:
     nav: int | None
     listed: Callable[[Visit], bool] | None
     pin: Pin | None
+    link: Callable[[Visit], str] | None
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -56,6 +57,7 @@ def page(
     nav: int | None = None,
     listed: Callable[[Visit], bool] | None = None,
     pin: Pin | None = None,
+    link: Callable[[Visit], str] | None = None,
 ) -> Callable[[Draw], Draw]:
     """Register a page at a path such as `/studies/<study>/cohorts/<cohort>/sentinel`.
 
@@ -63,10 +65,11 @@ def page(
             Of a study's pages, those from 10 stand below its cohorts, and those from 40 are folded away
     listed  whether the navigation offers it on this visit; what a reader may see is for `review` to refuse
     pin     the evidence that the page is drawn on, where that is not the latest
+    link    its name in the navigation, where that depends on the study
     """
 
     def register(draw: Draw) -> Draw:
-        _pages.append(Page(_split(path), title, draw, nav, listed, pin))
+        _pages.append(Page(_split(path), title, draw, nav, listed, pin, link))
         return draw
 
     return register

@@ -2,6 +2,7 @@
 
 from dash.development.base_component import Component
 
+from analytics.gate.cohorts import escalates
 from analytics.wording import counted
 from components.decisions.cases import cases_for
 from components.decisions.layout import cohort_heading, cohort_href, deciding, to_the_decision
@@ -19,7 +20,11 @@ from review.access import Permission
 _BESIDE_THE_DECISION = ("verdict-effects", "decision-table", "dlt-windows", "toxicity-chart", "dose-path")
 
 
-@page("/studies/<study>/cohorts/<cohort>/escalation", "Escalation", nav=30)
+def _name(visit: Visit) -> str:
+    return "Escalation" if escalates(visit.reading.study) else "Decision"
+
+
+@page("/studies/<study>/cohorts/<cohort>/escalation", "Escalation", nav=30, link=_name)
 def escalation(visit: Visit) -> Content:
     evidence = [output_card(visit, name) for name in _BESIDE_THE_DECISION]
     checks = [glance_card(visit, name) for name in ("stopping-rules", "readiness")]

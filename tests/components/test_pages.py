@@ -1,5 +1,6 @@
 import csv
 import io
+import re
 
 import pytest
 
@@ -58,6 +59,12 @@ def test_only_a_list_with_nothing_to_look_at_shrinks_to_one_line(tmp_path, when,
     rule = f'[[stopping_rules]]\nname = "R"\nscope = "cohort"\nparticipants = 2\naction = "stop"\nwhen = {{ {when} }}'
     text = Client(small_study(tmp_path, rule).site, "member", PASSWORD).text(COHORT)
     assert ("Nobody counts towards any." in text, "Nothing is awaited." in text) == (one_line, ready)
+
+
+def test_a_study_without_escalation_never_speaks_of_one(tmp_path, no_faults):
+    member = Client(small_study(tmp_path, '[design]\nmethod = "none"').site, "member", PASSWORD)
+    for href in (HOME, COHORT, f"{COHORT}/escalation"):
+        assert not re.search("escalat|ladder", member.text(href), re.IGNORECASE), href
 
 
 def test_every_section_of_the_catalogue_has_a_place():
