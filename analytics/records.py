@@ -75,13 +75,14 @@ class Records:
         return Records({name: at(column, rows) for name, column in self.columns.items()})
 
     def frame(self, names: Iterable[str] = ()) -> pd.DataFrame:
-        """Of these columns; by default, of all."""
+        """Of these columns; by default, of all. It shares their arrays, so it must not be altered in place."""
         chosen = {name: self[name] for name in list(names) or self.columns}
         return pd.DataFrame(
             {
                 name: column.as_pandas() if isinstance(column, Column) else column
                 for name, column in chosen.items()
-            }
+            },
+            copy=False,
         )
 
     def _whole(self, column: Any) -> Any:

@@ -196,3 +196,11 @@ def test_a_revision_may_restrict_more_but_cannot_blind_stored_cuts():
     assert check_revision(make_study(**BLINDED), make_study(**BLINDED | stricter)) is None
     with pytest.raises(Refusal, match="cannot become blinded"):
         check_revision(make_study(), make_study(blinded=True))
+
+
+def test_a_file_name_hides_a_participant_but_not_the_study_of_the_same_number(tmp_path):
+    tables = clean_tables()
+    tables["TEST-001 labs"], tables["vitals 001"] = tables.pop("lb"), tables.pop("vs")
+    files = read(tmp_path, tables, id="TEST-001", blinded=True, mapping={"study_ids": ["TEST-1"]}).files
+    assert "TEST-001 labs.csv was read as laboratory results (LB)." in files
+    assert "vitals [participant].csv was read as vital signs (VS)." in files
