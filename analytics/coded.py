@@ -202,3 +202,10 @@ def turns(numbers: np.ndarray) -> np.ndarray:
         starts = np.repeat(sizes.cumsum() - sizes, sizes)
         counts[np.argsort(numbers, kind="stable")] = np.arange(len(numbers)) - starts
     return counts
+
+
+def last_in(numbers: np.ndarray, chosen: np.ndarray) -> np.ndarray:
+    """For each group, the position of its last row that is chosen; -1 if it has none."""
+    last, rows = np.full(numbers.max(initial=-1) + 1, -1), np.flatnonzero(chosen)
+    last[numbers[rows]] = rows
+    return last

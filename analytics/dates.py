@@ -38,7 +38,8 @@ def periods_of(dates: Column) -> Records:
     latest = earliest.copy()
     for size, unit in _UNIT_OF_LENGTH.items():
         chosen = length == size
-        latest[chosen] = earliest[chosen].astype(f"datetime64[{unit}]") + 1 - _LAST_INSTANT
+        following = earliest[chosen].astype(f"datetime64[{unit}]") + np.ones(1, f"timedelta64[{unit}]")
+        latest[chosen] = following - _LAST_INSTANT
     columns = {
         "EARLIEST": earliest,
         "LATEST": latest,

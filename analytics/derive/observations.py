@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from analytics.coded import Column, groups
+from analytics.coded import Column, groups, last_in
 from analytics.derive.answers import says_no, says_yes
 from analytics.derive.domains import prefix
 from analytics.derive.participants import of_participants
@@ -46,9 +46,7 @@ def observations(data: StudyData, domain: str, codes: tuple[str, ...] = ()) -> p
     standard = (known(rows.STRESN) | rows.STRESC.where()) & (
         rows.STRESU.where() | ~written.equals(rows.ORRES)
     )
-    series, before = groups(rows.USUBJID, rows.CAT, name), np.flatnonzero(~rows.POSTFL)
-    baseline = np.full(len(rows), -1)
-    baseline[series[before]] = before
+    series = groups(rows.USUBJID, rows.CAT, name)
     table = rows.select(*_KEPT, "ADT", "ADTM", "ADY", "POSTFL")
     return table.assign(
         TPTNUM=rows.ATPTN,
@@ -60,7 +58,7 @@ def observations(data: StudyData, domain: str, codes: tuple[str, ...] = ()) -> p
         DETAIL=rows.ORRES,
         SIGNIFICANT=rows.CLSIG.mapped(lambda answer: "Y" if says_yes(answer) else "N" * says_no(answer)),
         POINT=_joined(spelled_alike(rows.VISIT), ", ", spelled_alike(rows.TPT)),
-        ABLFL=baseline[series] == np.arange(len(rows)),
+        ABLFL=last_in(series, ~rows.POSTFL)[series] == np.arange(len(rows)),
     ).frame()
 
 

@@ -3,14 +3,23 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from analytics.boundaries import above, at_least
+from analytics.coded import turns
+from analytics.dates import days_between
 from analytics.derive.adverse_events import emergent_events
 from analytics.derive.domains import domain_name
 from analytics.derive.occurrences import occurrences
-from analytics.records import Records
-from analytics.safety.liver import AMINOTRANSFERASES, liver_results, with_raised_bilirubin
+from analytics.records import Records, only
+from analytics.safety.liver import (
+    AMINOTRANSFERASES,
+    HYS_LAW_AMINOTRANSFERASE,
+    HYS_LAW_BILIRUBIN,
+    liver_results,
+    with_raised_bilirubin,
+)
 from analytics.sdtm import KEY
 from analytics.study_data import StudyData, derived
 
@@ -117,24 +126,29 @@ def liver_peaks(data: StudyData) -> pd.DataFrame:
     ENZYME_XULN, BILIRUBIN_XULN; GAP, days from the enzyme's peak to bilirubin's;
     ALP, × ULN on the day of the enzyme's peak.
     """
-    results = _measured(data)[["USUBJID", "TEST", "XULN", "ADT"]].rename_axis("ROW").reset_index()
-    highest = results.sort_values("XULN", ascending=False, kind="stable")
-    enzyme = highest[highest.TEST.isin(AMINOTRANSFERASES)].drop_duplicates("USUBJID")
-    bilirubin = highest[highest.TEST == "BILI"].drop_duplicates("USUBJID")
-    alp = highest[highest.TEST == "ALP"].dropna(subset="ADT").drop_duplicates(["USUBJID", "ADT"])
-    both = enzyme.merge(bilirubin, on="USUBJID", suffixes=("", "_B")).merge(
-        alp, on=["USUBJID", "ADT"], how="left", suffixes=("", "_ALP")
+    table = _measured(data)
+    results = Records.of(table, "USUBJID", "TEST", "XULN", "ADT").assign(ROW=table.index.to_numpy())
+    highest = results.sorted_by(-results.XULN)
+    enzyme, bilirubin, alp = (
+        highest.take(highest.TEST.among(tests)) for tests in (AMINOTRANSFERASES, ["BILI"], ["ALP"])
     )
-    peaks = both[["USUBJID"]].assign(
-        ENZYME=both.ROW,
-        BILIRUBIN=both.ROW_B,
-        ENZYME_XULN=both.XULN,
-        BILIRUBIN_XULN=both.XULN_B,
-        GAP=(both.ADT_B - both.ADT).dt.days,
-        ALP=both.XULN_ALP,
+    enzyme = enzyme.take((turns(enzyme.USUBJID.codes) == 0) & enzyme.USUBJID.among(bilirubin.USUBJID.values))
+    bilirubin = bilirubin.take(enzyme.USUBJID.rows_in(bilirubin.USUBJID))
+    peak, other = enzyme.USUBJID.pairs_with(alp.USUBJID)
+    on_that_day = np.full(len(enzyme), np.nan)
+    np.fmax.at(on_that_day, peak, only(enzyme.ADT[peak] == alp.ADT[other], alp.XULN[other]))
+    peaks = enzyme.select("USUBJID").assign(
+        ENZYME=enzyme.ROW,
+        BILIRUBIN=bilirubin.ROW,
+        ENZYME_XULN=enzyme.XULN,
+        BILIRUBIN_XULN=bilirubin.XULN,
+        GAP=days_between(enzyme.ADT, bilirubin.ADT),
+        ALP=on_that_day,
     )
-    gravity = (peaks.ENZYME_XULN / 3).clip(upper=1) + (peaks.BILIRUBIN_XULN / 2).clip(upper=1)
-    return peaks.loc[(-gravity).sort_values(kind="stable").index]
+    nearness = np.minimum(enzyme.XULN / HYS_LAW_AMINOTRANSFERASE, 1) + np.minimum(
+        bilirubin.XULN / HYS_LAW_BILIRUBIN, 1
+    )
+    return peaks.sorted_by(-nearness).frame()
 
 
 def liver_paths(data: StudyData, among: Collection[str]) -> pd.DataFrame:

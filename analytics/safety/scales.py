@@ -4,9 +4,10 @@ import numpy as np
 import pandas as pd
 
 from analytics.boundaries import at_most, below
-from analytics.coded import Column
+from analytics.coded import Column, groups, last_in
 from analytics.derive.observations import observations
 from analytics.derive.other_findings import other_observations
+from analytics.records import Records, at, known
 from analytics.study_data import StudyData, derived
 
 # A fall of 10 points to below the usual lower limit of normal.
@@ -114,11 +115,13 @@ def _shifts(results: pd.DataFrame, weight: pd.Series) -> pd.DataFrame:
 
     KEY is that result's, or the baseline's if there is none.
     """
-    known = results[["USUBJID", "PARAM", "KEY", "POSTFL", "AVAL"]].assign(WEIGHT=weight).dropna(subset="AVAL")
-    before = known[~known.POSTFL].rename(columns={"AVAL": "BASE"})
-    after = known[known.POSTFL].sort_values("WEIGHT", kind="stable").rename(columns={"AVAL": "AFTER"})
-    both = pd.concat([before, after]).groupby(["USUBJID", "PARAM"], as_index=False)
-    return both[["KEY", "BASE", "AFTER"]].last()
+    rows = Records.of(results, "USUBJID", "PARAM", "KEY", "POSTFL", "AVAL")
+    rows = rows.assign(WEIGHT=np.where(rows.POSTFL, weight, 0)).take(known(rows.AVAL))
+    rows = rows.sorted_by(rows.USUBJID, rows.PARAM, rows.POSTFL, rows.WEIGHT)
+    series = groups(rows.USUBJID, rows.PARAM)
+    before, after = (last_in(series, side) for side in (~rows.POSTFL, rows.POSTFL))
+    shifts = rows.select("USUBJID", "PARAM", "KEY").take(np.maximum(before, after))
+    return shifts.assign(BASE=at(rows.AVAL, before), AFTER=at(rows.AVAL, after)).frame()
 
 
 def _mentions(results: pd.DataFrame, pattern: str) -> pd.Series:

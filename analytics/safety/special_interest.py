@@ -20,10 +20,11 @@ def events_of_interest(data: StudyData) -> dict[str, pd.DataFrame]:
     events = emergent_events(data)
     found = {}
     for rule in data.study.interests:
-        met = meeting(data, rule.when).groupby("KEY", as_index=False).SETTLED.any()
-        own = events.merge(met, on="KEY")
-        if rule in data.study.special_interest or not own.empty:
-            found[rule.name] = own
+        met = meeting(data, rule.when)
+        chosen = events.KEY.isin(met.KEY)
+        if rule in data.study.special_interest or chosen.any():
+            own = events[chosen].reset_index(drop=True)
+            found[rule.name] = own.assign(SETTLED=own.KEY.isin(met.KEY[met.SETTLED]))
     return found
 
 

@@ -43,11 +43,10 @@ def worst_of_results(
     """For those with a post-dose result of a graded test that `chooses` picks by its code."""
     worst = worst_after_baseline(data, measured)
     worst = worst[worst.USUBJID.isin(among) & chooses(worst.TEST)]
-    highest = worst.GRADE.fillna(0).groupby(worst.USUBJID).transform("max")
-    worst = worst.assign(HIGHEST=highest)[(highest == worst.GRADE) | worst.INCOMPLETE]
-    results = measured.results(data).loc[worst.ROW]
-    records = [keys_of(result) for result in each_row(results.filter(["KEY", "KEYS"]))]
-    rows = each_row(worst.assign(ASSUMED=results.ASSUMED.to_numpy(), RECORDS=records))
+    results = measured.results(data).filter(["KEY", "KEYS", "ASSUMED"]).loc[worst.ROW]
+    rows = each_row(
+        worst.assign(ASSUMED=results.ASSUMED.to_numpy(), RECORDS=list(map(keys_of, each_row(results))))
+    )
     return {who: _of_results(own, measured) for who, own in grouped(rows, "USUBJID").items()}
 
 
@@ -62,8 +61,9 @@ def _of_events(events: list[Any]) -> WorstGrade:
     )
 
 
-def _of_results(rows: list[Any], measured: Measured) -> WorstGrade:
-    grade = rows[0].HIGHEST
+def _of_results(tests: list[Any], measured: Measured) -> WorstGrade:
+    grade = max((row.GRADE for row in tests if not isnan(row.GRADE)), default=0)
+    rows = [row for row in tests if grade == row.GRADE or row.INCOMPLETE]
     at_worst = sorted((row for row in rows if grade == row.GRADE), key=lambda row: (row.ASSUMED, -row.NEWGR))
     return WorstGrade(
         grade,

@@ -42,7 +42,7 @@ def overview(scope: Scope) -> Table:
     for key, kind in kinds(scope).items():
         narrower = key.startswith("related")
         cells = _cells(scope, counted[kind.selects(events)], _TONES.get(key, Tone.WATCH))
-        if kind.reads and not events.empty and (events[list(kind.reads)] == "").all(axis=None):
+        if kind.reads and not events.empty and not any(any(events[name].tolist()) for name in kind.reads):
             unassessed = True
             cells = [Cell("Not assessed", tone=Tone.UNKNOWN), Cell(MISSING)] * len(scope.groups)
         rows.append(Row((Cell("Related" if narrower else kind.label), *cells), indent=int(narrower)))

@@ -4,10 +4,13 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
+import numpy as np
 import pandas as pd
 
+from analytics.coded import rows_by
 from analytics.derive.measured import Measured, comparable, names_of_tests
 from analytics.derive.measurement_text import unit_text
+from analytics.records import Records, known
 from analytics.safety.by_visit import by_visit, series_of
 from analytics.study_data import StudyData, derived
 from reports.catalogue import Result, Section, output
@@ -99,27 +102,23 @@ def textbook_note(results: pd.DataFrame) -> list[str]:
 def _choices(
     data: StudyData, measured: Measured, participants: tuple[str, ...], needed: str, by_position: bool
 ) -> dict[str, str]:
-    results = comparable(data, measured)
-    results = results.assign(NUMERIC=results.AVAL.notna())
-    rows = results.loc[
-        results[needed] & results.USUBJID.isin(participants),
-        ["PARAMCD", "POS", "POSTFL", "ATOXGR", "NEWL", "NEWH", "ANRIND", "BNRIND", "ASSUMED"],
-    ]
+    columns = ("USUBJID", "PARAMCD", "POS", "POSTFL", "ATOXGR", "NEWL", "NEWH", "ANRIND", "BNRIND", "ASSUMED")
+    rows = Records.of(comparable(data, measured), *columns, "DONE", "GRADABLE", "AVAL")
+    rows = rows.assign(NUMERIC=known(rows.AVAL))
     new = rows.NEWL | rows.NEWH
-    weights = pd.DataFrame(
-        {
-            "GRADE": rows.ATOXGR.where(new, 0).mask(rows.ASSUMED & new, 1),
-            "NEW": new,
-            "LEFT_RANGE": rows.POSTFL & ~rows.ANRIND.isin(("", "NORMAL")) & (rows.ANRIND != rows.BNRIND),
-        }
-    )
-    by_test = weights.groupby(rows.PARAMCD).agg({"GRADE": "max", "NEW": "sum", "LEFT_RANGE": "sum"})
-    usual = [code for code in names_of_tests(data, measured) if code in by_test.index]
-    codes = by_test.loc[usual].sort_values(list(by_test), ascending=False, kind="stable").index
-    positions = rows.groupby("PARAMCD").POS.unique()
+    grade = np.where(new, np.where(rows.ASSUMED, 1, rows.ATOXGR), 0)
+    left_range = rows.POSTFL & ~rows.ANRIND.among(("", "NORMAL")) & ~rows.ANRIND.equals(rows.BNRIND)
+    of_test = {
+        code: own for (code,), own in rows_by(rows[needed] & rows.USUBJID.among(participants), rows.PARAMCD)
+    }
+    weights = {
+        code: (grade[own].max(), new[own].sum(), left_range[own].sum()) for code, own in of_test.items()
+    }
+    usual = [code for code in names_of_tests(data, measured) if code in of_test]
     choices = {}
-    for code in codes:
-        for position in positions[code] if by_position and len(positions[code]) > 1 else [None]:
+    for code in sorted(usual, key=weights.__getitem__, reverse=True):
+        positions = dict.fromkeys(rows.POS.take(of_test[code]).texts()) if by_position else {}
+        for position in positions if len(positions) > 1 else [None]:
             choice = code if position is None else f"{code}{_POSITION}{position}"
             choices[choice] = Chosen(data, measured, code, position).name
     return choices
