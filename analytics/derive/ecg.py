@@ -7,6 +7,7 @@ import pandas as pd
 
 from analytics.boundaries import above
 from analytics.coded import Column, groups, turns
+from analytics.dates import day_of
 from analytics.derive.answers import INTERPRETATIONS
 from analytics.derive.results.baseline import noted, with_baseline
 from analytics.derive.results.grades import COLUMNS, grade_columns
@@ -23,6 +24,8 @@ _BAZETT = 0.5
 # No interval is 10 ms short or 10 s long, so a value shows its unit more surely than a label does.
 _LONGEST_IN_SECONDS = 10
 _RR_TOLERANCE = 0.1
+# Readings of a planned time point that lie further apart are a recheck, or follow another dose.
+_PLANNED_MINUTES = 60
 _REPLICATE = re.compile(r"[\s,(-]*\b(?:TRIPLICATE|REPLICATE|READING|REP)\s*#?\s*\d\)?$", re.IGNORECASE)
 
 
@@ -114,9 +117,24 @@ def _time_points(table: Records, settings: EcgSettings) -> np.ndarray:
     if settings.average_over == "visit":
         return groups(*occasion)
     planned = groups(*occasion, table.ATPT)
-    later = pd.Series(table.ADTM).groupby(planned).diff() > pd.Timedelta(minutes=settings.replicate_minutes)
     unplanned = table.ATPT.equals("") | ~table.SCHEDULED | (table.TPT.numbers(len) != table.ATPT.numbers(len))
-    return groups(planned, (later & unplanned).groupby(planned).cumsum().to_numpy())
+    span = np.where(unplanned, settings.replicate_minutes, max(settings.replicate_minutes, _PLANNED_MINUTES))
+    return groups(planned, _set_starts(planned, table.ADTM, span))
+
+
+def _set_starts(occasions: np.ndarray, moments: np.ndarray, spans: np.ndarray) -> np.ndarray:
+    """For each reading, the minute of the day at which its set began. A set ends `spans` minutes after that.
+
+    Measured from each reading to the next, ECGs every few minutes through an infusion would average its peak away.
+    """
+    minutes = (moments - day_of(moments)) / np.timedelta64(1, "m")
+    starts, waiting = np.full(len(minutes), np.nan), known(minutes)
+    while waiting.any():
+        first = np.full(len(minutes), np.nan)
+        np.fmin.at(first, occasions[waiting], minutes[waiting])
+        within = waiting & (minutes - first[occasions] <= spans)
+        starts[within], waiting = first[occasions][within], waiting & ~within
+    return starts
 
 
 @np.errstate(invalid="ignore")

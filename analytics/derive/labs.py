@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from analytics.coded import Column, groups, rows_by
+from analytics.coded import Column, groups, last_in, rows_by
 from analytics.derive.answers import NO, YES
 from analytics.derive.results.baseline import noted, with_baseline
 from analytics.derive.results.grades import COLUMNS, grade_columns
@@ -14,7 +14,7 @@ from analytics.derive.results.timing import timed
 from analytics.derive.results.values import collected_results, converted, identified, range_indicator
 from analytics.grading.analytes import analytes, convert
 from analytics.grading.scale import Condition
-from analytics.records import Records, known, only
+from analytics.records import Records, at, filled, known, only
 from analytics.study.measurements import LabSettings
 from analytics.study_data import StudyData, derived
 from analytics.wording import term
@@ -35,7 +35,7 @@ def lab_results(data: StudyData) -> pd.DataFrame:
 
     LBSEQ, PANEL (Liver, Kidney, Hematology, Urinalysis, ...)
     TEXTBOOK   the range is a textbook's
-    CORRECTED  for calcium, its value corrected for the albumin of the same sample
+    CORRECTED  for calcium, its value corrected for the albumin of the same sample, else of the same day
     """
     return assess_labs(data, lab_readings(data))
 
@@ -113,12 +113,15 @@ def _with_textbook_ranges(table: Records) -> Records:
 
 def _corrected_calcium(table: Records) -> np.ndarray:
     rows = table.TEST.among(("CA", "ALB")) & table.DTC.where()
-    own = table.select("USUBJID", "DTC", "TEST", "AVAL", "AVALU").take(rows)
+    own = table.select("USUBJID", "DTC", "ADT", "TEST", "AVAL", "AVALU").take(rows)
     per_litre, molar = (Column.constant(unit, len(own)) for unit in ("g/L", "mmol/L"))
     grams = converted(only(own.TEST.equals("ALB"), own.AVAL), "lb", own.TEST, own.AVALU, per_litre)
-    sample, of_sample = groups(own.USUBJID, own.DTC), np.full(len(own), np.nan)
-    of_sample[sample[known(grams)]] = grams[known(grams)]
-    correction = only(own.TEST.equals("CA"), _CALCIUM_PER_ALBUMIN * (_NORMAL_ALBUMIN - of_sample[sample]))
+    of_sample, of_day = (
+        at(grams, last_in(same, known(grams))[same])
+        for same in (groups(own.USUBJID, own.DTC), groups(own.USUBJID, own.ADT))
+    )
+    albumin = filled(of_sample, only(known(own.ADT), of_day))
+    correction = only(own.TEST.equals("CA"), _CALCIUM_PER_ALBUMIN * (_NORMAL_ALBUMIN - albumin))
     corrected = np.full(len(table), np.nan)
     corrected[rows] = own.AVAL + converted(correction, "lb", own.TEST, molar, own.AVALU)
     return corrected
@@ -138,5 +141,5 @@ def _grades(table: Records, settings: LabSettings) -> dict[str, Any]:
     )
     grades = grade_columns(corrected, "lb", settings.scale, clinical)
     uncorrected = is_calcium & known(table.AVAL) & ~known(table.CORRECTED)
-    reason = "Not graded: it cannot be corrected without albumin from the same sample, both in known units."
+    reason = "Not graded: it cannot be corrected without albumin from the same day, both in known units."
     return grades | {"NOTE": grades["NOTE"].overwritten(uncorrected, noted(table, (uncorrected, reason)))}

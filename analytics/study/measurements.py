@@ -52,7 +52,7 @@ class SeriesSettings(Settings):
 class LabSettings(SeriesSettings):
     scale: NamedOrOwnScale = _scale("ctcae-5", '"ctcae-5", "ctcae-6", "ctcae-5-hpn424"')
     correct_calcium: bool = Field(
-        default=False, description="Grades calcium after correcting it for the albumin of the same sample."
+        default=False, description="Grades calcium after correcting it for the albumin of the same day."
     )
     textbook_ranges: bool = Field(
         default=False, description="Uses a textbook range, labelled as such, where a record has none."
@@ -97,7 +97,7 @@ class EcgSettings(SeriesSettings):
     )
     replicate_minutes: PositiveFloat = Field(
         default=10,
-        description="Readings without a planned time point are replicates if at most this far apart.",
+        description="Readings without a planned time point are replicates up to this long after the first.",
     )
     pr_limits: tuple[PositiveFloat, ...] = Field(
         default=(200, 220), description="Counts participants with a PR interval over each of these (ms)."

@@ -61,7 +61,7 @@ def test_each_replicate_is_corrected_before_they_are_averaged():
     ("points", "settings", "expected"),
     [
         pytest.param(["", "", "", ""], {}, [400, 420, 500], id="minutes apart, but not across the dose"),
-        pytest.param(["Pre-dose", "EOI", "EOI", "EOI"], {}, [400, 1340 / 3], id="one planned point"),
+        pytest.param(["Pre-dose", "EOI", "EOI", "EOI"], {}, [400, 420, 500], id="a recheck hours later"),
         pytest.param(
             ["Pre-dose", "EOI replicate 1", "EOI replicate 2", "4 h"], {}, [400, 420, 500], id="numbered"
         ),
@@ -126,3 +126,21 @@ def test_the_worst_interpretation_stands_for_the_time_point():
         for answer in answers
     ]
     assert list(ecg_results(results_data(eg=rows)).AVALC) == [reading for _, reading in INTERPRETED]
+
+
+@pytest.mark.parametrize(
+    ("point", "times", "expected"),
+    [
+        pytest.param("", ("08:00", "08:08", "08:16", "08:24"), [410, 510], id="serial ECGs make no chain"),
+        pytest.param("2 H", ("08:00", "08:08", "08:16", "08:24"), [460], id="a planned point"),
+        pytest.param(
+            "2 H", ("08:00", "08:02", "20:00", "20:02"), [410, 510], id="the same point of two doses"
+        ),
+    ],
+)
+def test_a_set_of_replicates_is_timed_from_its_first(point, times, expected):
+    rows = [
+        {"TEST": "QTCF", "VALUE": value, "DTC": f"{AFTER}T{time}", "TPT": point}
+        for time, value in zip(times, ("400", "420", "500", "520"), strict=True)
+    ]
+    assert list(qtcf(rows).AVAL) == expected

@@ -212,3 +212,14 @@ def test_a_result_in_words_never_rounds_onto_a_threshold(value, words):
         describe_results(one("ALT", value, "U/L", "", "40"))[0]
         == f"Alanine aminotransferase (ALT) {value} U/L, {words}, day 8"
     )
+
+
+def test_calcium_takes_the_albumin_of_its_sample_else_of_its_day():
+    rows = """
+        TEST | VALUE | UNIT   | DTC
+        CA   | 2.0   | mmol/L | 2026-01-11T08:00
+        ALB  | 25    | g/L    | 2026-01-11T08:00
+        CA   | 2.0   | mmol/L | 2026-01-11T16:00
+        ALB  | 30    | g/L    | 2026-01-11T16:05
+    """
+    assert list(labs(rows).CORRECTED.dropna()) == pytest.approx([2.3, 2.2])
