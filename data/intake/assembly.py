@@ -11,6 +11,7 @@ from data.intake.codes import with_test_codes
 from data.intake.cohorts import with_cohorts
 from data.intake.domains import COHORT_SHEET, SUPPLEMENT, domain_name
 from data.intake.identities import identified
+from data.intake.offsets import check_offsets
 from data.intake.part import Part
 from data.intake.problems import Problems
 from data.intake.repeats import without_repeats
@@ -24,6 +25,7 @@ def assemble(parts: Sequence[Part], study: Study, problems: Problems) -> dict[st
     supplements = [part for part in parts if part.domain == SUPPLEMENT]
     records = [part for part in parts if part.domain not in (SUPPLEMENT, COHORT_SHEET)]
     records = with_qualifiers(records, supplements, study, problems)
+    check_offsets(records, study, problems)
     tables = {}
     for domain in sorted({part.domain for part in records}):
         table = Cells.stacked([clean(part, study, problems) for part in records if part.domain == domain])
