@@ -9,6 +9,8 @@ import pandas as pd
 from analytics.coded import Column
 
 _MISSING: dict[str, Any] = {"f": np.nan, "M": np.datetime64("NaT", "us"), "b": False}
+# A frame that copies its columns into a few blocks selects rows twice as fast, but takes their memory again.
+_LARGE = 20_000
 
 
 class Records:
@@ -75,14 +77,14 @@ class Records:
         return Records({name: at(column, rows) for name, column in self.columns.items()})
 
     def frame(self, names: Iterable[str] = ()) -> pd.DataFrame:
-        """Of these columns; by default, of all. It shares their arrays, so it must not be altered in place."""
+        """Of these columns; by default, of all. A large one shares their arrays, so it must not be altered in place."""
         chosen = {name: self[name] for name in list(names) or self.columns}
         return pd.DataFrame(
             {
                 name: column.as_pandas() if isinstance(column, Column) else column
                 for name, column in chosen.items()
             },
-            copy=False,
+            copy=len(self) < _LARGE,
         )
 
     def _whole(self, column: Any) -> Any:

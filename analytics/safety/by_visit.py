@@ -21,9 +21,14 @@ _SCHEDULE = ("VISITNUM", "ADY", "ATPTN", "HOURS")
 @derived
 def series_of(data: StudyData, measured: Measured, code: str, position: str | None = None) -> pd.DataFrame:
     """The `comparable` results of one test: in one position, or in all."""
-    results = comparable(data, measured)
-    results = results[code == results.PARAMCD]
+    results = _of_test(data, measured, code)
     return results if position is None else results[position == results.POS]
+
+
+@derived
+def _of_test(data: StudyData, measured: Measured, code: str) -> pd.DataFrame:
+    results = comparable(data, measured)
+    return results[code == results.PARAMCD]
 
 
 @derived
@@ -32,7 +37,7 @@ def by_visit(data: StudyData, measured: Measured, code: str, position: str | Non
 
     Where a participant has several results at a point, the study says whether the first or the last is used.
     """
-    table = series_of(data, measured, code)
+    table = _of_test(data, measured, code)
     results = _numbered(table, KEY, "BASEKEY", "POS", "SCHEDULED", "AVISIT", "ATPT", *_SCHEDULE)
     own = results if position is None else results.take(results.POS.equals(position))
     before = results.take(results.KEY.isin(own.BASEKEY.unique())).assign(POINT=BASELINE)

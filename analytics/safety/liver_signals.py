@@ -95,16 +95,7 @@ def _with_bilirubin(data: StudyData, results: pd.DataFrame) -> list[LiverCategor
 def _with_events(data: StudyData, results: pd.DataFrame) -> list[LiverCategory]:
     events = emergent_events(data)
     enzymes = results[results.TEST.isin(AMINOTRANSFERASES)]
-    symptoms = events[events.TERM.str.contains(_SYMPTOMS, case=False)]
-    pairs = enzymes.loc[above(enzymes.XULN, 3), ["USUBJID", KEY, "ADT"]].merge(
-        symptoms[["USUBJID", KEY, "ASTDT", "AENDT"]], on="USUBJID", suffixes=("", "_EVENT")
-    )
-    apart = ((pairs.ASTDT - pairs.ADT).dt.days > SYMPTOM_DAYS) | (
-        (pairs.ADT - pairs.AENDT).dt.days > SYMPTOM_DAYS
-    )
-    together = (
-        pairs[~apart].melt("USUBJID", [KEY, "KEY_EVENT"]).rename(columns={"value": KEY}).drop_duplicates(KEY)
-    )
+    together = _with_symptoms(enzymes, events)
     hepatic = events[(events.TERM + " " + events.SOC).str.contains(_LIVER_EVENTS, case=False)]
     everyone = frozenset(data.table("dm").USUBJID if data.has("ae") else ())
     no_action = frozenset(hepatic.USUBJID[(hepatic.AEACN == "") & ~hepatic.WITHDRAWN])
@@ -116,6 +107,24 @@ def _with_events(data: StudyData, results: pd.DataFrame) -> list[LiverCategory]:
         ),
         LiverCategory("Liver events", "Fatal", hepatic[hepatic.FATAL], everyone),
     ]
+
+
+def _with_symptoms(enzymes: pd.DataFrame, events: pd.DataFrame) -> pd.DataFrame:
+    """USUBJID and KEY of the raised results and the symptoms that may have come near each other."""
+    raised = Records.of(enzymes, "USUBJID", KEY, "ADT", "XULN")
+    symptoms = Records.of(events, "USUBJID", KEY, "TERM", "ASTDT", "AENDT")
+    raised, symptoms = raised.take(above(raised.XULN, 3)), symptoms.take(symptoms.TERM.mentions(_SYMPTOMS))
+    result, event = raised.USUBJID.pairs_with(symptoms.USUBJID)
+    day = raised.ADT[result]
+    near = ~(
+        np.fmax(days_between(day, symptoms.ASTDT[event]), days_between(symptoms.AENDT[event], day))
+        > SYMPTOM_DAYS
+    )
+    both = (
+        raised.select("USUBJID", KEY).take(np.unique(result[near])),
+        symptoms.take(np.unique(event[near])),
+    )
+    return Records.stacked(both).frame()
 
 
 @derived

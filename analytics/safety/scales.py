@@ -89,7 +89,9 @@ def depression_scores(data: StudyData) -> pd.DataFrame:
     """
     results = other_observations(data)
     results = results[is_hads(results) & results.AVAL.notna()]
-    occasion = ["USUBJID", "POINT", "DTC"]
+    occasion, columns = ["USUBJID", "POINT", "DTC"], ["KEY", "USUBJID", "POSTFL", "AVAL", "COMPLETE"]
+    if results.empty:
+        return results.assign(COMPLETE=True)[columns]
     is_total = results.PARAM.str.contains(r"depression\W*(?:sub-?scale|total|score)|HADS-D$", case=False)
     is_total &= ~results.PARAM.str.contains("anxiety.*total", case=False)
     item = results.TESTCD.str.extract(r"(\d{1,2})$")[0].astype("float64")
@@ -107,7 +109,7 @@ def depression_scores(data: StudyData) -> pd.DataFrame:
         [results[is_total].assign(COMPLETE=True), sums.assign(COMPLETE=len(_DEPRESSION_ITEMS) == sums.ITEMS)],
         ignore_index=True,
     )
-    return scores.drop_duplicates(occasion)[["KEY", "USUBJID", "POSTFL", "AVAL", "COMPLETE"]]
+    return scores.drop_duplicates(occasion)[columns]
 
 
 def _shifts(results: pd.DataFrame, weight: pd.Series) -> pd.DataFrame:

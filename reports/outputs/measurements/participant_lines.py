@@ -45,15 +45,14 @@ _GAP = Spot("", nan, nan, "")
 
 
 def participant_lines(scope: Scope, chosen: Chosen) -> Chart:
-    results = chosen.results
-    x = days(scope, results)
-    results = results[results.USUBJID.isin(scope.participants) & results.AVAL.notna() & x.notna()]
+    results = chosen.results.filter([*DESCRIBED, "USUBJID", "HOURS", "POSTFL", "NEWL", "NEWH", "TEXTBOOK"])
+    results = results[results.USUBJID.isin(scope.participants) & results.AVAL.notna() & results.ADY.notna()]
     if results.empty:
         return nothing_to_draw(chosen)
-    rows = list(each_row(results[[*DESCRIBED, "USUBJID", "HOURS", "POSTFL", "NEWL", "NEWH"]]))
+    rows = list(each_row(results))
     spots = [
         Spot(row.USUBJID, day, row.AVAL, describe_result(row), row.ATOXGR)
-        for row, day in zip(rows, x[results.index].tolist(), strict=True)
+        for row, day in zip(rows, days(scope, results).tolist(), strict=True)
     ]
     people = list(grouped(rows, "USUBJID"))
     new = sorted(
@@ -100,9 +99,10 @@ def _marks(spots: list[Spot], named: list[str]) -> tuple[Mark, ...]:
     )
 
 
-def days(scope: Scope, results: pd.DataFrame) -> pd.Series:
+def days(scope: Scope, results: pd.DataFrame) -> np.ndarray:
     """The study day, with its hours where the time since dosing is known."""
-    return (scope.data.study.first_day + results.HOURS / 24).where(results.HOURS > 0, results.ADY)
+    hours = results.HOURS.to_numpy()
+    return np.where(hours > 0, scope.data.study.first_day + hours / 24, results.ADY)
 
 
 def paths(spots: Iterable[Spot], label: str, series: int | None = None) -> Line:
