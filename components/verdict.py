@@ -25,13 +25,14 @@ def verdict(visit: Visit, in_full: bool = False) -> Content:
     reasons = [html.Li(reason.text, className=f"tone-{reason.tone}") for reason in rest]
     shown = max(1, sum(length <= _REASONS for length in accumulate(len(reason.text) for reason in rest)))
     shown = len(reasons) if in_full else shown
-    folded = reasons[shown:]
+    folded, cautions = reasons[shown:], sum(reason.tone is Tone.WATCH for reason in rest[shown:])
+    more = counted(len(folded), "more reason") + f", with {counted(cautions, 'caution')}" * bool(cautions)
     return html.Section(
         [
             html.P(["Recommendation", html.Span(" ".join(result.footnotes))], className="eyebrow"),
             html.H2(headline.lead),
             html.Ul(reasons[:shown]),
-            disclosure(counted(len(folded), "more reason"), html.Ul(folded)) if folded else None,
+            disclosure(more, html.Ul(folded)) if folded else None,
             _decided(visit),
         ],
         className=f"verdict tone-{headline.tone}",

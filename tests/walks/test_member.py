@@ -28,6 +28,7 @@ def test_the_first_click_tells_whether_to_go_on_what_is_worst_whose_it_is_and_wh
     first_screen = browser.all(".verdict, .news, .glances, #output-worst-grades tbody tr:first-child")
     assert [part.rect["y"] + part.rect["height"] <= 800 for part in first_screen] == [True] * 4
     assert "Escalate to DL3 (8 mg/kg)" in browser.text(".verdict")
+    assert "3 more reasons, with 2 cautions" in browser.text(".verdict")
     assert "10 first doses, 15 new adverse events" in browser.text(".news")
     worst = browser.all(".glance li")[0]
     assert all(words in worst.text for words in ("QTcF", "486 ms", "SIM-SAD-208", "Discuss", "New data"))
