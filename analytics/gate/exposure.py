@@ -5,6 +5,7 @@ In a blinded study all of it rests on releases alone, so that every reader gets 
 
 from collections.abc import Iterator
 from dataclasses import replace
+from enum import StrEnum
 
 from analytics.boundaries import above
 from analytics.designs.trial import Action, Advice
@@ -23,6 +24,13 @@ from analytics.study.ladder import DoseLevel
 from analytics.study.pk import ExposureLimit
 from analytics.study_data import StudyData
 from analytics.wording import listed, number, percent, significant
+
+
+class Outlook(StrEnum):
+    ABOVE = "above the limit"
+    MAY_EXCEED = "may exceed the limit"
+    BELOW_AT_FIRST = "at first below the limit"
+    BELOW = "below the limit"
 
 
 def limit_text(limit: ExposureLimit) -> str:
@@ -75,15 +83,28 @@ def pk_checks(data: StudyData, record: CommitteeRecord, cohort_id: str, advice: 
 
 
 def prediction_reasons(data: StudyData, record: CommitteeRecord, cohort_id: str, advice: Advice) -> list[str]:
-    """Only predictions that reach above a limit, or are lacking. They must not get lost among those that do not."""
+    """Only predictions that are lacking, or leave a doubt. They must not get lost among those that do not."""
     found = _predictions(data, record, cohort_id, advice)
-    return [text for limit, each, text in found if not each or above(each.interval.high, limit.above)]
+    return [
+        text for limit, each, text in found if not each or against_limit(each, limit) is not Outlook.BELOW
+    ]
 
 
-def against_limit(found: Prediction, limit: ExposureLimit) -> str:
+def against_limit(found: Prediction, limit: ExposureLimit) -> Outlook:
     if above(found.interval.value, limit.above):
-        return "above the limit"
-    return "may exceed the limit" if above(found.interval.high, limit.above) else "below the limit"
+        return Outlook.ABOVE
+    if above(max(found.interval.high, found.scaled), limit.above):
+        return Outlook.MAY_EXCEED
+    return Outlook.BELOW_AT_FIRST if found.may_accumulate else Outlook.BELOW
+
+
+def cautions(found: Prediction, limit: ExposureLimit) -> Iterator[str]:
+    """Why the exposure may be higher than predicted."""
+    if above(found.scaled, limit.above) and not above(found.interval.value, limit.above):
+        scaled = grouped(significant(found.scaled, 3))
+        yield f"In proportion to the highest dose so far, it would be {scaled}."
+    if found.may_accumulate:
+        yield "Later doses may give more: accumulation has not been measured."
 
 
 def _predictions(
@@ -109,11 +130,12 @@ def _predicted(study: Study, level: DoseLevel, limit: ExposureLimit, found: Pred
         grouped(significant(each, 3))
         for each in (found.interval.value, found.interval.low, found.interval.high)
     )
-    return (
+    sentence = (
         f"Predicted {parameter_names(study.pk)[limit.parameter].label} at {level.id}: {value} "
         f"({percent(study.pk.prediction_level)} prediction interval {low} to {high}), "
         f"{against_limit(found, limit)} of {limit_text(limit)}."
     )
+    return " ".join((sentence, *cautions(found, limit)))
 
 
 def _why_unknown(

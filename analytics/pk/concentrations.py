@@ -14,8 +14,8 @@ from analytics.study_data import StudyData, derived
 
 _COLLECTED = """PCTESTCD PCSPEC PCORRES PCORRESU PCSTRESC PCSTRESN PCSTRESU PCLLOQ PCDTC PCTPT PCTPTREF PCELTM
     PCRFTDTC VISIT VISITDY"""
-_COLUMNS = """KEY USUBJID COHORT LEVEL ACTIVE ANALYTE PARAM DOSENO PROFILE DURATION DTC ADTM VISIT ATPT ACTUAL
-    NOMINAL TIME HOURS PREDOSE TROUGH AVAL AVALC AVALU BLQ LLOQ LEAST CONC EXCLUDED NOTE"""
+_COLUMNS = """KEY USUBJID COHORT LEVEL ACTIVE ANALYTE PARAM DOSENO PROFILE DOSE DURATION DTC ADTM VISIT ATPT
+    ACTUAL NOMINAL TIME HOURS PREDOSE TROUGH AVAL AVALC AVALU BLQ LLOQ LEAST CONC EXCLUDED NOTE"""
 _BELOW = r"(?i)^<|\b(?:blq|bql|bloq|blloq|lloq|nq|below|not (?:detect|quantif)\w*)\b"
 _NO_DRUG = ("VCN",)
 
@@ -55,7 +55,7 @@ def concentrations(data: StudyData, rulings: Rulings = NO_RULINGS) -> pd.DataFra
     ACTIVE            not known to be on placebo
     ANALYTE, PARAM    the code and name
     DOSENO, PROFILE   the dose that it follows (the first, if it precedes all), and that profile's id
-    DURATION          of that dose's infusion
+    DOSE, DURATION    that dose's amount, and the length of its infusion
     ACTUAL, NOMINAL   since that dose; TIME is the one analysed, and HOURS is since the first dose
     PREDOSE, TROUGH   taken before the first dose; taken just before a later one
     AVAL, AVALC, AVALU  as measured; AVAL is NaN if BLQ or without a result

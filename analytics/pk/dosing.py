@@ -20,7 +20,7 @@ _INTERVALS = {
     **{f"Q{hours}H": hours for hours in (4, 6, 8, 12, 24)},
     **{name: 168 * weeks for weeks in (2, 3, 4) for name in (f"Q{weeks}W", f"EVERY {weeks} WEEKS")},
 }
-_COLUMNS = "USUBJID COHORT LEVEL WEIGHT ACTIVE DOSENO START TIMED DOSE DOSEU ROUTE DURATION TAU NOTE"
+_COLUMNS = "USUBJID COHORT LEVEL WEIGHT ACTIVE DOSENO START TIMED DOSE DOSEU PRIMING ROUTE DURATION TAU NOTE"
 _RESUMED_WITHIN = 4 * HOUR
 
 
@@ -33,6 +33,7 @@ def administrations(data: StudyData) -> pd.DataFrame:
     DOSENO         1 for a participant's first dose
     START, TIMED   when it began; the start of the day unless TIMED
     DOSE, DOSEU    in the dose level's unit wherever it converts
+    PRIMING        one of the level's steps, or a repeat of one
     ROUTE          bolus, infusion or extravascular
     DURATION, TAU  hours of the infusion (else 0) and of the dosing interval (NaN for a single dose)
     NOTE
@@ -62,7 +63,7 @@ def administrations(data: StudyData) -> pd.DataFrame:
     )
     amounts = pd.DataFrame([_amount(data, dose) for dose in table.itertuples()], columns=["DOSE", "DOSEU"])
     table = table.assign(DURATION=duration.where(table.ROUTE == "infusion", 0)).join(amounts)
-    return table[_COLUMNS.split()]
+    return table.assign(PRIMING=_is_priming(data, table))[_COLUMNS.split()]
 
 
 def scheduled(hours: pd.Series) -> pd.Series:
@@ -116,6 +117,15 @@ def _route(names: pd.Series, duration: pd.Series) -> pd.Series:
         .mask(intravenous, "bolus")
         .mask(intravenous & infused, "infusion")
     )
+
+
+def _is_priming(data: StudyData, table: pd.DataFrame) -> pd.Series:
+    """Also after the planned steps, while no dose has been nearer to the full one than to the last step."""
+    priming, highest = pd.Series(False, table.index), table.groupby("USUBJID").DOSE.cummax()
+    for level in (level for level in data.study.dose_levels if level.steps):
+        is_low = (written(level.unit) == table.DOSEU) & (highest < (level.steps[-1] + level.dose) / 2)
+        priming |= (level.id == table.LEVEL) & (is_low | (len(level.steps) >= table.DOSENO))
+    return priming
 
 
 def _amount(data: StudyData, dose: Any) -> tuple[float, str]:

@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass
 from math import inf, isnan, nan
+from statistics import median_low
 
 from analytics.boundaries import above
 from analytics.derive.allocation import PLACEBO, allocation
 from analytics.pk.concentrations import analytes, concentrations, knows_main_analyte
+from analytics.pk.dosing import administrations
 from analytics.pk.follow_up import Part, common_part, dosed_in, too_few_to_clear
 from analytics.pk.nca import Analysis
 from analytics.pk.parameters import analyses, parameters
@@ -88,9 +90,7 @@ def exceeding(data: StudyData, rulings: Rulings, limit: ExposureLimit, cohort_id
 @derived
 def lacking(data: StudyData, rulings: Rulings, limit: ExposureLimit | None, cohort_id: str) -> dict[str, str]:
     """Those on the drug whose exposure is not known, each with the reason. Without a limit, that is their Cmax."""
-    study, code = data.study, limit.parameter if limit else "CMAX"
-    part = common_part(data, cohort_id) if study.blinded else None
-    priming = len(study.level(study.cohort(cohort_id).dose_level).steps)
+    part = common_part(data, cohort_id) if data.study.blinded else None
     waited_for = [
         who
         for who in dosed_in(data, cohort_id)
@@ -100,23 +100,38 @@ def lacking(data: StudyData, rulings: Rulings, limit: ExposureLimit | None, coho
         return dict.fromkeys(
             waited_for, "there are several analytes, and the study file must name the limit's"
         )
-    doubts: dict[str, list[str]] = {who: [] for who in waited_for}
+    is_stepped = data.study.level(data.study.cohort(cohort_id).dose_level).steps
+    doubts = dict.fromkeys(waited_for, "there are no samples" + " after the full dose" * bool(is_stepped))
+    sound: dict[str, list[int]] = {who: [] for who in waited_for}
     unknown = {}
     for profile in profiles(data, rulings, part).values():
         who = profile.dose.USUBJID
-        if who not in doubts or profile.analyte != analyte_of(data, limit) or priming >= profile.dose.DOSENO:
+        if who not in doubts or profile.analyte != analyte_of(data, limit) or profile.dose.PRIMING:
             continue
-        doubts[who].append(_doubt(data, rulings, part, profile, code))
+        doubts[who] = _doubt(data, rulings, part, profile, limit)
+        if not doubts[who]:
+            sound[who].append(profile.dose.DOSENO)
         if profile.hides_a_result:
             unknown[who] = profile.fault
         elif limit and not profile.fault and isnan(_factor(profile, limit)):
             unknown[who] = f'"{profile.unit}" does not convert to the limit\'s unit'
-    # One sound profile is enough, unless another holds a result that cannot be set against the limit.
-    none = "there are no samples after the full dose" if priming else "there are no samples"
-    return {who: (none, *found)[-1] for who, found in doubts.items() if all(found)} | unknown
+    # A sound profile does not make up for another with a result that cannot be set against the limit.
+    return {who: why for who, why in doubts.items() if not sound[who]} | _behind(data, sound) | unknown
 
 
-def _doubt(data: StudyData, rulings: Rulings, part: Part | None, profile: Profile, code: str) -> str:
+def _behind(data: StudyData, sound: dict[str, list[int]]) -> dict[str, str]:
+    """Those with one sound profile, though most have a second, and they too were given that dose."""
+    seconds = [doses[1] for doses in sound.values() if len(doses) > 1]
+    if len(seconds) <= len(sound) / 2:
+        return {}
+    due, given = median_low(seconds), administrations(data).groupby("USUBJID").DOSENO.max()
+    behind = (who for who, doses in sound.items() if len(doses) == 1 and doses[0] < due <= given[who])
+    return dict.fromkeys(behind, f"the exposure after dose {due} is not known")
+
+
+def _doubt(
+    data: StudyData, rulings: Rulings, part: Part | None, profile: Profile, limit: ExposureLimit | None
+) -> str:
     if profile.fault:
         unmeasurable = (
             profile.all_below and profile.below[profile.times > 0].sum() >= data.study.pk.area_points
@@ -129,11 +144,25 @@ def _doubt(data: StudyData, rulings: Rulings, part: Part | None, profile: Profil
     if (profile.lost & (profile.times > 0) & (profile.times < after.min(initial=inf))).any():
         return "a sample around the peak has no result"
     table = parameters(data, rulings, part)
-    for row in table[f"{profile.id}|{code}" == table.KEY].itertuples():
+    for row in table[f"{profile.id}|{limit.parameter if limit else 'CMAX'}" == table.KEY].itertuples():
+        if (
+            limit
+            and limit.parameter != "CMAX"
+            and _greatest_area(analysis) * _factor(profile, limit) < limit.above
+        ):
+            return ""
         if isnan(row.AVAL):
             return f"{row.PARAM} is not calculated"
         return f"{row.PARAM} is flagged" if row.FLAGGED else ""
     return "the parameter does not apply to this dose"
+
+
+def _greatest_area(analysis: Analysis) -> float:
+    """Cmax, held until the drug is below quantification for good. A starting dose often gives no better area."""
+    profile = analysis.profile
+    reported = profile.times[~profile.below & ~profile.missing].max()
+    gone = profile.times[profile.below & (profile.times > reported)]
+    return float(analysis.curve.values.max() * gone.min(initial=inf))
 
 
 @derived

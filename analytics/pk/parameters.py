@@ -22,6 +22,7 @@ _TYPES = {
         "DOSE": "float64",
         "DOSEU": "str",
         "ROUTE": "str",
+        "FULLFL": "bool",
         "PARAMCD": "str",
         "PARAM": "str",
     },
@@ -58,6 +59,7 @@ def parameters(data: StudyData, rulings: Rulings = NO_RULINGS, part: Part | None
     """One row per profile and parameter that suits its route and dose. Times are hours.
 
     KEY, PROFILE, USUBJID, COHORT, LEVEL, ANALYTE, DOSENO, DOSE, DOSEU, ROUTE
+    FULLFL    the profile by which dose levels are compared: of dose 1, or the first after any priming doses
     PARAMCD, PARAM, AVAL, AVALU   AVAL is NaN if it is not calculated
     FLAGGED   one of the study's flags applies
     ANLFL     it enters summaries and models
@@ -65,20 +67,26 @@ def parameters(data: StudyData, rulings: Rulings = NO_RULINGS, part: Part | None
     """
     settings, excluded = data.study.pk, rulings.excluded()
     names, analysed = parameter_names(settings), analyses(data, rulings, part)
-    first: dict[tuple[str, str], dict[str, Value]] = {}
+    stepped = {level.id for level in data.study.dose_levels if level.steps}
+    first: dict[tuple[str, str, str, str], dict[str, Value]] = {}
+    full: dict[tuple[str, str], str] = {}
     rows = []
     for profile in profiles(data, rulings, part).values():
         dose, series = profile.dose, (profile.dose.USUBJID, profile.analyte)
-        values = {} if profile.fault else _values(analysed[profile.id], first.get(series, {}))
+        alike = (*series, profile.unit, dose.DOSEU)
+        values = {} if profile.fault else _values(analysed[profile.id], first.get(alike, {}))
         if dose.DOSENO == 1:
-            first[series] = values
+            first[alike] = values
+        if not dose.PRIMING and (dose.DOSENO == 1 or dose.LEVEL in stepped):
+            full.setdefault(series, profile.id)
         about = (profile.id, dose.USUBJID, dose.COHORT, dose.LEVEL, profile.analyte, dose.DOSENO)
+        given = (dose.DOSE, dose.DOSEU, dose.ROUTE, full.get(series) == profile.id)
         for code, name in names.items():
             if dose.ROUTE in name.routes and _concerns(code, profile):
                 key, value = f"{profile.id}|{code}", values.get(code) or Value(why_not=profile.fault)
                 described = (code, name.label, value.number, name.unit_for(profile.unit, dose.DOSEU))
                 standing = _standing(key, value, profile, excluded, settings)
-                rows.append((key, *about, dose.DOSE, dose.DOSEU, dose.ROUTE, *described, *standing))
+                rows.append((key, *about, *given, *described, *standing))
     return pd.DataFrame(rows, columns=list(_TYPES)).astype(_TYPES)
 
 
@@ -167,7 +175,11 @@ def _repeated(profile: Profile, values: Mapping[str, Value], first: Mapping[str,
     ratios = {}
     for ratio, code in (("ARAUC", "AUCTAUD"), ("ARCMAX", "CMAXD")):
         base = first.get(code)
-        base = base if base and not base.why_not else Value(why_not="the first dose has no such value")
+        base = (
+            base
+            if base and not base.why_not
+            else Value(why_not="the first dose has no such value in this unit")
+        )
         ratios[ratio] = combined(truediv, values[code], base)
     return ratios | {
         "CAVG": combined(lambda a: a / profile.dose.TAU, area),

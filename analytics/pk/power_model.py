@@ -58,3 +58,10 @@ def power_model(groups: Sequence[AtDose]) -> PowerModel:
         raise NotCalculated("The values do not vary between participants.")
     estimate = Estimate(slope, sqrt(variance / (n @ x**2)), df) if fitted else None
     return PowerModel(total, centre_x, centre_y, variance, estimate)
+
+
+def in_proportion(groups: Sequence[AtDose], dose: float) -> float:
+    """The geometric mean at the highest dose so far, scaled to this one. A line through all doses can miss a bend."""
+    highest = max(group.dose for group in groups)
+    top = [group for group in groups if group.dose * _DISTINCT > highest]
+    return dose * exp(sum(g.n * (g.mean - log(g.dose)) for g in top) / sum(g.n for g in top))

@@ -5,12 +5,13 @@ from math import isnan, log, log1p
 
 import pandas as pd
 
+from analytics.derive.participants import dosed
 from analytics.pk.accumulation import Accumulation, accumulation
 from analytics.pk.concentrations import concentrations
 from analytics.pk.follow_up import most_placebos
 from analytics.pk.limits import analyte_of
 from analytics.pk.parameters import parameters
-from analytics.pk.power_model import AtDose, PowerModel, power_model
+from analytics.pk.power_model import AtDose, PowerModel, in_proportion, power_model
 from analytics.pk.record import PkRecord, Rulings
 from analytics.pk.units import exposure_factor, written
 from analytics.statistics.estimates import Interval, NotCalculated
@@ -22,16 +23,22 @@ from analytics.wording import listed
 
 @dataclass(frozen=True)
 class Prediction:
-    """For one participant. It is in the limit's unit, if it was asked for against one."""
+    """For one participant. It is in the limit's unit, if it was asked for against one.
+
+    `scaled` is the geometric mean if it were to rise in proportion from the highest dose so far.
+    `may_accumulate`: doses are repeated, and no later one has shown what that adds.
+    """
 
     interval: Interval
     unit: str
     model: PowerModel
     groups: tuple[AtDose, ...]
     accumulation: Accumulation | None
+    scaled: float
+    may_accumulate: bool
 
 
-def first_dose_values(data: StudyData, rulings: Rulings, arm: str, analyte: str, code: str) -> pd.DataFrame:
+def full_dose_values(data: StudyData, rulings: Rulings, arm: str, analyte: str, code: str) -> pd.DataFrame:
     """The arm's `parameters` that can be set against the dose.
 
     An AUC(0–last) cannot while its profile has been sampled for less than half the usual time, nor can
@@ -39,7 +46,7 @@ def first_dose_values(data: StudyData, rulings: Rulings, arm: str, analyte: str,
     """
     table, levels = parameters(data, rulings), data.study.levels_in(arm)
     covered = table[table.PARAMCD == "AUCLST"].set_index("PROFILE").AVAL
-    table = table[table.ANLFL & (table.DOSENO == 1) & (analyte == table.ANALYTE) & (code == table.PARAMCD)]
+    table = table[table.ANLFL & table.FULLFL & (analyte == table.ANALYTE) & (code == table.PARAMCD)]
     table = table[table.LEVEL.isin([level.id for level in levels]) & (table.AVAL > 0) & (table.DOSE > 0)]
     if code == "AUCLST":
         sampled = table.PROFILE.map(concentrations(data, rulings).groupby("PROFILE").TIME.max()).astype(
@@ -71,30 +78,41 @@ def predict(
     released: bool,
 ) -> Prediction:
     """From the `released` summaries alone, or else from each participant's values."""
-    groups, unit, by_level = (_released if released else _observed)(data, record, level.arm, code, limit)
+    groups, unit, seen = (_released if released else _observed)(data, record, level.arm, code, limit)
     if not level.dose:
         raise NotCalculated("The dose is zero.")
-    # That of the highest level which shows it, and only where it raises the exposure.
-    seen = next(filter(None, (by_level.get(each.id) for each in data.study.dose_levels[::-1])), None)
-    later = seen if seen and seen.ratio > 1 else None
-    model, further = power_model(groups), (later.ratio, _log_variance(later.cv)) if later else ()
-    interval = model.prediction(level.dose, data.study.pk.prediction_level, *further)
-    return Prediction(interval, unit, model, groups, later)
+    # The greatest, since the highest level is often the one that has had the fewest doses.
+    most = max(filter(None, seen), key=lambda each: each.ratio, default=None)
+    later = most if most and most.ratio > 1 else None
+    model, (ratio, cv) = power_model(groups), (later.ratio, later.cv) if later else (1, 0)
+    interval = model.prediction(level.dose, data.study.pk.prediction_level, ratio, _log_variance(cv))
+    # The area to infinity after one dose is that over an interval at steady state.
+    may_accumulate = not most and code != "AUCIFO" and _is_repeated(data, level.arm)
+    scaled = ratio * in_proportion(groups, level.dose)
+    return Prediction(interval, unit, model, groups, later, scaled, may_accumulate)
 
 
-# The first dose's values, their unit, and the accumulation by dose level.
-Evidence = tuple[tuple[AtDose, ...], str, dict[str, Accumulation | None]]
+def _is_repeated(data: StudyData, arm: str) -> bool:
+    """From what blinded readers see too. One infusion may run past midnight."""
+    people = dosed(data)
+    people = people[people.LEVEL.isin([level.id for level in data.study.levels_in(arm)])]
+    return bool(data.study.pk.interval_hours or ((people.TRTEDT - people.TRTSDT).dt.days > 1).any())
+
+
+# The values after the first full dose, their unit, and the accumulation of each group that they come from.
+Evidence = tuple[tuple[AtDose, ...], str, list[Accumulation | None]]
 
 
 def _observed(
     data: StudyData, record: PkRecord, arm: str, code: str, limit: ExposureLimit | None
 ) -> Evidence:
     analyte, table = analyte_of(data, limit), parameters(data, record.rulings)
-    values = first_dose_values(data, record.rulings, arm, analyte, code)
+    values = full_dose_values(data, record.rulings, arm, analyte, code)
     if values.empty:
         raise NotCalculated("No participant has a value that can be used.")
     table = table[(analyte == table.ANALYTE) & (code == table.PARAMCD) & table.USUBJID.isin(values.USUBJID)]
-    later = {str(level): accumulation(own) for level, own in table.groupby("LEVEL")}
+    samples = concentrations(data, record.rulings)
+    later = [accumulation(own, samples[analyte == samples.ANALYTE]) for _, own in table.groupby("LEVEL")]
     unit = limit.unit if limit else values.AVALU.iloc[0]
     return at_doses(values, _factor(values.AVALU.iloc[0], unit)), unit, later
 
@@ -105,19 +123,20 @@ def _released(
     """A summary has no count, so the model takes the dosed less the planned placebos."""
     study, groups, unit = data.study, [], limit.unit if limit else ""
     named = limit.analyte if limit else ""
-    later: dict[str, Accumulation | None] = {}
+    later: list[Accumulation | None] = []
     for cohort in study.cohorts:
         level, release = study.level(cohort.dose_level), record.summarised().get(cohort.id)
-        dose = (*level.steps, level.dose)[0]
-        if release is None or level.arm != arm or not dose:
+        if release is None or level.arm != arm or not level.dose:
             continue
         own = (s for s in release.summaries if (s.cohort, s.analyte) == (cohort.id, named or release.analyte))
         for summary, found in ((s, each) for s in own for each in s.statistics if each.code == code):
             unit, n = unit or found.unit, max(summary.dosed - most_placebos(study, cohort), 1)
             groups.append(
-                AtDose(dose, n, log(found.value * _factor(found.unit, unit)), _log_variance(found.cv or 0))
+                AtDose(
+                    level.dose, n, log(found.value * _factor(found.unit, unit)), _log_variance(found.cv or 0)
+                )
             )
-            later[level.id] = found.accumulation or later.get(level.id)
+            later.append(found.accumulation)
     if not groups:
         raise NotCalculated("No released summary has this parameter.")
     return tuple(groups), unit, later

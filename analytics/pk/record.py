@@ -62,7 +62,7 @@ class Statistic:
 
 @dataclass(frozen=True)
 class CohortSummary:
-    """The first dose's exposure up to `hours`, with no count, extreme or anything else of one participant.
+    """The first full dose's exposure up to `hours`, with no count, extreme or anything else of one participant.
 
     `dosed` includes those on placebo. `means` pairs nominal hours with mean concentrations in `unit`.
     """

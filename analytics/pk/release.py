@@ -42,15 +42,13 @@ def summaries_of(data: StudyData, rulings: Rulings, cohort_id: str) -> tuple[Coh
     settings, part = data.study.pk, common_part(data, cohort_id)
     least = max(settings.least_profiles, settings.summaries.least_values)
     values, samples = parameters(data, rulings, part), concentrations(data, rulings)
-    values = values[values.ANLFL]
-    samples = samples[
-        samples.PROFILE.isin(values.PROFILE[values.DOSENO == 1]) & ~(part.hours < samples.HOURS)
-    ]
+    samples = samples[~(part.hours < samples.HOURS)]
+    summarised = samples[samples.PROFILE.isin(values.PROFILE[values.ANLFL & values.FULLFL])]
     means_rule = settings.summaries.model_copy(update={"least_values": least})
     found = []
     for analyte, name in analytes(data).items():
-        own = samples[analyte == samples.ANALYTE]
-        statistics = tuple(_statistics(values[analyte == values.ANALYTE], settings, part.hours, least))
+        own, every, calculated = (each[analyte == each.ANALYTE] for each in (summarised, samples, values))
+        statistics = tuple(_statistics(calculated, every, settings, part.hours, least))
         if statistics and statistics[0].code == "CMAX":
             points, unit = by_time_point(own, means_rule), statistics[0].unit
             means = tuple((at, _rounded(p.plain.mean)) for at, p in points.items() if at and p.unit == unit)
@@ -60,7 +58,9 @@ def summaries_of(data: StudyData, rulings: Rulings, cohort_id: str) -> tuple[Coh
     return tuple(found)
 
 
-def _statistics(values: pd.DataFrame, settings: PkSettings, hours: float, least: int) -> Iterator[Statistic]:
+def _statistics(
+    values: pd.DataFrame, samples: pd.DataFrame, settings: PkSettings, hours: float, least: int
+) -> Iterator[Statistic]:
     """No clearance or volume: beside the AUC they give the mean weight of those on the drug.
 
     No AUC(0–last) either, which shows whether someone who left early was among them.
@@ -68,8 +68,9 @@ def _statistics(values: pd.DataFrame, settings: PkSettings, hours: float, least:
     reached = (area.code for area in settings.partial_areas if area.end <= hours)
     for code in ("CMAX", *reached, "AUCTAU", "AUCIFO", "LAMZHL"):
         own = values[code == values.PARAMCD]
-        found, later = summary(own.AVAL[own.DOSENO == 1], own.AVALU, least), accumulation(own, least)
+        found = summary(own.AVAL[own.ANLFL & own.FULLFL], own.AVALU, least)
         if found.geometric_mean > 0:
+            later = accumulation(own, samples, least)
             later = later and Accumulation(_rounded(later.ratio), float(fixed(later.cv)))
             yield Statistic(
                 code, found.unit, _rounded(found.geometric_mean), float(fixed(found.geometric_cv)), later

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from analytics.effects.qt_effects import Conclusion, conclusions, has_concentration_qt
-from analytics.gate.exposure import against_limit, limit_text
+from analytics.gate.exposure import Outlook, against_limit, cautions, limit_text
 from analytics.pk.follow_up import dosed_in
 from analytics.pk.limits import judge, judgements
 from analytics.pk.next_dose import forecasts
@@ -65,15 +65,13 @@ def _next_doses(scope: Scope) -> Iterator[Paragraph]:
             if not isinstance(each.found, Prediction):
                 sentences[f"{each.name} cannot be predicted yet."] = Tone.UNKNOWN
                 continue
-            text, tone = (
-                f"{each.name} is predicted at {figures(scope, each.found, each.limit)[0]}",
-                Tone.PLAIN,
-            )
+            text = f"{each.name} is predicted at {figures(scope, each.found, each.limit)[0]}"
+            tone, more = Tone.PLAIN, ["Later doses may give more."] * each.found.may_accumulate
             if each.limit:
                 verdict = against_limit(each.found, each.limit)
-                text += f"{', and' if TONES[verdict] is Tone.WATCH else ','} {verdict} of {limit_text(each.limit)}"
-                tone = TONES[verdict]
-            sentences[f"{text}."] = tone
+                text += f",{' and' * (verdict is Outlook.MAY_EXCEED)} {verdict} of {limit_text(each.limit)}"
+                tone, more = TONES[verdict], [*cautions(each.found, each.limit)]
+            sentences[" ".join((f"{text}.", *more))] = tone
         yield from _paragraph(f"Next dose, {level.label}.", sentences)
 
 

@@ -10,7 +10,7 @@ from analytics.pk.limits import analyte_of
 from analytics.pk.names import exposure_codes, parameter_names
 from analytics.pk.parameters import parameters
 from analytics.pk.power_model import PowerModel, power_model
-from analytics.pk.prediction import at_doses, first_dose_values
+from analytics.pk.prediction import at_doses, full_dose_values
 from analytics.pk.summaries import mean_difference
 from analytics.statistics.descriptives import descriptives
 from analytics.statistics.estimates import Estimate, NotCalculated
@@ -22,7 +22,6 @@ from reports.estimates import not_calculated_cell, p_cell
 from reports.outputs.pk.view import (
     amount,
     arms_of,
-    first_dose_label,
     not_calculated,
     on_page,
     sees_profiles,
@@ -34,7 +33,7 @@ from reports.summaries import heading_row
 
 _PLOTTED = ("CMAX", "AUCLST", "AUCIFO")
 _ALSO_COMPARED = ("TMAX", "LAMZHL", "CLO", "CLFO", "VZO", "VZFO")
-_ALL_LEVELS = "The main analyte after the first dose, at every dose level so far."
+_ALL_LEVELS = "The main analyte after the first full dose, at every dose level so far."
 _SO_FAR = "AUC(0–last) is lower in a cohort whose sampling is not finished."
 _NO_VALUES = "No participant has a value that can be used."
 
@@ -44,7 +43,7 @@ def _has_doses(scope: Scope) -> bool:
 
 
 def _values(scope: Scope, arm: str, code: str) -> pd.DataFrame:
-    return first_dose_values(scope.data, scope.rulings, arm, analyte_of(scope.data), code)
+    return full_dose_values(scope.data, scope.rulings, arm, analyte_of(scope.data), code)
 
 
 def _subjects(scope: Scope, codes: tuple[str, ...]) -> Iterator[tuple[str, str, str]]:
@@ -83,7 +82,7 @@ def dose_normalised(scope: Scope) -> Chart:
         ends = ((each.minimum, each.q1, each.median, each.q3, each.maximum) for each in found)
         boxes = Boxes(tuple(map(float, range(len(levels)))), *zip(*ends, strict=True), tone=Tone.MUTED)
         places = values.LEVEL.map({level.id: float(index) for index, level in enumerate(levels)})
-        axes = Axis(categories=tuple(map(first_dose_label, levels))), Axis(f"{unit} per {levels[0].unit}")
+        axes = Axis(categories=tuple(level.label for level in levels)), Axis(f"{unit} per {levels[0].unit}")
         panels.append(Panel(*axes, (boxes, _points(values, places, per_dose)), title=f"{name} per dose"))
     return Chart(
         tuple(panels), "Box plots of exposure divided by dose.", _NO_VALUES, 3, footnotes=tuple(notes)
@@ -164,7 +163,7 @@ def comparison(scope: Scope) -> Table:
             rows.append(Row((Cell(name), not_calculated(str(reason)), *[Cell("")] * 3)))
             continue
         levels = [level for level in study.levels_in(arm) if level.id in set(values.LEVEL)]
-        groups = {first_dose_label(level): values[level.id == values.LEVEL] for level in levels}
+        groups = {level.label: values[level.id == values.LEVEL] for level in levels}
         if len(groups) > 1:
             rows.append(heading_row(with_unit(study.pk, name, values.AVALU.iloc[0])))
             lowest = next((label for label in groups if len(groups[label]) > 1), next(iter(groups)))

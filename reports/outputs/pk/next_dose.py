@@ -4,7 +4,7 @@ from math import exp
 
 import numpy as np
 
-from analytics.gate.exposure import against_limit, limit_text
+from analytics.gate.exposure import Outlook, against_limit, cautions, limit_text
 from analytics.pk.next_dose import forecasts, next_levels
 from analytics.pk.prediction import Prediction
 from analytics.pk.units import grouped
@@ -18,7 +18,12 @@ from reports.results import Cell, Row, Table, Tone, columns
 from reports.scope import Scope
 
 _PK = Section.PHARMACOLOGY
-TONES = {"above the limit": Tone.ALERT, "may exceed the limit": Tone.WATCH, "below the limit": Tone.CLEAR}
+TONES = {
+    Outlook.ABOVE: Tone.ALERT,
+    Outlook.MAY_EXCEED: Tone.WATCH,
+    Outlook.BELOW_AT_FIRST: Tone.UNKNOWN,
+    Outlook.BELOW: Tone.CLEAR,
+}
 
 
 def predicts(scope: Scope) -> bool:
@@ -48,6 +53,8 @@ def _cells(scope: Scope, found: Prediction | NotCalculated, limit: ExposureLimit
     model = f"Slope {fixed(slope.value, 2)}" if slope else "Slope of 1 assumed"
     if found.accumulation:
         model += f", accumulation × {fixed(found.accumulation.ratio, 2)}"
+    elif found.may_accumulate:
+        model += ", accumulation not measured"
     value, interval = figures(scope, found, limit)
     return (
         Cell(value, _shown(scope, found, limit)[1] * found.interval.value),
@@ -64,16 +71,23 @@ def next_dose(scope: Scope) -> Table:
     titles = columns(
         "Dose level", "Parameter", "Predicted", interval, "Model", *["Limit"] * bool(settings.limits)
     )
+    every = forecasts(scope.data, scope.record.pk, scope.cohort)
     rows = tuple(
         Row((Cell(each.level.label), Cell(each.name), *_cells(scope, each.found, each.limit))[: len(titles)])
-        for each in forecasts(scope.data, scope.record.pk, scope.cohort)
+        for each in every
     )
     source = "the released summaries" if scope.data.blinded else "each participant's values"
     footnotes = (
+        *(
+            f"{each.name} at {each.level.id}. {caution}"
+            for each in every
+            if each.limit and isinstance(each.found, Prediction)
+            for caution in cautions(each.found, each.limit)
+        ),
         "Cmax is the highest concentration. AUC, the area under the curve, is the exposure over its span of time.",
-        f"Geometric mean from {source} after the first dose, by the power model: a slope of 1 is proportional to the "
-        "dose. The interval is for one participant, so someone in a cohort may well lie above it.",
-        "Accumulation counts only where later doses have shown it. Kinetics may change at a higher dose.",
+        f"Geometric mean from {source} after the first full dose, by the power model: a slope of 1 is proportional "
+        "to the dose. The interval is for one participant, so someone in a cohort may well lie above it.",
+        "Kinetics may change at a higher dose.",
     )
     return Table(titles, rows, "There is no higher dose level.", footnotes)
 

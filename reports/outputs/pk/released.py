@@ -53,8 +53,8 @@ def summary_table(study: Study, summaries: Sequence[CohortSummary], notes: Seque
             rows.append(Row((Cell("Times as high after later doses"), *ratios), 1))
     groups = (Column(_heading(study, summary), summary.name, numeric=True) for summary in summaries)
     how = (
-        "Geometric mean after the first dose of active drug, with the variation between participants (geometric CV); "
-        "for tmax, the time of the peak, the median nominal time. "
+        "Geometric mean after the first full dose of active drug, with the variation between participants "
+        "(geometric CV); for tmax, the time of the peak, the median nominal time. "
         f"Each rests on at least {settings.least_profiles} participants. Counts and extremes are withheld to keep "
         "the blind."
     )
@@ -111,5 +111,5 @@ def released_means(scope: Scope) -> Chart:
             for index, summary in enumerate(s for s in summaries if (s.name, s.unit) == (name, unit))
         ]
         panels.extend(both_scales(study.pk, name, unit, lines))
-    how = "Arithmetic means after the first dose of active drug, at nominal times."
+    how = "Arithmetic means after the first full dose of active drug, at nominal times."
     return Chart(tuple(panels), how, columns=2, footnotes=(how,))

@@ -9,7 +9,6 @@ from analytics.pk.concentrations import analytes, concentrations
 from analytics.pk.parameters import parameters
 from analytics.pk.profiles import profiles
 from analytics.pk.units import grouped
-from analytics.study.ladder import DoseLevel
 from analytics.study.pk import PkSettings
 from analytics.wording import fixed, number, significant
 from reports.catalogue import Compute, Section, output
@@ -92,10 +91,6 @@ def first_dose_parameters(scope: Scope) -> pd.DataFrame:
 def arms_of(scope: Scope) -> tuple[str, ...]:
     study = scope.data.study
     return (study.level(study.cohort(scope.cohort).dose_level).arm,) if scope.cohort else study.arms
-
-
-def first_dose_label(level: DoseLevel) -> str:
-    return f"{level.id} ({number((*level.steps, level.dose)[0])} {level.unit})"
 
 
 def on_page(settings: PkSettings, unit: str) -> tuple[str, float]:

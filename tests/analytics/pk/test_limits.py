@@ -14,7 +14,7 @@ from analytics.gate.review import review_cohort
 from analytics.gate.rule_reviews import rule_reviews
 from analytics.pk import disclosures
 from analytics.pk.limits import judge
-from analytics.pk.prediction import first_dose_values
+from analytics.pk.prediction import full_dose_values
 from analytics.pk.record import NO_RULINGS, PkExclusion, PkRecord, Release, Rulings
 from analytics.pk.release import summaries_of, why_withheld
 from reports.catalogue import catalogue
@@ -96,6 +96,8 @@ def review(data, pk=None):
         pytest.param(104, AUC, "stop", True, id="an area above"),
         pytest.param({1: 90, 4: 91, 8: 92}, AUC, "stop", True, id="above it before any extrapolation"),
         pytest.param({1: 20, 2: 19, 3: 18.5, 4: 18}, AUC, "wait", None, id="a flagged area settles nothing"),
+        pytest.param({1: 2, 2: 3, 4: "<1"}, AUC, "escalate", False, id="no area, but at most 3 for 4 h"),
+        pytest.param({1: 2, 2: 30, 24: "<1"}, AUC, "wait", None, id="no area, and up to 30 for 24 h"),
     ],
 )
 def test_a_limit_is_judged_on_the_highest_participant(last, limit, action, met):
@@ -233,8 +235,8 @@ def test_and_that_a_second_summary_gives_the_excluded_value():
 def test_an_area_that_is_mostly_extrapolated_enters_no_model_even_without_flags():
     data = cohort(20, 22, {1: 20, 2: 19, 3: 18.5, 4: 18}, flags={"exclude": False})
     arm = data.study.arms[0]
-    assert list(first_dose_values(data, NO_RULINGS, arm, "DRUG", "AUCIFO").USUBJID) == ["P0", "P1"]
-    assert len(first_dose_values(data, NO_RULINGS, arm, "DRUG", "CMAX")) == 3
+    assert list(full_dose_values(data, NO_RULINGS, arm, "DRUG", "AUCIFO").USUBJID) == ["P0", "P1"]
+    assert len(full_dose_values(data, NO_RULINGS, arm, "DRUG", "CMAX")) == 3
 
 
 def rows_of(output_id, data, rulings):
