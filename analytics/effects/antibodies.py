@@ -21,7 +21,7 @@ INDUCED, BOOSTED, NOT_BOOSTED, LOW_TITRE, UNCLASSIFIED = KINDS = (
     "Not classified: no baseline or no titre",
 )
 _SAMPLE = ["USUBJID", "DTC", "POINT"]
-_TITRE = r"^(?:1\s*[:/]\s*)?(\d+(?:\.\d+)?)$"
+_TITRE = r"^(?:>=?\s*|≥\s*)?(?:1\s*[:/]\s*)?(\d+(?:\.\d+)?)$"
 
 
 @derived
@@ -30,13 +30,15 @@ def antibody_samples(data: StudyData) -> pd.DataFrame:
 
     ADA       POSITIVE if every tier of the assay is, NEGATIVE if one is, else INCONCLUSIVE
     TITRE     of a positive sample; NaN if it has none
+    AT_LEAST  the titre is above the assay's range
     NAB       the same reading of the neutralising assay; "" if it was not run
     ABLFL     the last sample before the first dose
     """
     settings = data.study.antibodies
     rows = observations(data, "is", (*settings.binding, *settings.titre, *settings.neutralising))
     tier = rows[KEY].map(data.table("is", "ISTSTOPO").set_index(KEY).ISTSTOPO).astype("str").str.upper()
-    titre = rows.AVAL.fillna(rows.AVALC.str.extract(_TITRE)[0].astype("float64"))
+    written = rows.AVALC.str.replace(r",(?=\d{3}\b)", "", regex=True)
+    titre = rows.AVAL.fillna(written.str.extract(_TITRE)[0].astype("float64"))
     neutralising = rows.TESTCD.isin(settings.neutralising)
     is_titre = ~neutralising & (rows.TESTCD.isin(settings.titre) | tier.str.startswith("QUANT"))
     # A binding assay may give its positive result as a titre.
@@ -54,6 +56,7 @@ def antibody_samples(data: StudyData) -> pd.DataFrame:
     return table[timing].assign(
         ADA=ada,
         TITRE=titre.where(as_titre | (is_titre & (titre > 0))).groupby(sample).max().where(ada == POSITIVE),
+        AT_LEAST=written.str.contains("^[>≥]").groupby(sample).any(),
         NAB=_reading(rows.AVALC[worded], sample[worded]).reindex(table.index, fill_value=""),
         ABLFL=table.index.isin(last_before),
     )
@@ -80,13 +83,14 @@ def antibody_status(data: StudyData) -> pd.DataFrame:
         .combine_first(samples.groupby("USUBJID")[KEY].last())
         .combine_first(people[KEY]),
         BASE=base.ADA.reindex(people.index, fill_value=NO_SAMPLE),
-        BASE_TITRE=base.TITRE,
+        BASE_TITRE=base.TITRE.mask(base.AT_LEAST),
         STATUS=_ever(after.ADA, after.USUBJID).reindex(people.index, fill_value=NO_SAMPLE),
         PEAK=positive.TITRE.max(),
         ONSET=positive.ADY.first(),
     )
     table = table.reindex(people.index)
-    all_titred = (positive.TITRE.count() == positive.size()).reindex(people.index, fill_value=False)
+    inexact = (after.ADA == POSITIVE) & (after.TITRE.isna() | after.AT_LEAST)
+    all_titred = ~people.index.to_series().isin(after.USUBJID[inexact])
     return table.assign(
         NAB=_ever(tested.NAB, tested.USUBJID).reindex(people.index).fillna(table.STATUS),
         KIND=_kind(table, all_titred, data.study.antibodies).where(table.STATUS == POSITIVE, ""),

@@ -38,7 +38,7 @@ def samples(history):
     for date, result in zip(DATES, history.split(), strict=False):
         if result != ".":
             yield date, "ADA", words.get(result, "POSITIVE")
-        if result[0].isdigit():
+        if result[-1].isdigit():
             yield date, "ADATITER", result
 
 
@@ -53,6 +53,10 @@ def samples(history):
         ("20 40 80", {}, "Positive", BOOSTED),
         ("1:20 1:80", {}, "Positive", BOOSTED),
         ("20 40 79", {}, "Positive", NOT_BOOSTED),
+        ("20 40 >10240", {}, "Positive", BOOSTED),
+        ("320 1:1,280", {}, "Positive", BOOSTED),
+        ("640 >1280", {}, "Positive", UNCLASSIFIED),
+        (">20 80", {}, "Positive", UNCLASSIFIED),
         ("20 40 +", {}, "Positive", UNCLASSIFIED),
         ("+ 640", {}, "Positive", UNCLASSIFIED),
         (". 640", {}, "Positive", UNCLASSIFIED),
