@@ -14,7 +14,7 @@ from analytics.pk.record import CohortSummary, PkRecord, Rulings, Statistic
 from analytics.pk.summaries import by_time_point, summary
 from analytics.study.pk import PkSettings
 from analytics.study_data import StudyData, derived
-from analytics.wording import counted, fixed, significant
+from analytics.wording import fixed, significant
 
 _DIGITS = 3
 
@@ -26,10 +26,10 @@ def why_withheld(data: StudyData, record: PkRecord, cohort_id: str) -> str:
     if count < (needed := least_dosed(study, cohort)):
         return f"{count} dosed. A summary needs {needed}, so that it cannot show who is on placebo."
     earlier = [s.dosed for release in record.releases for s in release.summaries if s.cohort == cohort_id]
-    if any(0 < abs(count - before) <= placebos for before in earlier):
+    if any(0 < abs(count - before) < placebos + study.pk.least_profiles for before in earlier):
         return (
             "The cohort differs from an earlier summary by so few participants that comparing the two could show "
-            f"who is on placebo. It must differ by at least {counted(placebos + 1, 'participant')}."
+            f"who is on placebo. It must differ by at least {placebos + study.pk.least_profiles}."
         )
     if not summaries_of(data, record.rulings, cohort_id):
         return f"Fewer than {study.pk.least_profiles} profiles have a Cmax."
@@ -40,10 +40,10 @@ def why_withheld(data: StudyData, record: PkRecord, cohort_id: str) -> str:
 def summaries_of(data: StudyData, rulings: Rulings, cohort_id: str) -> tuple[CohortSummary, ...]:
     """One for each analyte with enough profiles. `why_withheld` says whether they may be released."""
     settings, part = data.study.pk, common_part(data, cohort_id)
-    least = max(settings.least_profiles, settings.summaries.least_values)
+    least = least_values(settings)
     values, samples = parameters(data, rulings, part), concentrations(data, rulings)
     samples = samples[~(part.hours < samples.HOURS)]
-    summarised = samples[samples.PROFILE.isin(values.PROFILE[values.ANLFL & values.FULLFL])]
+    summarised = summarised_samples(data, rulings, cohort_id)
     means_rule = settings.summaries.model_copy(update={"least_values": least})
     found = []
     for analyte, name in analytes(data).items():
@@ -56,6 +56,18 @@ def summaries_of(data: StudyData, rulings: Rulings, cohort_id: str) -> tuple[Coh
             whole = CohortSummary(cohort_id, analyte, name, count, floor(part.hours), statistics, unit, means)
             found.append(replace(whole, statistics=(statistics[0], *_peak_time(own, least), *statistics[1:])))
     return tuple(found)
+
+
+def least_values(settings: PkSettings) -> int:
+    return max(settings.least_profiles, settings.summaries.least_values)
+
+
+def summarised_samples(data: StudyData, rulings: Rulings, cohort_id: str) -> pd.DataFrame:
+    """The `concentrations` behind the cohort's released means."""
+    part = common_part(data, cohort_id)
+    values, samples = parameters(data, rulings, part), concentrations(data, rulings)
+    shown = samples.PROFILE.isin(values.PROFILE[values.ANLFL & values.FULLFL])
+    return samples[shown & ~(part.hours < samples.HOURS)]
 
 
 def _statistics(

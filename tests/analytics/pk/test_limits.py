@@ -181,11 +181,13 @@ def test_a_sentinel_pair_is_never_summarised_but_can_exceed_a_limit():
     assert (release.summaries, release.judgements[0].met) == ((), ("Cap",))
 
 
-def test_a_summary_is_not_repeated_with_one_participant_more():
+def test_a_summary_is_not_repeated_with_a_few_participants_more():
     first = (20, None, 22, 25)
     record = released(cohort(*first, blinded=True))
     assert "comparing the two" in why_withheld(cohort(*first, None, blinded=True), record, "1")
-    assert why_withheld(cohort(*first, 21, 23, blinded=True), record, "1") == ""
+    # One value more or two: the new mean and CV tell which, and so whether the first four held the placebo.
+    assert "comparing the two" in why_withheld(cohort(*first, 21, 23, blinded=True), record, "1")
+    assert why_withheld(cohort(*first, 21, 23, 24, 26, blinded=True), record, "1") == ""
     assert why_withheld(cohort(*first, blinded=True), record, "1") == ""
 
 
@@ -230,6 +232,20 @@ def test_and_that_a_second_summary_gives_the_excluded_value():
         "your ruling on P4" in disclosures.of_summary(data, replace(record, rulings=excluding("P4")), "1")[0]
     )
     assert disclosures.of_summary(data, PkRecord(excluding("P4")), "1") == []
+
+
+def test_and_that_it_gives_a_corrected_value_but_not_that_it_reaches_further():
+    record = released(cohort(20, None, 22, 25, blinded=True, hours=7))
+    assert disclosures.of_summary(cohort(20, None, 22, 25, blinded=True), record, "1") == []
+    (told,) = disclosures.of_summary(cohort(20, None, 22, 31, blinded=True), record, "1")
+    assert "changes figures that were released" in told
+
+
+def test_and_that_a_mean_is_absent_for_want_of_one_sample():
+    (told,) = disclosures.of_summary(cohort(20, None, 22, curve(25) | {6: ""}, blinded=True), PkRecord(), "1")
+    assert "no mean at 6 h, for want of a result of P3" in told
+    data = cohort(20, None, 21, 22, curve(25) | {6: ""}, blinded=True)
+    assert disclosures.of_summary(data, PkRecord(), "1") == []
 
 
 def test_an_area_that_is_mostly_extrapolated_enters_no_model_even_without_flags():
