@@ -12,8 +12,8 @@ from analytics.pk.units import written
 from analytics.study.pk import PkSettings
 from analytics.study_data import StudyData, derived
 
-_COLLECTED = """PCTESTCD PCSPEC PCORRES PCORRESU PCSTRESC PCSTRESN PCSTRESU PCLLOQ PCDTC PCTPT PCTPTREF PCELTM
-    PCRFTDTC VISIT VISITDY"""
+_COLLECTED = """PCTESTCD PCSPEC PCORRES PCORRESU PCSTRESC PCSTRESN PCSTRESU PCLLOQ PCDTC PCTPT PCTPTNUM PCTPTREF
+    PCELTM PCRFTDTC VISIT VISITDY"""
 _COLUMNS = """KEY USUBJID COHORT LEVEL ACTIVE ANALYTE PARAM DOSENO PROFILE DOSE DURATION DTC ADTM VISIT ATPT
     ACTUAL NOMINAL TIME HOURS PREDOSE TROUGH AVAL AVALC AVALU BLQ LLOQ LEAST CONC EXCLUDED NOTE"""
 _BELOW = r"(?i)^<|\b(?:blq|bql|bloq|blloq|lloq|nq|below|not (?:detect|quantif)\w*)\b"
@@ -109,7 +109,7 @@ def _samples(data: StudyData) -> pd.DataFrame:
     value = table.PCSTRESN.fillna(pd.to_numeric(text, errors="coerce").astype("float64"))
     # PCLLOQ is in the standard unit.
     lloq = table.PCLLOQ.where(standard | table.PCSTRESU.isin([""]) | (unit == table.PCSTRESU))
-    lloq = lloq.fillna(bound.mask(over)).fillna(settings.lloq or np.nan)
+    lloq = lloq.fillna(bound.mask(over))
     below = text.str.contains(_BELOW) | table.PCORRES.str.contains(_BELOW) | (value <= 0) | (value < lloq)
     measured = value.mask(below | over)
     table = table.assign(
@@ -122,7 +122,7 @@ def _samples(data: StudyData) -> pd.DataFrame:
         AVALC=text,
         AVALU=unit.map(written).astype("str"),
         BLQ=below,
-        LLOQ=lloq,
+        LLOQ=lloq.fillna(settings.lloq or np.nan),
         LEAST=measured.mask(over, bound.fillna(value).fillna(0)),
     )
     return table.sort_values(["USUBJID", "ANALYTE", "DOSENO", "TIME", "ACTUAL"], ignore_index=True)

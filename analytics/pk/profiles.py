@@ -112,10 +112,15 @@ def _fault(samples: dict[str, NDArray[Any]], units: list[str]) -> str:
         return f"two samples have the same time ({number(times[repeats > 1][0])} h)"
     if (kept & ~np.isnan(samples["LEAST"]) & ~has_value).any():
         return "a result is above the limit of quantification"
-    if (after & has_value & (samples["CONC"] > 0)).any():
+    untimed = has_value & np.isnan(samples["TIME"])
+    timed = samples["CONC"][after & has_value & (samples["CONC"] > 0)]
+    if untimed.sum() > len(timed) or (samples["AVAL"][untimed] > timed.max(initial=0)).any():
+        return (
+            "samples have no time since the dose, which needs PCELTM, a time in PCDTC and EXSTDTC, "
+            "or hours_column in the study file"
+        )
+    if len(timed):
         return ""
-    if (has_value & np.isnan(samples["TIME"])).any():
-        return "the samples have no times since the dose, which need PCELTM or a time in PCDTC and EXSTDTC"
     if (after & kept & samples["BLQ"]).any():
         return "all values after the dose are below quantification"
     return "there is no result after the dose"

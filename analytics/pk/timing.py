@@ -19,6 +19,8 @@ def timed(data: StudyData, samples: pd.DataFrame) -> pd.DataFrame:
     """The samples of dosed participants, with their dose's columns and the timing columns of `concentrations`."""
     given, when = _with_reference_times(administrations(data), samples), periods(samples.PCDTC)
     planned = duration_hours(samples.PCELTM).fillna(time_point_hours(samples.PCTPT))
+    if column := data.study.pk.hours_column:
+        planned = planned.fillna(pd.to_numeric(samples[column], errors="coerce").astype("float64"))
     before = samples.PCTPT.str.contains(_BEFORE) | (planned < 0)
     table = samples.assign(ADTM=when.MOMENT, PLANNED=planned, BEFORE=before, DAYS=_visit_days(data, samples))
     reference = samples.PCTPTREF + " " + samples.PCTPT.where(samples.PCELTM == "", "")
@@ -117,5 +119,8 @@ def _nominal(data: StudyData, table: pd.DataFrame, elapsed: pd.Series) -> pd.Ser
     step = table.TAU.clip(upper=24).fillna(24)
     offset = ((table.START - table.FIRST) / HOUR / step).round() * step
     planned = planned.mask((planned - offset - elapsed).abs() < (planned - elapsed).abs(), planned - offset)
+    # One planned after a dose that was then not given lies whole days later than its name says.
+    late, slack = elapsed - planned, planned / 2 + 12 + 24 * ~(table.TIMED & table.ADTM.notna())
+    planned = planned.mask((late > slack) & table.TAU.notna().any(), planned + (late / 24).round() * 24)
     by_visit = table.DAYS * 24 - offset
     return planned.fillna(by_visit.where(by_visit > 0)).round(6)

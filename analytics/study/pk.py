@@ -106,6 +106,10 @@ class PkSettings(Settings):
         default="actual",
         description="The sampling times to use. Where one kind is absent, the other stands in.",
     )
+    hours_column: Literal["PCTPT", "PCTPTNUM"] | None = Field(
+        default=None,
+        description="Where a bare number is the planned hours since the dose. By default it only counts time points.",
+    )
     predose: Literal["as_measured", "zero"] = Field(
         default="as_measured", description="The concentration at time 0 of the first dose."
     )
@@ -115,7 +119,7 @@ class PkSettings(Settings):
         "always zero, or half the limit after the dose.",
     )
     lloq: PositiveFloat | None = Field(
-        default=None, description="The limit of quantification where PC gives none."
+        default=None, description="The limit of quantification of a result below it, where PC gives none."
     )
     ends_after_blq: int = Field(
         default=2, ge=0, description="A profile ends at this many left-out values in a row; 0 for never."

@@ -67,7 +67,7 @@ def means(scope: Scope) -> Chart | NotAssessed:
     panels = both_scales(settings, series.name, next(iter(units), ""), marks) if marks else ()
     empty = f"No time point has {counted(least, 'measurable value')} yet." if series.groups else NOBODY
     if series.groups and samples.NOMINAL[~samples.PREDOSE].isna().all():
-        empty = "Means need nominal times, and PC has none (PCELTM or PCTPT)."
+        empty = "Means need nominal times: PCELTM, a PCTPT such as 2 h, or hours_column in the study file."
     return Chart(panels, f"{series.name}. {how}", empty, columns=2, footnotes=(how,) if marks else ())
 
 

@@ -256,3 +256,38 @@ def test_the_sample_at_24_hours_ends_its_interval(doses, timing):
 def test_a_morning_profile_without_clock_times_follows_the_morning_dose():
     pc = [row | {"PCDTC": at(0)[:10]} for row in samples("A", HALVING)]
     assert values(pc, "CMAX", "TMAX", doses=[dose("A"), dose("A", hour=12)]) == [64, 2]
+
+
+def numbered(column):
+    """The first day's samples have only a number, and the second day's a visit that tells its time."""
+    return [
+        row | {"PCDTC": "", "PCELTM": "", column: str(hour), "VISIT": f"Day {hour // 24 + 1}"}
+        for hour, row in zip((*HALVING, 24), samples("A", HALVING | {24: 1}), strict=True)
+    ]
+
+
+@pytest.mark.parametrize("column", ["PCTPT", "PCTPTNUM"])
+def test_a_bare_number_is_hours_only_where_the_study_says_so(column):
+    assert values(numbered(column), "CMAX", "TMAX", rules={"hours_column": column}) == [64, 2]
+    assert "hours_column" in analysed(numbered(column)).NOTE[1, "CMAX"]
+
+
+def test_one_low_sample_without_a_time_is_only_left_out():
+    untimed = samples("A", {9: 3})[0] | {"PCDTC": "", "PCELTM": ""}
+    assert values([*samples("A", HALVING), untimed], "CMAX", "CLST") == [64, 8]
+
+
+def test_the_study_s_default_limit_of_quantification_hides_no_reported_value():
+    assert values(HALVING, "CMAX", "CLST", rules={"lloq": 200}) == [64, 8]
+
+
+def test_no_accumulation_is_worked_out_across_units():
+    later = samples("A", {24 + hour: value for hour, value in HALVING.items() if hour}, "ug/mL")
+    table = analysed(samples("A", HALVING) + later, doses=DAILY[:2])
+    assert table.NOTE[2, "ARCMAX"].startswith("Not calculated")
+
+
+def test_a_sample_planned_after_a_dose_that_was_missed_is_not_an_early_one():
+    after_missed = samples("A", {50: 1})[0] | {"PCELTM": "PT2H"}
+    table = concentrations(pk_data([*samples("A", {2: 64}), after_missed], [dose("A"), dose("A", hour=72)]))
+    assert table.NOMINAL.tolist() == [2, 50]
