@@ -61,11 +61,12 @@ def swimmer(scope: Scope) -> Chart:
     people = in_columns(scope, outcomes(scope.data)).dropna(subset="TREATED")
     if people.empty:
         return no_chart("Nobody has been dosed.")
-    people = people.sort_values("TREATED", ascending=False, kind="stable", ignore_index=True)
-    people = people.assign(LANE=people.index.astype("float64"))
-    who, weeks = tuple(people.USUBJID), tuple((people.TREATED + 1) / 7)
-    notes = tuple(f"{one}: treated for {fixed(end, 1)} weeks" for one, end in zip(who, weeks, strict=True))
-    bars = Spans(tuple(people.LANE), (0,) * len(who), weeks, tone=Tone.MUTED, notes=notes, participants=who)
+    people = people.sort_values(["TREATED", "OS"], ascending=False, kind="stable", ignore_index=True)
+    people = people.assign(LANE=people.index.astype("float64"), TREATED=people.TREATED + 1, START=0)
+    bars = (
+        _bars(people, "START", "TREATED", "On treatment", Tone.PLAIN),
+        _bars(people[people.OS > people.TREATED], "TREATED", "OS", "Followed up", Tone.MUTED),
+    )
     scans = assessments(scope.data).merge(people[["USUBJID", "LANE"]])
     events = [
         *(
@@ -78,10 +79,10 @@ def swimmer(scope: Scope) -> Chart:
     panel = Panel(
         Axis("Weeks since the first dose"),
         Axis(categories=tuple(people.USUBJID + ", " + people.LEVEL)),
-        (bars, *(points for points in events if points.x)),
+        (*(spans for spans in bars if spans.y), *(points for points in events if points.x)),
         height=max(0.6, len(people) / _LANES_PER_PANEL),
     )
-    how = "Each bar runs from the first dose to the last."
+    how = "Treatment runs from the first dose to the last, and follow-up to the last day known alive."
     return Chart(
         (panel,), f"Each participant's treatment and tumour assessments over time. {how}", footnotes=(how,)
     )
@@ -115,6 +116,15 @@ def outcome_listing(scope: Scope) -> Table:
     return listing(
         listed_records(scope, outcomes(scope.data)), fields, "Nobody has been dosed.", tuple(notes)
     )
+
+
+def _bars(people: pd.DataFrame, start: str, end: str, label: str, tone: Tone) -> Spans:
+    who, weeks = tuple(people.USUBJID), tuple(people[end] / 7)
+    notes = tuple(
+        f"{one}: {label.lower()} to week {fixed(at, 1)}" for one, at in zip(who, weeks, strict=True)
+    )
+    starts = tuple(people[start] / 7)
+    return Spans(tuple(people.LANE), starts, weeks, label=label, tone=tone, notes=notes, participants=who)
 
 
 def _events(rows: pd.DataFrame, column: str, label: str, symbol: Symbol, tone: Tone = Tone.PLAIN) -> Points:

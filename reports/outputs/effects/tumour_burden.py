@@ -15,8 +15,10 @@ from reports.scope import Scope
 from reports.summaries import distinct_groups, in_columns, summarised
 
 _MARKER, _LESIONS = "marker", "lesions"
-# Percent changes: progression and partial response by RECIST 1.1, and the halving of a marker.
-_LESION_LINES, _MARKER_LINES = (20, -30), (-50,)
+_LINES = {
+    _LESIONS: ((20, -30), "Dashed: the rise of progression (20%) and the fall of a partial response (30%)."),
+    _MARKER: ((-50,), "Dashed: a fall by half."),
+}
 
 
 def _burdens(scope: Scope) -> dict[str, str]:
@@ -59,7 +61,7 @@ def waterfall(scope: Scope) -> Chart:
                 participants=tuple(own.USUBJID),
             )
         )
-    lines = _LESION_LINES if scope.choice == _LESIONS else _MARKER_LINES
+    lines, meaning = _LINES[scope.choice or next(iter(_burdens(scope)))]
     panel = Panel(
         Axis(categories=tuple(best.USUBJID)),
         Axis("Best change from baseline (%)"),
@@ -71,7 +73,7 @@ def waterfall(scope: Scope) -> Chart:
     left_out = (
         f"No baseline or no later result in {counted(len(absent), 'participant')}: {listed(absent, most=6)}."
     )
-    footnotes = (f"Dashed: {listed(f'{at:+}%' for at in lines)}.", *([left_out] if absent else []))
+    footnotes = (meaning, *([left_out] if absent else []))
     return Chart((panel,), f"{name}: each participant's best change.", footnotes=footnotes)
 
 
