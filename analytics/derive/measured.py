@@ -3,8 +3,10 @@
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
+from analytics.coded import Column
 from analytics.dates import latest_by
 from analytics.derive.calculated_labs import calculated_labs
 from analytics.derive.ecg import assess_ecgs, ecg_readings, ecg_results
@@ -17,7 +19,7 @@ from analytics.derive.vitals import assess_vitals, vital_readings, vital_signs
 from analytics.grading.analytes import analytes
 from analytics.grading.scale import Scale
 from analytics.grading.thresholds import Direction
-from analytics.records import filled, known, only
+from analytics.records import filled, known, only, order_of
 from analytics.rows import each_row
 from analytics.study.definition import Study
 from analytics.study.measurements import SeriesSettings
@@ -87,14 +89,15 @@ def last_measured(data: StudyData, domain: str, test: str = "") -> dict[str, pd.
 
 @derived
 def comparable(data: StudyData, measured: Measured) -> pd.DataFrame:
-    """The results that were done, calculated ones included, with each test in one unit.
+    """The results that were done, calculated ones included: test after test, each in one unit.
 
     A number that does not convert is left out of AVAL, LEAST, MOST and CHG, and its row is marked ODD_UNIT.
     """
     results = measured.results(data)
     if measured is LABS:
         results = pd.concat([results, calculated_labs(data)], ignore_index=True)
-    results = results[results.DONE]
+    done = np.flatnonzero(results.DONE)
+    results = results.take(done[order_of(Column.of_series(results.PARAMCD).take(done))])
     units = _summary_units(results, measured is LABS and data.study.labs.si_units)
     usual = per_value(results.PARAMCD, units.__getitem__, "str")
     if (usual == results.AVALU).all():

@@ -5,7 +5,7 @@ from math import isnan
 import numpy as np
 import pandas as pd
 
-from analytics.coded import Column, groups
+from analytics.coded import Column, groups, rows_by
 from analytics.derive.measured import Measured, comparable
 from analytics.derive.measurement_text import point_text, visit_text
 from analytics.derive.participants import of_participants
@@ -25,10 +25,14 @@ def series_of(data: StudyData, measured: Measured, code: str, position: str | No
     return results if position is None else results[position == results.POS]
 
 
-@derived
 def _of_test(data: StudyData, measured: Measured, code: str) -> pd.DataFrame:
-    results = comparable(data, measured)
-    return results[code == results.PARAMCD]
+    return comparable(data, measured).iloc[_stretches(data, measured).get(code, slice(0))]
+
+
+@derived
+def _stretches(data: StudyData, measured: Measured) -> dict[str, slice]:
+    codes = Column.of_series(comparable(data, measured).PARAMCD)
+    return {code: slice(rows[0], rows[-1] + 1) for (code,), rows in rows_by(np.ones(len(codes), bool), codes)}
 
 
 @derived
