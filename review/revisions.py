@@ -13,6 +13,7 @@ from review import journal
 from review.access import Access, Permission, Role, require
 from review.actor import Actor
 from review.cuts import last_cut, load_tables
+from review.decisions import MOTION
 from review.journal import Entry, Kind, Writer
 from review.people.accounts import confirm_password
 from review.record import DECISION
@@ -61,7 +62,7 @@ class OpenRevision:
 
 
 def change_from(site: Site, study_file: StudyFile) -> Change:
-    """What storing this study file would do. One that would weaken the blind is refused."""
+    """What storing this study file would do. One that would weaken the blind or orphan a decision is refused."""
     new = study_file.study
     current = version_in_force(site, new.id)
     if current is None:
@@ -69,6 +70,7 @@ def change_from(site: Site, study_file: StudyFile) -> Change:
     if current.act.text == study_file.text:
         return Change.NONE
     check_revision(current.act.study, new)
+    _check_signed_names(site, new)
     needs_approval = _rules(current.act.study) != _rules(new) and journal.read(site, DECISION, new.id)
     return Change.PROPOSED if needs_approval else Change.IN_FORCE
 
@@ -87,17 +89,24 @@ def check_id(study_file: StudyFile, study_id: str) -> None:
 
 
 def check_fit(site: Site, study: Study) -> None:
-    """Without new data, a study file must keep the cohorts and levels that the stored cut and decisions name."""
+    """Without new data, a study file must keep the cohorts that the stored cut names."""
     last = last_cut(site, study.id)
     cohorts = set(load_tables(site, last, blinded=True)["dm"].COHORT) - {""} if last else set()
-    motions = [entry.act.proposal for entry in journal.read(site, DECISION, study.id)]
-    levels = {proposal.dose_level for proposal in motions if proposal.dose_level}
     if gone := cohorts.difference(cohort.id for cohort in study.cohorts):
         raise Refusal(
             f"The last data cut has participants in cohort {listed(sorted(gone))}, so it must stay."
         )
-    if gone := levels.difference(level.id for level in study.dose_levels):
-        raise Refusal(f"A signed decision names the dose level {listed(sorted(gone))}, so it must stay.")
+
+
+def _check_signed_names(site: Site, study: Study) -> None:
+    """Also of a decision that was never co-signed: it stays on record, and may withdraw an authorisation."""
+    cohorts, levels = {cohort.id for cohort in study.cohorts}, {level.id for level in study.dose_levels}
+    for entry in journal.read(site, MOTION, study.id):
+        proposal = entry.act.proposal
+        if proposal.cohort not in cohorts:
+            raise Refusal(f"A signed decision names cohort {proposal.cohort}, so it must stay.")
+        if proposal.dose_level and proposal.dose_level not in levels:
+            raise Refusal(f"A signed decision names the dose level {proposal.dose_level}, so it must stay.")
 
 
 def store_change(writer: Writer, study_file: StudyFile, reason: str = "") -> Change:
@@ -148,6 +157,7 @@ def respond(
         writer.append(RESPONSE, Response(revision, role, approved, reason.strip()), study_id, summary)
         if approved and waiting.awaits == (role,):
             check_fit(site, version.study)
+            _check_signed_names(site, version.study)
             store_version(writer, study_id, version.text, version.reason)
 
 

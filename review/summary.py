@@ -3,11 +3,11 @@
 from typing import Any
 
 from analytics.findings import Finding
-from analytics.gate.results import CohortReview, DltReview, RuleReview
+from analytics.gate.results import DltReview, RuleReview
 from analytics.gate.review import review_cohort
 from analytics.rules.coverage import without_liver_tests
 from analytics.safety.events import event_counts
-from analytics.safety.liver import hys_law_cases
+from analytics.safety.liver import hys_law_participants
 from analytics.safety.qtcf import qtcf_counts
 from analytics.safety.ranking import ranked_findings
 from review.reading import Reading
@@ -29,7 +29,7 @@ def summary_of(reading: Reading, cohort_id: str) -> dict[str, Any]:
         "cohort": {"id": review.cohort.id, "dose_level": review.level.id, "dosed": len(review.dosed)},
         "adverse_events": event_counts(data, review.dosed),
         "qtcf": qtcf_counts(data, review.dosed),
-        "hys_law": _hys_law(reading, review),
+        "hys_law": hys_law_participants(data, review.dosed),
         "hys_law_not_assessed": without_liver_tests(data, review.dosed),
         "sentinel": sentinel
         and {
@@ -59,12 +59,6 @@ def full_summary_of(reading: Reading, cohort_id: str) -> dict[str, Any]:
     dosed = review_cohort(reading.data, reading.record, cohort_id).dosed
     findings = [_finding(finding) for finding in ranked_findings(reading.data, dosed)]
     return summary_of(reading, cohort_id) | {"findings": findings}
-
-
-def _hys_law(reading: Reading, review: CohortReview) -> list[str] | None:
-    if not reading.data.has("lb"):
-        return None
-    return sorted(set(hys_law_cases(reading.data).USUBJID) & set(review.dosed))
 
 
 def _dlt(dlt: DltReview) -> dict[str, int | None]:

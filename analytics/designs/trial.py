@@ -92,6 +92,9 @@ class Trial:
     def name(self, dose: int) -> str:
         return self.level(dose).id
 
+    def is_tried(self, dose: int) -> bool:
+        return any(cohort.dose == dose for cohort in self.cohorts)
+
     def in_short(self, advice: Advice) -> str:
         """`Escalate to DL3`"""
         level = self.name(advice.dose) if advice.dose else ""

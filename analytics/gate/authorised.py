@@ -3,13 +3,24 @@
 from datetime import datetime
 from enum import Enum
 
+from analytics.designs.trial import Action
 from analytics.findings import Finding
 from analytics.gate.checks import pauses
-from analytics.gate.cohorts import FirstDose, first_doses, level_of, sentinel_doses, started
-from analytics.gate.ladder import LevelState, ladder
-from analytics.gate.notices import NEWER, notices, participant_rules, rule_finding
-from analytics.gate.record import Choice, CommitteeRecord, Decision
-from analytics.gate.signed import GOES_ON, chosen_dose, halts, in_effect
+from analytics.gate.cohorts import (
+    FirstDose,
+    escalates,
+    first_doses,
+    in_arm,
+    level_of,
+    sentinel_doses,
+    started,
+)
+from analytics.gate.limits import against_amount, against_level
+from analytics.gate.notices import NEWER, notices, participant_rules, rule_finding, unheeded_changes
+from analytics.gate.record import Choice, CommitteeRecord, Decision, Proposal
+from analytics.gate.sentinel import was_early
+from analytics.gate.signed import GOES_ON, amount_of, chosen_level, height, in_effect
+from analytics.gate.trial import advice_on, trial_after
 from analytics.study_data import StudyData
 
 
@@ -40,7 +51,7 @@ def next_dose(data: StudyData, decision: Decision) -> FirstDose | None:
         doses = [
             dose
             for cohort in cohorts
-            if _is_allowed(data, decision, cohort.dose_level)
+            if level_of(data.study, cohort.id) == chosen_level(data.study, proposal)
             for dose in first_doses(data)[cohort.id]
             if (cohort.id in following and not cohort.backfill)
             or (dose.latest or datetime.min) > decision.cutoff
@@ -66,32 +77,69 @@ def objections(data: StudyData, record: CommitteeRecord, decision: Decision) -> 
     """Why nobody should be dosed on this decision today, although it allowed that when it was signed."""
     if not allows_dosing(decision):
         return []
-    state = ladder(data, record)
-    closed = (LevelState.BARRED, LevelState.ELIMINATED)
-    return [
+    proposal = decision.proposal
+    found = [
+        _forbidden(data, record, proposal),
+        "A stopping rule has paused the dosing." * bool(pauses(data, record)),
+        "It was signed before the sentinels' observation was complete." * was_early(data, decision),
         *(
-            f"{rung.level.label} is {rung.state.label.lower()}."
-            for rung in state.rungs
-            if rung.state in closed and _is_allowed(data, decision, rung.level.id)
-        ),
-        *(["A stopping rule has paused the dosing."] if pauses(data, record) else []),
-        *(
-            f"Decision {halt.number} has since halted the dosing."
-            for halt in _later_in_arm(data, record, decision)
-            if halt in halts(record)
-        ),
-        *(
-            f"Decision {later.number} has since lowered the dose."
-            for later in _lowering(data, record, decision)
-        ),
-        *(
-            f"Decision {later.number} has since ended the escalation."
-            for later in _later_in_arm(data, record, decision)
-            if later.proposal.choice is Choice.COMPLETE and later.proposal.dose_level
+            f"Decision {later.number} has since {act}."
+            for later in in_effect(record)
+            if later.number > decision.number and (act := overruling(data, record, proposal, later.proposal))
         ),
         *(f"Not yet acknowledged: {finding.title}." for finding in _unheeded(data, record, decision)),
-        *(f"{change.title}." for change in state.changes),
+        *(f"{change.title}." for change in unheeded_changes(data, record)),
     ]
+    return [text for text in found if text]
+
+
+def overruling(data: StudyData, record: CommitteeRecord, earlier: Proposal, later: Proposal) -> str:
+    """What a later proposal has done to the dosing that an earlier one allowed: `lowered the dose`, or nothing."""
+    study = data.study
+    if later.cohort not in in_arm(study, earlier.cohort):
+        return ""
+    cohort, allowed = study.cohort(later.cohort), height(study, earlier)
+    match later.choice:
+        case Choice.PAUSE | Choice.STOP:
+            return "halted the dosing"
+        case Choice.HOLD if not earlier.choice.is_sentinel and height(study, later) == allowed:
+            return f"put {cohort.label} on hold"
+        case Choice.COMPLETE if later.dose_level:
+            return "ended the escalation"
+        case Choice.STAY if cohort.backfill and _is_tolerated(data, record, cohort.id):
+            return ""
+        case Choice.STAY | Choice.DEESCALATE | Choice.INTERMEDIATE if escalates(study):
+            return "lowered the dose" if height(study, later) < allowed else ""
+    return ""
+
+
+def is_current(data: StudyData, record: CommitteeRecord, decision: Decision) -> bool:
+    """Until a later decision on the dose in its arm overrules it, or allows as much."""
+    study, proposal, standing = data.study, decision.proposal, in_effect(record)
+    later = [
+        each.proposal
+        for each in standing
+        if each.number > decision.number and each.proposal.cohort in in_arm(study, proposal.cohort)
+    ]
+    return decision in standing and not any(
+        overruling(data, record, proposal, each) or height(study, each) >= height(study, proposal)
+        for each in later
+        if not each.choice.is_sentinel
+    )
+
+
+def _is_tolerated(data: StudyData, record: CommitteeRecord, cohort_id: str) -> bool:
+    return advice_on(data, trial_after(data, record, cohort_id)).action is Action.ESCALATE
+
+
+def _forbidden(data: StudyData, record: CommitteeRecord, proposal: Proposal) -> str:
+    """Why its dose could not be signed today."""
+    level, own = chosen_level(data.study, proposal), level_of(data.study, proposal.cohort)
+    if level is None:
+        return against_amount(data, record, proposal.cohort, amount_of(data.study, proposal))
+    if level.arm != own.arm:
+        return f"{level.label} is now in another arm."
+    return against_level(data, record, proposal.cohort, data.study.levels_in(own.arm).index(level) + 1)
 
 
 def _unheeded(data: StudyData, record: CommitteeRecord, decision: Decision) -> list[Finding]:
@@ -110,30 +158,3 @@ def _unheeded(data: StudyData, record: CommitteeRecord, decision: Decision) -> l
         and not notice.acknowledgement
         and notice.finding.key not in answered
     ]
-
-
-def _later_in_arm(data: StudyData, record: CommitteeRecord, decision: Decision) -> list[Decision]:
-    arm = level_of(data.study, decision.proposal.cohort).arm
-    return [
-        later
-        for later in in_effect(record)
-        if later.number > decision.number and level_of(data.study, later.proposal.cohort).arm == arm
-    ]
-
-
-def _lowering(data: StudyData, record: CommitteeRecord, decision: Decision) -> list[Decision]:
-    level = level_of(data.study, decision.proposal.cohort)
-    allowed = chosen_dose(data.study, decision.proposal) or level.dose
-    return [
-        later
-        for later in _later_in_arm(data, record, decision)
-        if (chosen_dose(data.study, later.proposal) or allowed) < allowed
-    ]
-
-
-def _is_allowed(data: StudyData, decision: Decision, level_id: str) -> bool:
-    proposal, level = decision.proposal, data.study.level(level_id)
-    current = level_of(data.study, proposal.cohort)
-    if proposal.choice is Choice.INTERMEDIATE:
-        return level.arm == current.arm and level.dose == proposal.dose
-    return level_id == (proposal.dose_level or current.id)

@@ -86,9 +86,12 @@ def without_drug(data: StudyData) -> dict[str, bool]:
     }
 
 
+def sentinels_planned(study: Study, cohort_id: str) -> int:
+    return min(study.sentinel.size, study.cohort(cohort_id).size) if study.sentinel else 0
+
+
 def sentinel_doses(data: StudyData, cohort_id: str) -> tuple[FirstDose, ...]:
-    size = min(data.study.sentinel.size, data.study.cohort(cohort_id).size) if data.study.sentinel else 0
-    return first_doses(data)[cohort_id][:size]
+    return first_doses(data)[cohort_id][: sentinels_planned(data.study, cohort_id)]
 
 
 def clock_ends(data: StudyData, cohort_id: str) -> datetime | None:
@@ -109,6 +112,13 @@ def started(data: StudyData, arm: str) -> list[Cohort]:
     first = first_doses(data)
     cohorts = [c for c in data.study.cohorts if first[c.id] and level_of(data.study, c.id).arm == arm]
     return sorted(cohorts, key=lambda cohort: first[cohort.id][0].earliest or datetime.min)
+
+
+def preceding(data: StudyData, cohort_id: str) -> list[Cohort]:
+    """The arm's escalation cohorts that began before this one."""
+    cohort, cohorts = data.study.cohort(cohort_id), started(data, level_of(data.study, cohort_id).arm)
+    before = cohorts[: cohorts.index(cohort)] if escalates(data.study) and cohort in cohorts else []
+    return [earlier for earlier in before if not earlier.backfill]
 
 
 def in_arm(study: Study, cohort_id: str) -> set[str]:

@@ -9,15 +9,15 @@ from analytics.gate.cases import fingerprint_of
 from analytics.gate.cohorts import (
     FirstDose,
     clock_ends,
-    escalates,
     first_doses,
     level_of,
+    preceding,
     sentinel_doses,
     started,
 )
 from analytics.gate.raised_doses import raised_doses
 from analytics.gate.record import Choice, CommitteeRecord
-from analytics.gate.signed import chosen_dose, signed_at
+from analytics.gate.signed import GOES_ON, height, signed_at
 from analytics.study.ladder import Cohort
 from analytics.study_data import StudyData
 from analytics.wording import counted, day, day_and_time, listed, number
@@ -32,15 +32,10 @@ def conduct_findings(data: StudyData, record: CommitteeRecord, cohort_id: str) -
         *_stagger(data, cohort),
         *raised_doses(data, record, cohort_id),
     ]
-    if previous := _previous(data, cohort):
-        findings += [*_gap(data, cohort, previous[-1]), *_authorisation(data, record, cohort, previous)]
-    return findings
-
-
-def _previous(data: StudyData, cohort: Cohort) -> list[Cohort]:
-    """The arm's escalation cohorts that began before this one."""
-    cohorts = started(data, level_of(data.study, cohort.id).arm) if escalates(data.study) else [cohort]
-    return [earlier for earlier in cohorts[: cohorts.index(cohort)] if not earlier.backfill]
+    previous = preceding(data, cohort_id)
+    if previous:
+        findings += _gap(data, cohort, previous[-1])
+    return [*findings, *_authorisation(data, record, cohort, previous)]
 
 
 def _after_sentinels(data: StudyData, record: CommitteeRecord, cohort: Cohort) -> Iterator[Finding]:
@@ -59,22 +54,30 @@ def _after_sentinels(data: StudyData, record: CommitteeRecord, cohort: Cohort) -
         if decision.proposal.cohort == cohort.id and decision.proposal.choice.is_sentinel
     ]
     yield from _signatures(cohort, "release", others, choices, "sentinel release")
+    if any(allows for _, allows in choices):
+        yield from _against(cohort, "release", others, choices)
 
 
 def _authorisation(
     data: StudyData, record: CommitteeRecord, cohort: Cohort, previous: list[Cohort]
 ) -> Iterator[Finding]:
     deciding = {earlier.id for earlier in (previous if cohort.backfill else previous[-1:])} | {cohort.id}
-    dose = level_of(data.study, cohort.id).dose
-    choices = [
-        (signed_at(data.study, decision), allowed is not None and allowed >= dose)
-        for decision in record.decisions
-        if decision.proposal.cohort in deciding and not decision.proposal.choice.is_sentinel
-        for allowed in [chosen_dose(data.study, decision.proposal)]
-        # A decision on the cohort itself follows its dosing, unless it adds participants.
-        if decision.proposal.cohort != cohort.id or decision.proposal.choice is Choice.STAY
-    ]
-    yield from _signatures(cohort, "decision", first_doses(data)[cohort.id], choices, "dose decision")
+    level, doses = level_of(data.study, cohort.id), first_doses(data)[cohort.id]
+    opening, every = [], []
+    for decision in record.decisions:
+        proposal = decision.proposal
+        if proposal.cohort in deciding and not proposal.choice.is_sentinel:
+            allows = proposal.choice in GOES_ON and height(data.study, proposal) >= height(data.study, level)
+            choice = (signed_at(data.study, decision), allows)
+            every.append(choice)
+            # A decision on the cohort itself follows its dosing, unless it adds participants.
+            if proposal.cohort != cohort.id or proposal.choice is Choice.STAY:
+                opening.append(choice)
+    if previous:
+        yield from _signatures(cohort, "decision", doses, opening, "dose decision")
+    # Where no decision allowed the dose at all, that has been said.
+    if not (previous and opening) or any(allows for _, allows in opening):
+        yield from _against(cohort, "decision", doses, every)
 
 
 def _signatures(
@@ -82,26 +85,31 @@ def _signatures(
 ) -> Iterator[Finding]:
     """`choices` say when each decision was signed and whether it allowed these doses."""
     allowing = [signed for signed, allows in choices if allows]
-    if not allowing:
-        reason = f"{counted(len(doses), 'participant')} of {cohort.label} had their first dose with no signed {what}"
-        reason += "." if choices else " on file. That is to be expected in a study loaded after the fact."
-        severity = Severity.ALERT if choices else Severity.WATCH
-        who = tuple(dose.participant for dose in doses)
-        yield Finding(
-            f"conduct|no-{kind}|{cohort.id}", severity, f"No signed {what} for {cohort.label}", reason, who
-        )
-        return
-    yield from _dosed_before(cohort, kind, doses, allowing[0], f"the {what} was signed")
-    if withheld := [dose for dose in doses if dose.earliest and _was_withdrawn(choices, dose.earliest)]:
-        reason = f"{_names(withheld)} had a first dose after a later decision had withdrawn the {what}."
-        yield _finding(
-            cohort, f"withdrawn-{kind}", withheld, Severity.ALERT, "Dosed against a decision", reason
-        )
+    reason = (
+        f"{counted(len(doses), 'participant')} of {cohort.label} had their first dose with no signed {what}"
+    )
+    title, who = f"No signed {what} for {cohort.label}", tuple(dose.participant for dose in doses)
+    if allowing:
+        yield from _dosed_before(cohort, kind, doses, allowing[0], f"the {what} was signed")
+    elif choices:
+        key = f"conduct|no-{kind}|{cohort.id}|{fingerprint_of(who)}"
+        yield Finding(key, Severity.ALERT, title, f"{reason}.", who)
+    else:
+        reason += " on file. That is to be expected in a study loaded after the fact."
+        yield Finding(f"conduct|no-{kind}|{cohort.id}", Severity.WATCH, title, reason, who)
+
+
+def _against(
+    cohort: Cohort, kind: str, doses: Sequence[FirstDose], choices: list[tuple[datetime, bool]]
+) -> Iterator[Finding]:
+    if late := [dose for dose in doses if dose.earliest and _was_withdrawn(choices, dose.earliest)]:
+        reason = f"{_names(late)} had a first dose when the last signed decision did not allow it."
+        yield _finding(cohort, f"withdrawn-{kind}", late, Severity.ALERT, "Dosed against a decision", reason)
 
 
 def _was_withdrawn(choices: list[tuple[datetime, bool]], moment: datetime) -> bool:
     before = [allows for signed, allows in choices if signed <= moment]
-    return any(before) and not before[-1]
+    return bool(before) and not before[-1]
 
 
 def _dosed_before(

@@ -1,12 +1,11 @@
 """Whether a proposal may be signed, and what it says in words."""
 
-from analytics.boundaries import above, below
 from analytics.gate.basis import basis_of, changed_since
 from analytics.gate.cohorts import level_of
+from analytics.gate.limits import against_amount
 from analytics.gate.options import Option, Options, options
 from analytics.gate.record import Choice, CommitteeRecord, Proposal
-from analytics.gate.signed import decision_on
-from analytics.gate.trial import too_large, trial_after
+from analytics.gate.signed import chosen_level, decision_on
 from analytics.refusal import Refusal
 from analytics.study.definition import Study
 from analytics.study_data import StudyData
@@ -69,17 +68,10 @@ def _check_dose(data: StudyData, record: CommitteeRecord, option: Option, propos
         if proposal.dose is not None:
             raise Refusal("Only an intermediate dose takes an amount.")
         return
-    trial, (lowest, highest) = trial_after(data, record, proposal.cohort), option.between
-    if proposal.dose is None or not (above(proposal.dose, lowest) and below(proposal.dose, highest)):
-        unit = trial.level(trial.current).unit
-        raise Refusal(
-            f"An intermediate dose must be above {number(lowest)} and below {number(highest)} {unit}."
-        )
-    for level in trial.levels:
-        if not above(proposal.dose, level.dose) and not below(proposal.dose, level.dose):
-            raise Refusal(f"That is the dose of {level.label}. Choose that dose level.")
-    if refusal := too_large(data, trial, proposal.dose):
+    if refusal := against_amount(data, record, proposal.cohort, proposal.dose or 0):
         raise Refusal(refusal)
+    if level := chosen_level(data.study, proposal):
+        raise Refusal(f"That is the dose of {level.label}. Choose that dose level.")
 
 
 def _check_lifts(offered: Options, option: Option, proposal: Proposal) -> None:

@@ -6,6 +6,7 @@ three are evaluable, so the decision keeps the elimination in its basis, with th
 
 import json
 
+from analytics.designs.design import CONDUCT
 from analytics.gate.cases import fingerprint_of
 from analytics.gate.cohorts import level_of
 from analytics.gate.record import CommitteeRecord
@@ -15,13 +16,13 @@ from analytics.study_data import StudyData
 
 
 def elimination_mark(data: StudyData, record: CommitteeRecord, level_id: str) -> tuple[str, str]:
-    """The entry for a decision's basis."""
-    return _name(data, level_id), json.dumps(sorted(_with_dlt(data, record, level_id)))
+    """The entry for a decision's basis. Its participants say which level it is, whatever that is later called."""
+    return _name(data), json.dumps(sorted(_with_dlt(data, record, level_id)))
 
 
 def stays_eliminated(data: StudyData, record: CommitteeRecord, level_id: str) -> bool:
-    """True until one of the DLTs behind it goes, or an approved study file changes the design."""
-    name = _name(data, level_id)
+    """True until one of the DLTs behind it goes, or an approved study file changes how the design judges a dose."""
+    name = _name(data)
     return any(
         set(json.loads(behind)) <= _with_dlt(data, record, level_id)
         for decision in record.decisions
@@ -29,9 +30,9 @@ def stays_eliminated(data: StudyData, record: CommitteeRecord, level_id: str) ->
     )
 
 
-def _name(data: StudyData, level_id: str) -> str:
-    design = data.study.design.model_dump(mode="json", exclude_defaults=True)
-    return f"eliminated|{level_id}|{fingerprint_of([json.dumps(design, sort_keys=True)])}"
+def _name(data: StudyData) -> str:
+    design = data.study.design.model_dump(mode="json", exclude_defaults=True, exclude=set(CONDUCT))
+    return f"eliminated|{fingerprint_of([json.dumps(design, sort_keys=True)])}"
 
 
 def _with_dlt(data: StudyData, record: CommitteeRecord, level_id: str) -> set[str]:

@@ -9,6 +9,7 @@ from analytics.gate.cohorts import escalates, first_doses, sentinel_doses, start
 from analytics.gate.notices import unheeded_changes
 from analytics.gate.record import Choice, CommitteeRecord, Decision
 from analytics.gate.results import Standing, Window, Worded
+from analytics.gate.sentinel import is_released
 from analytics.gate.signed import GOES_ON, chosen_dose, decision_on, halts, in_effect
 from analytics.gate.stopping import bars, why_met
 from analytics.gate.trial import advice_on, trial_after
@@ -83,10 +84,11 @@ def _current(data: StudyData, arm: str) -> list[Cohort]:
 
 
 def _awaits_release(data: StudyData, record: CommitteeRecord, cohort: Cohort) -> bool:
-    dosed, decision = first_doses(data)[cohort.id], decision_on(record, cohort.id, sentinel=True)
+    dosed = first_doses(data)[cohort.id]
     only_sentinels = bool(dosed) and dosed == sentinel_doses(data, cohort.id) and len(dosed) < cohort.size
-    released = decision is not None and decision.proposal.choice is Choice.RELEASE
-    return only_sentinels and not released and decision_on(record, cohort.id) is None
+    return (
+        only_sentinels and not is_released(data, record, cohort.id) and decision_on(record, cohort.id) is None
+    )
 
 
 def _awaits_decision(data: StudyData, record: CommitteeRecord, cohort: Cohort, is_current: bool) -> bool:

@@ -19,9 +19,9 @@ from analytics.gate.signed import in_effect
 from analytics.gate.stopping import Count, counts, why_met
 from analytics.gate.uncounted import uncounted
 from analytics.gate.windows import windows
-from analytics.rows import grouped
+from analytics.rows import each_row, grouped
 from analytics.rules.matching import as_matches
-from analytics.rules.records import identity, is_read, records_of
+from analytics.rules.records import gravities, identity, is_read, records_of
 from analytics.safety.liver import (
     AMINOTRANSFERASES,
     HYS_LAW_AMINOTRANSFERASE,
@@ -92,18 +92,22 @@ def rule_finding(count: Count) -> Finding:
 
 @derived
 def _grave(data: StudyData) -> tuple[Finding, ...]:
-    deaths = grouped(as_matches(records_of(data, "death")), "participant")
+    """Each key says how grave its finding is, so that an acknowledgement covers nothing graver."""
+    found = []
+    for who, own in sorted(grouped(each_row(records_of(data, "death")), "USUBJID").items()):
+        causes = fingerprint_of(f"{row.TERM}|{row.RELATED}" for row in own)
+        found.append((f"{DEATH}{who}|{causes}", "Death", who, [row.KEY for row in own]))
     events = records_of(data, "ae")
     survived = events.TRTEMFL & ~events.FATAL
     serious = grouped(as_matches(events, survived & (events.RULESER | is_unclear(events.AESER))), "series")
     surely = set(events.SERIES[survived & events.RULESER])
-    found = [(DEATH + who, "Death", who, [match.key for match in own]) for who, own in sorted(deaths.items())]
     for series, own in sorted(serious.items()):
-        # With the grade in its key, an event that worsens is raised again.
-        grade = max(match.grade or 0 for match in own)
         kind = "serious" if series in surely else "possibly serious"
-        title = f"{kind.capitalize()} event ({own[0].term})"
-        found.append((f"{kind}|{series}|{grade}", title, own[0].participant, [match.key for match in own]))
+        key, title = (
+            f"{kind}|{series}|{gravities(data)[series]}",
+            f"{kind.capitalize()} event ({own[0].term})",
+        )
+        found.append((key, title, own[0].participant, [match.key for match in own]))
     found += _liver(data) if data.has("lb") else ()
     keys = [key for *_, records in found for key in records]
     texts = dict(zip(keys, describe(data, keys), strict=True))
@@ -130,10 +134,10 @@ def _summary(records: list[str], texts: dict[str, str]) -> str:
 
 def _liver(data: StudyData) -> Iterator[tuple[str, str, str, list[str]]]:
     """Potential Hy's law cases, and those that only a missing range or value keeps from being one."""
-    cases = hys_law_cases(data)
-    for who, records in zip(cases.USUBJID, cases.RECORDS, strict=True):
-        yield f"hys-law|{who}", "Potential Hy's law case", who, list(records)
-    results = liver_results(data)
+    cases, results = hys_law_cases(data), liver_results(data)
+    for case in each_row(cases):
+        grades = "|".join(map(str, results.ATOXGR.loc[[case.ENZYME, case.BILIRUBIN]]))
+        yield f"hys-law|{case.USUBJID}|{grades}", "Potential Hy's law case", case.USUBJID, list(case.RECORDS)
     limit = np.where(results.TEST == "BILI", HYS_LAW_BILIRUBIN, HYS_LAW_AMINOTRANSFERASE)
     may_be_raised = ~below(results.MOST / results.ANRHI.where(results.ANRHI > 0), limit)
     doubtful = may_be_raised & ~results.USUBJID.isin(cases.USUBJID)

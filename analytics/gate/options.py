@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 from analytics.designs.trial import Action, Trial
 from analytics.gate.checks import pauses
 from analytics.gate.cohorts import escalates
+from analytics.gate.limits import against_level, closed, intermediate_limit
 from analytics.gate.record import Choice, CommitteeRecord
 from analytics.gate.results import Check, CohortReview, SentinelStatus
 from analytics.gate.review import review_cohort
-from analytics.gate.stopping import bars
-from analytics.gate.trial import too_large, trial_after
+from analytics.gate.trial import trial_after
 from analytics.study_data import StudyData, derived
 
 
@@ -52,15 +52,15 @@ def options(data: StudyData, record: CommitteeRecord, cohort_id: str) -> Options
             Choice.STAY,
             "Go on dosing this cohort",
             review.level.id,
-            refusal=_closed(review, trial, trial.current),
+            refusal=closed(data, trial, trial.current),
             goes_on=True,
         ),
     ]
     if escalates(data.study):
         going_on = [
-            *_levels(data, review, trial),
-            _intermediate(data, record, review, trial),
-            *_endings(review, trial),
+            *_levels(data, record, cohort_id, trial),
+            _intermediate(data, record, cohort_id),
+            *_endings(data, trial),
         ]
     if not review.dosed:
         going_on = [
@@ -71,7 +71,7 @@ def options(data: StudyData, record: CommitteeRecord, cohort_id: str) -> Options
     return Options(escalation, _sentinel(review), review.open_items, pauses(data, record))
 
 
-def _levels(data: StudyData, review: CohortReview, trial: Trial) -> Iterator[Option]:
+def _levels(data: StudyData, record: CommitteeRecord, cohort_id: str, trial: Trial) -> Iterator[Option]:
     for dose in (*trial.doses[trial.current :], *reversed(trial.doses[: trial.current])):
         level = trial.level(dose)
         choice, verb = Choice.STAY, "Repeat or expand"
@@ -81,50 +81,22 @@ def _levels(data: StudyData, review: CohortReview, trial: Trial) -> Iterator[Opt
                 if dose > trial.current
                 else (Choice.DEESCALATE, "De-escalate to")
             )
-        refusal = (
-            _closed(review, trial, dose) or _skips(review, trial, dose) or too_large(data, trial, level.dose)
-        )
+        refusal = against_level(data, record, cohort_id, dose)
         yield Option(choice, f"{verb} {level.label}", level.id, refusal=refusal, goes_on=True)
 
 
-def _intermediate(data: StudyData, record: CommitteeRecord, review: CohortReview, trial: Trial) -> Option:
-    """Any dose below the next planned level, and below the lowest that is barred or eliminated."""
-    closed = [dose for dose in trial.doses if _closed(review, trial, dose)]
-    limit = trial.level(min([*closed, trial.current + 1, len(trial.levels)]))
-    refusal = "" if limit.dose else f"No dose lies below {limit.label}."
-    if any(count.rule.scope == "study" for count in bars(data, record).get(limit.id, ())):
-        refusal = "A stopping rule bars every dose."
+def _intermediate(data: StudyData, record: CommitteeRecord, cohort_id: str) -> Option:
+    limit, refusal = intermediate_limit(data, record, cohort_id)
     label = f"Give an intermediate dose, below {limit.label}"
     return Option(Choice.INTERMEDIATE, label, refusal=refusal, goes_on=True, between=(0, limit.dose))
 
 
-def _endings(review: CohortReview, trial: Trial) -> Iterator[Option]:
+def _endings(data: StudyData, trial: Trial) -> Iterator[Option]:
     for dose in reversed(trial.doses):
         level = trial.level(dose)
-        untried = "" if _is_tried(trial, dose) else f"Nobody has been given {level.label}."
+        untried = "" if trial.is_tried(dose) else f"Nobody has been given {level.label}."
         label = f"Declare {level.label} the MTD or recommended dose"
-        yield Option(Choice.COMPLETE, label, level.id, refusal=_closed(review, trial, dose) or untried)
-
-
-def _closed(review: CohortReview, trial: Trial, dose: int) -> str:
-    if trial.barred_from and dose >= trial.barred_from:
-        return f"A stopping rule bars {trial.level(dose).label}."
-    if dose in review.recommendation.advice.eliminated:
-        return f"The design has eliminated {trial.level(dose).label}."
-    return ""
-
-
-def _skips(review: CohortReview, trial: Trial, dose: int) -> str:
-    if untried := [between for between in range(trial.current, dose) if not _is_tried(trial, between)]:
-        return f"That would skip {trial.level(untried[0]).label}, which nobody has been given."
-    # Otherwise a lower cohort or a backfill would be a way around the wait of the cohort that decides.
-    if dose > trial.current + (not review.cohort.backfill) and not _is_tried(trial, dose):
-        return f"Only a decision on an escalation cohort at {trial.level(dose - 1).label} can open the next level."
-    return ""
-
-
-def _is_tried(trial: Trial, dose: int) -> bool:
-    return any(cohort.dose == dose for cohort in trial.cohorts)
+        yield Option(Choice.COMPLETE, label, level.id, refusal=closed(data, trial, dose) or untried)
 
 
 def _judged(option: Option, review: CohortReview) -> Option:

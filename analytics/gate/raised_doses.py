@@ -9,7 +9,7 @@ from analytics.derive.doses import doses
 from analytics.findings import Finding, Severity
 from analytics.gate.cohorts import escalates, first_doses, in_arm, level_of
 from analytics.gate.record import Choice, CommitteeRecord, Proposal
-from analytics.gate.signed import chosen_dose, signed_at
+from analytics.gate.signed import amount_of, chosen_dose, signed_at
 from analytics.study.definition import Study
 from analytics.study_data import StudyData
 from analytics.wording import day, quantity
@@ -56,12 +56,11 @@ def raised_doses(data: StudyData, record: CommitteeRecord, cohort_id: str) -> It
 def _highest_cleared(study: Study, decisions: list[tuple[datetime, Proposal]], moment: datetime) -> float:
     """A level is cleared by a decision to go higher after one of its cohorts, or by its declaration as the MTD."""
     standing = {proposal.cohort: proposal for signed, proposal in decisions if signed <= moment}
-    levels = {level.id: level.dose for level in study.dose_levels}
     cleared = [0.0]
     for cohort_id, proposal in standing.items():
         own = level_of(study, cohort_id).dose
         if proposal.choice is Choice.COMPLETE:
-            cleared.append(levels.get(proposal.dose_level or "", 0))
+            cleared.append(amount_of(study, proposal))
         elif (chosen_dose(study, proposal) or 0) > own:
             cleared.append(own)
     return max(cleared)

@@ -5,13 +5,22 @@ from datetime import datetime, timedelta
 
 from analytics.derive.measured import CORE, INJECTION_SITES, last_measured
 from analytics.gate.checks import halted, met_rule, pauses, unacknowledged, unsettled_rules
-from analytics.gate.cohorts import FirstDose, clock_ends, first_doses, in_arm, level_of, sentinel_doses
+from analytics.gate.cohorts import (
+    FirstDose,
+    clock_ends,
+    first_doses,
+    in_arm,
+    level_of,
+    preceding,
+    sentinel_doses,
+    sentinels_planned,
+)
 from analytics.gate.notices import DEATH, NEWER, notices, participant_rules, rule_finding
 from analytics.gate.observed import KINDS
 from analytics.gate.record import Choice, CommitteeRecord, Decision
 from analytics.gate.results import Check, RuleState, Sentinel, SentinelReview, SentinelStatus
 from analytics.gate.rule_reviews import rule_reviews
-from analytics.gate.signed import decision_on, signed_at
+from analytics.gate.signed import decision_on, height, signed_at
 from analytics.gate.stopping import bars, counts
 from analytics.gate.trial import advice_on, trial_after
 from analytics.gate.windows import departures, dlt_review
@@ -36,11 +45,10 @@ def sentinel_review(data: StudyData, record: CommitteeRecord, cohort_id: str) ->
     decision = decision_on(record, cohort_id, sentinel=True)
     blocks = _blocks(data, record, cohort_id)
     checks = (*blocks, *_checks(data, record, settings, cohort_id, sentinels))
-    released = decision is not None and decision.proposal.choice is Choice.RELEASE
-    all_dosed = len(first_doses(data)[cohort_id]) >= data.study.cohort(cohort_id).size
+    is_overridden = bool(blocks) or any(check.key.startswith(NEWER) for check in checks)
     if not sentinels:
         status = SentinelStatus.NOT_STARTED
-    elif released and (all_dosed or not (blocks or any(check.key.startswith(NEWER) for check in checks))):
+    elif is_released(data, record, cohort_id) and (_is_full(data, cohort_id) or not is_overridden):
         status = SentinelStatus.RELEASED
     elif blocks:
         status = SentinelStatus.BLOCKED
@@ -49,6 +57,26 @@ def sentinel_review(data: StudyData, record: CommitteeRecord, cohort_id: str) ->
     cautions = tuple(dict.fromkeys(_cautions(data, record, cohort_id)))
     headline = _headline(data, cohort_id, status, checks, bool(cautions), decision)
     return SentinelReview(status, headline, sentinels, checks, cautions, decision)
+
+
+def is_released(data: StudyData, record: CommitteeRecord, cohort_id: str) -> bool:
+    decision = decision_on(record, cohort_id, sentinel=True)
+    return (
+        decision is not None and decision.proposal.choice is Choice.RELEASE and not was_early(data, decision)
+    )
+
+
+def was_early(data: StudyData, decision: Decision) -> bool:
+    """Whether corrected doses or an amendment show that a release came too soon, with some still to be dosed."""
+    cohort_id = decision.proposal.cohort
+    if decision.proposal.choice is not Choice.RELEASE or not data.study.sentinel or _is_full(data, cohort_id):
+        return False
+    too_few = len(sentinel_doses(data, cohort_id)) < sentinels_planned(data.study, cohort_id)
+    return too_few or (clock_ends(data, cohort_id) or datetime.max) > decision.cutoff
+
+
+def _is_full(data: StudyData, cohort_id: str) -> bool:
+    return len(first_doses(data)[cohort_id]) >= data.study.cohort(cohort_id).size
 
 
 def _sentinel(data: StudyData, settings: SentinelSettings, dose: FirstDose) -> Sentinel:
@@ -85,12 +113,29 @@ def _blocks(data: StudyData, record: CommitteeRecord, cohort_id: str) -> list[Ch
     blocks = [met_rule(count) for count in (*bars(data, record).get(level.id, ()), *personal)]
     for notice in notices(data, record, cohort_id):
         death = notice.finding
-        if death.key in (DEATH + who for who in own) and not notice.acknowledgement:
+        if death.key.startswith(DEATH) and own.issuperset(death.participants) and not notice.acknowledgement:
             text = f"The sentinel {listed(death.participants)} has died, and that is not yet acknowledged."
             blocks.append(Check(death.key, death.title, text, False, death.participants, death.records))
     if trial.current in advice_on(data, trial).eliminated:
         blocks.append(Check("eliminated", "Dose level", f"The design has eliminated {level.label}."))
-    return [*blocks, *pauses(data, record), *halted(data, record, in_arm(data.study, cohort_id))]
+    halts = halted(data, record, in_arm(data.study, cohort_id))
+    return [*blocks, *pauses(data, record), *halts, *_lower_dose(data, record, cohort_id)]
+
+
+def _lower_dose(data: StudyData, record: CommitteeRecord, cohort_id: str) -> Iterator[Check]:
+    """A release takes the investigator alone, so it must not overrule the committee's last word on the dose."""
+    level = level_of(data.study, cohort_id)
+    deciding = {cohort_id, *(cohort.id for cohort in preceding(data, cohort_id)[-1:])}
+    made = [
+        d for d in record.decisions if d.proposal.cohort in deciding and not d.proposal.choice.is_sentinel
+    ]
+    for last in made[-1:]:
+        proposal = last.proposal
+        if (proposal.dose_level or proposal.dose) and height(data.study, proposal) < height(
+            data.study, level
+        ):
+            text = f"Decision {last.number} chose a dose below {level.label}."
+            yield Check("lower-dose", "Dose level", text)
 
 
 def _checks(
@@ -101,7 +146,7 @@ def _checks(
     sentinels: tuple[Sentinel, ...],
 ) -> Iterator[Check]:
     who = tuple(sentinel.participant for sentinel in sentinels)
-    size = min(settings.size, data.study.cohort(cohort_id).size)
+    size = sentinels_planned(data.study, cohort_id)
     yield Check("sentinels", "Sentinels", f"{len(who)} of {size} dosed.", len(who) >= size, who)
     if not sentinels:
         return
@@ -183,6 +228,8 @@ def _headline(
         return f"The rest of {cohort.label} was released by {signed}."
     is_held = decision is not None and decision.proposal.choice is Choice.HOLD
     held = f" The cohort was put on hold by {signed}." if is_held else ""
+    if decision and was_early(data, decision):
+        held = f" The release by {signed} has lapsed: it came before the observation was complete."
     if status is SentinelStatus.OBSERVING:
         ends = clock_ends(data, cohort_id)
         until = f" until {day_and_time(ends)} at the earliest" if ends and ends > data.cutoff else ""

@@ -3,8 +3,11 @@
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
+from analytics.boundaries import above, below
+from analytics.gate.cohorts import level_of
 from analytics.gate.record import Choice, CommitteeRecord, Decision, Proposal
 from analytics.study.definition import Study
+from analytics.study.ladder import DoseLevel
 
 GOES_ON = (Choice.ESCALATE, Choice.INTERMEDIATE, Choice.STAY, Choice.DEESCALATE)
 
@@ -28,11 +31,32 @@ def halts(record: CommitteeRecord) -> list[Decision]:
 
 
 def chosen_dose(study: Study, proposal: Proposal) -> float | None:
-    """The dose that a proposal allows next. None if it allows none, or the study no longer has its level."""
-    if proposal.choice is Choice.INTERMEDIATE:
-        return proposal.dose
-    doses = {level.id: level.dose for level in study.dose_levels}
-    return doses.get(proposal.dose_level or "") if proposal.choice in GOES_ON else None
+    """The dose that a proposal allows next, if it allows one."""
+    return amount_of(study, proposal) if proposal.choice in GOES_ON else None
+
+
+def chosen_level(study: Study, proposal: Proposal) -> DoseLevel | None:
+    """The level that a proposal is about. An intermediate dose has one once the study file lists it."""
+    own = level_of(study, proposal.cohort)
+    if proposal.dose is None:
+        return study.level(proposal.dose_level or own.id)
+    for level in study.levels_in(own.arm):
+        if not above(proposal.dose, level.dose) and not below(proposal.dose, level.dose):
+            return level
+    return None
+
+
+def amount_of(study: Study, proposal: Proposal) -> float:
+    """The dose that a proposal names, or else that of its cohort."""
+    return proposal.dose or study.level(proposal.dose_level or study.cohort(proposal.cohort).dose_level).dose
+
+
+def height(study: Study, of: Proposal | DoseLevel) -> tuple[float, int]:
+    """To compare doses within an arm. Of two levels with one target dose, the first is the lower."""
+    if isinstance(of, DoseLevel):
+        return of.dose, study.dose_levels.index(of)
+    level = chosen_level(study, of)
+    return height(study, level) if level else (amount_of(study, of), 0)
 
 
 def signed_at(study: Study, decision: Decision) -> datetime:

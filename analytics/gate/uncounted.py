@@ -47,9 +47,11 @@ def uncounted(data: StudyData) -> tuple[Finding, ...]:
 
 
 def _findings(records: pd.DataFrame, fault: str, evidence: str) -> Iterator[Finding]:
-    for who, own in records.groupby("USUBJID").KEY:
+    for who, own in records.groupby("USUBJID"):
+        facts = own.filter(("KEY", "RULEGR", "RULESER", "DLTFL")).itertuples(index=False)
+        known = fingerprint_of(f"{identity(key)}|{'|'.join(map(str, gravity))}" for key, *gravity in facts)
         yield Finding(
-            f"uncounted|{who}|{fingerprint_of(map(identity, own))}",
+            f"uncounted|{who}|{known}",
             Severity.ALERT,
             f"{who} {fault}",
             f"{evidence} No rule reads their records until the data are corrected.",

@@ -166,17 +166,24 @@ def series_parts(series: str) -> tuple[str, str]:
     return participant, name
 
 
+@derived
+def gravities(data: StudyData) -> dict[str, str]:
+    """For each episode's SERIES, how grave it has been at its worst: grade, relation and seriousness."""
+    worst = records_of(data, "ae").groupby("SERIES")[["GRADE", "RELATED", "RULESER"]].max()
+    return {series: "|".join(map(str, facts)) for series, *facts in worst.itertuples()}
+
+
 def contents(data: StudyData, keys: Iterable[str]) -> list[str]:
     """What these records say that a verdict could turn on. Sequence numbers and row order play no part."""
     wanted = set(keys)
     texts = list(map(identity, wanted))
     for source in set(map(domain_of, wanted)) & {"ae", *RESULTS}:
         records = records_of(data, source)
-        rows = records.loc[
-            records.KEY.isin(wanted),
-            ["KEY", *(_CONTENT_OF_EVENTS if source == "ae" else _CONTENT_OF_RESULTS)],
-        ]
+        own = records[records.KEY.isin(wanted)]
+        rows = own[["KEY", *(_CONTENT_OF_EVENTS if source == "ae" else _CONTENT_OF_RESULTS)]]
         texts += [
             "|".join((identity(key), *map(str, values))) for key, *values in rows.itertuples(index=False)
         ]
+        # An episode can worsen in a row that has no flag and meets no rule.
+        texts += [gravities(data)[series] for series in own.SERIES] if source == "ae" else []
     return texts

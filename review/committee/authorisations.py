@@ -5,9 +5,17 @@ from dataclasses import dataclass, replace
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from analytics.gate.authorised import Timing, allows_dosing, next_dose, objections, timing
-from analytics.gate.cohorts import FirstDose, level_of
-from analytics.gate.record import Choice, Decision, Stamp
+from analytics.gate.authorised import (
+    Timing,
+    allows_dosing,
+    is_current,
+    next_dose,
+    objections,
+    overruling,
+    timing,
+)
+from analytics.gate.cohorts import FirstDose
+from analytics.gate.record import Decision, Stamp
 from analytics.refusal import Refusal
 from analytics.study.definition import Study
 from review import journal
@@ -40,8 +48,7 @@ RECEIPT = Kind("dosing-acknowledged", Receipt)
 class Authorisation:
     """As the committee's `reading` shows it, so that it is the same for a blinded and an unblinded reader.
 
-    `overtaken` has the objections that only the journal knows of. It `is_current` until the next decision on the
-    dose in its arm, or the database lock.
+    `overtaken` has the objections that only the journal knows of.
     """
 
     reading: Reading
@@ -49,7 +56,10 @@ class Authorisation:
     decision: Decision
     receipt: Receipt | None
     overtaken: tuple[str, ...]
-    is_current: bool
+
+    @property
+    def is_current(self) -> bool:
+        return not self.reading.locked and is_current(self.reading.data, self.reading.record, self.decision)
 
     @property
     def superseded(self) -> bool:
@@ -88,35 +98,23 @@ def authorisations_of(site: Site, actor: Actor, study_id: str) -> list[Authorisa
             signed,
             decision,
             receipts.get(decision.number),
-            (*_unfinished_halts(reading.study, made, signed), *_changes(reading.study, changes, signed))
+            (*_half_signed(reading, made, signed), *_changes(reading.study, changes, signed))
             if allows_dosing(decision)
             else (),
-            not reading.locked and _is_last(reading.study, made, signed),
         )
         for signed in made
         if (decision := signed.decision)
     ]
 
 
-def _is_last(study: Study, made: Sequence[SignedDecision], signed: SignedDecision) -> bool:
-    later = [each.motion.proposal for each in made if each.decision and each.id > signed.id]
-    arms = {level_of(study, proposal.cohort).arm for proposal in later if not proposal.choice.is_sentinel}
-    return (
-        signed.standing is Standing.IN_EFFECT
-        and level_of(study, signed.motion.proposal.cohort).arm not in arms
-    )
-
-
-def _unfinished_halts(study: Study, made: Sequence[SignedDecision], signed: SignedDecision) -> Iterator[str]:
+def _half_signed(reading: Reading, made: Sequence[SignedDecision], signed: SignedDecision) -> Iterator[str]:
     """Going on takes every signature, but the investigator's alone withdraws it until they sign something else."""
-    arm = level_of(study, signed.motion.proposal.cohort).arm
-    cohorts = {cohort.id: cohort.label for cohort in study.cohorts if level_of(study, cohort.id).arm == arm}
     last = {each.motion.proposal.cohort: each for each in made if not each.motion.proposal.choice.is_sentinel}
-    for cohort_id, later in last.items():
-        choice = later.motion.proposal.choice
-        is_halt = choice in (Choice.PAUSE, Choice.STOP) and not later.decision
-        if is_halt and later.id > signed.id and cohort_id in cohorts:
-            yield f"The investigator has since signed a {choice} after {cohorts[cohort_id]}, which is not co-signed."
+    for later in last.values():
+        proposals = signed.motion.proposal, later.motion.proposal
+        is_open = later.id > signed.id and not later.decision
+        if is_open and (act := overruling(reading.data, reading.record, *proposals)):
+            yield f"The investigator has since {act}, in a decision that is not co-signed."
 
 
 def _changes(study: Study, entries: Sequence[Entry[Any]], signed: SignedDecision) -> Iterator[str]:

@@ -1,5 +1,6 @@
 import pytest
 
+from analytics.gate.record import Choice, Proposal
 from analytics.refusal import Refusal
 from review.access import NotAllowed, Role
 from review.actor import OPERATOR
@@ -75,6 +76,12 @@ def test_the_trail_tells_a_dropped_proposal_from_the_version_that_takes_its_numb
 def test_an_import_is_no_way_round_the_approval(study):
     assert study.transfer(settings="").preview.change is Change.PROPOSED
     assert study.reading().study.committee.signers == ("investigator", "monitor")
+
+
+def test_a_cohort_that_a_decision_names_must_stay_though_nobody_is_in_it(study):
+    study.sign(Proposal("2", Choice.STOP, reason="A finding in animals."))
+    with pytest.raises(Refusal, match="names cohort 2"):
+        revise(study, STUDY_FILE.replace('id = "2"', 'id = "2A"'))
 
 
 def test_no_edit_unblinds_a_study(study):

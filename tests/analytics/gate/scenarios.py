@@ -39,6 +39,11 @@ def on(who, day):
     return moment.isoformat(timespec="minutes") if isinstance(day, float) else moment.date().isoformat()
 
 
+def at_site(who, day):
+    """A moment for a signature, at a site that keeps UTC."""
+    return (dosed_at(who) + timedelta(days=day)).replace(tzinfo=UTC)
+
+
 def event(who, grade=3, day=2, until=4, term="Rash", **columns):
     row = {"USUBJID": who, "AETERM": term, "AEDECOD": term, "AETOXGR": str(grade or ""), "AEREL": "RELATED"}
     return row | {"AESER": "N", "AESTDTC": on(who, day), "AEENDTC": on(who, until)} | columns
@@ -132,6 +137,10 @@ def judge(record, case, confirmed):
 def acknowledge(record, findings):
     given = tuple(Acknowledgement(finding.key, "Seen", BY) for finding in findings)
     return replace(record, acknowledgements=record.acknowledgements + given)
+
+
+def heeded(data, record, cohort="1"):
+    return acknowledge(record, review_cohort(data, record, cohort).to_acknowledge)
 
 
 def sign(data, record, *choice, at=BY.at, **filled_in):

@@ -53,7 +53,7 @@ def test_an_authorisation_does_not_outlast_a_stopping_rule_or_newer_information(
     [decision] = record.decisions
     assert objections(trial((3, 1)), record, decision) == []
     stopped = trial((3, 1), study=stopping("dose_level", "stop"), ae=[event("201")])
-    assert any("is barred" in text for text in objections(stopped, record, decision))
+    assert any("bars DL2" in text for text in objections(stopped, record, decision))
     for cohort in "12":
         phoned = replace(record, reports=(SafetyReport(cohort, "A seizure.", BY),))
         assert any("Newer safety information" in text for text in objections(trial((3, 1)), phoned, decision))

@@ -22,10 +22,12 @@ def test_a_stop_withdraws_it_before_the_monitor_answers_and_whatever_the_answer(
     signing.cosign(*by(study, Role.MONITOR), study.sign().id, password=PASSWORD, nothing_newer=True)
     assert objections(study) == []
     stop = study.sign(Proposal("1", Choice.STOP, reason="A finding in animals."))
-    withdrawn = ["The investigator has since signed a stop after Cohort 1, which is not co-signed."]
+    withdrawn = ["The investigator has since halted the dosing, in a decision that is not co-signed."]
     assert objections(study) == withdrawn
     signing.decline(*by(study, Role.MONITOR), stop.id, "It does not apply to people.")
     assert objections(study) == withdrawn
+    study.sign(Proposal("1", Choice.STAY, "DL1", reason="At least no higher."))
+    assert objections(study) == [withdrawn[0].replace("halted the dosing", "lowered the dose")]
     study.sign(Proposal(ESCALATE.cohort, ESCALATE.choice, ESCALATE.dose_level, reason="Agreed."))
     assert objections(study) == []
 
