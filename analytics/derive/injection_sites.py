@@ -37,5 +37,6 @@ def injection_site_results(data: StudyData) -> pd.DataFrame:
         NOTE=table.NOTE.overwritten(table.UNTIMED, ""),
         UNTIMED=False,
     )
-    table = with_baseline(table, "fa", settings)
+    # Nobody measures a site before the injection, so the lack of a baseline is worth no note.
+    table = with_baseline(table, "fa", settings).assign(NOTE=table.NOTE)
     return table.assign(**grade_columns(table, "fa", settings.scale, {})).frame(COLUMNS)
