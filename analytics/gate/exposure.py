@@ -98,13 +98,13 @@ def against_limit(found: Prediction, limit: ExposureLimit) -> Outlook:
     return Outlook.BELOW_AT_FIRST if found.may_accumulate else Outlook.BELOW
 
 
-def cautions(found: Prediction, limit: ExposureLimit) -> Iterator[str]:
+def cautions(found: Prediction, limit: ExposureLimit | None) -> Iterator[str]:
     """Why the exposure may be higher than predicted."""
-    if above(found.scaled, limit.above) and not above(found.interval.value, limit.above):
+    if limit and above(found.scaled, limit.above) and not above(found.interval.value, limit.above):
         scaled = grouped(significant(found.scaled, 3))
         yield f"In proportion to the highest dose so far, it would be {scaled}."
     if found.may_accumulate:
-        yield "Later doses may give more: accumulation has not been measured."
+        yield "Later doses may give more, as accumulation has not been measured."
 
 
 def _predictions(

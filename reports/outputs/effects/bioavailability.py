@@ -9,7 +9,7 @@ from analytics.statistics.estimates import NotCalculated
 from analytics.statistics.rank_sum import rank_sum
 from analytics.statistics.ratios import geometric_ratio
 from analytics.study.effects import FormulationSettings
-from analytics.wording import MISSING, counted, fixed, number
+from analytics.wording import MISSING, counted, fixed, significant
 from reports.catalogue import Section, output
 from reports.estimates import interval_cell, n_cell, not_calculated_cell, p_cell
 from reports.outputs.pk.exclusions import both_ways
@@ -44,7 +44,9 @@ def bioavailability(scope: Scope) -> Table | NotAssessed:
         shown = used.assign(AVAL=used.AVAL * on_page(pk, unit)[1])
         for test, (first, second) in _comparisons(scope, settings, used):
             counts = [n_cell(side.USUBJID) for side in (first, second)]
-            means, result = _ratio_cells(shown, test, settings)
+            means, result = _ratio_cells(
+                shown, test, settings, scope.data.study.pk.summaries.significant_digits
+            )
             rows.append(Row((Cell(test), counts[0], means[0], counts[1], means[1], *result), 1))
         if len(used) < len(values):
             notes.append(
@@ -134,7 +136,7 @@ def _comparisons(
 
 
 def _ratio_cells(
-    values: pd.DataFrame, test: str, settings: FormulationSettings
+    values: pd.DataFrame, test: str, settings: FormulationSettings, digits: int
 ) -> tuple[list[Cell], list[Cell]]:
     try:
         if values.AVALU.nunique() > 1:
@@ -143,7 +145,7 @@ def _ratio_cells(
         ratio = geometric_ratio(groups, test, settings.reference, settings.variance == "pooled")
     except NotCalculated as reason:
         return [Cell(MISSING)] * 2, [not_calculated_cell(reason), Cell(MISSING)]
-    means = [Cell(number(mean), mean) for mean in (ratio.test, ratio.reference)]
+    means = [Cell(significant(mean, digits), mean) for mean in (ratio.test, ratio.reference)]
     return means, [interval_cell(ratio.interval(_CONFIDENCE), 3), p_cell(ratio.log.p)]
 
 

@@ -64,8 +64,8 @@ def swimmer(scope: Scope) -> Chart:
     people = people.sort_values(["TREATED", "OS"], ascending=False, kind="stable", ignore_index=True)
     people = people.assign(LANE=people.index.astype("float64"), TREATED=people.TREATED + 1, START=0)
     bars = (
-        _bars(people, "START", "TREATED", "On treatment", Tone.PLAIN),
-        _bars(people[people.OS > people.TREATED], "TREATED", "OS", "Followed up", Tone.MUTED),
+        _bars(people, "START", "TREATED", "On treatment", series=1),
+        _bars(people[people.OS > people.TREATED], "TREATED", "OS", "Followed up", tone=Tone.MUTED),
     )
     scans = assessments(scope.data).merge(people[["USUBJID", "LANE"]])
     events = [
@@ -118,13 +118,13 @@ def outcome_listing(scope: Scope) -> Table:
     )
 
 
-def _bars(people: pd.DataFrame, start: str, end: str, label: str, tone: Tone) -> Spans:
+def _bars(people: pd.DataFrame, start: str, end: str, label: str, **colour: Any) -> Spans:
     who, weeks = tuple(people.USUBJID), tuple(people[end] / 7)
     notes = tuple(
         f"{one}: {label.lower()} to week {fixed(at, 1)}" for one, at in zip(who, weeks, strict=True)
     )
     starts = tuple(people[start] / 7)
-    return Spans(tuple(people.LANE), starts, weeks, label=label, tone=tone, notes=notes, participants=who)
+    return Spans(tuple(people.LANE), starts, weeks, label=label, notes=notes, participants=who, **colour)
 
 
 def _events(rows: pd.DataFrame, column: str, label: str, symbol: Symbol, tone: Tone = Tone.PLAIN) -> Points:

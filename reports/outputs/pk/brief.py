@@ -66,12 +66,13 @@ def _next_doses(scope: Scope) -> Iterator[Paragraph]:
                 sentences[f"{each.name} cannot be predicted yet."] = Tone.UNKNOWN
                 continue
             text = f"{each.name} is predicted at {figures(scope, each.found, each.limit)[0]}"
-            tone, more = Tone.PLAIN, ["Later doses may give more."] * each.found.may_accumulate
+            tone = Tone.PLAIN
             if each.limit:
                 verdict = against_limit(each.found, each.limit)
                 text += f",{' and' * (verdict is Outlook.MAY_EXCEED)} {verdict} of {limit_text(each.limit)}"
-                tone, more = TONES[verdict], [*cautions(each.found, each.limit)]
-            sentences[" ".join((f"{text}.", *more))] = tone
+                tone = TONES[verdict]
+            for sentence in (f"{text}.", *cautions(each.found, each.limit)):
+                sentences.setdefault(sentence, tone)
         yield from _paragraph(f"Next dose, {level.label}.", sentences)
 
 

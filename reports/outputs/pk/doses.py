@@ -82,7 +82,8 @@ def dose_normalised(scope: Scope) -> Chart:
         ends = ((each.minimum, each.q1, each.median, each.q3, each.maximum) for each in found)
         boxes = Boxes(tuple(map(float, range(len(levels)))), *zip(*ends, strict=True), tone=Tone.MUTED)
         places = values.LEVEL.map({level.id: float(index) for index, level in enumerate(levels)})
-        axes = Axis(categories=tuple(level.label for level in levels)), Axis(f"{unit} per {levels[0].unit}")
+        height = Axis(f"{unit} per {levels[0].unit}", limits=(0, 1.1 * per_dose.max()))
+        axes = Axis(categories=tuple(level.label for level in levels)), height
         panels.append(Panel(*axes, (boxes, _points(values, places, per_dose)), title=f"{name} per dose"))
     return Chart(
         tuple(panels), "Box plots of exposure divided by dose.", _NO_VALUES, 3, footnotes=tuple(notes)
@@ -106,7 +107,8 @@ def proportionality(scope: Scope) -> Table:
             rows.append(Row((Cell(name), *[Cell("")] * 3, not_calculated(str(reason)))))
             continue
         slope = estimate.interval(0.95)
-        verdict = Cell("Proportionality is not rejected")
+        is_wide = slope.low < 0.5 and slope.high > 1.5
+        verdict = Cell("The interval is too wide to tell" if is_wide else "Proportionality is not rejected")
         if not slope.low <= 1 <= slope.high:
             verdict = Cell(
                 f"Rises {'faster' if slope.low > 1 else 'more slowly'} than the dose", tone=Tone.WATCH

@@ -79,7 +79,7 @@ def next_dose(scope: Scope) -> Table:
     source = "the released summaries" if scope.data.blinded else "each participant's values"
     footnotes = (
         *(
-            f"{each.name} at {each.level.id}. {caution}"
+            f"{each.name} at {each.level.id}: {caution[0].lower()}{caution[1:]}"
             for each in every
             if each.limit and isinstance(each.found, Prediction)
             for caution in cautions(each.found, each.limit)

@@ -128,7 +128,7 @@ def test_relative_bioavailability_from_concentrations():
         "10",
         "5.338",
         "12",
-        "6.77",
+        "6.770",
         "0.788 (0.668 to 0.931)",
         "0.0211",
     ]
