@@ -20,7 +20,7 @@ def accumulation(values: pd.DataFrame, samples: pd.DataFrame, least: int = 1) ->
 
     A later dose often has a sample at its peak and no profile. That counts for Cmax wherever it shows a rise.
     """
-    usable = values[values.ANLFL & (values.AVAL > 0) & (values.DOSE > 0)]
+    usable = values[values.ANLFL & ~values.PROJECTED & (values.AVAL > 0) & (values.DOSE > 0)]
     first = usable[usable.FULLFL]
     lone = samples[~samples.PROFILE.isin(values.PROFILE) & ~samples.EXCLUDED & (samples.DOSE > 0)]
     rises = _ratios(lone, first[first.PARAMCD == "CMAX"])

@@ -1,7 +1,7 @@
 """Non-compartmental analysis of one profile."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import isnan, nan, sqrt
 
 import numpy as np
@@ -19,11 +19,15 @@ _ASSAY_ERROR = 0.2  # the share by which a validated assay may be off at its low
 
 @dataclass(frozen=True)
 class Value:
-    """A number with what makes it doubtful, or NaN with why it is not calculated."""
+    """A number with what makes it doubtful, or NaN with why it is not calculated.
+
+    `flags` are the study's. Whatever those are, it is `projected` if most of its area is extrapolated.
+    """
 
     number: float = nan
     why_not: str = ""
     flags: tuple[str, ...] = ()
+    projected: bool = False
 
 
 def combined(formula: Callable[..., float], *parts: Value) -> Value:
@@ -31,7 +35,8 @@ def combined(formula: Callable[..., float], *parts: Value) -> Value:
     if lacking := next((part for part in parts if part.why_not), None):
         return lacking
     flags = dict.fromkeys(flag for part in parts for flag in part.flags)
-    return Value(float(formula(*(part.number for part in parts))), flags=tuple(flags))
+    found = float(formula(*(part.number for part in parts)))
+    return Value(found, flags=tuple(flags), projected=any(part.projected for part in parts))
 
 
 def _rises(times: Floats, values: Floats) -> bool:
@@ -100,10 +105,9 @@ class Analysis:
         """An area of which so much lies within the samples, flagged if too much does not."""
         share = 100 * (1 - within / whole.number) if whole.number else 0
         most = self.settings.flags.extrapolated_percent
-        if not above(share, most):
-            return whole
         flag = f"{fixed(share, 1)}% of the area is extrapolated, over {most:g}%"
-        return Value(whole.number, flags=(*whole.flags, flag))
+        flags = (*whole.flags, flag) if above(share, most) else whole.flags
+        return replace(whole, flags=flags, projected=share > 50)
 
     def partial_area(self, start: float, end: float) -> Value:
         """Interpolated at both ends, and along the terminal line beyond the last sample."""

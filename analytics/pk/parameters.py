@@ -1,5 +1,6 @@
 """Every parameter of every profile, with its unit, or the reason why it is not calculated."""
 
+import re
 from collections.abc import Mapping
 from math import inf, isnan, nan
 from operator import mul, truediv
@@ -15,36 +16,16 @@ from analytics.pk.units import dose_factor, litres
 from analytics.study.pk import PkSettings
 from analytics.study_data import StudyData, derived
 
+_COLUMNS = """KEY PROFILE USUBJID COHORT LEVEL ANALYTE DOSENO DOSE DOSEU ROUTE FULLFL PARAMCD PARAM AVAL AVALU
+    FLAGGED ANLFL NOTE PROJECTED"""
 _TYPES = {
-    **dict.fromkeys(("KEY", "PROFILE", "USUBJID", "COHORT", "LEVEL", "ANALYTE"), "str"),
-    **{
-        "DOSENO": "int64",
-        "DOSE": "float64",
-        "DOSEU": "str",
-        "ROUTE": "str",
-        "FULLFL": "bool",
-        "PARAMCD": "str",
-        "PARAM": "str",
-    },
-    **{"AVAL": "float64", "AVALU": "str", "FLAGGED": "bool", "ANLFL": "bool", "NOTE": "str"},
+    **dict.fromkeys(_COLUMNS.split(), "str"),
+    **dict.fromkeys(("FULLFL", "FLAGGED", "ANLFL", "PROJECTED"), "bool"),
+    **{"DOSENO": "int64", "DOSE": "float64", "AVAL": "float64"},
 }
 _LATER_DOSES = ("CTROUGH", "CLTAU", "CLFTAU", "ARAUC", "ARCMAX")
 _INTERVAL = ("AUCTAU", "CAVG", *_LATER_DOSES)
-_FIRST_DOSE = (
-    "AUCIF",
-    "AUCPE",
-    "AUCPBE",
-    "AUMC",
-    "MRT",
-    "CLO",
-    "CLP",
-    "CLFO",
-    "CLFP",
-    "VZ",
-    "VSS",
-    "TLAG",
-    "THALF",
-)
+_FIRST_DOSE = re.compile("AUCIF|AUCPE|AUCPBE|AUMC|MRT|CLF?[OP]|VZ|VSS|TLAG|THALF")
 
 
 @derived
@@ -61,7 +42,8 @@ def parameters(data: StudyData, rulings: Rulings = NO_RULINGS, part: Part | None
     KEY, PROFILE, USUBJID, COHORT, LEVEL, ANALYTE, DOSENO, DOSE, DOSEU, ROUTE
     FULLFL    the profile by which dose levels are compared: of dose 1, or the first after any priming doses
     PARAMCD, PARAM, AVAL, AVALU   AVAL is NaN if it is not calculated
-    FLAGGED   one of the study's flags applies
+    FLAGGED   one of the study's flags applies, or it is PROJECTED
+    PROJECTED more than half of its area is extrapolated
     ANLFL     it enters summaries and models
     NOTE      why it is not calculated, flagged or excluded
     """
@@ -86,7 +68,7 @@ def parameters(data: StudyData, rulings: Rulings = NO_RULINGS, part: Part | None
                 key, value = f"{profile.id}|{code}", values.get(code) or Value(why_not=profile.fault)
                 described = (code, name.label, value.number, name.unit_for(profile.unit, dose.DOSEU))
                 standing = _standing(key, value, profile, excluded, settings)
-                rows.append((key, *about, *given, *described, *standing))
+                rows.append((key, *about, *given, *described, *standing, value.projected))
     return pd.DataFrame(rows, columns=list(_TYPES)).astype(_TYPES)
 
 
@@ -98,7 +80,7 @@ def ruled_value(value: float) -> str:
 def _concerns(code: str, profile: Profile) -> bool:
     """Areas to infinity, and what follows from them, hold only where nothing is left of an earlier dose."""
     if profile.dose.DOSENO > 1:
-        return not code.startswith(_FIRST_DOSE)
+        return not _FIRST_DOSE.match(code)
     return not code.startswith(_INTERVAL if isnan(profile.dose.TAU) else _LATER_DOSES)
 
 
@@ -110,15 +92,14 @@ def _standing(
     own = excluded.get(key)
     ruling = own if own and own.value == ruled_value(value.number) else excluded.get(profile.dose.USUBJID)
     is_out = bool(value.flags) and settings.flags.exclude
+    doubts = "; ".join(value.flags) or "more than half of the area is extrapolated" * value.projected
     sentences = (
         f"Excluded: {ruling.reason}" if ruling else "",
-        f"{'Left out of summaries' if is_out else 'Flagged'}: {'; '.join(value.flags)}."
-        if value.flags
-        else "",
+        f"{'Left out of summaries' if is_out else 'Flagged'}: {doubts}." if doubts else "",
         f"Points chosen: {profile.choice.reason}" if profile.choice and "|LAMZ" in key else "",
         profile.dose.NOTE,
     )
-    return bool(value.flags), not (ruling or is_out), " ".join(filter(None, sentences))
+    return bool(doubts), not (ruling or is_out), " ".join(filter(None, sentences))
 
 
 def _values(analysis: Analysis, first: Mapping[str, Value]) -> dict[str, Value]:

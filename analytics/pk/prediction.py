@@ -45,7 +45,7 @@ def full_dose_values(data: StudyData, rulings: Rulings, arm: str, analyte: str, 
     any other area of which more than half is extrapolated, whatever the study's flags.
     """
     table, levels = parameters(data, rulings), data.study.levels_in(arm)
-    covered = table[table.PARAMCD == "AUCLST"].set_index("PROFILE").AVAL
+    table = table[~table.PROJECTED]
     table = table[table.ANLFL & table.FULLFL & (analyte == table.ANALYTE) & (code == table.PARAMCD)]
     table = table[table.LEVEL.isin([level.id for level in levels]) & (table.AVAL > 0) & (table.DOSE > 0)]
     if code == "AUCLST":
@@ -53,8 +53,6 @@ def full_dose_values(data: StudyData, rulings: Rulings, arm: str, analyte: str, 
             "float64"
         )
         table = table[sampled >= sampled.median() / 2]
-    elif code.startswith("AUC"):
-        table = table[table.PROFILE.map(covered).astype("float64") >= table.AVAL / 2]
     if len(units := sorted(set(table.AVALU))) > 1:
         raise NotCalculated(f"The values have mixed units ({listed(units)}).")
     if len(units := sorted({*table.DOSEU, written(levels[0].unit)})) > 1:

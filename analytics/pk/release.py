@@ -80,7 +80,7 @@ def _statistics(
     reached = (area.code for area in settings.partial_areas if area.end <= hours)
     for code in ("CMAX", *reached, "AUCTAU", "AUCIFO", "LAMZHL"):
         own = values[code == values.PARAMCD]
-        found = summary(own.AVAL[own.ANLFL & own.FULLFL], own.AVALU, least)
+        found = summary(own.AVAL[own.ANLFL & own.FULLFL & ~own.PROJECTED], own.AVALU, least)
         if found.geometric_mean > 0:
             later = accumulation(own, samples, least)
             later = later and Accumulation(_rounded(later.ratio), float(fixed(later.cv)))

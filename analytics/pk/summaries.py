@@ -57,7 +57,8 @@ def by_time_point(samples: pd.DataFrame, settings: PkSummaries) -> dict[float, S
     results = samples[(samples.BLQ | samples.AVAL.notna()) & ~samples.EXCLUDED]
     results = results.drop_duplicates(["USUBJID", "NOMINAL"], keep="last")
     substitute = {"zero": 0, "left_out": nan, "half_lloq": results.LLOQ / 2}[settings.blq]
-    values = results.AVAL.mask(results.BLQ, substitute).mask(results.BLQ & results.PREDOSE, 0)
+    values = results.AVAL.mask(results.BLQ, substitute)
+    values = values.mask(results.PREDOSE & (results.BLQ | (results.CONC == 0)), 0)
     values = values.where(in_window(results, settings))
     found = {}
     for time, own in values.groupby(results.NOMINAL):

@@ -255,6 +255,15 @@ def test_an_area_that_is_mostly_extrapolated_enters_no_model_even_without_flags(
     assert len(full_dose_values(data, NO_RULINGS, arm, "DRUG", "CMAX")) == 3
 
 
+def test_nor_does_it_clear_a_limit_or_enter_a_release():
+    flags = {"extrapolated_percent": 100, "half_lives": 0, "adjusted_r2": 0}
+    barely_falling = {1: 5, 2: 4.8, 3: 4.6, 4: 4.4}
+    data = cohort(20, None, 22, barely_falling, limit=AUC, blinded=True, flags=flags)
+    (release,) = released(data).releases
+    assert (release.judgements[0].met, release.judgements[0].within) == ((), ())
+    assert "AUCIFO" not in [each.code for each in release.summaries[0].statistics]
+
+
 def rows_of(output_id, data, rulings):
     who = tuple(data.domains["dm"].USUBJID)
     scope = Scope(data, CommitteeRecord(pk=PkRecord(rulings)), "1", who, (Group("Cohort 1", who),))

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from analytics.pk.concentrations import concentrations
 from analytics.pk.parameters import parameters
 from analytics.pk.record import PkExclusion, Rulings, SlopeChoice
+from analytics.pk.summaries import by_time_point
 from tests.builders import make_data, make_study
 from tests.pk import DOSED_AT, at, dose, pk_data, samples
 
@@ -279,6 +280,14 @@ def test_one_low_sample_without_a_time_is_only_left_out():
 
 def test_the_study_s_default_limit_of_quantification_hides_no_reported_value():
     assert values(HALVING, "CMAX", "CLST", rules={"lloq": 200}) == [64, 8]
+
+
+@pytest.mark.parametrize(("rule", "mean"), [("as_measured", 3), ("zero", 0)])
+def test_the_mean_before_the_dose_follows_the_rule_for_time_0(rule, mean):
+    data = pk_data(
+        samples("A", {-1: 3, 2: 64}), [dose("A")], {"predose": rule, "summaries": {"least_values": 1}}
+    )
+    assert by_time_point(concentrations(data), data.study.pk.summaries)[0].plain.mean == mean
 
 
 def test_no_accumulation_is_worked_out_across_units():
