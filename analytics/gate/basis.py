@@ -11,7 +11,7 @@ from analytics.gate.cohorts import cohort_of, first_doses, up_to
 from analytics.gate.eliminations import elimination_mark
 from analytics.gate.record import CommitteeRecord, Decision
 from analytics.gate.results import RuleState
-from analytics.gate.stopping import counts, why_met
+from analytics.gate.stopping import bars, counts, why_met
 from analytics.gate.trial import advice_on, trial_after
 from analytics.gate.windows import windows
 from analytics.grading.scale import MODERATE_GRADE
@@ -20,7 +20,7 @@ from analytics.rules.records import RESULTS, identity, is_test, records_of
 from analytics.study_data import StudyData, derived
 from analytics.wording import day
 
-# Late reports of mild events are routine, and would teach the committee to ignore the notice.
+_BAR = "bar|"
 
 
 @dataclass(frozen=True)
@@ -41,6 +41,9 @@ def basis_of(data: StudyData, record: CommitteeRecord, cohort_id: str) -> tuple[
     trial = trial_after(data, record, cohort_id)
     lowest_eliminated = advice_on(data, trial).eliminated[:1]
     marks.update(elimination_mark(data, record, trial.name(dose)) for dose in lowest_eliminated)
+    if trial.barred_from:
+        lowest = trial.level(trial.barred_from)
+        marks[_BAR + lowest.id] = f"a stopping rule bars {lowest.label}"
     return tuple(sorted((facts | marks).items()))
 
 
@@ -59,6 +62,11 @@ def changed_since(data: StudyData, record: CommitteeRecord, decision: Decision) 
             facts += [now[name]] if name in now else []
     if not decision.proposal.choice.is_sentinel:
         changes += _rules_met_since(data, record, decision)
+        changes += [
+            f"No longer so: {text}."
+            for name, text in then.items()
+            if name.startswith(_BAR) and name.removeprefix(_BAR) not in bars(data, record)
+        ]
     if not changes:
         return None
     return Finding(
@@ -116,7 +124,10 @@ def _facts(data: StudyData, record: CommitteeRecord, cohort_id: str) -> dict[str
 
 @derived
 def _notable(data: StudyData) -> dict[str, _Fact]:
-    """Events that are serious, ungraded or of grade 2 or more, and results of grade 2 or more."""
+    """Events that are serious, ungraded or of grade 2 or more, and results of grade 2 or more.
+
+    Late reports of mild events are routine, and would teach the committee to ignore the notice.
+    """
     found: dict[str, list[_Fact]] = defaultdict(list)
     restricted = [test.upper() for test in data.study.blind.restricted_tests]
     for source in filter(data.has, ("ae", *RESULTS)):

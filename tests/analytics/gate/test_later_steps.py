@@ -213,3 +213,13 @@ def test_the_pharmacy_is_warned_about_an_escalation_though_a_backfill_was_decide
     for choice in (("1", Choice.ESCALATE, "DL2"), ("2", Choice.ESCALATE, "DL3"), ("3", Choice.STAY, "DL1")):
         record = sign(data, record, *choice)
     assert [is_current(data, record, decision) for decision in record.decisions] == [False, True, True]
+
+
+def test_the_committee_is_told_when_a_bar_that_it_decided_under_has_gone():
+    study = {"cohorts": cohorts_at("DL1", "DL2", "DL2"), **stopping("dose_level", "stop", 2)}
+    barred = trial((3, 3, 3), ae=[event("201"), event("301")], study=study)
+    record = sign(barred, NOTHING, "3", Choice.DEESCALATE, "DL1", **WHY)
+    corrected = trial((3, 3, 3), ae=[event("201", **UNRELATED), event("301")], study=study)
+    assert [change.reason for change in ladder(corrected, record).changes] == [
+        "No longer so: a stopping rule bars DL2 (20 mg)."
+    ]
