@@ -17,7 +17,7 @@ from analytics.study.gate import StoppingRule
 from analytics.study.rules import Rule
 from analytics.study_data import StudyData, derived
 
-_DLT = "dlt|"
+DLT = "dlt|"
 _UNCLEAR_FLAG = "Its DLT flag says neither yes nor no"
 
 
@@ -52,16 +52,16 @@ def dlt_cases(data: StudyData, verdicts: tuple[Verdict, ...]) -> tuple[Case, ...
             if found := [match for match in found if match.truth >= Truth.OPEN]:
                 met[series][rule.name] = found
     cases = [
-        _dlt_case(data, series, flagged.get(series, []), met.get(series, {}), latest.get(_DLT + series))
+        _dlt_case(data, series, flagged.get(series, []), met.get(series, {}), latest.get(DLT + series))
         for series in {*flagged, *met}
     ]
     current = {case.key for case in cases}
     cases += [
         _withdrawn(data, verdict)
         for key, verdict in latest.items()
-        if key.startswith(_DLT)
+        if key.startswith(DLT)
         and key not in current
-        and series_parts(key.removeprefix(_DLT))[0] in cohort_of(data)
+        and series_parts(key.removeprefix(DLT))[0] in cohort_of(data)
     ]
     return tuple(sorted(cases, key=lambda case: (case.participant, case.key)))
 
@@ -91,7 +91,7 @@ def _dlt_case(
     if flagged and not any(in_window(data, match) for match in flagged):
         questions += ("It began after the DLT window. Does it count?",)
     found = [*flagged, *(match for found in met.values() for match in found)]
-    return _case(data, _DLT + series, found, tuple(met), questions, verdict, flagged=bool(flagged))
+    return _case(data, DLT + series, found, tuple(met), questions, verdict, flagged=bool(flagged))
 
 
 def _case(
@@ -135,7 +135,7 @@ def _case(
 
 def _withdrawn(data: StudyData, verdict: Verdict) -> Case:
     """An adjudicated case that the data no longer raise. If it was confirmed, it counts until rejected."""
-    participant, title = series_parts(verdict.case.removeprefix(_DLT))
+    participant, title = series_parts(verdict.case.removeprefix(DLT))
     fingerprint = fingerprint_of(["withdrawn"])
     status = CaseStatus.REJECTED
     if verdict.confirmed:

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
-from analytics.gate.cases import dlt_cases, dlt_matches, rule_case
+from analytics.gate.cases import DLT, dlt_cases, dlt_matches, rule_case
 from analytics.gate.cohorts import cohort_of, level_of
 from analytics.gate.record import CommitteeRecord, Decision, Verdict
 from analytics.gate.results import Case, CaseStatus, RuleCount, RuleState
@@ -12,7 +12,7 @@ from analytics.pk.follow_up import dosed_in
 from analytics.pk.limits import exceeding, judgements
 from analytics.rows import grouped
 from analytics.rules.matching import Match, matched_records, matches
-from analytics.rules.records import identity
+from analytics.rules.records import gravities, identity
 from analytics.rules.truth import Truth
 from analytics.study.definition import Study
 from analytics.study.gate import Limit, StoppingRule
@@ -122,7 +122,7 @@ def _count(
     key, place = (f"{empty.key}|{term}", f"{empty.place} ({term})") if term else (empty.key, empty.place)
     sure = [match for match in found if match.truth is Truth.YES]
     unsure = [match for match in found if match.truth is not Truth.YES]
-    marks = {f"rule|{key}|{identity(match.key)}|{match.grade}": match.participant for match in sure}
+    marks = {f"rule|{key}|{mark}": match.participant for match in sure for mark in _marks(data, match)}
     state, lifted_by = RuleState.NOT_MET, None
     if len(_who(sure)) >= rule.participants:
         lifted_by = _lifted_by(record, key, marks) if rule.action == "pause" else None
@@ -141,6 +141,12 @@ def _count(
         lifted_by,
     )
     return Count(rule, place_id, shown, marks, tuple(found))
+
+
+def _marks(data: StudyData, match: Match) -> list[str]:
+    """A graver record has every mark of a milder one, so a lifted pause returns only for something worse."""
+    _, *judged = gravities(data).get(match.series.removeprefix(DLT), "ungraded").split()
+    return [f"{identity(match.key)}|{fact}" for fact in (*range((match.grade or 0) + 1), *judged)]
 
 
 def _who(found: list[Match]) -> tuple[str, ...]:

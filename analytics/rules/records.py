@@ -168,9 +168,12 @@ def series_parts(series: str) -> tuple[str, str]:
 
 @derived
 def gravities(data: StudyData) -> dict[str, str]:
-    """For each episode's SERIES, how grave it has been at its worst: grade, relation and seriousness."""
+    """For each episode's SERIES, how grave it has been at its worst: `grade-3 related serious`."""
     worst = records_of(data, "ae").groupby("SERIES")[["GRADE", "RELATED", "RULESER"]].max()
-    return {series: "|".join(map(str, facts)) for series, *facts in worst.itertuples()}
+    return {
+        series: f"grade-{grade:.0f}" + " related" * related + " serious" * serious
+        for series, grade, related, serious in worst.itertuples()
+    }
 
 
 def contents(data: StudyData, keys: Iterable[str]) -> list[str]:

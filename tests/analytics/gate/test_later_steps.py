@@ -223,3 +223,19 @@ def test_the_committee_is_told_when_a_bar_that_it_decided_under_has_gone():
     assert [change.reason for change in ladder(corrected, record).changes] == [
         "No longer so: a stopping rule bars DL2 (20 mg)."
     ]
+
+
+@pytest.mark.parametrize(
+    ("then", "now", "expected"),
+    [
+        pytest.param(event("101", **UNRELATED), event("101"), "pause", id="now related"),
+        pytest.param(event("101"), event("101", AESER="Y"), "pause", id="now serious"),
+        pytest.param(event("101", 4), event("101", 3, **UNRELATED), "escalate DL2", id="now milder"),
+    ],
+)
+def test_a_lifted_pause_returns_only_for_something_graver(then, now, expected):
+    study = stopping(when={"source": "ae", "min_grade": 3})
+    record = sign(
+        trial(ae=[then], study=study), NOTHING, "1", Choice.ESCALATE, "DL2", lifts=("Severe|1",), **WHY
+    )
+    assert answer(trial(ae=[now], study=study), record) == expected
