@@ -1,6 +1,8 @@
 """Units of time, and ISO 8601 dates that may be partial, read as the period they could mean."""
 
+from datetime import UTC, datetime, timedelta
 from typing import Any
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
@@ -62,6 +64,19 @@ def end_of_day(dates: Any) -> Any:
 def days_between(earlier: np.ndarray, later: np.ndarray) -> np.ndarray:
     """In calendar days; NaN where either is unknown."""
     return (day_of(later) - day_of(earlier)) / _DAY
+
+
+def hours_later(moment: datetime, hours: float, zone: str) -> datetime:
+    """What the wall clock of this time zone shows after so many hours, even if it was changed meanwhile."""
+    return (_in_utc(moment, zone) + timedelta(hours=hours)).astimezone(ZoneInfo(zone)).replace(tzinfo=None)
+
+
+def hours_between(earlier: datetime, later: datetime, zone: str) -> float:
+    return (_in_utc(later, zone) - _in_utc(earlier, zone)) / timedelta(hours=1)
+
+
+def _in_utc(moment: datetime, zone: str) -> datetime:
+    return datetime.combine(moment.date(), moment.time(), ZoneInfo(zone)).astimezone(UTC)
 
 
 def earliest_in(rows: np.ndarray, times: np.ndarray, length: int) -> np.ndarray:

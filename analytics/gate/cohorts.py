@@ -1,11 +1,11 @@
 """Who was dosed in which cohort, and when."""
 
 from dataclasses import dataclass
-from datetime import date, datetime, time, timedelta
+from datetime import date, datetime, time
 
 import pandas as pd
 
-from analytics.dates import periods
+from analytics.dates import hours_later, periods
 from analytics.derive.doses import doses
 from analytics.derive.participants import dosed
 from analytics.study.definition import Study
@@ -100,7 +100,7 @@ def clock_ends(data: StudyData, cohort_id: str) -> datetime | None:
     starts = [dose.latest for dose in sentinels if dose.latest]
     if not data.study.sentinel or not starts or len(starts) < len(sentinels):
         return None
-    return max(starts) + timedelta(hours=data.study.sentinel.hours)
+    return hours_later(max(starts), data.study.sentinel.hours, data.study.timezone)
 
 
 def level_of(study: Study, cohort_id: str) -> DoseLevel:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 
+from analytics.dates import hours_between
 from analytics.derive.measured import CORE, INJECTION_SITES, last_measured
 from analytics.gate.checks import halted, met_rule, pauses, unacknowledged, unsettled_rules
 from analytics.gate.cohorts import (
@@ -80,7 +81,7 @@ def _is_full(data: StudyData, cohort_id: str) -> bool:
 
 
 def _sentinel(data: StudyData, settings: SentinelSettings, dose: FirstDose) -> Sentinel:
-    hours = max((data.cutoff - dose.latest) / _HOUR, 0) if dose.latest else None
+    hours = max(hours_between(dose.latest, data.cutoff, data.study.timezone), 0) if dose.latest else None
     assessments = tuple(
         _assessment(data, settings, dose, domain) for domain in settings.requires if domain != "ae"
     )
@@ -168,9 +169,8 @@ def _clock(data: StudyData, settings: SentinelSettings, ends: datetime | None, w
         return Check("clock", title, "A sentinel's dose has no date, so the clock cannot start.", False, who)
     if ends <= data.cutoff:
         return Check("clock", title, f"Completed on {day_and_time(ends)}.", True, who)
-    text = (
-        f"They end on {day_and_time(ends)}, {number((ends - data.cutoff) / _HOUR, 3)} h after this cut-off."
-    )
+    left = hours_between(data.cutoff, ends, data.study.timezone)
+    text = f"They end on {day_and_time(ends)}, {number(left, 3)} h after this cut-off."
     return Check("clock", title, text, False, who, until=ends.date())
 
 

@@ -62,6 +62,21 @@ def test_hours_and_assessments(given, expected):
     assert status(observing(**given)) == expected
 
 
+@pytest.mark.parametrize(
+    ("cutoff", "hours", "expected"),
+    [("2026-03-30T09:00", 47, "observing"), ("2026-03-30T10:00", 48, "ready")],
+)
+def test_the_hour_that_summer_time_skips_is_not_observed(cutoff, hours, expected):
+    """London's clocks go forward on 29 March 2026."""
+    doses = dict.fromkeys(("101", "102"), "2026-03-28T09:00")
+    results = [pulse(who, "2026-03-30T08:00") for who in doses]
+    data = trial(
+        (2,), cutoff=cutoff, doses=doses, vs=results, study=SENTINELS | {"timezone": "Europe/London"}
+    )
+    review = review_cohort(data, NOTHING, "1").sentinel
+    assert (review.sentinels[0].hours, review.status) == (hours, expected)
+
+
 def test_from_not_started_to_released(ready):
     assert (status(ready, cohort="2"), status(ready)) == ("not_started", "ready")
     assert [sentinel.hours for sentinel in review_cohort(ready, NOTHING, "1").sentinel.sentinels] == [49, 48]
