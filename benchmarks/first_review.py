@@ -1,6 +1,6 @@
 """Import and first review against pandas reading the same files: `python -m benchmarks.first_review PILOT_FOLDER`.
 
-Each round has a new, empty store. Fails above 3 times, with the libraries loaded on both sides.
+Each round has a new, empty store. Fails above 3 times on either clock, with the libraries loaded on both sides.
 """
 
 import argparse
@@ -9,7 +9,16 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks.harness import Pilot, medians, python_seconds, seconds, use_home, within
+from benchmarks.harness import (
+    CLOCKS,
+    PROCESSOR,
+    Pilot,
+    medians,
+    on_both_clocks,
+    python_seconds,
+    use_home,
+    within,
+)
 from review.actor import OPERATOR
 from review.reading import open_study
 from review.site import site_in
@@ -20,15 +29,17 @@ MOST_RATIO = 3
 _READ = "import sys, pandas; [pandas.read_csv(file) for file in sys.argv[1:]]"
 
 
-def import_and_review(pilot: Pilot) -> dict[str, float]:
-    """The review is that of `cohortgate review --json`, and reads the cut back from the store."""
+def import_and_review(pilot: Pilot) -> dict[str, dict[str, float]]:
+    """By work and clock. The review is that of `cohortgate review --json`, and reads the cut back from the store."""
     study_file, (study_id, cohort_id) = pilot.study_file, pilot.last_cohort
     with TemporaryDirectory() as home:
         site = site_in(Path(home))
         taken = {
-            "import": seconds(lambda: import_cut(site, OPERATOR, pilot.files, study_file)),
-            "review": seconds(lambda: summary_of(open_study(site, OPERATOR, study_id), cohort_id)),
-            "findings": seconds(lambda: full_summary_of(open_study(site, OPERATOR, study_id), cohort_id)),
+            "import": on_both_clocks(lambda: import_cut(site, OPERATOR, pilot.files, study_file)),
+            "review": on_both_clocks(lambda: summary_of(open_study(site, OPERATOR, study_id), cohort_id)),
+            "findings": on_both_clocks(
+                lambda: full_summary_of(open_study(site, OPERATOR, study_id), cohort_id)
+            ),
         }
         site.database.close()
     return taken
@@ -46,6 +57,14 @@ def as_commands(pilot: Pilot) -> dict[str, float]:
     return {"ours": ours, "pandas": python_seconds("-c", _READ, *pilot.files)}
 
 
+def _report(taken: dict[str, float]) -> bool:
+    within("Import", taken["import"], taken["pandas"])
+    within("First review", taken["review"], taken["pandas"])
+    met = within("Both", taken["import"] + taken["review"], taken["pandas"], MOST_RATIO)
+    within("With the ranked findings too", sum(taken.values()) - taken["pandas"], taken["pandas"])
+    return met
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("pilot", type=Pilot.at)
@@ -55,14 +74,15 @@ def main() -> int:
     gc.freeze()  # as every command does
     import_and_review(pilot)  # loads what is imported on first use
     pilot.read_with_pandas()
-    taken = medians([{"pandas": seconds(pilot.read_with_pandas), **import_and_review(pilot)} for _ in rounds])
-    within("Import", taken["import"], taken["pandas"])
-    within("First review", taken["review"], taken["pandas"])
-    met = within("Both", taken["import"] + taken["review"], taken["pandas"], MOST_RATIO)
-    within("With the ranked findings too", sum(taken.values()) - taken["pandas"], taken["pandas"])
+    timed = [{"pandas": on_both_clocks(pilot.read_with_pandas), **import_and_review(pilot)} for _ in rounds]
+    met = []
+    for clock in CLOCKS:
+        print(clock)
+        met.append(_report(medians([{work: one[work][clock] for work in one} for one in timed])))
+    print(f"{PROCESSOR} of whole processes")
     commands = medians([as_commands(pilot) for _ in rounds])
     within("Both as commands, against a script", commands["ours"], commands["pandas"])
-    return int(not met)
+    return int(not all(met))
 
 
 if __name__ == "__main__":

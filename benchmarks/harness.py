@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from statistics import median
-from time import process_time
+from time import perf_counter, process_time
 
 import pandas as pd
 
@@ -23,6 +23,8 @@ from review.people.roles import grant_role
 from review.site import Site, site_in
 from review.transfers.importing import import_cut
 from tests.project import ROOT
+
+PROCESSOR, ELAPSED = CLOCKS = ("Processor time", "Elapsed time")
 
 
 @dataclass(frozen=True)
@@ -75,6 +77,13 @@ def seconds(work: Callable[[], object]) -> float:
     start = process_time()
     work()
     return process_time() - start
+
+
+def on_both_clocks(work: Callable[[], object]) -> dict[str, float]:
+    """Elapsed time is what a user waits for, but it depends on a free second core."""
+    start = perf_counter()
+    processor = seconds(work)
+    return {PROCESSOR: processor, ELAPSED: perf_counter() - start}
 
 
 def python_seconds(*words: str | Path) -> float:

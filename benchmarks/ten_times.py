@@ -15,7 +15,7 @@ from statistics import median
 from tempfile import TemporaryDirectory
 
 from benchmarks.first_review import import_and_review
-from benchmarks.harness import Pilot, peak_megabytes, within
+from benchmarks.harness import PROCESSOR, Pilot, peak_megabytes, within
 
 COPIES, MOST_RATIO, MOST_MEGABYTES = 10, 11, 2000
 _IDS = ("USUBJID", "SUBJID")
@@ -49,6 +49,10 @@ def _write_copies(source: Path, target: Path) -> int:
     return written
 
 
+def _processor_seconds(pilot: Pilot) -> dict[str, float]:
+    return {work: taken[PROCESSOR] for work, taken in import_and_review(pilot).items()}
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("pilot", type=Pilot.at)
@@ -56,8 +60,8 @@ def main() -> int:
     gc.freeze()  # as every command does
     with TemporaryDirectory() as folder:
         # First, so that the peak holds no other study. It pays for what is imported on first use.
-        tenfold, megabytes = import_and_review(enlarged(pilot, Path(folder))), peak_megabytes()
-    once = median(sum(import_and_review(pilot).values()) for _ in range(3))
+        tenfold, megabytes = _processor_seconds(enlarged(pilot, Path(folder))), peak_megabytes()
+    once = median(sum(_processor_seconds(pilot).values()) for _ in range(3))
     print(", ".join(f"{work} {taken:.1f} s" for work, taken in tenfold.items()))
     met = within("Ten times the pilot", sum(tenfold.values()), once, MOST_RATIO)
     print(f"Peak memory {megabytes:.0f} MB (under {MOST_MEGABYTES})")

@@ -45,10 +45,12 @@ def read_delimited(source: Source) -> list[Sheet]:
     sample = content[:_SAMPLE_BYTES].decode(errors="ignore")
     if re.match(r"(?i)\s*<(?:!doctype|html|\?xml)", sample):
         raise Refusal(f"{source.name} is a web page or XML, not delimited text. Export it again as CSV.")
-    delimiter = max(",;\t|", key=lambda mark: _header_width(_first_rows(source.name, sample, mark)))
+    marks = [mark for mark in ",;\t|" if mark in sample] or [","]
+    split = {mark: _first_rows(source.name, sample, mark) for mark in marks}
+    delimiter = max(split, key=lambda mark: _header_width(split[mark]))
     if f'{delimiter} "' in sample:  # Arrow sees a quotation mark only at the very start of a cell
         content = re.sub(_SPACED_QUOTATION % re.escape(delimiter.encode()), rb"\1", content)
-    rows = _first_rows(source.name, sample, delimiter)
+    rows = split[delimiter]
     position = header_position(rows)
     headers = rows[position] if rows else []
     is_prose = source.file_name.suffix == ".txt" and len({len(row) for row in rows[position:] if row}) > 1

@@ -1,6 +1,7 @@
 """Reads every file of a transfer, and keeps going after one that fails."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -10,13 +11,15 @@ from analytics.refusal import Refusal
 from data.files.dataset_json import read_dataset_json
 from data.files.delimited import read_delimited
 from data.files.excel import read_excel
-from data.files.limits import PastLimit
+from data.files.limits import MEGABYTE, PastLimit
 from data.files.parquet import read_parquet
 from data.files.sas import read_sas7bdat, read_xpt
 from data.files.sheet import Sheet
 from data.files.sources import Allowance, Given, Source, files_in, load
 
 _LONG_TEXT = 200
+_THREADS = 2
+_MOST_BYTES_AHEAD = 32 * MEGABYTE
 _Reader = Callable[[Source], list[Sheet]]
 _READERS: dict[str, _Reader] = {
     **dict.fromkeys((".csv", ".tsv", ".txt"), read_delimited),
@@ -49,33 +52,58 @@ class Delivery:
 
 def read_files(paths: Iterable[Given]) -> Delivery:
     delivery, allowance = Delivery(), Allowance()
-    for name, path in files_in(paths):
-        try:
-            for source in load(name, path, allowance):
-                _add(delivery, source, allowance)
-        except PastLimit:
-            raise
-        except Refusal as refusal:
-            delivery.errors.append(str(refusal))
+    for name, read in _side_by_side(_sources(paths, allowance)):
+        # Parquet and Excel hold a repeated text once, but the stored tables hold it for every row.
+        columns = [column for sheet in read.sheets for column in sheet.cells.columns.values()]
+        long_text = sum(np.nansum(column.numbers(len)) for column in columns if _has_long_text(column))
+        allowance.take(name, size=int(long_text), cells=sum(map(len, columns)))
+        delivery.sheets += read.sheets
+        delivery.unused += read.unused
+        delivery.errors += read.errors
     return delivery
 
 
-def _add(delivery: Delivery, source: Source, allowance: Allowance) -> None:
+def _sources(paths: Iterable[Given], allowance: Allowance) -> Iterator[Source | Refusal]:
+    for name, path in files_in(paths):
+        try:
+            yield from load(name, path, allowance)
+        except PastLimit:
+            raise
+        except Refusal as refusal:
+            yield refusal
+
+
+def _side_by_side(sources: Iterable[Source | Refusal]) -> Iterator[tuple[str, Delivery]]:
+    """Each file's name and content, in their order. Unpacking and parsing text leave the interpreter free.
+
+    Only a modest amount of text is read ahead of the limits. Other formats do not show how much they hold.
+    """
+    waiting: list[Future[tuple[str, Delivery]]] = []
+    ahead = 0
+    with ThreadPoolExecutor(_THREADS) as pool:
+        for source in sources:
+            if isinstance(source, Source) and _READERS.get(source.file_name.suffix) is read_delimited:
+                ahead += len(source.content)
+                if ahead <= _MOST_BYTES_AHEAD:
+                    waiting.append(pool.submit(_read, source))
+                    continue
+            yield from map(Future.result, waiting)
+            waiting, ahead = [], 0
+            yield _read(source)
+        yield from map(Future.result, waiting)
+
+
+def _read(source: Source | Refusal) -> tuple[str, Delivery]:
+    if isinstance(source, Refusal):
+        return "", Delivery(errors=[str(source)])
     read = _READERS.get(source.file_name.suffix)
     if read is None:
-        delivery.unused.append(f"{source.name} was not used: it is not in a format for data.")
-        return
+        return source.name, Delivery(unused=[f"{source.name} was not used: it is not in a format for data."])
     try:
         _check_kind(source, read)
-        sheets = read(source)
+        return source.name, Delivery(read(source))
     except Refusal as refusal:
-        delivery.errors.append(str(refusal))
-        return
-    # Parquet and Excel hold a repeated text once, but the stored tables hold it for every row.
-    columns = [column for sheet in sheets for column in sheet.cells.columns.values()]
-    long_text = sum(np.nansum(column.numbers(len)) for column in columns if _has_long_text(column))
-    allowance.take(source.name, size=int(long_text), cells=sum(len(column.codes) for column in columns))
-    delivery.sheets += sheets
+        return source.name, Delivery(errors=[str(refusal)])
 
 
 def _has_long_text(column: Column) -> bool:

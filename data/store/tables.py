@@ -1,6 +1,7 @@
 """Domain tables as Parquet blobs."""
 
 from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import pyarrow as pa
@@ -13,7 +14,14 @@ from data.store.blobs import BlobName
 from data.store.database import Database
 
 
-def as_parquet(table: pa.Table) -> bytes:
+def as_blobs(tables: CodedTables) -> dict[str, bytes]:
+    """By domain, in the order of the alphabet. One table is written while the next is made ready."""
+    with ThreadPoolExecutor(1) as pool:
+        written = {domain: pool.submit(_as_parquet, tables.coded(domain)) for domain in sorted(tables)}
+    return {domain: content.result() for domain, content in written.items()}
+
+
+def _as_parquet(table: pa.Table) -> bytes:
     """Missing is "" or NaN, never null. Saying so spares a mark for each cell, in writing and in reading."""
     schema = pa.schema(field.with_nullable(False) for field in table.schema)
     sink = pa.BufferOutputStream()

@@ -16,7 +16,7 @@ from data.intake.blind import also_restricting
 from data.intake.shrinkage import lost_domains
 from data.intake.transfer import Transfer, read_transfer
 from data.store import blobs
-from data.store.tables import as_parquet
+from data.store.tables import as_blobs
 from data.study_file import StudyFile
 from review import journal
 from review.access import Permission, require
@@ -181,7 +181,7 @@ class _Side:
 
     @classmethod
     def of(cls, tables: CodedTables, findings: Sequence[Finding], restricted: bool) -> "_Side":
-        parquet = {domain: as_parquet(tables.coded(domain)) for domain in sorted(tables)}
+        parquet = as_blobs(tables)
         found = FINDINGS_JSON.dump_json(tuple(findings))
         names = tuple((domain, blobs.name_of(content, restricted)) for domain, content in parquet.items())
         return cls(CutContent(names, blobs.name_of(found, restricted)), (*parquet.values(), found))

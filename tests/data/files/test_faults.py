@@ -131,3 +131,15 @@ def test_a_truncated_sas_file(tmp_path, path, kept):
 def test_files_written_by_others_are_read_whole(path, shape):
     [sheet] = read_files([reference_path(path)]).sheets
     assert (len(sheet.cells), len(sheet.cells.columns)) == shape
+
+
+@pytest.mark.parametrize("ahead", [0, 30, 1000])
+def test_files_keep_their_order_however_many_are_read_at_once(tmp_path, monkeypatch, ahead):
+    monkeypatch.setattr("data.files.delivery._MOST_BYTES_AHEAD", ahead)
+    table = b"USUBJID,AGE\n001,30\n"
+    files = {"a.csv": b"", "b.csv": table, "c.zip": b"PK", "d.xlsx": workbook(), "e.csv": table, "f.csv": b""}
+    for name, content in files.items():
+        (tmp_path / name).write_bytes(content)
+    delivery = read_files([tmp_path])
+    assert [sheet.name for sheet in delivery.sheets] == ["b.csv", "d.xlsx", "e.csv"]
+    assert [error.split()[0] for error in delivery.errors] == ["a.csv", "c.zip", "f.csv"]

@@ -11,7 +11,7 @@ from analytics.refusal import Refusal
 from data.store import blobs, journal
 from data.store.database import Database
 from data.store.schema import metadata
-from data.store.tables import as_parquet, stored_tables
+from data.store.tables import as_blobs, stored_tables
 from tests.builders import make_table
 
 ROW = journal.JournalRow(
@@ -75,7 +75,7 @@ def test_a_table_comes_back_exactly_and_an_altered_one_not_at_all(url):
     database = Database(url)
     table = make_table("USUBJID | LBTESTCD | LBSTRESN \n 001 | NA | 0 \n 002 | | ")
     with database.writing() as connection:
-        name = blobs.put(connection, as_parquet(CodedTables.of({"lb": table}).coded("lb")), restricted=False)
+        name = blobs.put(connection, as_blobs(CodedTables.of({"lb": table}))["lb"], restricted=False)
     pd.testing.assert_frame_equal(stored_tables(database, {"lb": name})["lb"], table)
 
     with database.writing() as connection:
