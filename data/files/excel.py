@@ -12,6 +12,7 @@ from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, Pass
 from analytics.coded import Column
 from analytics.refusal import Refusal
 from data.files import limits
+from data.files.excel_months import first_day, month_styles, with_months_as_text
 from data.files.sheet import HEADER_SEARCH_ROWS, Sheet, cell_text, header_position, text_cells
 from data.files.sources import ARCHIVE_FAULTS, Source
 
@@ -26,8 +27,7 @@ def read_excel(source: Source) -> list[Sheet]:
     content = source.content
     try:
         if content.startswith(b"PK"):
-            has_errors = _check_cells(source)
-            content = _with_errors_as_text(content) if has_errors else content
+            content = _as_shown(content, has_errors=_check_cells(source))
         elif _ENCRYPTED_PACKAGE in source.content:
             raise PasswordError
         with CalamineWorkbook.from_filelike(io.BytesIO(content)) as book:
@@ -68,13 +68,18 @@ def _check_cells(source: Source) -> bool:
     return has_errors
 
 
-def _with_errors_as_text(content: bytes) -> bytes:
-    """The reader takes `#DIV/0!` for an empty cell. As text it is reported, like any word where a number belongs."""
+def _as_shown(content: bytes, has_errors: bool) -> bytes:
+    """The reader takes `#DIV/0!` for an empty cell, and a month for its first day. Both become text."""
     mended = io.BytesIO()
     with zipfile.ZipFile(io.BytesIO(content)) as archive, zipfile.ZipFile(mended, "w") as copy:
+        styles, epoch = month_styles(archive), first_day(archive)
+        if not has_errors and not styles:
+            return content
         for name in dict.fromkeys(archive.namelist()):
             part = archive.read(name)
-            copy.writestr(name, _ERROR_CELL.sub(rb'\1"str"', part) if name.endswith(".xml") else part)
+            if "worksheets/" in name:
+                part = with_months_as_text(_ERROR_CELL.sub(rb'\1"str"', part), styles, epoch)
+            copy.writestr(name, part)
     return mended.getvalue()
 
 

@@ -82,7 +82,7 @@ def text_cells(name: str, headers: Sequence[str], columns: Sequence[Column], row
     if not any(all(map(_says_something, column.values)) for column in table.values()):
         filled = (column.where(_says_something) for column in table.values())
         cells = cells.take(reduce(or_, filled, np.zeros(len(rows), bool)))
-    return cells.take(_are_records(cells)) if len(cells) else cells
+    return cells.take(_are_records(name, cells)) if len(cells) else cells
 
 
 def _under_whole_header(
@@ -134,10 +134,8 @@ def _trimmed(text: str) -> str:
     return text if text.isascii() else unicodedata.normalize("NFC", text).translate(_FULL_WIDTH)
 
 
-def _are_records(cells: Cells) -> np.ndarray:
-    # Files that were pasted together repeat their header.
-    repeats = [_repeats_name(cells[name], name) for name in list(cells.columns)[:2]]
-    is_record = ~(repeats[0] & repeats[-1])
+def _are_records(name: str, cells: Cells) -> np.ndarray:
+    is_record = ~_repeat_the_header(name, cells)
     is_record[0] &= not _starts_with_labels(cells)
     for position in reversed(range(len(cells))):
         row = cells.row(position)
@@ -156,8 +154,19 @@ def _starts_with_labels(cells: Cells) -> bool:
     return any(map(_LABEL.fullmatch, first)) or (all(first) and len(cells) > 1 and all(has_number[1:]))
 
 
-def _repeats_name(column: Column, name: str) -> np.ndarray:
-    return column.where(lambda text: column_name(text) == name)
+def _repeat_the_header(name: str, cells: Cells) -> np.ndarray:
+    """As in files that were pasted together. Their columns must be the same, but for units and ranges."""
+    headers = list(cells.columns)
+    repeats = [cells[one].where(lambda text: column_name(text) in cells) for one in headers[:2]]
+    is_header = repeats[0] & repeats[-1]
+    for position in np.flatnonzero(is_header).tolist():
+        again = zip(map(column_name, cells.row(position)), headers, strict=True)
+        if not all(own.startswith(said) or own.endswith("_RANGE") for said, own in again):
+            raise Refusal(
+                f"{name}, row {cells.index[position]} starts a second table with other columns. "
+                "Put it in a file of its own."
+            )
+    return is_header
 
 
 def cell_text(value: object) -> str:

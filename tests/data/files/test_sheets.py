@@ -1,7 +1,10 @@
 """What people put into spreadsheets is read, or refused, and never dropped."""
 
+from datetime import date
+
 import openpyxl
 import pytest
+from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH
 
 from data.files.delivery import read_files
 
@@ -35,6 +38,34 @@ def test_a_row_of_units_joins_the_header(tmp_path):
 def test_a_header_that_is_repeated_further_down_is_no_record(tmp_path):
     header = ["Vol No.", "Result"]
     assert table(read_rows(tmp_path, header, ["1", 5], header, ["2", 6]))["RESULT"] == ["5", "6"]
+
+
+def test_a_second_table_with_its_columns_in_another_order_is_refused(tmp_path):
+    read = read_rows(
+        tmp_path, ["Who", "Event", "No", "Grade"], [1, "Rash", 1, 2], ["Who", "Event", "Grade", "No"]
+    )
+    assert "row 3 starts a second table" in read.errors[0]
+
+
+@pytest.mark.parametrize("epoch", [WINDOWS_EPOCH, MAC_EPOCH])
+@pytest.mark.parametrize(
+    ("shown", "day", "onset"),
+    [
+        ("mmm-yy", 1, "2026-03"),
+        ("[$-409]mmmm\\ yyyy;@", 1, "2026-03"),
+        ("yyyy-mm", 1, "2026-03"),
+        ("mmm-yy", 5, "2026-03-05"),
+        ("d-mmm-yy", 1, "2026-03-01"),
+    ],
+)
+def test_a_month_is_not_taken_for_its_first_day(tmp_path, epoch, shown, day, onset):
+    book = openpyxl.Workbook()
+    book.epoch = epoch
+    book.active.append(["Who", "Onset"])
+    book.active.append([1, date(2026, 3, day)])
+    book.active["B2"].number_format = shown
+    book.save(tmp_path / "sheet.xlsx")
+    assert table(read_files([tmp_path])) == {"WHO": ["1"], "ONSET": [onset]}
 
 
 def test_a_merged_cell_holds_for_each_of_its_rows(tmp_path):
