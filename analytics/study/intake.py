@@ -14,11 +14,12 @@ _SHOWS_ALLOCATION = re.compile(
     r"^(?:ACT|PLAN+ED|ACTUAL|DM)?_?ARM|(?:^|_)ARM(?:CD|$|_)|^(?:ACT|EX|EC)?TRT|TREATMENT|PLACEBO|ALLOC|^RAND|"
     r"^E[XC](?:DOS(?!FRQ)|LOT|VAMT|PSTRG)|^DRUG|^(?:LOT|KIT|BATCH)"
 )
+_WHEN_TREATED = re.compile(r"TREATMENT(?:_(?:START|END|STOP))?_(?:DATE|TIME)")
 
 
 def shows_allocation(column: str) -> bool:
     """Whether a column's name says that it holds an arm, a treatment, a dose or a lot."""
-    return bool(_SHOWS_ALLOCATION.search(column))
+    return bool(_SHOWS_ALLOCATION.search(column)) and not _WHEN_TREATED.fullmatch(column)
 
 
 class BlindSettings(Settings):

@@ -17,12 +17,14 @@ _FINDINGS = f"""{_RECORD} --TESTCD --TEST --OBJ --POS --ORRES --ORRESU --ORNRLO 
     --STNRLO --STNRHI --STNRC --NRIND --RESCAT --SPEC --SPCCND --METHOD --LOINC --BLFL --LOBXFL --DRVFL --FAST
     --EVAL --EVALID --ACPTFL --TOX --TOXGR --SEV --BODSYS --CLSIG --REPNUM --LEAD --LLOQ --ULOQ"""
 _FINDINGS_DOMAINS = "cv dd eg fa ft ie lb mb mi mk mo ms nv oe pe qs re rp rs sc sr ss tr tu ur vs"
+# SDTM has no name for the flag, so sponsors differ. The others stand in for the first.
+DLT_FLAGS = ("AEDLT", "AEDLTFL", "AEDLTYN", "DLT", "DLTFL", "DLTYN")
 _COLUMNS = {
     "dm": """AEDLT SUBJID SITEID COHORT COUNTRY BRTHDTC AGE AGEU SEX RACE ETHNIC RFSTDTC RFENDTC RFXSTDTC RFXENDTC
         RFICDTC RFPENDTC DTHDTC DTHFL DMDTC DMDY""",
     # Only what the blinded staff at the bedside see too: when a dose was given, by which route, and why not.
     "ex": f"{_TIMING} --CAT --OCCUR --REASOC --ROUTE --DOSFRQ --LOC --LAT --ADJ",
-    "ae": f"{_EVENTS} AEDLT AETRTEM AESI AEAESI AEDIS AEAWDTC AERPTDTC",
+    "ae": f"{_EVENTS} {' '.join(DLT_FLAGS)} AETRTEM AESI AEAESI AEDIS AEAWDTC AERPTDTC",
     "sv": f"{_TIMING} --SEQ --PRESP --OCCUR --REASOC --CNTMOD --UPDES",
     **dict.fromkeys(("ce", "ds", "dv", "ho", "mh"), _EVENTS),
     **dict.fromkeys(("cm", "pr", "su"), _INTERVENTIONS),

@@ -15,7 +15,7 @@ from data.intake.offsets import check_offsets
 from data.intake.part import Part
 from data.intake.problems import Problems
 from data.intake.repeats import without_repeats
-from data.intake.supplements import with_qualifiers
+from data.intake.supplements import cohorts_in, with_qualifiers
 
 
 def assemble(parts: Sequence[Part], study: Study, problems: Problems) -> dict[str, Cells]:
@@ -35,7 +35,7 @@ def assemble(parts: Sequence[Part], study: Study, problems: Problems) -> dict[st
     absent = [domain for domain in ("dm", "ex") if domain not in tables]
     if not absent:
         sheets = [part.cells for part in parts if part.domain == COHORT_SHEET]
-        tables["dm"] = with_cohorts(tables, sheets, study, problems)
+        tables["dm"] = with_cohorts(tables, [*sheets, *cohorts_in(supplements, study)], study, problems)
     elif not any_file_failed:
         problems.errors += [
             f"No file holds {domain_name(domain)}, which every import needs." for domain in absent

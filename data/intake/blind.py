@@ -1,8 +1,12 @@
 """What a blinded study's file may not say, at first or in any revision."""
 
 import re
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
 
+import numpy as np
+
+from analytics.coded import Column
 from analytics.refusal import Refusal
 from analytics.study.definition import Study
 from analytics.study.intake import BlindSettings, shows_allocation
@@ -10,10 +14,12 @@ from analytics.study.mapping import TableMapping
 from analytics.wording import listed
 from data.files.cells import Cells
 from data.intake.allow_list import ASSAYS, open_columns, standard_columns
+from data.intake.date_columns import stored_name
 
 # These decide which rows are withheld and which words are masked.
 _GUARDS = ("TESTCD", "TEST", "CAT", "EXTRT", "ECTRT", "ARM")
 _PLACEBO_ARM = re.compile(r"(?i)^(?!.*(?:\bor\b|/|blind)).*\b(?:placebo|pbo)\b")
+_MAY_BE_PLACEBO = r"placebo|pbo|blind|mask|dummy|study|investigational|\bimp\b"
 
 
 def check_mapping(study: Study) -> None:
@@ -36,20 +42,47 @@ def check_mapping(study: Study) -> None:
             )
 
 
-def check_placebo_doses(study: Study, dm: Cells, ex: Cells) -> None:
+def check_placebo_doses(study: Study, tables: Mapping[str, Cells]) -> None:
     """Some exports leave placebo out of EX. Whoever counted as dosed would then be on the drug."""
+    if not study.blinded:
+        return
+    dm = tables["dm"]
     is_placebo = dm["ACTARM"].otherwise(dm["ARM"]).where(_PLACEBO_ARM.search)
-    is_dosed = dm["USUBJID"].among(ex["USUBJID"].values)
-    if not study.blinded or (is_placebo & is_dosed).any():
+    is_dosed = dm["USUBJID"].among(tables["ex"]["USUBJID"].values)
+    if (is_placebo & is_dosed).any():
         return
     peers = ~is_placebo & dm["COHORT"].among(dm["COHORT"].take(is_placebo).given)
     # One participant on placebo may simply be the last to be dosed.
     are_passed_over = is_placebo.sum() > 1 and peers.any() and is_dosed[peers].all()
-    if are_passed_over or (is_placebo & dm["RFXSTDTC"].where()).any():
+    is_unrecorded = ~is_dosed & _were_dosed(tables)
+    if not is_placebo.any():
+        are_passed_over = _fit_the_plan(study, dm["COHORT"].take(is_unrecorded), tables["ex"])
+    if are_passed_over or (is_placebo & is_unrecorded).any():
         raise Refusal(
             "The dosing records (EX) leave out placebo, so blinded readers could tell who had it. "
             "Deliver a record of every dose, with EXTRT = PLACEBO and EXDOSE = 0 for placebo."
         )
+
+
+def _were_dosed(tables: Mapping[str, Cells]) -> np.ndarray:
+    """For each row of DM, whether it has a date of first dose, or a result elsewhere at a time point after one."""
+    measured: set[str] = set()
+    for prefix in ("EG", "LB", "VS"):
+        table = tables.get(prefix.lower(), Cells.empty())
+        has_result = table[f"{prefix}ORRES"].where() | table[f"{prefix}STRESN"].where()
+        measured.update(
+            table["USUBJID"].take(has_result & table[f"{prefix}TPT"].mentions("post.?dos")).values
+        )
+    return tables["dm"]["RFXSTDTC"].where() | tables["dm"]["USUBJID"].among(measured)
+
+
+def _fit_the_plan(study: Study, unrecorded: Column, ex: Cells) -> bool:
+    """Whether every dosing record is of the drug, and no cohort lacks more of them than it plans placebos."""
+    is_drug = ex["EXTRT"].where() & ~ex["EXTRT"].mentions(_MAY_BE_PLACEBO) & (ex["EXDOSE"].numbers() != 0)
+    planned = {cohort.id: cohort.placebo or 0 for cohort in study.cohorts}
+    lacking = Counter(filter(None, unrecorded.texts()))
+    is_all_drug = bool(len(ex) and is_drug.all())
+    return is_all_drug and bool(lacking) and all(count <= planned[one] for one, count in lacking.items())
 
 
 def check_cohorts(study: Study, dm: Cells, ex: Cells) -> None:
@@ -124,7 +157,7 @@ def _open_sources(study: Study, tables: Sequence[TableMapping]) -> set[tuple[str
         (table.file.casefold(), table.domain, source)
         for table in tables
         for target, sources in table.sources.items()
-        if open_columns(study, table.domain, [target]) or target == study.cohort_column
+        if open_columns(study, table.domain, [stored_name(target)]) or target == study.cohort_column
         for source in sources
     }
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from analytics.study.definition import Study
 from data.files.cells import Cells
+from data.intake.allow_list import DLT_FLAGS, open_columns
 from data.intake.date_columns import with_iso_dates
 from data.intake.number_columns import with_numbers
 from data.intake.part import Part
@@ -15,7 +16,7 @@ _MISSING = (".", "NA", "NaN", "nan", "NULL", "null", "#N/A", "<NA>", "\\N")
 # NA is sodium, and may be someone's initials.
 _NEVER_MISSING = ("TESTCD", "TEST", "SUBJID")
 _NO_EVENT = re.compile(r"(?i)(?:none|nil|no (?:aes?|(?:adverse )?events?))(?: reported)?\.?")
-_OF_AN_EVENT = ("AEDECOD", "AESTDTC", "AEENDTC", "AETOXGR", "AESEV", "AEOUT")
+_OF_AN_EVENT = ("AEDECOD", "AELLT", "AEMODIFY", "AESTDTC", "AEENDTC", "AETOXGR", "AESEV", "AEOUT")
 
 
 def clean(part: Part, study: Study, problems: Problems) -> Cells:
@@ -23,7 +24,11 @@ def clean(part: Part, study: Study, problems: Problems) -> Cells:
         name: column.replaced(dict.fromkeys(_MISSING[:1] if name.endswith(_NEVER_MISSING) else _MISSING, ""))
         for name, column in part.cells.columns.items()
     }
-    part = replace(part, cells=part.cells.assign(columns))
+    cells = part.cells.assign(columns)
+    for name in open_columns(study, "ae", DLT_FLAGS[1:]) if part.domain == "ae" else ():
+        if name in cells:
+            cells = cells.assign({"AEDLT": cells["AEDLT"].otherwise(cells[name])})
+    part = replace(part, cells=cells)
     return with_numbers(part, with_iso_dates(part, study, problems), study, problems)
 
 

@@ -38,12 +38,17 @@ _NO_DATE = re.compile(r"(?i)unknown|not (?:done|known|applicable)|n/?[ad]|ongoin
 _BEFORE_THE_TRIAL = ("BRTH", "MH", "CM", "PR", "SU")
 
 
+def stored_name(column: str) -> str:
+    """The column into which this one's values go."""
+    return re.sub("(?:DAT|TIM|TM)$", "DTC", column)
+
+
 def with_iso_dates(part: Part, study: Study, problems: Problems) -> Cells:
     """--DAT columns, as CDASH names dates, become --DTC, and --TIM columns go into them."""
     cells = part.cells
     zone = ZoneInfo(study.timezone) if "timezone" in study.model_fields_set else None
     for source in (name for name in part.cells.columns if name.endswith(("DTC", "DAT"))):
-        name = source[:-3] + "DTC"
+        name = stored_name(source)
         if source != name and name in part.cells:
             continue
         written = cells[source].otherwise(cells[name[:-3] + "DAT"])

@@ -38,6 +38,7 @@ _ANY_NUMBER = re.compile(r"-?\d{1,10}(?:[.,]\d+)?")
 _ORDERS = {"day-month-year": (2, 1, 0), "month-day-year": (2, 0, 1), "year-month-day": (0, 1, 2)}
 _EPOCHS = {"excel": datetime(1899, 12, 30), "sas": datetime(1960, 1, 1)}
 _ISO = re.compile(r"\d{4}-\d\d-\d\d(?:T(?!24)\d\d:\d\d(?::\d\d)?)?", re.ASCII)
+_INTERVAL = re.compile(f"({_ISO.pattern})/({_ISO.pattern})", re.ASCII)
 _EARLIEST_YEAR, _LATEST_YEAR = 1900, 2200
 _SECONDS_A_DAY = 86_400
 _LARGEST_DAY_NUMBER = 100_000
@@ -54,6 +55,8 @@ def read_date(text: str, form: DateFormat | None = None, zone: tzinfo | None = N
         if _ISO.fullmatch(text):
             is_plausible = _EARLIEST_YEAR <= datetime.fromisoformat(text).year <= _LATEST_YEAR
             return _without_zero_seconds(text) if is_plausible else None
+        if interval := _INTERVAL.fullmatch(text):
+            return _shared_part(*interval.groups())
         text = " ".join(text.lower().split())
         if _DATE_NUMBER.fullmatch(text) or (form in _EPOCHS and _is_short_number(text)):
             return _from_number(float(text.replace(",", ".")), form)
@@ -106,6 +109,14 @@ def read_time(text: str) -> str | None:
     text = re.sub(r"^(\d\d?)[.h](\d\d)$|^(\d\d)(\d\d)$", lambda m: f"{m[1] or m[3]}:{m[2] or m[4]}", text)
     text = re.sub(r"^(?:1899-12-3[01]|1900-01-01)t", "", text)
     return text if re.search(r":|m$", text) and read_date(f"2000-01-01T{text}") else None
+
+
+def _shared_part(earliest: str, latest: str) -> str | None:
+    """SDTM writes an uncertain date as the interval in which it lies."""
+    if not (read_date(earliest) and read_date(latest)):
+        return None
+    sizes = (WHOLE_DATE, len("yyyy-mm"), len("yyyy"), 0)
+    return next(earliest[:size] for size in sizes if earliest[:size] == latest[:size])
 
 
 def _is_short_number(text: str) -> bool:

@@ -57,7 +57,9 @@ _OTHER_NAMES = {
     "ds": "disposition|end of (?:study|trial)|study (?:completion|exit)|discontinuations?|withdrawals?",
 }
 _TOPIC = re.compile(r"([A-Z]{2})(?:TERM|TRT|TESTCD|TEST|STDTC|ORRES|STRESN|DECOD|PARMCD|VAL|STDAT)")
-_ANALYSIS_DATA = re.compile(r"ad(?:[a-z]{2}|lb[a-z]+|tte)\b")
+_ANALYSIS_DATA = re.compile(rf"ad(?:{'|'.join(NAMES)}|lb[a-z]+|sl|tte)(?![a-z])")
+_OF_ANALYSIS_DATA = frozenset({"PARAMCD", "AVAL", "ASTDT", "TRTEMFL", "SAFFL", "TRTA", "TRT01P"})
+_OF_RECORDS = ("AETERM", "AEDECOD", "LBTESTCD", "LBTEST", "VSTESTCD", "VSTEST", "EGTESTCD", "EGTEST")
 _OF_DEMOGRAPHICS = frozenset({"AGE", "SEX", "BRTHDTC", "RACE", "RFSTDTC"})
 IDENTIFIERS = ("USUBJID", "SUBJID")
 
@@ -85,10 +87,17 @@ def domain_by_name(sheet: Sheet) -> str | None:
     return None
 
 
+def is_analysis_data(sheet: Sheet) -> bool:
+    """ADaM repeats SDTM columns, and would be counted twice."""
+    title = sheet.titles[0]
+    has_its_columns = not _OF_ANALYSIS_DATA.isdisjoint(sheet.cells.columns)
+    return bool(_ANALYSIS_DATA.match(title) or (has_its_columns and re.match(r"ad[a-z]{2}\b", title)))
+
+
 def evident_domain(sheet: Sheet, domains: Collection[str]) -> str | None:
     """Which of these domains a sheet is plainly meant to be, though it lacks the columns to be recognised."""
     title = " ".join(re.findall("[a-z]+", sheet.titles[0]))
-    if _ANALYSIS_DATA.match(title):
+    if is_analysis_data(sheet):
         return None
     for domain in domains:
         own = [
@@ -107,17 +116,20 @@ def recognise(sheet: Sheet, cohort_column: str = "COHORT") -> str | None:
         return SUPPLEMENT
     if "TSPARMCD" in columns:
         return "ts"
-    # Analysis data sets repeat SDTM columns, and would be counted twice.
-    if columns.isdisjoint(IDENTIFIERS) or _ANALYSIS_DATA.match(sheet.titles[0]):
+    if columns.isdisjoint(IDENTIFIERS) or is_analysis_data(sheet):
         return None
     named = domain_by_name(sheet)
     prefixes = Counter(match[1].lower() for match in map(_TOPIC.fullmatch, sorted(columns)) if match)
     del prefixes["rf"]
     stated = [value.lower() for value in sheet.cells["DOMAIN"].given]
+    # DM is also short for data management, and a listing of events may well give age and sex.
+    may_be_dm = (
+        stated[:1] == ["dm"]
+        or not prefixes
+        or (columns & _OF_DEMOGRAPHICS and columns.isdisjoint(_OF_RECORDS))
+    )
     for candidate in (*stated[:1], named):
-        if candidate in prefixes or (
-            candidate == "dm" and (stated or not prefixes or columns & _OF_DEMOGRAPHICS)
-        ):
+        if candidate in prefixes or (candidate == "dm" and may_be_dm):
             return candidate
     if prefixes:
         return prefixes.most_common(1)[0][0]

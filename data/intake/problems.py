@@ -50,10 +50,14 @@ def _spans(rows: list[int], most: int) -> str:
 
 @dataclass
 class Problems:
-    """Errors stop the import, oddities become findings. Tables are indexed by the labels that `label` hands out."""
+    """Errors stop the import, oddities become findings. Tables are indexed by the labels that `label` hands out.
+
+    `passed_over` has the domains that a sheet is named after, though it could not be used.
+    """
 
     errors: list[str] = field(default_factory=list)
     oddities: list[Oddity] = field(default_factory=list)
+    passed_over: set[str] = field(default_factory=set)
     _starts: list[int] = field(default_factory=lambda: [0])
     _files: list[tuple[str, np.ndarray]] = field(default_factory=list)
 

@@ -9,7 +9,16 @@ from analytics.study.mapping import TableMapping
 from analytics.wording import listed
 from data.files.sheet import Sheet
 from data.intake.allow_list import ASSAYS, standard_columns
-from data.intake.domains import IDENTIFIERS, domain_by_name, domain_name, evident_domain, recognise
+from data.intake.date_columns import stored_name
+from data.intake.domains import (
+    IDENTIFIERS,
+    NAMES,
+    domain_by_name,
+    domain_name,
+    evident_domain,
+    is_analysis_data,
+    recognise,
+)
 from data.intake.mapping import goes_by, is_for, mapped
 from data.intake.part import Part, quoted
 from data.intake.problems import Problems
@@ -51,9 +60,7 @@ def parts_of(sheets: Sequence[Sheet], study: Study, problems: Problems) -> tuple
         parts += found
         unused += _unread_columns(sheet, mappings)
         if not found:
-            unused.append(
-                f"{sheet.name} was not used: neither its columns nor the mapping say what it holds."
-            )
+            unused.append(_passed_over(sheet, problems))
     unused += [
         f'The mapping names "{mapping.file}", but the transfer has no such file or worksheet.'
         for mapping in study.mapping.tables
@@ -62,13 +69,21 @@ def parts_of(sheets: Sequence[Sheet], study: Study, problems: Problems) -> tuple
     return parts, unused
 
 
+def _passed_over(sheet: Sheet, problems: Problems) -> str:
+    if is_analysis_data(sheet):
+        return f"{sheet.name} was not used: it is an analysis data set."
+    if len(sheet.cells) and (domain := domain_by_name(sheet)) in NEEDED:
+        problems.passed_over.add(domain)
+    return f"{sheet.name} was not used: neither its columns nor the mapping say what it holds."
+
+
 def _unread_columns(sheet: Sheet, mappings: Sequence[TableMapping]) -> list[str]:
     """A test that a wide sheet has gained would otherwise go unnoticed."""
     if not any(mapping.tests for mapping in mappings):
         return []
     read = {name for mapping in mappings for names in mapping.sources.values() for name in names}
     read.update(*(standard_columns(mapping.domain) for mapping in mappings), IDENTIFIERS, ("SITEID",))
-    others = [name for name in sheet.cells.columns if re.sub("(?:DAT|TIM)$", "DTC", name) not in read]
+    others = [name for name in sheet.cells.columns if stored_name(name) not in read]
     names = listed(others, "or", most=12)
     return [f"In {sheet.name}, the mapping takes no results from {names}."] if others else []
 
@@ -96,6 +111,11 @@ def _recognised_parts(sheet: Sheet, study: Study, problems: Problems) -> list[Pa
     domain = recognise(sheet, study.cohort_column) or evident_domain(sheet, NEEDED)
     if domain is None:
         return []
+    stated = {value.lower() for value in sheet.cells["DOMAIN"].given} & NAMES.keys()
+    if len(stated) > 1 and domain in NAMES:
+        raise Refusal(
+            f"{sheet.name} holds {listed(map(domain_name, sorted(stated)))}. Put each in a file of its own."
+        )
     cells = problems.label(sheet.name, sheet.cells)
     return [Part(sheet.name, domain, cells, sheet.origin, study.mapping.decimal, study.mapping.date_format)]
 

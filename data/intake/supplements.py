@@ -12,7 +12,7 @@ from analytics.findings import Severity
 from analytics.study.definition import Study
 from analytics.study.mapping import column_name
 from data.files.cells import Cells
-from data.intake.allow_list import open_columns
+from data.intake.allow_list import DLT_FLAGS, open_columns
 from data.intake.part import Part
 from data.intake.problems import Check, Problems
 from data.intake.terms import answer
@@ -29,6 +29,7 @@ _CONFLICT = Check(
     "Supplemental qualifiers that contradict their record or each other",
     "A yes was preferred to any other answer, and otherwise the first. Keep one value for each record.",
 )
+_MISSING = ("", ".", "NA", "NaN", "nan", "NULL")
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,7 @@ class _Qualifier:
 
     @property
     def flags_a_dlt(self) -> bool:
-        return (self.name, answer(self.value)) == ("AEDLT", "Y")
+        return self.name in DLT_FLAGS and answer(self.value) == "Y"
 
 
 def with_qualifiers(
@@ -64,6 +65,16 @@ def with_qualifiers(
     return [_with_dlt_flags(part, flagged) if flagged and part.domain == "dm" else part for part in merged]
 
 
+def cohorts_in(supplements: Sequence[Part], study: Study) -> list[Cells]:
+    """Each statement of a cohort in SUPPDM, of which DM can take only one."""
+    column, sheets = study.cohort_column, []
+    for part in supplements:
+        is_cohort = part.cells["QNAM"].mapped(column_name).equals(column) & _parents(part).equals("dm")
+        if (rows := is_cohort & ~part.cells["QVAL"].among(_MISSING)).any():
+            sheets.append(part.cells.assign({column: part.cells["QVAL"]}).take(rows))
+    return sheets
+
+
 def _with_dlt_flags(dm: Part, flagged: set[str]) -> Part:
     """A DLT flag that matches no event stays with its participant, where the gate counts it."""
     flags = dm.cells["AEDLT"].overwritten(dm.cells["USUBJID"].among(flagged), "Y")
@@ -71,12 +82,15 @@ def _with_dlt_flags(dm: Part, flagged: set[str]) -> Part:
 
 
 def _qualifiers_in(part: Part) -> list[_Qualifier]:
-    cells = part.cells.take(part.cells["QNAM"].where() & ~part.cells["QVAL"].among(("", ".")))
-    parent = _parent_by_name(part)
+    is_given = part.cells["QNAM"].where() & ~part.cells["QVAL"].among(("", "."))
+    cells, domains = part.cells.take(is_given), _parents(part).take(is_given)
+    variables = cells["IDVAR"].mapped(lambda name: "" if name in _MISSING else column_name(name))
+    # A number without its variable still means one record, and not all of the participant's.
+    numbers = domains.mapped(lambda domain: "" if domain == "dm" else f"{domain.upper()}SEQ")
     columns = (
-        cells["RDOMAIN"].mapped(lambda domain: domain.lower() or parent),
+        domains,
         cells["USUBJID"],
-        cells["IDVAR"].mapped(lambda name: "" if name in (".", "NA") else column_name(name)),
+        variables.otherwise(numbers.overwritten(cells["IDVARVAL"].among(_MISSING), "")),
         cells["IDVARVAL"].mapped(_comparable),
         cells["QNAM"].mapped(column_name),
         cells["QVAL"],
@@ -133,6 +147,6 @@ def _comparable(value: str) -> str:
     return re.sub(r"^0*(\d+)(?:[.,]0*)?$", r"\1", value).upper()
 
 
-def _parent_by_name(part: Part) -> str:
+def _parents(part: Part) -> Column:
     match = re.search(r"supp[-_ ]?([a-z]{2})(?!.*supp)", part.name.lower())
-    return match[1] if match else ""
+    return part.cells["RDOMAIN"].mapped(lambda domain: domain.lower() or (match[1] if match else ""))

@@ -20,7 +20,10 @@ _ANSWERS = {
     **dict.fromkeys(("N", "NO", "FALSE", "F", "0", "0.0", "NON-SERIOUS", "NOT SERIOUS", "NO DLT"), "N"),
 }
 _SEXES = {"MALE": "M", "FEMALE": "F", "UNKNOWN": "U"}
-_GRADE = re.compile(r"(?:GRADE|GR?)?\.? ?([0-5])(?:[.,]0+)?(?:$| ?[-:=(–]? ?[A-Z]{4}(?!.*\b[1-5]\b))")
+_GRADE = re.compile(
+    r"(?:GRADE|GR?)?\.? ?([0-5])(?:[.,]0+)?(?:$| ?[-:=(–]? ?[A-Z]{4}(?!.*\b(?:[1-5]|II+|I?V)\b))"
+)
+_WORDED = {"MILD": "1", "MODERATE": "2", "SEVERE": "3", "LIFE": "4", "DEATH": "5", "FATAL": "5"}
 _NUMERALS = {"I": "1", "II": "2", "III": "3", "IV": "4", "V": "5"}
 
 
@@ -55,9 +58,11 @@ def spellings(column: str, values: Iterable[str]) -> dict[str, str]:
 
 
 def _grade(text: str) -> str | None:
-    """None where the text names a second grade, as in `2, later 4`."""
-    grade = _GRADE.match(text)
-    return grade[1] if grade else _NUMERALS.get(text.removeprefix("GRADE "))
+    """None where the text names a second grade, as in `2, later 4` and `1 - severe`."""
+    if not (grade := _GRADE.match(text)):
+        return _NUMERALS.get(text.removeprefix("GRADE "))
+    word = re.search("|".join(_WORDED), text)
+    return None if word and _WORDED[word[0]] > grade[1] else grade[1]
 
 
 def has_spellings(column: str) -> bool:

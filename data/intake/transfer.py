@@ -19,7 +19,7 @@ from data.files.sources import Given
 from data.intake.allow_list import open_columns
 from data.intake.assembly import assemble
 from data.intake.blind import check_cohorts, check_mapping, check_placebo_doses
-from data.intake.checks.findings import as_findings, beyond, oddities_in, within
+from data.intake.checks.findings import as_findings, beyond, oddities_in, unused_files, within
 from data.intake.checks.timing import beyond_the_cut
 from data.intake.cutoff import as_of, default_cutoff, stated_cutoff, wall_clock
 from data.intake.domains import domain_name, holding
@@ -67,7 +67,7 @@ def read_transfer(
     tables = assemble(parts, study, problems)
     problems.raise_errors()
     check_cohorts(study, tables["dm"], tables["ex"])
-    check_placebo_doses(study, tables["dm"], tables["ex"])
+    check_placebo_doses(study, tables)
 
     sides = split(study, tables)
     cutoff = cutoff or default_cutoff(sides.open.values(), now)
@@ -88,7 +88,11 @@ def read_transfer(
         for domain, table in (shown | restricted).items()
     }
     stored = _stored(shown, keys)
-    worded = partial(as_findings, told, sides.open, keys, problems, prefix="data")
+
+    def worded(with_rows: bool) -> tuple[Finding, ...]:
+        found = as_findings(told, sides.open, keys, problems, prefix="data", with_rows=with_rows)
+        return tuple(sorted((*unused_files(problems), *found), key=lambda finding: -finding.severity))
+
     by_row = worded(with_rows=True)
     return Transfer(
         cutoff,

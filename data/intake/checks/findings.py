@@ -7,7 +7,7 @@ from itertools import groupby
 import numpy as np
 import pandas as pd
 
-from analytics.findings import Finding
+from analytics.findings import Finding, Severity
 from analytics.study.definition import Study
 from analytics.wording import counted, listed
 from data.files.cells import Cells
@@ -112,6 +112,20 @@ def as_findings(
             )
         )
     return tuple(findings)
+
+
+def unused_files(problems: Problems) -> tuple[Finding, ...]:
+    """The committee does not read the list of files, and would take the rest for all that there is."""
+    return tuple(
+        Finding(
+            f"data|unused-file|{domain}",
+            Severity.WATCH,
+            f"A file that was not used: {domain_name(domain)}",
+            "Its name suggests such records, but its columns are not known, so none of its rows count. "
+            "Map it in the study file, or list it as unused under [mapping].",
+        )
+        for domain in sorted(problems.passed_over)
+    )
 
 
 def _by_number(domain: str, records: Cells, files: list[str]) -> list[str]:

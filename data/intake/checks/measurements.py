@@ -59,6 +59,12 @@ _REVERSED = Check(
     "Reference ranges that are reversed",
     "Swap the lower and the upper limit.",
 )
+_TWO_VALUES = Check(
+    "standardised-differs",
+    Severity.WATCH,
+    "Standardised results that differ from the collected ones, in the same unit",
+    "The standardised result counts. Check whether only one of the two was corrected.",
+)
 _RR_AGAINST_RATE = Check(
     "rr-against-heart-rate",
     Severity.WATCH,
@@ -94,6 +100,7 @@ _PLAUSIBLE: dict[str, dict[str, tuple[float, float]]] = {
     "eg": {"QT": (200, 800), "QTCF": (250, 800), "HR": (20, 260), "RR": (230, 3000), "PR": (50, 600)},
 }
 _BOUND_OR_NONE = re.compile(r"(?i)[<>]=?[\d.]+|n/?[ad]|not done|")
+_ROUNDING = 0.1
 _RR_TOLERANCE = 0.1
 _MS_PER_MINUTE = 60_000
 _LONGEST_IN_SECONDS = 10
@@ -105,7 +112,12 @@ def measurements(study: Study, tables: Mapping[str, Cells]) -> Iterator[Oddity]:
         values, low, high = with_ranges(prefix, table)
         is_worded = table[f"{prefix}ORNRHI"].where(lambda text: any(map(str.isdigit, text)))
         has_range = ~np.isnan(high) | (~np.isnan(low) & ~is_worded)
-        yield from _by_test(study, domain, table, values, has_range)
+        collected = table[f"{prefix}ORRES"].numbers(read_number)
+        yield from _by_test(study, domain, table, values, collected, has_range)
+        units = table[f"{prefix}ORRESU"]
+        differs = np.abs(values - collected) > _ROUNDING * np.maximum(np.abs(collected), 1)
+        is_stale = differs & units.where() & units.equals(table[f"{prefix}STRESU"])
+        yield Oddity(_TWO_VALUES, domain, f"{prefix}STRESN", table.index[is_stale])
         yield Oddity(_REVERSED, domain, "", table.index[low > high])
         is_undated = ~np.isnan(values) & ~table[f"{prefix}DTC"].where()
         yield Oddity(_NO_DATE, domain, f"{prefix}DTC", table.index[is_undated])
@@ -129,13 +141,13 @@ def _first_number(table: Cells, standardised: str, collected: str) -> np.ndarray
 
 
 def _by_test(
-    study: Study, domain: str, table: Cells, values: np.ndarray, has_range: np.ndarray
+    study: Study, domain: str, table: Cells, values: np.ndarray, collected: np.ndarray, has_range: np.ndarray
 ) -> Iterator[Oddity]:
     known, own_codes = analytes(domain), study.labs.codes if domain == "lb" else {}
     found: dict[Check, dict[str, list[np.ndarray]]] = defaultdict(lambda: defaultdict(list))
     result = table[f"{domain.upper()}STRESC"].otherwise(table[f"{domain.upper()}ORRES"])
     is_worded = result.where(lambda text: not _BOUND_OR_NONE.fullmatch(text))
-    for code, unit, rows in _tests(domain, table):
+    for code, unit, rows in _tests(domain, table, collected):
         analyte = known.get(own_codes.get(code, code))
         numbers = rows[~np.isnan(values[rows])]
         odd = _odd_values(domain, analyte, unit, values, numbers) if analyte else {}
@@ -156,11 +168,11 @@ def _by_test(
         yield Oddity(check, domain, "", table.index[rows], f"Tests: {listed(sorted(tests), most=12)}.")
 
 
-def _tests(domain: str, table: Cells) -> Iterator[tuple[str, str, np.ndarray]]:
+def _tests(domain: str, table: Cells, collected: np.ndarray) -> Iterator[tuple[str, str, np.ndarray]]:
     """Code, unit and rows of each test, but for those of urine and other specimens."""
     prefix = domain.upper()
     standardised = table[f"{prefix}STRESN"].numbers()
-    is_converted = ~np.isnan(standardised) & (standardised != table[f"{prefix}ORRES"].numbers(read_number))
+    is_converted = ~np.isnan(standardised) & (standardised != collected)
     units = table[f"{prefix}STRESU"].overwritten(np.isnan(standardised), "")
     units = units.otherwise(table[f"{prefix}ORRESU"].overwritten(is_converted, ""))
     tests = Cells({"CODE": table[f"{prefix}TESTCD"], "UNIT": units}, table.index)

@@ -104,7 +104,8 @@ def beyond_the_cut(tables: Mapping[str, Cells], cutoff: datetime, now: datetime)
                 matters = _bear_on_safety(domain, table) & (name == record_date(domain, table))
                 yield Oddity(_MISDATED, domain, name, table.index[later & matters])
                 yield Oddity(_IN_FUTURE, domain, name, table.index[later & ~matters])
-    for domain, name, reports in _death_reports(tables):
+    onsets = [("ae", "AESTDTC", are_fatal(tables["ae"]))] if "ae" in tables else []
+    for domain, name, reports in (*_death_reports(tables), *onsets):
         table = tables[domain]
         yield Oddity(_LATER_DEATH, domain, name, table.index[reports & is_later(table[name], cutoff)])
 
@@ -123,7 +124,10 @@ def _death_reports(tables: Mapping[str, Cells]) -> Iterator[tuple[str, str, np.n
     """Domain, date column and rows, the most direct report first."""
     yield "dm", "DTHDTC", tables["dm"]["DTHDTC"].where()
     if "ds" in tables:
-        yield "ds", "DSSTDTC", tables["ds"]["DSDECOD"].among(["DEATH"])
+        ds = tables["ds"]
+        has_died = ds["DSDECOD"].otherwise(ds["DSTERM"]).mentions("^(?:DEATH|DIED)$")
+        yield "ds", "DSSTDTC", has_died
+        yield "ds", "DSDTC", has_died & ~ds["DSSTDTC"].where()
     if "ae" in tables:
         yield "ae", "AEENDTC", are_fatal(tables["ae"])
 

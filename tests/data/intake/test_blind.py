@@ -147,6 +147,25 @@ def test_dosing_records_cannot_leave_out_placebo(tmp_path, placebo, first_dose, 
         assert len(read(tmp_path, tables, **BLINDED).open["ex"]) == 3
 
 
+@pytest.mark.parametrize(
+    ("treatment", "time_point", "planned", "refused"),
+    [
+        pytest.param("ZORVAB-12", "2 h post-dose", 1, True, id="measured after a dose that EX lacks"),
+        pytest.param("ZORVAB-12", "Pre-dose", 1, False, id="a reserve, or yet to be dosed"),
+        pytest.param("Zorvab-12 or placebo", "2 h post-dose", 1, False, id="EX is blind itself"),
+        pytest.param("ZORVAB-12", "2 h post-dose", 0, False, id="no placebo is planned"),
+    ],
+)
+def test_placebo_is_missed_without_an_arm_too(tmp_path, treatment, time_point, planned, refused):
+    tables = changed("vs", 4, USUBJID="001", VSTPT=time_point)
+    tables |= {"dm": tables["dm"].drop(columns="ARM"), "ex": tables["ex"][1:].assign(EXTRT=treatment)}
+    cohorts = [{"id": str(n), "dose_level": f"DL{n}", "size": 3, "placebo": planned} for n in (1, 2)]
+    if refused:
+        assert "leave out placebo" in refusal(tmp_path, tables, blinded=True, cohorts=cohorts)
+    else:
+        assert len(read(tmp_path, tables, blinded=True, cohorts=cohorts).open["ex"]) == 3
+
+
 def test_a_copy_of_the_arm_cannot_be_the_cohort(tmp_path):
     tables = changed("ex", 1, changed("dm", 2, COHORT="2"), EXTRT="Placebo")
     assert "they would show the allocation" in refusal(tmp_path, tables, blinded=True)
@@ -171,6 +190,13 @@ def test_a_mapping_cannot_lead_restricted_data_into_the_open(tmp_path, settings)
     assert "shows the allocation" in message or "a blinded study restricts" in message
 
 
+def test_when_a_treatment_started_does_not_show_which_it_was(tmp_path):
+    tables = clean_tables()
+    tables["ex"] = tables["ex"].rename(columns={"EXSTDTC": "Treatment start date"})
+    settings = mapping("ex", "ex", columns={"EXSTDTC": "Treatment start date"})
+    assert read(tmp_path, tables, blinded=True, **settings).open["ex"].EXSTDTC[0] == "2026-03-05T08:00"
+
+
 @pytest.mark.parametrize(
     "edit",
     [
@@ -180,6 +206,7 @@ def test_a_mapping_cannot_lead_restricted_data_into_the_open(tmp_path, settings)
         {"cohort_column": "GROUP"},
         {"exposure": {"background": ["ONE"]}},
         mapping(columns={"RACE": "GROUP"}),
+        *(mapping("ae", "ae", columns={name: "GROUP"}) for name in ("AEENDAT", "AESTTIM", "DLT")),
         mapping("lb", "lb", recode={"LBTESTCD": {"TNF": "CRP"}}),
     ],
 )

@@ -48,6 +48,10 @@ FINDINGS = [
     ("unknown-test|lb", changed("lb", 6, LBTESTCD="THROMB"), "THROMB"),
     ("result-without-date|lb", changed("lb", 1, LBDTC=""), "row 3"),
     ("unclear-answer|ae", changed("ae", 0, AETOXGR="Grade 2 then Grade 4"), "column AETOXGR"),
+    ("unclear-answer|ae", changed("ae", 0, AETOXGR="2 worsening to IV"), "column AETOXGR"),
+    ("unclear-answer|ae", changed("ae", 0, AETOXGR="Grade 1 - Severe"), "column AETOXGR"),
+    ("standardised-differs|lb", changed("lb", 1, LBSTRESN="25", LBSTRESU="U/L"), "row 3"),
+    ("mistaken-identity|ae", changed("ae", 1, SUBJID="003"), "002 (ae.csv, row 3"),
     ("no-range|lb", changed("lb", 1, LBORNRLO="", LBORNRHI=""), "Alanine aminotransferase"),
     ("no-range|lb", changed("lb", 1, LBORNRHI="M 40, F 32"), "row 3"),
     ("reversed-range|lb", changed("lb", 1, LBORNRLO="40", LBORNRHI="0"), "row 3"),
@@ -75,6 +79,40 @@ def test_odd_content_is_a_finding(tmp_path, key, tables, words):
 def test_a_dlt_flag_that_matches_no_event_stays_with_its_participant(tmp_path):
     dm = read(tmp_path, with_qualifier(IDVARVAL="7")).open["dm"]
     assert list(dm.USUBJID[dm.AEDLT == "Y"]) == ["002"]
+
+
+@pytest.mark.parametrize(
+    "tables",
+    [
+        pytest.param(changed("ae", 1, DLT="Yes"), id="a column under another name"),
+        pytest.param(with_qualifier(QNAM="AEDLTFL"), id="a qualifier under another name"),
+    ],
+)
+def test_a_dlt_flag_is_known_by_its_usual_names(tmp_path, tables):
+    assert list(read(tmp_path, tables, blinded=True).open["ae"].AEDLT) == ["", "Y", ""]
+
+
+def test_a_qualifier_with_only_a_number_goes_to_that_record_alone(tmp_path):
+    tables = changed("ae", 3, with_qualifier(IDVAR=""), USUBJID="002", AESEQ="2")
+    assert list(read(tmp_path, tables).open["ae"].AEDLT) == ["", "Y", "", ""]
+
+
+def test_a_number_from_another_site_is_a_finding(tmp_path):
+    tables = clean_tables(ae="SUBJID | SITEID | AETERM | AESTDTC\n001 | 01 | Rash |\n002 | 02 | Rash |")
+    tables["dm"]["SITEID"] = "1"
+    [finding] = read(tmp_path, tables).findings
+    assert (finding.key, finding.participants) == ("data|mistaken-identity|ae", ("002",))
+
+
+@pytest.mark.parametrize("name", ["addl ae", "DM review"])
+def test_events_count_whatever_their_file_is_called(tmp_path, name):
+    tables = clean_tables() | {name: text_table("USUBJID | SEX | AETERM | AESTDTC\n004 | F | Sepsis |")}
+    assert "Sepsis" in list(read(tmp_path, tables).open["ae"].AETERM)
+
+
+def test_the_committee_is_told_of_an_unused_file_that_is_named_like_safety_data(tmp_path):
+    tables = clean_tables() | {"ae_site2": text_table("Patient | Event\n004 | Sepsis")}
+    assert [found.key for found in read(tmp_path, tables).findings] == ["data|unused-file|ae"]
 
 
 def test_an_onset_padded_with_midnight_has_no_time(tmp_path):
@@ -132,6 +170,12 @@ def test_all_errors_are_told_at_once_with_file_row_and_remedy(tmp_path):
         (changed("ae", 1, changed("ae", 0, AEENDTC="26-03-06"), AEENDTC="26-04-20"), "whether day or year"),
         (changed("dm", 0, COHORT=""), "001 was dosed without a cohort"),
         (changed("dm", 4, COHORT="1"), "004 was put in more than one cohort"),
+        (
+            with_qualifier(RDOMAIN="DM", IDVAR="", IDVARVAL="", QNAM="COHORT", QVAL="2"),
+            "more than one cohort",
+        ),
+        (clean_tables(dm="SUBJID | SITEID | COHORT\n001 | 1 | 1\n001 | 2 | 1"), "of several sites have this"),
+        (changed("lb", 1, changed("lb", 0, DOMAIN="LB"), DOMAIN="AE"), "Put each in a file of its own"),
         (with_qualifier(USUBJID="020"), "suppae.csv, row 2: this DLT flag matches no event"),
     ],
 )
@@ -215,6 +259,18 @@ def test_later_records_are_left_out_and_an_event_that_ends_later_is_ongoing(tmp_
     assert [len(transfer.open[domain]) for domain in ("dm", "ex", "ae", "lb", "eg")] == [4, 2, 3, 4, 0]
     assert list(transfer.open["ae"].AEENDTC) == ["2026-03-06", "", ""]
     assert transfer.open["ae"].AEOUT[1] == "NOT RECOVERED/NOT RESOLVED"
+
+
+@pytest.mark.parametrize(
+    "tables",
+    [
+        clean_tables(ds="USUBJID | DSTERM | DSDTC\n003 | Death | 2026-04-20"),
+        changed("ae", 2, AESTDTC="2026-04-20", AEOUT="FATAL"),
+    ],
+)
+def test_a_later_death_needs_no_date_of_death(tmp_path, tables):
+    [finding] = read(tmp_path, tables, cutoff="2026-04-01").findings
+    assert (finding.title.split(":")[0], finding.participants) == ("A death after the cut-off", ("003",))
 
 
 def test_a_death_after_the_cut_off_is_not_passed_over(tmp_path):
