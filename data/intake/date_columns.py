@@ -34,7 +34,7 @@ _IN_NUMBERS = re.compile(r"\d\d?[/-]\d\d?[/-]\d\d")
 _MIDNIGHT, _MONTHS = "T00:00", 12
 # These dates decide what is baseline, emergent or a DLT, so leaving one out would be a guess.
 _DECISIVE = frozenset({"EXSTDTC", "EXENDTC", "AESTDTC", "LBDTC", "VSDTC", "EGDTC", "DSSTDTC"})
-_NO_DATE = re.compile(r"(?i)unknown|not (?:done|known|applicable)|n/?[ad]|ongoing|continuing|nat|-+")
+_NO_DATE = re.compile(r"(?i)unknown|not (?:done|known|applicable)|n/?[ad]|ongoing|continuing|nat|none|-+")
 _BEFORE_THE_TRIAL = ("BRTH", "MH", "CM", "PR", "SU")
 
 

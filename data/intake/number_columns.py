@@ -29,7 +29,7 @@ _UNREAD = Check(
     "The number counts as missing. Correct it, or leave the cell empty.",
 )
 _RESULTS = ("ORRES", "ORNRLO", "ORNRHI", "STRESC")
-_NO_NUMBER = frozenset({"-", "–", "n/a", "nd", "not done", "unk", "unknown"})
+_NO_NUMBER = frozenset({"-", "–", "n/a", "nd", "none", "not done", "unk", "unknown"})
 
 
 def with_numbers(part: Part, cells: Cells, study: Study, problems: Problems) -> Cells:
@@ -70,17 +70,20 @@ def with_units_apart(cells: Cells, amount: str, unit: str) -> Cells:
 
 
 def _bare(prefix: str, cells: Cells) -> Cells:
-    """Results without their flags, and each limit in its own column, also where that of the upper holds both."""
+    """Results without their flags, and each limit in its own column, also where one column holds both."""
     result, low, high = (prefix + name for name in ("ORRES", "ORNRLO", "ORNRHI"))
     if flagged := {text: bare for text in _worded(cells[result]) if (bare := without_flag(text)) != text}:
         cells = cells.assign({result: cells[result].replaced(flagged)})
     ranges = {text: found for text in _worded(cells[high]) if (found := limits_in(text))}
-    least = {text: found[0] for text in _worded(cells[low]) if (found := limits_in(text)) and found[0]}
-    if not ranges and not least:
+    ranges |= {text: found for text in _worded(cells[low]) if (found := limits_in(text)) and found[0]}
+    if not ranges:
         return cells
-    lows = cells[high].mapped(lambda text: ranges[text][0] if text in ranges else "")
-    highs = cells[high].replaced({text: limits[1] for text, limits in ranges.items()})
-    return cells.assign({low: cells[low].replaced(least).otherwise(lows), high: highs})
+
+    def limit(own: str, other: str, end: int) -> Column:
+        stated = cells[own].mapped(lambda text: ranges[text][end] if text in ranges else text)
+        return stated.otherwise(cells[other].mapped(lambda text: ranges[text][end] if text in ranges else ""))
+
+    return cells.assign({low: limit(low, high, 0), high: limit(high, low, 1)})
 
 
 def _worded(column: Column) -> list[str]:

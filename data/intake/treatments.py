@@ -14,7 +14,7 @@ _NOT_OF_THE_NAME = re.compile(
 )
 _NO_TREATMENT = re.compile(
     r"active|control|dose|drug|treatment|(?:study|blinded|investigational) ?(?:drug|treatment|product|medication)?|"
-    r"screen.*|not .*|un(?:assigned|planned|known).*|.{0,2}|[\W\d]+"
+    r"test|reference|fed|fast(?:ed|ing)|screen.*|not .*|un(?:assigned|planned|known).*|.{0,2}|[\W\d]+"
 )
 _ALWAYS = ("placebo", "pbo", "verum", "active (?:drug|treatment|arm|group)")
 
@@ -32,7 +32,9 @@ def treatment_pattern(study: Study, tables: Mapping[str, Cells]) -> re.Pattern[s
 
 def label_pattern(treatments: re.Pattern[str]) -> re.Pattern[str]:
     """Also finds what stands for the drug in a label, where `Placebo` is set against `Active` or a bare dose."""
-    return re.compile(rf"(?:{treatments.pattern}|{_DOSE}|\bactive\b|\bstudy drug\b)", re.IGNORECASE)
+    return re.compile(
+        rf"(?:{treatments.pattern}|{_DOSE}|\b(?:active|test|reference)\b|\bstudy drug\b)", re.IGNORECASE
+    )
 
 
 def masked(text: str, pattern: re.Pattern[str]) -> str:

@@ -14,6 +14,7 @@ from analytics.sdtm import is_numeric
 from analytics.study.definition import Study
 from analytics.study.intake import shows_allocation
 from analytics.study.mapping import column_name
+from analytics.wording import listed
 from data.files.cells import Cells
 from data.intake.allow_list import open_columns
 from data.intake.codes import standard_code
@@ -28,6 +29,13 @@ _NAMES_TREATMENT = Check(
     "Free text that names a treatment",
     f"Blinded readers see {MASK} in its place. Judge whether the blind still holds at the site, "
     "and have the text reworded.",
+)
+_TAKEN_FOR_ASSAY = Check(
+    "taken-for-assay",
+    Severity.WATCH,
+    "Results withheld as measures of the drug",
+    "Blinded readers do not see them, and no rule reads them. If one is a safety test, have its name or category "
+    "reworded. Otherwise list it under [blind] restricted_tests.",
 )
 _DRUG_ASSAY = re.compile(
     r"\bP[KD]\b|PHARMACO(?:KINETIC|DYNAMIC)|IMMUNOGENICITY|ANTI[- ]?DRUG|\b(?:ADA|NAB)(?![A-Z])|NEUTRALI[SZ]ING|"
@@ -79,7 +87,12 @@ def split(study: Study, tables: Mapping[str, Cells]) -> Sides:
             view = _as_given_to_anyone(study, view, table["EXCAT"])
             withheld = turns(view.groups(*view.columns)) > 0
         else:
-            withheld = _are_unblinding(study, domain, table, treatments)
+            is_listed, is_assay = (
+                _are_restricted(study, domain, table),
+                _are_assays(domain, table, treatments),
+            )
+            withheld = is_listed | is_assay
+            sides.oddities.append(_taken_for_assays(domain, table.take(is_assay & ~is_listed)))
         sides.open[domain] = _numbered(domain, view.take(~withheld), anew=bool(withheld.any()))
         if domain == "ex" or len(columns) < len(table.columns) or withheld.any() or is_reworded:
             sides.restricted[domain] = _numbered(domain, table)
@@ -134,13 +147,20 @@ def _as_given_to_anyone(study: Study, ex: Cells, categories: Column) -> Cells:
     return ex.take(np.lexsort([ex[name].ranks() for name in reversed(names)]))
 
 
-def _are_unblinding(study: Study, domain: str, table: Cells, treatments: re.Pattern[str]) -> np.ndarray:
-    """The rows of tests that the study restricts, or that measure the drug or antibodies to it."""
-    code, name, *categories = (table[domain.upper() + end] for end in ("TESTCD", "TEST", "CAT", "SCAT"))
-    listed = {standard_code(domain, test) for test in study.blind.restricted_tests}
+def _are_restricted(study: Study, domain: str, table: Cells) -> np.ndarray:
+    """The rows of tests that the study restricts."""
+    codes = {standard_code(domain, test) for test in study.blind.restricted_tests}
+    code, name = (table[domain.upper() + end] for end in ("TESTCD", "TEST"))
 
     def is_listed(test: str) -> bool:
-        return standard_code(domain, test) in listed
+        return standard_code(domain, test) in codes
+
+    return code.where(is_listed) | name.where(is_listed)
+
+
+def _are_assays(domain: str, table: Cells, treatments: re.Pattern[str]) -> np.ndarray:
+    """The rows of tests that seem to measure the drug or antibodies to it."""
+    code, name, *categories = (table[domain.upper() + end] for end in ("TESTCD", "TEST", "CAT", "SCAT"))
 
     def names_drug(text: str) -> bool:
         return bool(_DRUG_ASSAY.search(text.upper()) or treatments.search(text))
@@ -148,7 +168,13 @@ def _are_unblinding(study: Study, domain: str, table: Cells, treatments: re.Patt
     is_assay = np.any([column.where(names_drug) for column in (code, name, *categories)], axis=0)
     is_assay |= code.where(lambda test: _is_allocation(domain, test))
     is_other_test = (code.where() | name.where()) & ~code.among(analytes(domain))
-    return code.where(is_listed) | name.where(is_listed) | (is_assay & is_other_test)
+    return is_assay & is_other_test
+
+
+def _taken_for_assays(domain: str, withheld: Cells) -> Oddity:
+    """Only the unblinded role can judge that: whether there are such rows at all may depend on the allocation."""
+    tests = withheld[f"{domain.upper()}TEST"].otherwise(withheld[f"{domain.upper()}TESTCD"]).given
+    return Oddity(_TAKEN_FOR_ASSAY, domain, "", withheld.index, f"Tests: {listed(sorted(tests), most=12)}.")
 
 
 def _is_allocation(domain: str, code: str) -> bool:

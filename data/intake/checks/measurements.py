@@ -153,7 +153,7 @@ def _by_test(
         odd = _odd_values(domain, analyte, unit, values, numbers) if analyte else {}
         if not analyte and not (domain == "lb" and code in study.declared_tests):
             odd[_UNKNOWN_TEST] = rows
-        if analyte and analyte.code in _PLAUSIBLE[domain]:
+        if analyte and (domain == "lb" or analyte.code in _PLAUSIBLE[domain]):
             odd[_NO_NUMBER] = rows[np.isnan(values[rows]) & is_worded[rows]]
         if analyte and domain == "lb" and analyte.units and not study.labs.textbook_ranges:
             odd[_NO_RANGE] = numbers[~has_range[numbers]]

@@ -115,6 +115,20 @@ def test_a_label_reads_the_same_in_both_arms(tmp_path, column, if_active, if_pla
     assert transfer.restricted[domain][column].nunique() == 2
 
 
+def test_the_unblinded_role_is_told_which_tests_were_taken_for_assays(tmp_path):
+    tables = changed("lb", 1, LBTESTCD="MYO", LBTEST="Myoglobin serum concentration")
+    transfer = read(tmp_path, tables, blinded=True)
+    assert transfer.findings == ()
+    assert "Tests: Myoglobin serum concentration. Blinded" in transfer.restricted_findings[0].reason
+    told = read(tmp_path, tables, blinded=True, blind={"restricted_tests": ["MYO"]}).restricted_findings
+    assert "restricted-data|taken-for-assay|lb" not in [finding.key for finding in told]
+
+
+def test_a_treatment_called_test_leaves_clinical_terms_alone(tmp_path):
+    tables = changed("ae", 0, changed("ex", 1, EXTRT="Test"), AETERM="Liver function test increased")
+    assert read(tmp_path, tables, blinded=True).open["ae"].AETERM[0] == "Liver function test increased"
+
+
 def test_an_open_label_study_withholds_nothing(tmp_path):
     transfer = read(tmp_path, leaky_tables("001"))
     assert (transfer.restricted, transfer.restricted_findings, len(transfer.open["pc"])) == ({}, (), 3)

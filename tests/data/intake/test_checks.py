@@ -44,6 +44,7 @@ FINDINGS = [
     ("implausible|vs", changed("vs", 1, VSORRES="98.6"), "Temperature"),
     ("implausible|lb", changed("lb", 6, LBORRES="48000"), "Platelets"),
     ("result-in-words|lb", changed("lb", 1, LBORRES="20 µkat/L"), "row 3"),
+    ("result-in-words|lb", changed("lb", 1, LBTESTCD="CK", LBORRES="9000 (haemolysed)"), "row 3"),
     ("unknown-unit|lb", changed("lb", 6, LBORRESU="lakh"), 'Platelets in "lakh"'),
     ("unknown-test|lb", changed("lb", 6, LBTESTCD="THROMB"), "THROMB"),
     ("result-without-date|lb", changed("lb", 1, LBDTC=""), "row 3"),
@@ -216,6 +217,25 @@ def test_dates_that_excel_may_have_swapped_are_a_finding(tmp_path):
 def test_an_ambiguous_number_stops_the_import_until_the_setting_is_given(tmp_path):
     assert "eg.csv, row 3: the numbers in EGORRES" in refusal(tmp_path, changed("eg", 1, EGORRES="1,000"))
     assert read(tmp_path, mapping={"decimal": "."}).open["eg"].EGORRES[1] == "1000"
+
+
+@pytest.mark.parametrize(
+    ("low", "high", "limits"),
+    [
+        ("10-40", "", ["10", "40"]),
+        ("", "10-40", ["10", "40"]),
+        ("", "<40", ["", "40"]),
+        (">10", "<40", ["10", "40"]),
+    ],
+)
+def test_a_range_may_stand_in_either_column(tmp_path, low, high, limits):
+    lb = read(tmp_path, changed("lb", 1, LBORNRLO=low, LBORNRHI=high)).open["lb"]
+    assert [lb.LBORNRLO[1], lb.LBORNRHI[1]] == limits
+
+
+def test_pythons_none_is_no_date(tmp_path):
+    transfer = read(tmp_path, changed("ex", 0, EXENDTC="None"))
+    assert (transfer.open["ex"].EXENDTC[0], transfer.findings) == ("", ())
 
 
 def test_a_bound_among_standardised_numbers_is_kept_as_text(tmp_path):
