@@ -158,6 +158,7 @@ DEMO = Demo(
         *tumour_responses(302, {6: "SD", 12: "SD"}),
         *tumour_responses(401, {6: "PR"}),
         *tumour_responses(402, {6: "SD"}),
+        *tumour_responses(403, {}),
         Exit(101, 13 * WEEK, "PROGRESSIVE DISEASE"),
         Exit(301, 8 * WEEK, "PROGRESSIVE DISEASE"),
         Event(101, "Pyrexia", 20, 30, treatments=("Paracetamol",)),
