@@ -73,7 +73,8 @@ def read_delimited(source: Source) -> list[Sheet]:
 
 
 def _most_rows(content: bytes) -> int:
-    return int(np.count_nonzero(np.frombuffer(content, "uint8") == ord("\n"))) - HEADER_SEARCH_ROWS
+    pieces = np.array_split(np.frombuffer(content, "uint8"), len(content) // _SAMPLE_BYTES + 1)
+    return sum(int(np.count_nonzero(piece == ord("\n"))) for piece in pieces) - HEADER_SEARCH_ROWS
 
 
 def _first_rows(name: str, sample: str, delimiter: str) -> list[list[str]]:
