@@ -7,7 +7,7 @@ import pandas as pd
 
 from analytics.boundaries import above
 from analytics.coded import Column, groups, turns
-from analytics.dates import day_of
+from analytics.dates import WHOLE_DATE, day_of
 from analytics.derive.answers import INTERPRETATIONS
 from analytics.derive.results.baseline import noted, with_baseline
 from analytics.derive.results.grades import COLUMNS, grade_columns
@@ -76,8 +76,8 @@ def ecg_readings(data: StudyData) -> Records:
     settings = data.study.ecg
     table = identified(collected_results(data, "eg", "REPNUM"), "eg", {}).without("ORRES", "ORRESU")
     table = timed(data, _in_milliseconds(table.assign(PARAMCD=table.TEST)))
-    reading = groups(table.USUBJID, table.DTC, table.VISIT, table.TPT, table.REPNUM)
-    table = table.assign(ATPT=table.ATPT.mapped(lambda name: _REPLICATE.sub("", name)))
+    reading = groups(table.USUBJID, table.DTC, table.VISIT, table.TPT, table.REPNUM, _unnamed_points(table))
+    table = table.assign(ATPT=table.ATPT.mapped(_without_replicate))
     table = table.assign(
         TURN=np.arange(len(table)),
         READING=groups(reading, turns(groups(reading, table.PARAMCD))),
@@ -112,14 +112,25 @@ def _in_milliseconds(table: Records) -> Records:
 
 
 def _time_points(table: Records, settings: EcgSettings) -> np.ndarray:
-    """Readings before and after the dose are never averaged, nor a repeat visit with the visit it repeats."""
-    occasion = (table.USUBJID, table.ADT, table.VISIT, table.POSTFL)
+    """Readings before and after the dose are never averaged, nor a repeat with what it repeats."""
+    day = table.DTC.mapped(lambda date: date[:WHOLE_DATE]) if not known(table.ADT).all() else table.ADT
+    occasion = (table.USUBJID, day, table.VISIT, table.VISITNUM, table.POSTFL)
     if settings.average_over == "visit":
         return groups(*occasion)
-    planned = groups(*occasion, table.ATPT)
+    planned = groups(*occasion, table.TPT.mapped(_without_replicate), _unnamed_points(table))
     unplanned = table.ATPT.equals("") | ~table.SCHEDULED | (table.TPT.numbers(len) != table.ATPT.numbers(len))
     span = np.where(unplanned, settings.replicate_minutes, max(settings.replicate_minutes, _PLANNED_MINUTES))
     return groups(planned, _set_starts(planned, table.ADTM, span))
+
+
+def _unnamed_points(table: Records) -> np.ndarray:
+    """Tells apart the time points that have no name, by their planned offset or, without a time, their number."""
+    unnamed = table.TPT.equals("")
+    return groups(table.ELTM.overwritten(~unnamed, ""), only(unnamed & ~known(table.ADTM), table.ATPTN))
+
+
+def _without_replicate(name: str) -> str:
+    return _REPLICATE.sub("", name)
 
 
 def _set_starts(occasions: np.ndarray, moments: np.ndarray, spans: np.ndarray) -> np.ndarray:

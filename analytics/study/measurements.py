@@ -146,6 +146,13 @@ class SummarySettings(Settings):
         default=("REPEAT", "REPEATED", "RETEST"),
         description='Words that mark a visit as a repeat: "Day 7 repeat" is a second result of "Day 7".',
     )
+    before_dose: tuple[str, ...] = Field(
+        default=(),
+        description="Further words that put a time point or visit before the dose, where times are missing.",
+    )
+    after_dose: tuple[str, ...] = Field(
+        default=(), description='Further words that put it after the dose, such as "nach Gabe".'
+    )
     repeats: Literal["first", "last"] = Field(
         default="first",
         description="Which of several results at a post-dose time point by-visit summaries use. "

@@ -144,3 +144,17 @@ def test_a_set_of_replicates_is_timed_from_its_first(point, times, expected):
         for time, value in zip(times, ("400", "420", "500", "520"), strict=True)
     ]
     assert list(qtcf(rows).AVAL) == expected
+
+
+@pytest.mark.parametrize(
+    ("column", "values"),
+    [
+        ("TPT", ("2 h", "2 h repeat")),
+        ("TPTNUM", ("1", "2")),
+        ("ELTM", ("PT1H", "PT8H")),
+        ("VISITNUM", ("4.1", "4.2")),
+        ("DTC", ("2026-02", "2026-03")),
+    ],
+)
+def test_without_times_a_long_qtcf_is_not_averaged_with_another_occasion(column, values):
+    assert list(qtcf(f"TEST|VALUE|{column}\nQTCF|520|{values[0]}\nQTCF|420|{values[1]}").AVAL) == [520, 420]

@@ -38,6 +38,15 @@ CASES = [
     (DAY, DAY, "0.0 h", "untimed"),
     (DAY, DAY, "5 min supine", "untimed"),
     (DAY, DAY, "30 minutes after the start of infusion", "after"),
+    (DAY, DAY, "4 h post-dose (pre-lunch)", "after"),
+    (DAY, DAY, "2 h (-5/+10 min)", "after"),
+    (DAY, DAY, "Day 1 (-30 min)", "baseline"),
+    (DAY, DAY, "5 min before end of infusion", "after"),
+    (DAY, DAY, "Before second dose", "after"),
+    (DAY, DAY, "Pre-discharge", "after"),
+    (DAY, DAY, "Early termination", "after"),
+    (DAY, DAY, "T+2", "after"),
+    (DAY, DAY, "T-1 h", "baseline"),
     (DAY, "2026-01-09", "2 h post-dose", "neither"),
     (DAY, "2026-01-17", "Pre-dose", "after"),
     (DAY, "2025-12", "", "baseline"),
@@ -79,11 +88,46 @@ def test_without_a_name_the_offset_from_the_dose_or_the_visit_decides():
         TEST  | VALUE | DTC   | ELTM   | TPTREF         | VISIT
         PULSE | 1     | {DAY} | PT2H   | Dose           | Day 1
         PULSE | 2     | {DAY} | -PT15M | Dose           | Day 1
-        PULSE | 3     | {DAY} | PT5M   | Patient supine | Day 1
+        RESP  | 3     | {DAY} | PT5M   | Patient supine | Day 1
         PULSE | 4     | {DAY} |        |                | Day 1 post-dose
         PULSE | 5     |       |        |                | Screening
+        HR    | 6     | {DAY} | PT4H   |                | Day 1
     """
-    assert set(vital_signs(results_data(dosed=DAY, vs=rows)).query("POSTFL").AVAL) == {1, 4}
+    found = vital_signs(results_data(dosed=DAY, vs=rows))
+    assert set(found.query("POSTFL").AVAL) == {1, 4, 6}
+
+
+def test_the_name_of_a_visit_never_outweighs_the_clock():
+    rows = f"TEST|VALUE|DTC|VISIT\nPULSE|60|{DAY}T07:00|Day 1 (0 to 24 h)"
+    assert list(vital_signs(results_data(vs=rows)).ABLFL) == [True]
+
+
+@pytest.mark.parametrize(
+    ("readings", "expected"),
+    [
+        pytest.param(["T07:00|Pre-dose|", "T10:00|2 h|", "T23:00||"], "BAA", id="later than a post-dose one"),
+        pytest.param(["T07:00||", "T10:00|2 h|", "T23:00||"], "BAA", id="on both sides of a post-dose one"),
+        pytest.param(["T06:00||", "T07:00|Pre-dose|"], "-B", id="earlier than a pre-dose one"),
+        pytest.param(["|Pre-dose|", "|Evening|"], "BA", id="another time point than the pre-dose one"),
+        pytest.param(["|Waking|1", "|Pre-dose|2"], "-B", id="numbered before it"),
+        pytest.param(["|vor Gabe|1", "|2 Std|2", "|4 Std|3"], "BAA", id="unknown names in their order"),
+        pytest.param(["|Supine|1", "|Standing|2"], "-B", id="postures of one occasion"),
+        pytest.param(["|Pre-dose|1", "|0 h|2"], "-B", id="at the dose"),
+        pytest.param(["||", "|Unscheduled|"], "BA", id="a recheck"),
+        pytest.param(["||", "||"], "-B", id="nothing tells them apart"),
+    ],
+)
+def test_without_the_time_of_the_dose_the_days_other_results_decide(readings, expected):
+    rows = [f"PULSE|{number}|{DAY}{reading}" for number, reading in enumerate(readings)]
+    data = results_data(dosed=DAY, vs="\n".join(["TEST|VALUE|DTC|TPT|TPTNUM", *rows]))
+    found = vital_signs(data).sort_values("AVAL").itertuples()
+    assert "".join("A" if row.POSTFL else "B" if row.ABLFL else "-" for row in found) == expected
+
+
+def test_a_study_names_its_own_words_for_before_and_after():
+    rows = f"TEST|VALUE|DTC|TPT\nPULSE|60|{DAY}|1 h vor Gabe\nPULSE|140|{DAY}|nach Gabe"
+    words = {"measurements": {"before_dose": ["vor"], "after_dose": ["nach"]}}
+    assert list(vital_signs(results_data(dosed=DAY, vs=rows, settings=words)).CHG.dropna()) == [80]
 
 
 READINGS = """
