@@ -1,5 +1,6 @@
 """Which dose a decision allows next, and whether word of it reached the pharmacy in time."""
 
+from collections import defaultdict
 from datetime import datetime
 from enum import Enum
 
@@ -20,7 +21,9 @@ from analytics.gate.notices import NEWER, notices, participant_rules, rule_findi
 from analytics.gate.record import Choice, CommitteeRecord, Decision, Proposal
 from analytics.gate.sentinel import was_early
 from analytics.gate.signed import GOES_ON, amount_of, chosen_level, height, in_effect
+from analytics.gate.stopping import gaps
 from analytics.gate.trial import advice_on, trial_after
+from analytics.rules.matching import doubts_about
 from analytics.study_data import StudyData
 
 
@@ -81,6 +84,7 @@ def objections(data: StudyData, record: CommitteeRecord, decision: Decision) -> 
     found = [
         _forbidden(data, record, proposal),
         "A stopping rule has paused the dosing." * bool(pauses(data, record)),
+        *_may_be_stopped(data, record, decision),
         "It was signed before the sentinels' observation was complete." * was_early(data, decision),
         *(
             f"Decision {later.number} has since {act}."
@@ -140,6 +144,18 @@ def _forbidden(data: StudyData, record: CommitteeRecord, proposal: Proposal) -> 
     if level.arm != own.arm:
         return f"{level.label} is now in another arm."
     return against_level(data, record, proposal.cohort, data.study.levels_in(own.arm).index(level) + 1)
+
+
+def _may_be_stopped(data: StudyData, record: CommitteeRecord, decision: Decision) -> list[str]:
+    """Missing data that the signers did not know of. Otherwise a blanked grade would undo a bar or a pause."""
+    study, proposal, known = data.study, decision.proposal, dict(decision.basis)
+    arm, doubtful = level_of(study, proposal.cohort).arm, defaultdict(list)
+    for mark, count, match in gaps(data, record):
+        lowest = study.level(count.shown.dose_level) if count.shown.dose_level else None
+        reaches = not lowest or (lowest.arm == arm and height(study, lowest) <= height(study, proposal))
+        if mark not in known and (reaches or count.rule.action == "pause"):
+            doubtful[count.rule.name].append(match)
+    return [f'The rule "{name}" may be met. {doubts_about(found)}' for name, found in doubtful.items()]
 
 
 def _unheeded(data: StudyData, record: CommitteeRecord, decision: Decision) -> list[Finding]:

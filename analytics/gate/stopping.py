@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from analytics.gate.cases import DLT, dlt_cases, dlt_matches, rule_case
 from analytics.gate.cohorts import cohort_of, level_of
-from analytics.gate.record import CommitteeRecord, Decision, Verdict
+from analytics.gate.record import Choice, CommitteeRecord, Decision, Verdict
 from analytics.gate.results import Case, CaseStatus, RuleCount, RuleState
 from analytics.pk.follow_up import dosed_in
 from analytics.pk.limits import exceeding, judgements
@@ -154,9 +154,17 @@ def _who(found: list[Match]) -> tuple[str, ...]:
 
 
 def _lifted_by(record: CommitteeRecord, key: str, marks: Mapping[str, str]) -> Decision | None:
-    """The last decision that lifted this pause knowing of everything that meets it now."""
+    """The last decision that lifted this pause knowing of everything that meets it now.
+
+    A correction that goes on dosing keeps the lift of the decision that it supersedes. One that halts does not.
+    """
+    halted = set()
     for decision in reversed(record.decisions):
-        if key in decision.proposal.lifts and marks.keys() <= dict(decision.basis).keys():
+        proposal = decision.proposal
+        if proposal.choice in (Choice.PAUSE, Choice.STOP):
+            halted.add(proposal.cohort)
+        lifts = key in proposal.lifts and proposal.cohort not in halted
+        if lifts and marks.keys() <= dict(decision.basis).keys():
             return decision
     return None
 
@@ -185,6 +193,15 @@ def bars(data: StudyData, record: CommitteeRecord) -> dict[str, list[Count]]:
         for level in levels:
             barred[level.id].append(count)
     return dict(barred)
+
+
+def gaps(data: StudyData, record: CommitteeRecord) -> Iterator[tuple[str, Count, Match]]:
+    """The records whose missing data may hide a pause or a bar, each with its mark for a decision's basis."""
+    for count in counts(data, record):
+        if count.shown.state is RuleState.UNSETTLED and count.rule.scope != "participant":
+            for match in count.matches:
+                if match.truth is Truth.GAP:
+                    yield f"gap|{count.shown.key}|{identity(match.key)}", count, match
 
 
 def why_met(count: Count) -> str:

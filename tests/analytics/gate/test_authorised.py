@@ -95,3 +95,32 @@ def test_a_release_does_not_outlast_a_rule_that_a_sentinel_meets_later():
     assert objections(later, record, record.decisions[0]) == [
         "Not yet acknowledged: 101 must get no more doses."
     ]
+
+
+@pytest.mark.parametrize(
+    ("rule", "objects"),
+    [
+        (("dose_level", "stop"), True),
+        (("study", "stop"), True),
+        (("cohort", "pause"), True),
+        (("dose_level", "stop", 2), False),
+        (("participant", "stop"), False),
+    ],
+)
+def test_a_blanked_grade_does_not_revive_an_authorisation(record, rule, objects):
+    blanked = trial((3, 1), study=stopping(*rule), ae=[event("201", None)])
+    doubt = 'The rule "Severe" may be met. 201, Rash, 16 Feb 2026: It has no grade.'
+    assert objections(blanked, record, record.decisions[0]) == [doubt] * objects
+
+
+def test_nor_does_it_hold_a_lower_dose():
+    study = stopping("dose_level", "stop")
+    record = sign(trial(cutoff=CUTOFF, study=study), NOTHING, "1", Choice.STAY, "DL1", reason="More data.")
+    assert objections(trial((3, 1), study=study, ae=[event("201", None)]), record, record.decisions[0]) == []
+
+
+def test_a_missing_grade_that_the_signers_answered_does_not_hold_it():
+    data = trial(ae=[event("101", None)], study=stopping("dose_level", "stop"), cutoff=CUTOFF)
+    answers = tuple((item.key, "Mild.") for item in review_cohort(data, NOTHING, "1").open_items)
+    record = sign(data, NOTHING, "1", Choice.ESCALATE, "DL2", reason="Mild.", answers=answers)
+    assert objections(data, record, record.decisions[0]) == []

@@ -141,6 +141,19 @@ def test_a_pause_is_lifted_by_a_decision_and_raised_again_by_a_new_record():
         assert answer(trial(ae=events, study=stopping()), record) == expected
 
 
+@pytest.mark.parametrize(
+    ("correction", "expected"),
+    [((Choice.PAUSE,), "pause"), ((Choice.STOP,), "pause"), ((Choice.STAY, "DL1"), "escalate DL2")],
+)
+def test_a_pause_returns_when_the_decision_that_lifted_it_is_corrected_to_a_halt(correction, expected):
+    data, lifting = trial(ae=[event("101")], study=stopping()), {"reason": "Resolved", "lifts": ("Severe|1",)}
+    record = sign(data, NOTHING, "1", Choice.ESCALATE, "DL2", **lifting)
+    record = sign(data, record, "1", *correction, reason="On second thoughts")
+    assert answer(data, record) == expected
+    if expected == "pause":
+        assert answer(data, sign(data, record, "1", Choice.ESCALATE, "DL2", **lifting)) == "escalate DL2"
+
+
 def test_a_rule_on_a_restricted_test_says_why_it_is_not_assessed():
     study = stopping(when={"source": "lb", "tests": ["TNF"], "min_grade": 3})
     data = trial(
