@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from analytics.derive.terms import plain
-from analytics.rules.durations import longest, shortest
+from analytics.rules.durations import by_day, longest, shortest
 from analytics.rules.records import RESULTS, in_unit, is_test, records_of
 from analytics.rules.truth import Truth, Truths, certain, within
 from analytics.study.rules import Bounds, When
@@ -120,7 +120,8 @@ def _graded(records: pd.DataFrame, when: When, bounds: Bounds) -> Clause:
 def _durations(records: pd.DataFrame, when: When, severe: Truths) -> Iterator[Clause]:
     slack = pd.Timedelta(minutes=1 if when.source == "ae" else 0)
     least = shortest(records[severe == Truth.YES], slack).reindex(records.index, fill_value=0)
-    most = longest(records[severe > Truth.NO], slack).reindex(records.index)
     for bounds, unit in ((when.lasts_days, "DAYS"), (when.lasts_hours, "HOURS")):
         if bounds:
-            yield within(least[unit], most[unit], bounds, Truth.OPEN), _PENDING
+            rows = records[severe > Truth.NO]
+            most = longest(by_day(rows) if (when.source, unit) == ("ae", "DAYS") else rows, slack)
+            yield within(least[unit], most[unit].reindex(records.index), bounds, Truth.OPEN), _PENDING

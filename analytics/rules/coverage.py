@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from analytics.derive.measured import last_measured
+from analytics.grading.analytes import analytes
 from analytics.rules.records import RESULTS
 from analytics.study.rules import When
 from analytics.study_data import StudyData, derived
@@ -27,7 +28,7 @@ def lacking(data: StudyData, when: When, participants: Sequence[str]) -> str:
     for domain, test in dict.fromkeys(_needs(when)):
         if not data.has(domain):
             absent.append(f"{SOURCE_NAMES[domain]} data")
-        elif test and test not in _test_names(data, domain):
+        elif test and not _test_name(data, domain, test):
             restricted = data.blinded and test in map(str.upper, data.study.blind.restricted_tests)
             absent.append(f"{test} results" + " that a blinded review may read" * restricted)
         elif domain in RESULTS:
@@ -50,7 +51,13 @@ def without_liver_tests(data: StudyData, participants: Sequence[str]) -> list[st
 
 def result_name(data: StudyData, domain: str, test: str = "") -> str:
     """`Platelets`, or for any test of a domain `laboratory`."""
-    return _test_names(data, domain).get(test.upper(), test) if test else SOURCE_NAMES[domain]
+    return (_test_name(data, domain, test) or test) if test else SOURCE_NAMES[domain]
+
+
+def _test_name(data: StudyData, domain: str, test: str) -> str | None:
+    """By the code in the data, or the standard code that it stands for. None if the cut lacks the test."""
+    names, usual = _test_names(data, domain), analytes(domain).get(test.upper())
+    return names.get(test.upper()) or names.get(usual.code if usual else "")
 
 
 @derived

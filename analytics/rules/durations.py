@@ -21,6 +21,15 @@ def longest(records: pd.DataFrame, slack: pd.Timedelta) -> pd.DataFrame:
     return pd.DataFrame({"DAYS": days, "HOURS": (runs.ENDS.transform("max") - start) / HOUR})
 
 
+def by_day(events: pd.DataFrame) -> pd.DataFrame:
+    """Without their times, so that rows of one term join unless a whole calendar day lies between them."""
+    return events.assign(
+        SERIES=events.USUBJID + "|" + events.TERM,
+        BEGINS=events.BEGINS.dt.normalize(),
+        ENDS=events.LAST_DAY + DAY,
+    )
+
+
 def _runs(records: pd.DataFrame, slack: pd.Timedelta) -> pd.api.typing.DataFrameGroupBy:
     """Records of one series that follow each other with no more than `slack` between them."""
     ordered = records.sort_values(["SERIES", "BEGINS", "ENDS"])

@@ -49,11 +49,10 @@ def matches(data: StudyData, when: When, dlts: tuple[Match, ...] = ()) -> tuple[
     elif when.any:
         found = [match for part in when.any for match in matches(data, part, dlts)]
     else:
-        found = _all_of([matches(data, part, dlts) for part in when.all])
+        found = _all_of([_unexcepted(data, when, matches(data, part, dlts), dlts) for part in when.all])
     if found and when.concurrent:
         found = _with_concurrent(found, matches(data, when.concurrent, dlts), when.within_days)
-    for exception in when.except_ if found else ():
-        found = without(found, matches(data, exception, dlts), "An exception may apply.")
+    found = _unexcepted(data, when, found, dlts)
     if when.question:
         found = [match.doubted(Truth.OPEN, when.question) for match in found]
     surest = {(match.key, match.series): match for match in sorted(found, key=lambda match: match.truth)}
@@ -119,6 +118,13 @@ def doubts_about(found: Iterable[Match]) -> str:
     return " ".join([*doubts[:_MOST_DOUBTS], *([f"And {more} more."] if more > 0 else [])])
 
 
+def _unexcepted(data: StudyData, when: When, found: Iterable[Match], dlts: tuple[Match, ...]) -> list[Match]:
+    kept = list(found)
+    for exception in when.except_ if kept else ():
+        kept = without(kept, matches(data, exception, dlts), "An exception may apply.")
+    return kept
+
+
 def _graded_dlts(dlts: tuple[Match, ...], when: When) -> list[Match]:
     if not (when.min_grade or when.max_grade):
         return list(dlts)
@@ -129,7 +135,7 @@ def _graded_dlts(dlts: tuple[Match, ...], when: When) -> list[Match]:
     ]
 
 
-def _all_of(parts: list[tuple[Match, ...]]) -> list[Match]:
+def _all_of(parts: list[list[Match]]) -> list[Match]:
     by_participant = [grouped(part, "participant") for part in parts]
     found = []
     for participant in sorted(set.intersection(*map(set, by_participant))):

@@ -144,6 +144,8 @@ TABLES = {
             ("NO", [ae(4, 1, 13)]),
             ("YES", [ae(4, 1, 14)]),
             ("YES", [ae(4, 1, 7), ae(4, 8, 14)]),
+            ("OPEN", [ae(4, "2026-01-15", "2026-01-21T14:00"), ae(4, "2026-01-22", "2026-01-28")]),
+            ("NO", [ae(4, "2026-01-15", "2026-01-21T14:00"), ae(4, "2026-01-23", "2026-01-29")]),
             ("NO", [ae(4, 1, 6), ae(3, 7, 9), ae(4, 10, 20)]),
             ("OPEN", [ae(4, 1, 6), ae(None, 7, 9), ae(4, 10, 20)]),
             ("YES", [ae(4, 1, None)]),
@@ -222,6 +224,10 @@ TABLES = {
             ("YES", [ae(3, 1, 3)]),
         ],
     ),
+    "all, with an exception": (
+        {"all": [HIGH_ALT, {"source": "ae"}], "except": [{"source": "ae", "terms": ["Nausea"]}]},
+        [("NO", [lb("ALT", 200), ae(term="Nausea")]), ("YES", [lb("ALT", 200), ae(term="Nausea"), ae()])],
+    ),
     "question": (
         {"source": "ae", "min_grade": 3, "question": "Was it real?"},
         [("OPEN", [ae()]), ("NO", [ae(2)])],
@@ -276,3 +282,8 @@ def test_what_a_condition_lacks(data):
     assert (
         lacking(data, When(source="lb", tests=["CREAT"], min_grade=1), []) == "This cut has no CREAT results."
     )
+
+
+def test_a_rule_may_name_a_test_by_another_usual_code():
+    data, when = trial((1,), lb=[lab("101", "PLAT", 20)]), When(source="lb", tests=["PLT"], min_grade=4)
+    assert (len(matches(data, when)), lacking(data, when, ["101"])) == (1, "")
