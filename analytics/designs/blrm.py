@@ -12,7 +12,7 @@ from analytics.designs.isotonic import Estimate
 from analytics.designs.parameters import Parameters
 from analytics.designs.posterior import Grid, logistic_grid, logit, share_above
 from analytics.designs.tally import Flags, Floats, Ints, Tally, below_first, distinct_rows, tally_of
-from analytics.designs.trial import Trial
+from analytics.designs.trial import Trial, start_dose
 from analytics.study.ladder import DoseLevel
 from analytics.wording import percent
 
@@ -77,12 +77,11 @@ class Blrm(Design):
         return lowest
 
     def highest_safe(self, tally: Tally) -> Ints:
-        safe = self._lowest(tally, lambda _, allowed: below_first(~allowed))
-        # The protocol, not the prior, vouches for the starting dose.
-        return np.where(tally.evaluable.any(axis=1), safe, np.maximum(safe, tally.current))
+        return np.maximum(self._lowest(tally, lambda _, allowed: below_first(~allowed)), _vouched_for(tally))
 
     def preferred(self, tally: Tally) -> Ints:
-        return np.where(tally.evaluable.any(axis=1), self._lowest(tally, _likeliest), tally.current)
+        likeliest = np.maximum(self._lowest(tally, _likeliest), _vouched_for(tally))
+        return np.where(tally.evaluable.any(axis=1), likeliest, tally.current)
 
     def select(self, tally: Tally) -> Ints:
         qualifies = tally.could_be_mtd
@@ -97,10 +96,18 @@ class Blrm(Design):
         return tuple(estimates)
 
     def explain(self, trial: Trial, tally: Tally) -> list[str]:
-        reasons, best = [f"{trial.observed(trial.current)}."], int(self.preferred(tally)[0])
-        if best:
+        reasons, chances = [f"{trial.observed(trial.current)}."], self.chances(tally)
+        best = int(_likeliest(chances.on_target, chances.overdose <= self.parameters.max_overdose)[0])
+        preferred = int(self.preferred(tally)[0])
+        if preferred > best:
+            reasons.append("Until the first DLT, the model's prior does not overrule the starting dose.")
+        elif preferred:
             reasons.append(
                 f"Of the levels that overdose control allows, {trial.name(best)} {self._fit(tally, best)}."
+            )
+        if 0 < preferred < best:
+            reasons.append(
+                f"With fewer DLTs the model would give {trial.name(preferred)}, and that dose holds."
             )
         return reasons
 
@@ -141,6 +148,12 @@ def with_fewer_dlts(dlts: Ints) -> tuple[Ints, Ints]:
         np.hstack([np.arange(len(dlts)), rows, rows, rows]),
         np.vstack([dlts, fewer, fewer * (side <= 0), fewer * (side >= 0)]),
     )
+
+
+def _vouched_for(tally: Tally) -> Ints:
+    """Until the first DLT the protocol, not the prior, vouches for the starting dose. After it, 0."""
+    start = np.minimum(tally.current, start_dose(tally.levels)) * ~tally.dlts.any(axis=1)
+    return np.where(tally.evaluable.any(axis=1), start, tally.current)
 
 
 def _likeliest(on_target: Floats, among: Flags) -> Ints:

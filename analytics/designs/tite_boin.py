@@ -63,4 +63,7 @@ class TiteBoin(Boin):
         ]
         if self._move_at_best(tally)[0] < 0:
             reasons.append("The DLTs already seen call for de-escalation, however the others end.")
+        elif at_least(self.rate(tally), self.lambda_d)[0] and self.preferred(tally)[0] == trial.current:
+            seen = f"{tally.here(tally.dlts)[0]} in {tally.here(tally.treated)[0]}"
+            reasons.append(f"It stays, because the DLTs seen, {seen} treated, are not above the target.")
         return reasons

@@ -120,3 +120,13 @@ def test_dlts_at_low_doses_flatten_the_curve_but_do_not_raise_the_dose():
 def test_the_blrm_starts_where_the_protocol_does_whatever_its_prior():
     advice = design("blrm").advise(history("", 3, start=2))
     assert (advice.action, advice.dose) == (Action.STAY, 2)
+
+
+@pytest.mark.parametrize("start", [1, 2])
+def test_the_blrm_keeps_the_starting_dose_until_a_dlt(start):
+    # After one participant without a DLT, the reference dose is an overdose with probability 26%.
+    blrm = design("blrm", target_interval=(0.16, 0.33), reference_dose=2 ** (start - 1))
+    advice = blrm.advise(history(f"{start}NPP", start=start))
+    assert (advice.action, advice.allowed[-1]) == (Action.STAY, start)
+    assert "starting dose" in advice.reasons[1]
+    assert start not in blrm.advise(history(f"{start}NTP", start=start)).allowed

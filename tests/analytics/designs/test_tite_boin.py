@@ -71,3 +71,9 @@ def test_imputation_agrees_with_the_printed_thresholds():
 def test_advice_with_participants_in_the_window(text, action, dose):
     advice = design("tite-boin").advise(history(text))
     assert (advice.action, advice.dose) == (action, dose)
+
+
+def test_imputation_says_why_it_stays_above_the_boundary():
+    # With a risk of 1.15 / 4, the rate is (1 + 2 × 0.4035) / 5 = 36.1%, but 1 in 5 is below the target.
+    advice = design("tite-boin", tite_method="imputation").advise(history("1NNN 2NNTPP"))
+    assert advice.action is Action.STAY and "1 in 5" in advice.reasons[-1]
