@@ -8,7 +8,9 @@ from math import nan
 from analytics.designs.pathways import Branch, pathways
 from analytics.designs.trial import Action, Trial
 from analytics.gate.cohorts import first_doses
+from analytics.gate.limits import closed
 from analytics.gate.trial import advice_on
+from analytics.gate.windows import dlt_review
 from analytics.wording import counted
 from reports.catalogue import Section, output
 from reports.charts import Axis, Chart, HeatCells, Line, Mark, Panel
@@ -47,10 +49,13 @@ def _lies_ahead(scope: Scope) -> bool:
 
 
 def _to_dose(scope: Scope, trial: Trial) -> int:
-    """The places on active drug that the cohort has still to fill."""
+    """The places on active drug that the cohort has still to fill. None can be at a closed level."""
+    if closed(scope.data, trial, trial.current):
+        return 0
     cohort = scope.data.study.cohort(str(scope.cohort))
     filled = sum(each.evaluable + len(each.pending) for each in trial.cohorts if each.label == cohort.label)
-    return max(cohort.size - scope.data.study.blinded * (cohort.placebo or 0) - filled, 0)
+    places = dlt_review(scope.data, scope.record, cohort.id).to_enrol
+    return max(min(cohort.size - (cohort.placebo or 0) - filled, places), 0)
 
 
 def _outstanding(scope: Scope, trial: Trial) -> int:

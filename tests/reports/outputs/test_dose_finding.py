@@ -4,7 +4,7 @@ from reports.catalogue import Section, catalogue, outputs_in
 from reports.results import NotAssessed, Tone
 from reports.scope import Scope
 from reports.selection import result_of
-from tests.analytics.gate.scenarios import BOIN, NOTHING, dlt, dlt_rule, event, stopping, trial
+from tests.analytics.gate.scenarios import BOIN, NOTHING, dlt, dlt_rule, event, on, people, stopping, trial
 from tests.designs import TABLE_5, WITH_RATES
 
 
@@ -86,6 +86,22 @@ def test_pathways_start_with_the_pending_and_those_still_to_dose():
         "2 DLTs in 2 at DL2; eliminated → De-escalate to DL1."
     )
     assert "pathways" not in [entry.id for entry in outputs_in(Section.ESCALATION, scope(data, "1"))]
+
+
+@pytest.mark.parametrize("planned", [{}, {"placebo": 1}])
+def test_pathways_expect_nobody_in_the_place_of_an_open_label_placebo(planned):
+    ex = [
+        {"USUBJID": who, "EXSTDTC": on(who, 0), "EXTRT": "Placebo" if who == "104" else "Drug"}
+        for who in people(4)
+    ]
+    study = {"design": BOIN, "cohorts": [{"id": "1", "dose_level": "DL1", "size": 4, **planned}]}
+    assert shown("pathways", trial((4,), ex=ex, study=study), "1").summary.startswith("0 DLTs in 3 at DL2")
+
+
+def test_pathways_dose_nobody_more_at_an_eliminated_level():
+    cohorts = [{"id": str(n), "dose_level": f"DL{min(n, 2)}", "size": 3} for n in (1, 2, 3)]
+    data = trial((3, 3), ae=[dlt("201"), dlt("202"), dlt("203")], study={"design": BOIN, "cohorts": cohorts})
+    assert "DL2" not in shown("pathways", data, "3").summary
 
 
 def test_a_candidate_shows_the_advice_under_each_verdict():
