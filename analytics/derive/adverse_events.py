@@ -107,10 +107,12 @@ def _emergence(ae: Records, episode: np.ndarray, settings: AdverseEventSettings)
     unconfirmed = undated & ~confirmed & (settings.undated_onset == "if-confirmed")
     worsened = confirmed & ~ae.AFTER_DOSE & ~(filled(ae.TRTSDTM, ae.TRTSDT) > ae.UNTIL)
     eased = _only_eased(ae, episode) & ~confirmed
-    days_after = days_between(ae.TRTEDT, ae.ONSET)
-    late = days_after > (float("inf") if settings.window_days is None else settings.window_days)
+    window = float("inf") if settings.window_days is None else settings.window_days
+    late = days_between(ae.TRTEDT, ae.ONSET) > window
+    died_later = days_between(ae.TRTEDT, filled(ae.DTHDT, ae.AENDT)) > window
+    turned_fatal = ae.SAFFL & ae.FATAL & ~ae.AFTER_DOSE & ~died_later
     kept = late & ae.RELATED & settings.late_related
-    emergent = (ae.AFTER_DOSE & ~unconfirmed & ~eased & (~late | kept)) | worsened
+    emergent = (ae.AFTER_DOSE & ~unconfirmed & ~eased & (~late | kept)) | worsened | turned_fatal
     return emergent, sentences(
         (
             emergent & ae.AFTER_DOSE & (~known(ae.ASTDT) | ae.IMPUTED),
@@ -121,6 +123,7 @@ def _emergence(ae: Records, episode: np.ndarray, settings: AdverseEventSettings)
             "It began on the day of the first dose, and no times show which came first.",
         ),
         (worsened, "It began before the first dose, and the site reports it as treatment-emergent."),
+        (turned_fatal, "It began before the first dose, and worsened: it ended in death."),
         (unconfirmed, "It has no onset date, and the site has not confirmed it as treatment-emergent."),
         (eased, "It continues, at a lower grade, an event from before the first dose."),
         (late & ~kept, "It began after the emergence window."),
@@ -132,7 +135,8 @@ def _only_eased(ae: Records, episode: np.ndarray) -> np.ndarray:
     """Records that carry on an event from before the first dose, which has only improved since."""
     previous = pd.Series(np.arange(len(ae))).groupby(episode).shift(fill_value=-1).to_numpy()
     lower = (at(ae.RULEGR, previous) > ae.RULEGR) & (at(ae.AENDT, previous) <= ae.ASTDT)
-    harmless = lower & ~(ae.RULESER | ae.DLTFL | ae.WITHDRAWN | ae.MODIFIED)
+    is_over = ae.AEOUT.mentions("^(RECOVERED|RESOLVED)") | (filled(ae.TRTSDTM, ae.TRTSDT) > ae.UNTIL)
+    harmless = lower & ~is_over[previous] & ~(ae.RULESER | ae.DLTFL | ae.WITHDRAWN | ae.MODIFIED)
     return ae.AFTER_DOSE & pd.Series(~ae.AFTER_DOSE | harmless).groupby(episode).cummin().to_numpy()
 
 

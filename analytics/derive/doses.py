@@ -13,7 +13,7 @@ from analytics.study_data import StudyData, derived
 
 _COLLECTED = (
     *("EXTRT", "EXCAT", "EXDOSE", "EXDOSU", "EXDOSFRQ", "EXROUTE", "EXADJ", "EXOCCUR"),
-    *("EXDOSFRM", "EXSTDTC", "EXENDTC", "VISIT"),
+    *("EXDOSFRM", "EXSTDTC", "EXENDTC", "VISIT", "VISITNUM"),
 )
 
 
@@ -39,7 +39,7 @@ def dosing_records(data: StudyData) -> pd.DataFrame:
         AENDTM=end.MOMENT,
         OPEN=is_open,
     )
-    return table.sorted_by(start.EARLIEST).frame()
+    return table.sorted_by(~_is_undated_first(table, end.EARLIEST), start.EARLIEST).frame()
 
 
 @derived
@@ -47,6 +47,16 @@ def doses(data: StudyData) -> pd.DataFrame:
     """The `dosing_records` of study treatment that was given. Placebo counts."""
     records = dosing_records(data)
     return records[records.GIVEN & ~records.BACKGROUND]
+
+
+def _is_undated_first(ex: Records, ends: np.ndarray) -> np.ndarray:
+    """Records without a start whose visit or end comes before every dose that has one."""
+    person, dated = ex.USUBJID.codes, known(ex.ASTDT)
+    counts = dated & ex.GIVEN & ~ex.BACKGROUND
+    first_visit = np.full(len(ex), np.nan)
+    np.fmin.at(first_visit, person[counts], ex.VISITNUM[counts])
+    first_day = earliest_in(person, only(counts, ex.ASTDT), len(ex))
+    return ~dated & ((first_visit[person] > ex.VISITNUM) | (ends < first_day[person]))
 
 
 def _is_withheld(data: StudyData, ex: Records) -> np.ndarray:

@@ -23,7 +23,12 @@ URINALYSIS = "Urinalysis"
 _BLOOD = re.compile(
     "BLOOD|SERUM|PLASMA|ARTERIAL|VENOUS|CAPILLARY|EDTA|HEPARIN|CITRATE|^(?:WB|BLD|SER|PLAS)$", re.IGNORECASE
 )
-_URINE = re.compile(r"\bURIN|^UA$|DIPSTICK", re.IGNORECASE)
+_URINE = re.compile(r"\bURIN|^U[AR]?$|DIPSTICK", re.IGNORECASE)
+# A specimen that is not understood is graded as blood: a false alarm is seen, a skipped result is not.
+_OTHER_SPECIMENS = (
+    "FLUID|CSF|SPINAL|LIQUOR|SALIVA|SPUTUM|SWEAT|TEAR|STOOL|FA?EC|MARROW|TISSUE|BIOPSY|SWAB|SEMEN|MILK|HAIR|BILE"
+    "|LAVAGE|^BALF?$|ASPIRAT|ASCIT|PLEURA|PERITON|SYNOVI|EFFUSION|DRAIN|DIALYS|GASTRIC|BREATH"
+)
 _WHITE_CELLS = ("NEUT", "LYM", "MONO", "EOS", "BASO")
 # Corrected calcium (mmol/L) = calcium + 0.02 × (40 − albumin in g/L).
 _CALCIUM_PER_ALBUMIN, _NORMAL_ALBUMIN = 0.02, 40
@@ -63,7 +68,7 @@ def _told_apart(table: Records) -> Records:
         table.CAT.where(_URINE.search) | named_urine
     )
     # A clearance is worked out from urine and blood, and has criteria of its own.
-    elsewhere = (urine | table.SPEC.where() & ~of_blood) & ~table.TEST.equals("CREATCLR")
+    elsewhere = (urine | table.SPEC.mentions(_OTHER_SPECIMENS) & ~of_blood) & ~table.TEST.equals("CREATCLR")
     # Nearly every pH is of urine, so blood has to be stated.
     stated = of_blood | table.CAT.where(lambda name: "GAS" in name.upper())
     not_blood = elsewhere | table.TEST.equals("PH") & ~stated

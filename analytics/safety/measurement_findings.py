@@ -44,6 +44,7 @@ def measurement_findings(data: StudyData, participants: Collection[str]) -> tupl
         *(_hys_law(data, participants) if LABS in graded else ()),
         *(_qtcf(data, participants) if ECG in graded else ()),
         *(finding for _, finding in sorted(grades, key=lambda found: -found[0])),
+        *(finding for measured in graded for finding in _significant(data, measured, participants)),
         *(
             _trend(measured, trend)
             for measured in graded
@@ -116,7 +117,8 @@ def _new_grades(
     results = each_row(measured.results(data).loc[worst.NEWROW].assign(**about))
     for (code, direction), rows in grouped(results, "PARAMCD", "DIRECTION").items():
         grades = " to ".join(dict.fromkeys(f"{row.NEWGR:.0f}" for row in (rows[-1], rows[0])))
-        is_high = any(row.NEWGR >= SEVERE_GRADE and not row.ASSUMED for row in rows)
+        # A grade 4 that assumes symptoms is still a grade 3 without them.
+        is_high = any(row.NEWGR - row.ASSUMED >= SEVERE_GRADE for row in rows)
         unsure = ", or without a baseline to compare" * any(pd.isna(row.BASEGR) for row in rows)
         finding = _finding(
             f"grade|{measured.domain}|{code}|{direction}",
@@ -126,6 +128,25 @@ def _new_grades(
             rows,
         )
         yield rows[0].NEWGR, finding
+
+
+def _significant(data: StudyData, measured: Measured, participants: Collection[str]) -> Iterator[Finding]:
+    """For troponin or a new heart block, the investigator's judgement is all there is: no scale grades them."""
+    results = measured.results(data)
+    if not results.CLSIG.any():
+        return
+    judged = list(each_row(results[results.CLSIG & results.USUBJID.isin(participants)]))
+    known_before = {row.KEY for row in judged if not row.POSTFL}
+    if rows := [
+        row
+        for row in judged
+        if row.POSTFL
+        and row.BASEKEY not in known_before
+        and not ((row.NEWL or row.NEWH) and row.ATOXGR >= MODERATE_GRADE)
+    ]:
+        title = f"Clinically significant {measured.noun}"
+        why = "The investigator judged it so after the first dose, and not at baseline."
+        yield _finding(f"significant|{measured.domain}", Severity.WATCH, title, why, rows)
 
 
 def _liver_monitoring(data: StudyData, participants: Collection[str]) -> Iterator[Finding]:

@@ -52,6 +52,10 @@ def grade_columns(table: Records, domain: str, scale: Scale, clinical: Clinical)
                 "Not graded: a limit of the reference range is missing.",
             ),
             (low.ASSUMED | high.ASSUMED, "The grade assumes symptoms; without them it is lower."),
+            (
+                ~is_open & ((low.CEILING > low.GRADE) | (high.CEILING > high.GRADE)),
+                "The grade may be higher: a limit of the reference range or a known unit is missing.",
+            ),
             (is_open & (worse > 0), "The result is a bound, so its grade may be higher."),
             (is_open & ~(worse > 0), "Not graded: the result is a bound that does not settle the grade."),
         ),

@@ -35,7 +35,9 @@ def collected_results(data: StudyData, domain: str, *further: str) -> Records:
     source = data.records(domain, "VISIT", "VISITNUM", *names).renamed(names)
     source = of_participants(data, source, "COHORT", "LEVEL", "SEX", "SAFFL", "TRTSDT", "TRTSDTM")
     standardised = known(source.STRESN) | source.STRESC.where()
-    text = source.STRESC.overwritten(~standardised, source.ORRES)
+    # `<25` may come with 25 as its standardised number.
+    is_copied = source.STRESC.equals("") & (source.ORRES.numbers(_bound) == source.STRESN)
+    text = source.STRESC.overwritten(~standardised | is_copied, source.ORRES)
     least, most = _interval(text)
     is_bound = least < most
     number = filled(source.STRESN, only(~is_bound, least))
@@ -89,15 +91,14 @@ def identified(table: Records, domain: str, codes: dict[str, str]) -> Records:
 @np.errstate(invalid="ignore")
 def range_indicator(table: Records) -> Column:
     """Against the record's range, where a value at a limit is normal; else as the laboratory flagged it."""
-    low, high = table.ANRLO, table.ANRHI
+    low, high, flag = table.ANRLO, table.ANRHI, table.NRIND.mapped(_flag)
     within = (
         (known(low) | known(high))
-        & (np.isnan(low) | at_least(table.LEAST, low))
-        & (np.isnan(high) | at_most(table.MOST, high))
+        & (np.isnan(low) & ~flag.equals("LOW") | at_least(table.LEAST, low))
+        & (np.isnan(high) & ~flag.equals("HIGH") | at_most(table.MOST, high))
     )
     return (
-        table.NRIND.mapped(_flag)
-        .overwritten(within, "NORMAL")
+        flag.overwritten(within, "NORMAL")
         .overwritten(below(table.MOST, low), "LOW")
         .overwritten(above(table.LEAST, high), "HIGH")
     )
@@ -145,6 +146,10 @@ def _interval(texts: Column) -> tuple[np.ndarray, np.ndarray]:
 def _parse(text: str) -> tuple[str, float]:
     found = _RESULT.fullmatch(text)
     return (found[1] or "", float(found[2])) if found else ("", nan)
+
+
+def _bound(text: str) -> float:
+    return _parse(text)[1] if text[0] in "<>≤≥" else nan
 
 
 def _ends(sign: str, number: float) -> tuple[float, float]:

@@ -246,3 +246,40 @@ def test_losing_part_of_an_onset_never_hides_an_emergent_event(onsets):
     ).TRTEMFL.tolist()
     for start in range(0, len(flags), 6):
         assert flags[start : start + 6] == sorted(flags[start : start + 6])
+
+
+@pytest.mark.parametrize(
+    ("ended", "outcome", "emergent"),
+    [
+        pytest.param("2026-03-11", "RECOVERING/RESOLVING", False, id="carried on"),
+        pytest.param("2026-03-11", "RECOVERED/RESOLVED", True, id="it had resolved"),
+        pytest.param("2026-03-10T12:59", "", True, id="it was over before the dose"),
+    ],
+)
+def test_a_milder_event_after_one_that_was_over_is_new(ended, outcome, emergent):
+    earlier = {"AESTDTC": "2026-03-01", "AEENDTC": ended, "AETOXGR": "2", "AEOUT": outcome}
+    later = {"AESTDTC": ended[:10], "AETOXGR": "1"}
+    assert events([row | {"AETERM": "Pain"} for row in (earlier, later)]).TRTEMFL.tolist() == [
+        False,
+        emergent,
+    ]
+
+
+@pytest.mark.parametrize(("died", "emergent"), [("2026-04-10", True), ("", True), ("2026-06-01", False)])
+def test_an_event_from_before_the_dose_that_ends_in_death_has_worsened(died, emergent):
+    row = {"AESTDTC": "2026-03-01", "AEENDTC": died, "AEOUT": "FATAL", "AEREL": "NONE"}
+    assert events([row], window_days=28).TRTEMFL.tolist() == [emergent]
+
+
+@pytest.mark.parametrize(
+    ("undated", "emergent"),
+    [
+        pytest.param("1|", True, id="at an earlier visit"),
+        pytest.param("|2026-03-10", True, id="ended earlier"),
+        pytest.param("3|", False, id="at a later visit"),
+    ],
+)
+def test_a_dose_without_a_date_can_be_the_first(undated, emergent):
+    ex = f"USUBJID|EXSTDTC|VISITNUM|EXENDTC\nA|2026-03-17|2|\nA||{undated}"
+    data = make_data(dm=DM, ex=ex, ae="USUBJID|AETERM|AESTDTC\nA|Rash|2026-03-12")
+    assert adverse_events(data).TRTEMFL.tolist() == [emergent]

@@ -223,3 +223,24 @@ def test_calcium_takes_the_albumin_of_its_sample_else_of_its_day():
         ALB  | 30    | g/L    | 2026-01-11T16:05
     """
     assert list(labs(rows).CORRECTED.dropna()) == pytest.approx([2.3, 2.2])
+
+
+def test_only_a_specimen_known_to_be_another_goes_ungraded():
+    specimens = {"SST": 4, "Sang": 4, "UNKNOWN": 4, "U": None, "CSF": None, "PLEURAL FLUID": None}
+    rows = [{"TEST": "GLUC", "VALUE": "1", "UNIT": "mmol/L", "SPEC": name} for name in specimens]
+    assert grades(labs(rows).ATOXGR) == list(specimens.values())
+
+
+def test_a_bound_that_was_standardised_to_its_number_stays_a_bound():
+    found = labs("TEST|VALUE|UNIT|LLN|STRESN|STRESU\nPLAT|<25|10^9/L|150|25|10^9/L")
+    assert (found.AVALC[0], found.ATOXGR[0]) == ("<25", 4)
+
+
+def test_half_a_range_does_not_overrule_the_laboratorys_flag():
+    found = labs("TEST|VALUE|LLN|ULN|NRIND\nCK|900|5||HIGH\nCK|90|5||\nCK|90|5|200|HIGH")
+    assert list(found.ANRIND) == ["HIGH", "NORMAL", "NORMAL"]
+
+
+def test_a_grade_says_so_where_the_missing_range_could_raise_it():
+    found = labs(f"TEST|VALUE|UNIT|DTC\nCREAT|400|umol/L|{BEFORE}\nCREAT|700|umol/L|{AFTER}")
+    assert found.ATOXGR[1] == 2 and "may be higher" in found.NOTE[1]

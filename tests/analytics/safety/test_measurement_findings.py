@@ -128,3 +128,25 @@ def test_the_highest_grade_comes_first_whatever_its_domain():
     fever, platelets, ungraded = measurement_findings(data, ("A",))
     assert (fever.title[:14], platelets.title[:8]) == ("Fever, grade 4", "Platelet")
     assert ungraded.reason.startswith("Platelets: a limit of the reference range is missing.")
+
+
+@pytest.mark.parametrize(("lipase", "severity"), [(300, Severity.WATCH), (600, Severity.ALERT)])
+def test_a_result_that_is_severe_even_without_symptoms_is_an_alert(lipase, severity):
+    data = results_data(lb=f"TEST|VALUE|ULN\nLIPASE|{lipase}|100")
+    assert [finding.severity for finding in measurement_findings(data, ["A"])] == [severity]
+
+
+def test_what_the_investigator_newly_judges_significant_is_found_without_a_grade():
+    data = results_data(
+        dict.fromkeys("AB", "1"),
+        lb="TEST|VALUE|ULN|CLSIG\nTROPONI|900|14|Y",
+        eg=f"""
+            USUBJID | TEST | VALUE       | DTC
+            A       | INTP | NORMAL      | {BEFORE}
+            A       | INTP | ABNORMAL CS | {AFTER}
+            B       | INTP | ABNORMAL CS | {BEFORE}
+            B       | INTP | ABNORMAL CS | {AFTER}
+        """,
+    )
+    found = {finding.key: finding.participants for finding in measurement_findings(data, ["A", "B"])}
+    assert found == {"significant|lb": ("A",), "significant|eg": ("A",)}
