@@ -89,8 +89,8 @@ class Crm(EliminatingDesign):
         return np.where(distance.min(axis=1) < 2, distance.argmin(axis=1) + 1, 0)
 
     def _above_target_here(self, tally: Tally) -> Flags:
-        participants = tally.treated if self.time_to_event else tally.evaluable
-        return tally.here(tally.dlts) > self.target * tally.here(participants) + 1e-9
+        participants = tally.here(tally.evaluable) + (tally.followed if self.time_to_event else 0)
+        return tally.here(tally.dlts) > self.target * participants + 1e-9
 
     def preferred(self, tally: Tally) -> Ints:
         nearest = np.where(tally.evaluable.any(axis=1), self.nearest(tally), tally.current)

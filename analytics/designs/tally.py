@@ -66,6 +66,11 @@ class Tally:
         """Evaluable and pending participants per trial and level."""
         return self.evaluable + self.pending if self.pending_dose.size else self.evaluable
 
+    @property
+    def followed(self) -> Floats:
+        """Per trial: the DLT windows that those pending at its current dose have completed between them."""
+        return (self.pending_share * (self.pending_dose == self.current[:, None])).sum(axis=1)
+
     def here(self, per_level: Ints) -> Ints:
         """Each trial's value at its current dose."""
         return at_dose(per_level, self.current)

@@ -27,11 +27,10 @@ class TiteBoin(Boin):
         evaluable, dlts, pending = (
             tally.here(counts) for counts in (tally.evaluable, tally.dlts, tally.pending)
         )
-        followed = (tally.pending_share * (tally.pending_dose == tally.current[:, None])).sum(axis=1)
         if self.parameters.tite_method == "effective-size":
-            return dlts / np.where(evaluable > 0, evaluable + followed, 1)
+            return dlts / np.where(evaluable > 0, evaluable + tally.followed, 1)
         risk = (dlts + self.target / 2) / (evaluable + 1)
-        return (dlts + risk / (1 - risk) * (pending - followed)) / np.maximum(evaluable + pending, 1)
+        return (dlts + risk / (1 - risk) * (pending - tally.followed)) / np.maximum(evaluable + pending, 1)
 
     def preferred(self, tally: Tally) -> Ints:
         rate = self.rate(tally)

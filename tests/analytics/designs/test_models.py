@@ -130,3 +130,9 @@ def test_the_blrm_keeps_the_starting_dose_until_a_dlt(start):
     assert (advice.action, advice.allowed[-1]) == (Action.STAY, start)
     assert "starting dose" in advice.reasons[1]
     assert start not in blrm.advise(history(f"{start}NTP", start=start)).allowed
+
+
+@pytest.mark.parametrize(("pending", "dose"), [("", 2), ("PP", 2), ("P(70%)P(70%)", 3)])
+def test_the_tite_crm_escalates_on_follow_up_and_not_on_new_enrolment(pending, dose):
+    # One DLT is within a target of 0.3 from 3.33 participants' worth of follow-up.
+    assert design("tite-crm").advise(history(f"1NNNNNN 2NT{pending}", 5)).dose == dose
