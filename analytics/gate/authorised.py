@@ -21,7 +21,7 @@ from analytics.gate.notices import NEWER, notices, participant_rules, rule_findi
 from analytics.gate.record import Choice, CommitteeRecord, Decision, Proposal
 from analytics.gate.sentinel import was_early
 from analytics.gate.signed import GOES_ON, amount_of, chosen_level, height, in_effect
-from analytics.gate.stopping import gaps
+from analytics.gate.stopping import gaps, unassessed
 from analytics.gate.trial import advice_on, trial_after
 from analytics.rules.matching import doubts_about
 from analytics.study_data import StudyData
@@ -155,7 +155,10 @@ def _may_be_stopped(data: StudyData, record: CommitteeRecord, decision: Decision
         reaches = not lowest or (lowest.arm == arm and height(study, lowest) <= height(study, proposal))
         if mark not in known and (reaches or count.rule.action == "pause"):
             doubtful[count.rule.name].append(match)
-    return [f'The rule "{name}" may be met. {doubts_about(found)}' for name, found in doubtful.items()]
+    return [
+        *(f'The rule "{name}" may be met. {doubts_about(found)}' for name, found in doubtful.items()),
+        *(why for mark, why in unassessed(data).items() if mark not in known),
+    ]
 
 
 def _unheeded(data: StudyData, record: CommitteeRecord, decision: Decision) -> list[Finding]:

@@ -11,7 +11,7 @@ from analytics.gate.cohorts import cohort_of, first_doses, up_to
 from analytics.gate.eliminations import elimination_mark
 from analytics.gate.record import CommitteeRecord, Decision
 from analytics.gate.results import RuleState
-from analytics.gate.stopping import bars, counts, gaps, why_met
+from analytics.gate.stopping import bars, counts, gaps, unassessed, why_met
 from analytics.gate.trial import advice_on, trial_after
 from analytics.gate.windows import windows
 from analytics.grading.scale import MODERATE_GRADE
@@ -39,6 +39,7 @@ def basis_of(data: StudyData, record: CommitteeRecord, cohort_id: str) -> tuple[
     facts = {name: f"{fact.subject}: {fact.state}" for name, fact in _facts(data, record, cohort_id).items()}
     marks = {mark: "" for count in counts(data, record) for mark in count.marks}
     marks.update((mark, "") for mark, *_ in gaps(data, record))
+    marks.update(dict.fromkeys(unassessed(data), ""))
     trial = trial_after(data, record, cohort_id)
     lowest_eliminated = advice_on(data, trial).eliminated[:1]
     marks.update(elimination_mark(data, record, trial.name(dose)) for dose in lowest_eliminated)

@@ -97,9 +97,9 @@ def _awaits_decision(data: StudyData, record: CommitteeRecord, cohort: Cohort, i
         return is_current
     known = dict(decision.basis)
     expanded = any(f"window|{dose.participant}" not in known for dose in first_doses(data)[cohort.id])
-    return decision.proposal.choice is Choice.PAUSE or (
-        is_current and (expanded or bool(pauses(data, record)))
-    )
+    choice = decision.proposal.choice
+    paused = choice is not Choice.STOP and bool(pauses(data, record))
+    return choice is Choice.PAUSE or (is_current and (expanded or paused))
 
 
 def _rung(data: StudyData, record: CommitteeRecord, level: DoseLevel) -> Rung:

@@ -11,6 +11,7 @@ from analytics.gate.results import Case, CaseStatus, RuleCount, RuleState
 from analytics.pk.follow_up import dosed_in
 from analytics.pk.limits import exceeding, judgements
 from analytics.rows import grouped
+from analytics.rules.coverage import lacking
 from analytics.rules.matching import Match, matched_records, matches
 from analytics.rules.records import gravities, identity
 from analytics.rules.truth import Truth
@@ -202,6 +203,15 @@ def gaps(data: StudyData, record: CommitteeRecord) -> Iterator[tuple[str, Count,
             for match in count.matches:
                 if match.truth is Truth.GAP:
                     yield f"gap|{count.shown.key}|{identity(match.key)}", count, match
+
+
+def unassessed(data: StudyData) -> dict[str, str]:
+    """By a mark for a decision's basis: why the cut cannot show a pause or a bar at all."""
+    return {
+        f"gap|{rule.name}": f'The rule "{rule.name}" is not assessed. {gap}'
+        for rule in data.study.stopping_rules
+        if rule.scope != "participant" and (gap := lacking(data, rule.when, ()))
+    }
 
 
 def why_met(count: Count) -> str:

@@ -12,7 +12,9 @@ from tests.analytics.gate.scenarios import (
     acknowledge,
     dosed_at,
     event,
+    lab,
     on,
+    people,
     sign,
     stopping,
     trial,
@@ -124,3 +126,16 @@ def test_a_missing_grade_that_the_signers_answered_does_not_hold_it():
     answers = tuple((item.key, "Mild.") for item in review_cohort(data, NOTHING, "1").open_items)
     record = sign(data, NOTHING, "1", Choice.ESCALATE, "DL2", reason="Mild.", answers=answers)
     assert objections(data, record, record.decisions[0]) == []
+
+
+def test_nor_does_a_cut_without_the_rules_test_revive_it():
+    study = stopping("dose_level", "stop", when={"source": "lb", "tests": ["ALT"], "min_grade": 3})
+    tested = trial(cutoff=CUTOFF, study=study, lb=[lab(who, "ALT") for who in people(3)])
+    untested = trial((3, 1), study=study)
+    record = sign(tested, NOTHING, "1", Choice.ESCALATE, "DL2")
+    assert objections(untested, record, record.decisions[0]) == [
+        'The rule "Severe" is not assessed. This cut has no laboratory data.'
+    ]
+    answers = (("rule|Severe", "Seen on paper."),)
+    record = sign(untested, NOTHING, "1", Choice.ESCALATE, "DL2", reason="Seen.", answers=answers)
+    assert objections(untested, record, record.decisions[0]) == []

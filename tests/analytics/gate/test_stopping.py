@@ -154,6 +154,11 @@ def test_a_pause_returns_when_the_decision_that_lifted_it_is_corrected_to_a_halt
         assert answer(data, sign(data, record, "1", Choice.ESCALATE, "DL2", **lifting)) == "escalate DL2"
 
 
+def test_a_stop_signed_during_a_pause_leaves_no_decision_due():
+    data = trial(ae=[event("101")], study=stopping())
+    assert ladder(data, sign(data, NOTHING, "1", Choice.STOP, reason="Too toxic")).awaiting_decision == ()
+
+
 def test_a_rule_on_a_restricted_test_says_why_it_is_not_assessed():
     study = stopping(when={"source": "lb", "tests": ["TNF"], "min_grade": 3})
     data = trial(
