@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from analytics.boundaries import at_least, below
 from analytics.derive.ecg import ecg_readings
 from analytics.derive.measured import ECG, INJECTION_SITES, LABS, VITALS, Measured
 from analytics.derive.measurement_text import (
@@ -17,6 +18,7 @@ from analytics.derive.participants import levels_given
 from analytics.derive.results.values import keys_behind, keys_of
 from analytics.findings import Finding, Severity
 from analytics.grading.scale import MODERATE_GRADE, SEVERE_GRADE
+from analytics.records import known
 from analytics.rows import each_row, grouped, participants_in
 from analytics.safety.dose_trends import DoseTrend, dose_trends
 from analytics.safety.liver import case_text, hys_law_cases
@@ -27,6 +29,8 @@ from analytics.study_data import StudyData
 from analytics.wording import capitalised, counted, listed, number
 
 _EXAMPLES = 2
+# Multiples of the range's limits at which a result needs a look although no scale grades it.
+_FAR_ABOVE, _FAR_BELOW = 3, 0.5
 _QTCF_SEVERITY = {
     "over_500": Severity.ALERT,
     "rise_over_60": Severity.ALERT,
@@ -45,6 +49,7 @@ def measurement_findings(data: StudyData, participants: Collection[str]) -> tupl
         *(_qtcf(data, participants) if ECG in graded else ()),
         *(finding for _, finding in sorted(grades, key=lambda found: -found[0])),
         *(finding for measured in graded for finding in _significant(data, measured, participants)),
+        *(_far_out(data, participants) if LABS in graded else ()),
         *(
             _trend(measured, trend)
             for measured in graded
@@ -147,6 +152,30 @@ def _significant(data: StudyData, measured: Measured, participants: Collection[s
         title = f"Clinically significant {measured.noun}"
         why = "The investigator judged it so after the first dose, and not at baseline."
         yield _finding(f"significant|{measured.domain}", Severity.WATCH, title, why, rows)
+
+
+def _far_out(data: StudyData, participants: Collection[str]) -> Iterator[Finding]:
+    """Blood tests that the scale is silent on: troponin, high glucose in CTCAE v5, ALT under an unknown code."""
+    results = LABS.results(data)
+    least, most, lower, upper, baseline, ceiling = (
+        results[name].to_numpy() for name in ("LEAST", "MOST", "ANRLO", "ANRHI", "BASEULN", "CEILH")
+    )
+    high = (
+        ~known(ceiling) & (upper > 0) & at_least(least, _FAR_ABOVE * upper) & ~at_least(baseline, _FAR_ABOVE)
+    )
+    low = ~results.GRADABLE.to_numpy() & (lower > 0) & below(most, _FAR_BELOW * lower)
+    far = (high | low) & results.POSTFL.to_numpy()
+    if far.any() and (
+        rows := [
+            row
+            for row in each_row(results[far & results.USUBJID.isin(participants)])
+            if row.TEST and not row.ANRIND == row.BNRIND == "LOW"
+        ]
+    ):
+        rows.sort(key=lambda row: -row.LEAST / row.ANRHI if row.ANRIND == "HIGH" else 0)
+        tests = listed(dict.fromkeys(short_name(row.PARAM) for row in rows), most=4)
+        why = f"The grading scale has no criteria for this, so no grade shows it: {tests}."
+        yield _finding("far-out", Severity.WATCH, "Laboratory result far outside its range", why, rows)
 
 
 def _liver_monitoring(data: StudyData, participants: Collection[str]) -> Iterator[Finding]:

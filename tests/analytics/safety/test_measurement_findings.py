@@ -139,7 +139,7 @@ def test_a_result_that_is_severe_even_without_symptoms_is_an_alert(lipase, sever
 def test_what_the_investigator_newly_judges_significant_is_found_without_a_grade():
     data = results_data(
         dict.fromkeys("AB", "1"),
-        lb="TEST|VALUE|ULN|CLSIG\nTROPONI|900|14|Y",
+        lb="TEST|VALUE|ULN|CLSIG\nTROPONI|30|14|Y",
         eg=f"""
             USUBJID | TEST | VALUE       | DTC
             A       | INTP | NORMAL      | {BEFORE}
@@ -150,3 +150,20 @@ def test_what_the_investigator_newly_judges_significant_is_found_without_a_grade
     )
     found = {finding.key: finding.participants for finding in measurement_findings(data, ["A", "B"])}
     assert found == {"significant|lb": ("A",), "significant|eg": ("A",)}
+
+
+def test_a_result_far_outside_its_range_is_found_where_the_scale_is_silent():
+    data = results_data(
+        dict.fromkeys("ABCDE", "1"),
+        lb=f"""
+            USUBJID | TEST | VALUE | UNIT   | LLN | ULN | DTC
+            A       | GLUC | 18    | mmol/L | 3.9 | 6   | {AFTER}
+            B       | GLUC | 17.9  | mmol/L | 3.9 | 6   | {AFTER}
+            C       | LB07 | 20    | 10^9/L | 150 | 400 | {AFTER}
+            D       | CRP  | 40    | mg/L   | 0   | 5   | {BEFORE}
+            D       | CRP  | 45    | mg/L   | 0   | 5   | {AFTER}
+            E       | ALT  | 2     | U/L    | 7   | 40  | {AFTER}
+        """,
+    )
+    found = {finding.key: finding.participants for finding in measurement_findings(data, list("ABCDE"))}
+    assert found == {"far-out": ("A", "C")}
