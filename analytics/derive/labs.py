@@ -50,6 +50,8 @@ def lab_readings(data: StudyData) -> Records:
     settings = data.study.labs
     table = identified(collected_results(data, "lb", "CAT", "SPEC", "FAST"), "lb", settings.codes)
     table = timed(data, _told_apart(table))
+    not_blood = table.TEST.equals("") & table.DONE
+    table = table.assign(NOTE=noted(table, (not_blood, "Not graded: the scale is for blood.")))
     table = _with_textbook_ranges(table) if settings.textbook_ranges else table.assign(TEXTBOOK=False)
     return table.assign(ANRIND=range_indicator(table), LBSEQ=table.SEQ, CORRECTED=_corrected_calcium(table))
 

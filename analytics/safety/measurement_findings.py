@@ -138,9 +138,8 @@ def _new_grades(
 def _significant(data: StudyData, measured: Measured, participants: Collection[str]) -> Iterator[Finding]:
     """For troponin or a new heart block, the investigator's judgement is all there is: no scale grades them."""
     results = measured.results(data)
-    if not results.CLSIG.any():
-        return
-    judged = list(each_row(results[results.CLSIG & results.USUBJID.isin(participants)]))
+    chosen = results.CLSIG & results.USUBJID.isin(participants)
+    judged = list(each_row(results[chosen])) if chosen.any() else []
     known_before = {row.KEY for row in judged if not row.POSTFL}
     if rows := [
         row
@@ -164,14 +163,9 @@ def _far_out(data: StudyData, participants: Collection[str]) -> Iterator[Finding
         ~known(ceiling) & (upper > 0) & at_least(least, _FAR_ABOVE * upper) & ~at_least(baseline, _FAR_ABOVE)
     )
     low = ~results.GRADABLE.to_numpy() & (lower > 0) & below(most, _FAR_BELOW * lower)
-    far = (high | low) & results.POSTFL.to_numpy()
-    if far.any() and (
-        rows := [
-            row
-            for row in each_row(results[far & results.USUBJID.isin(participants)])
-            if row.TEST and not row.ANRIND == row.BNRIND == "LOW"
-        ]
-    ):
+    far = (high | low) & results.POSTFL.to_numpy() & results.USUBJID.isin(participants).to_numpy()
+    found = each_row(results[far]) if far.any() else ()
+    if rows := [row for row in found if row.TEST and not row.ANRIND == row.BNRIND == "LOW"]:
         rows.sort(key=lambda row: -row.LEAST / row.ANRHI if row.ANRIND == "HIGH" else 0)
         tests = listed(dict.fromkeys(short_name(row.PARAM) for row in rows), most=4)
         why = f"The grading scale has no criteria for this, so no grade shows it: {tests}."

@@ -36,7 +36,8 @@ def collected_results(data: StudyData, domain: str, *further: str) -> Records:
     source = of_participants(data, source, "COHORT", "LEVEL", "SEX", "SAFFL", "TRTSDT", "TRTSDTM")
     standardised = known(source.STRESN) | source.STRESC.where()
     # `<25` may come with 25 as its standardised number.
-    is_copied = source.STRESC.equals("") & (source.ORRES.numbers(_bound) == source.STRESN)
+    is_copied = source.STRESC.equals("") & known(source.STRESN)
+    is_copied[is_copied] = source.ORRES.take(is_copied).numbers(_bound) == source.STRESN[is_copied]
     text = source.STRESC.overwritten(~standardised | is_copied, source.ORRES)
     least, most = _interval(text)
     is_bound = least < most
@@ -139,7 +140,11 @@ def keys_of(row: Any) -> tuple[str, ...]:
 
 
 def _interval(texts: Column) -> tuple[np.ndarray, np.ndarray]:
-    least, most = np.array([_ends(*_parse(text)) for text in texts.values], dtype="float64").reshape(-1, 2).T
+    least = np.array([float(text) if text.replace(".", "", 1).isdecimal() else nan for text in texts.values])
+    most = least.copy()
+    # The few that are not plain numbers.
+    for place in np.flatnonzero(np.isnan(least)):
+        least[place], most[place] = _ends(*_parse(texts.values[place]))
     return least.take(texts.codes), most.take(texts.codes)
 
 

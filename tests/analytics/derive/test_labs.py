@@ -126,6 +126,7 @@ def test_urine_and_percentages_are_kept_apart_from_blood_counts():
     assert list(found.PARAMCD) == ["GLUC", "GLUC_URINE", "WBC", "PH", "NEUT", "NEUTLE"]
     assert list(found.GRADABLE) == [True, False, False, False, True, False]
     assert list(found.PANEL[1:3]) == ["Urinalysis"] * 2
+    assert ["for blood" in note for note in found.NOTE] == [False, True, True, True, False, False]
 
 
 def test_textbook_ranges_only_on_request_by_sex_and_labelled():
