@@ -18,8 +18,8 @@ from werkzeug.serving import make_server
 
 from benchmarks.harness import Pilot, within
 from components.application import create_app
-from tests.browser import DESKTOP, chrome_options
-from tests.client import Client, nodes, text_of
+from tests.support.browser import DESKTOP, chrome_options
+from tests.support.client import Client, nodes, text_of
 
 MOST_RATIO = 1.5
 _CLICK_TO_PAINT = """

@@ -13,8 +13,8 @@ from time import perf_counter
 
 from benchmarks.harness import Pilot, medians, use_home, within
 from review.site import Site
-from tests.client import Client, text_of
-from tests.servers import http_to, serving
+from tests.support.client import Client, text_of
+from tests.support.servers import http_to, serving
 
 MOST_RATIO = 3
 _REPEATS = 9

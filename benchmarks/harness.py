@@ -22,7 +22,7 @@ from review.people.accounts import DEMO_PASSWORD, create_account
 from review.people.roles import grant_role
 from review.site import Site, site_in
 from review.transfers.importing import import_cut
-from tests.project import ROOT
+from tests.support.project import ROOT
 
 PROCESSOR, ELAPSED = CLOCKS = ("Processor time", "Elapsed time")
 

@@ -32,9 +32,9 @@ from review.people.roles import grant_role
 from review.site import site_in
 from review.transfers.importing import import_cut
 from review.verification import verify
-from tests.client import Client, nodes
-from tests.project import ROOT
-from tests.servers import FROM_SOURCE, Server, http_to, serving
+from tests.support.client import Client, nodes
+from tests.support.project import ROOT
+from tests.support.servers import FROM_SOURCE, Server, http_to, serving
 
 MOST_RATIO = 3
 MOST_GROWTH = 1.05

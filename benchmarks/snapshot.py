@@ -17,7 +17,7 @@ from review.actor import OPERATOR
 from review.site import Site, site_in
 from review.snapshots import Order, download, request_snapshot
 from review.transfers.importing import import_cut
-from tests.demo import write_demo
+from tests.support.demo import write_demo
 
 STUDY, COHORT = "SIM-SAD", "2"
 MOST_RATIO, ROUNDS = 8, 3

@@ -4,9 +4,9 @@ import pytest
 from argon2 import PasswordHasher
 from hypothesis import HealthCheck, settings
 
-from tests.postgresql import PostgreSQL
+from tests.support.postgresql import PostgreSQL
 
-pytest_plugins = ["tests.browser", "tests.site_copy"]
+pytest_plugins = ["tests.support.browser", "tests.support.site_copy"]
 
 settings.register_profile(
     "seeded",

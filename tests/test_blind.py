@@ -21,8 +21,8 @@ from review import snapshots
 from review.people.accounts import active_actor
 from review.reading import open_study
 from review.summary import full_summary_of
-from tests.client import Client
-from tests.demo import demo_data, demo_site
+from tests.support.client import Client
+from tests.support.demo import demo_data, demo_site
 
 STUDY, COHORT = "SIM-SAD", "2"
 BLINDED = [study_id for study_id, demo in DEMOS.items() if demo.study.blinded]

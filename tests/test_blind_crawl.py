@@ -22,8 +22,8 @@ from review.people.accounts import create_account
 from review.people.roles import grant_role
 from review.site import site_in, utc_now
 from review.transfers import uploads
-from tests.client import Client, nodes, text_of
-from tests.small_study import CANDIDATE, MILD, PASSWORD, STUDY, WHO, small_study
+from tests.support.client import Client, nodes, text_of
+from tests.support.small_study import CANDIDATE, MILD, PASSWORD, STUDY, WHO, small_study
 
 NOW = utc_now()
 SETTINGS = """

@@ -15,9 +15,9 @@ from pypdf import PdfReader
 
 from cli.demo.home import demo_folder
 from review.site import site_in, utc_now
-from tests.project import ROOT
-from tests.servers import http_to, serving
-from tests.small_study import STUDY, write_files
+from tests.support.project import ROOT
+from tests.support.servers import http_to, serving
+from tests.support.small_study import STUDY, write_files
 
 
 @pytest.fixture(scope="module")

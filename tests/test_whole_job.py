@@ -1,7 +1,7 @@
 from pypdf import PdfReader
 
 from reports.builder import build_waiting
-from tests.small_study import CANDIDATE, MILD, PASSWORD, STUDY, small_study
+from tests.support.small_study import CANDIDATE, MILD, PASSWORD, STUDY, small_study
 
 COHORT = f"/studies/{STUDY}/cohorts/1"
 

@@ -1,7 +1,6 @@
 """Takes the manual's pictures from the demo, in the browser that the tests use."""
 
 import logging
-import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime, time, timedelta
@@ -12,8 +11,8 @@ from dash.testing.application_runners import ThreadedRunner
 from dash.testing.composite import DashComposite
 
 from review.site import utc_now
-from tests.browser import Browser, chrome_options
-from tests.demo import LAST_DAY, demo_site
+from tests.support.browser import Browser, chrome_options
+from tests.support.demo import LAST_DAY, demo_site
 
 FOLDER = Path(__file__).parents[1] / "images"
 # Name: who looks, and at which page.
@@ -26,7 +25,6 @@ PICTURES = {
 
 @contextmanager
 def browsing(*study_ids: str) -> Iterator[Browser]:
-    os.environ.update(SE_OFFLINE="true", SE_AVOID_STATS="true")
     logging.getLogger("werkzeug").setLevel(logging.WARNING)
     with (
         TemporaryDirectory() as folder,

@@ -1,4 +1,4 @@
-from tests.builders import make_data
+from tests.support.builders import make_data
 
 EVENTS = """
 USUBJID | AESEQ | AETERM   | AESTDTC

@@ -13,8 +13,8 @@ from review.audit import study_trail
 from review.people.sessions import sign_in
 from review.site import open_site
 from review.studies import study_ids
-from tests.project import ROOT
-from tests.small_study import CANDIDATE, MILD, PASSWORD, STUDY, write_files
+from tests.support.project import ROOT
+from tests.support.small_study import CANDIDATE, MILD, PASSWORD, STUDY, write_files
 
 
 @pytest.fixture

@@ -4,7 +4,7 @@ from cli.main import main
 from review.actor import OPERATOR
 from review.snapshots import download, snapshots_of
 from tests.reports.paper.samples import pdf_text
-from tests.small_study import STUDY, small_study
+from tests.support.small_study import STUDY, small_study
 
 
 def test_the_file_written_is_the_one_stored(tmp_path):

@@ -8,9 +8,9 @@ from review.access import Role
 from review.actor import OPERATOR
 from review.snapshots import Order, State, find_snapshot, request_snapshot, snapshots_of
 from review.verification import stored_snapshot, verify
-from tests.client import Client
-from tests.servers import http_to, serving, wait_until
-from tests.small_study import PASSWORD, STUDY, small_study
+from tests.support.client import Client
+from tests.support.servers import http_to, serving, wait_until
+from tests.support.small_study import PASSWORD, STUDY, small_study
 
 ESCALATION = f"/studies/{STUDY}/cohorts/1/escalation"
 

@@ -1,7 +1,7 @@
 import pytest
 
-from tests.client import Client
-from tests.small_study import PASSWORD, small_study
+from tests.support.client import Client
+from tests.support.small_study import PASSWORD, small_study
 
 
 @pytest.fixture(scope="session")

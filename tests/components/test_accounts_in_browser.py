@@ -1,4 +1,4 @@
-from tests.small_study import PASSWORD, STUDY
+from tests.support.small_study import PASSWORD, STUDY
 
 
 def test_an_idle_reader_is_warned_and_then_the_screen_is_cleared(browser, copied):

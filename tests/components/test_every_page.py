@@ -21,9 +21,9 @@ from review.decisions import decisions_of
 from review.people.accounts import active_actor
 from review.reading import open_study
 from review.transfers import uploads
-from tests.client import Client, nodes, text_of
-from tests.demo import demo_data, demo_site
-from tests.small_study import write_files
+from tests.support.client import Client, nodes, text_of
+from tests.support.demo import demo_data, demo_site
+from tests.support.small_study import write_files
 
 STUDY = "SIM-SAD"
 # A page is opened as the first of these who may see it.

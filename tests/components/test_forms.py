@@ -4,7 +4,7 @@ import pytest
 
 from analytics.refusal import Refusal
 from components.forms import Done, action, form
-from tests.small_study import STUDY
+from tests.support.small_study import STUDY
 
 
 @action

@@ -12,8 +12,8 @@ from review.actor import OPERATOR
 from review.people.accounts import create_account
 from review.people.roles import grant_role
 from review.studies import create_study
-from tests.client import Client, nodes, text_of
-from tests.small_study import CANDIDATE, MILD, PASSWORD, SERIOUS, STUDY, small_study
+from tests.support.client import Client, nodes, text_of
+from tests.support.small_study import CANDIDATE, MILD, PASSWORD, SERIOUS, STUDY, small_study
 
 HOME = f"/studies/{STUDY}"
 COHORT = f"{HOME}/cohorts/1"

@@ -16,9 +16,9 @@ from components.routing import pages
 from review import journal
 from review.actor import OPERATOR
 from review.audit import study_trail
-from tests.busy_site import CALLERS, EMPTY, MEMBERS, OTHER, OUTSIDERS, SUSPENDED, BusySite
-from tests.client import text_of
-from tests.small_study import JOINT, PASSWORD, STUDY, STUDY_FILE
+from tests.support.busy_site import CALLERS, EMPTY, MEMBERS, OTHER, OUTSIDERS, SUSPENDED, BusySite
+from tests.support.client import text_of
+from tests.support.small_study import JOINT, PASSWORD, STUDY, STUDY_FILE
 
 pytestmark = pytest.mark.usefixtures("no_faults")
 

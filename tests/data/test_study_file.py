@@ -2,7 +2,7 @@ import pytest
 
 from analytics.refusal import Refusal
 from data.study_file import read_study
-from tests.small_study import STUDY_FILE
+from tests.support.small_study import STUDY_FILE
 
 TEXT = """format = 1
 id = "TEST-1"

@@ -9,10 +9,10 @@ from analytics.designs.trial import Action
 from analytics.grading.scale import Scale
 from reports import catalogue
 from reports.selection import cohort_scope
-from tests.designs import design, history
 from tests.docs.test_manual import blocks
-from tests.project import ROOT
-from tests.small_study import small_study
+from tests.support.designs import design, history
+from tests.support.project import ROOT
+from tests.support.small_study import small_study
 
 GUIDE = ROOT / "CONTRIBUTING.md"
 

@@ -12,8 +12,8 @@ from analytics.grading.scale import Scale
 from analytics.study.definition import Study
 from cli.main import main
 from docs.scripts import study_file_keys
-from tests.project import ROOT
-from tests.small_study import PASSWORD, write_files
+from tests.support.project import ROOT
+from tests.support.small_study import PASSWORD, write_files
 
 PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md")])
 EXAMPLE = "EXAMPLE-101"

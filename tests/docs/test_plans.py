@@ -1,7 +1,7 @@
 import re
 
 from reports.catalogue import catalogue
-from tests.project import ROOT
+from tests.support.project import ROOT
 
 PAGE = (ROOT / "docs" / "plans.md").read_text(encoding="utf-8")
 ROWS = [

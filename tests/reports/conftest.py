@@ -1,6 +1,6 @@
 import pytest
 
-from tests.small_study import small_study
+from tests.support.small_study import small_study
 
 
 @pytest.fixture(scope="session")

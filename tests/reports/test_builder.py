@@ -4,8 +4,8 @@ from reports.builder import build_waiting, start_builder
 from review import snapshots
 from review.actor import OPERATOR
 from review.snapshots import Order, State
-from tests.servers import wait_until
-from tests.small_study import STUDY
+from tests.support.servers import wait_until
+from tests.support.small_study import STUDY
 
 SUMMARY_ALONE = Order("1", sections=())
 

@@ -6,8 +6,8 @@ from analytics.study.population import Planned
 from reports.catalogue import catalogue, outputs_in
 from reports.results import NotAssessed
 from reports.selection import result_of
-from tests.builders import make_data, make_study
 from tests.reports.results import scope_of
+from tests.support.builders import make_data, make_study
 
 
 def scope_with(**settings):

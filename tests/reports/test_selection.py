@@ -5,7 +5,7 @@ import pytest
 from analytics.gate.record import CommitteeRecord
 from analytics.study_data import StudyData
 from reports.selection import cohort_scope, column_choices, study_scope
-from tests.builders import make_data, make_study
+from tests.support.builders import make_data, make_study
 
 DM = """
     USUBJID | COHORT | SEX | ARM

@@ -14,7 +14,7 @@ from review.snapshots import Format, Order
 from review.transfers.importing import import_cut
 from review.unblinding import ask_for_one, unblind_in_emergency
 from tests.reports.paper.samples import pdf_pages, pdf_text, text_of
-from tests.small_study import CANDIDATE, JOINT, MILD, PASSWORD, STUDY, small_study, study_file
+from tests.support.small_study import CANDIDATE, JOINT, MILD, PASSWORD, STUDY, small_study, study_file
 
 SUMMARY_ALONE = Order("1", sections=())
 

@@ -8,7 +8,7 @@ from review import journal
 from review.access import Role
 from review.actor import OPERATOR
 from review.studies import create_study
-from tests.small_study import small_study
+from tests.support.small_study import small_study
 
 
 @pytest.fixture(autouse=True)

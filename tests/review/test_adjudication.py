@@ -5,7 +5,7 @@ from analytics.gate.review import review_cohort
 from analytics.refusal import Refusal
 from review.access import Role
 from review.adjudication import acknowledge, adjudicate, exclude, report_safety
-from tests.small_study import CANDIDATE, MILD, SERIOUS, STUDY, small_study
+from tests.support.small_study import CANDIDATE, MILD, SERIOUS, STUDY, small_study
 
 
 def review_of(study):

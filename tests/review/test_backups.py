@@ -13,7 +13,7 @@ from review.people.sessions import presence, sign_in
 from review.reading import open_study
 from review.site import open_site
 from review.verification import verify
-from tests.small_study import PASSWORD, STUDY, small_study
+from tests.support.small_study import PASSWORD, STUDY, small_study
 
 
 @pytest.fixture

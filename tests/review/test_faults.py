@@ -18,8 +18,8 @@ from review.backups import back_up
 from review.decisions import decisions_of
 from review.site import open_site
 from review.verification import verify
-from tests.project import ROOT
-from tests.small_study import CANDIDATE, MILD, STUDY, small_study, write_files
+from tests.support.project import ROOT
+from tests.support.small_study import CANDIDATE, MILD, STUDY, small_study, write_files
 
 # Runs `action` and is killed, with no chance to tidy up, after the first statement that has `words`.
 DYING = """
@@ -34,7 +34,7 @@ def die(connection, cursor, statement, parameters, *_):
 {action}
 """
 SIGNING = """
-from tests.small_study import *
+from tests.support.small_study import *
 from review.people.accounts import active_actor
 site = open_site()
 SmallStudy(site, None, "", {role: active_actor(site, role.value) for role in Role}).sign()

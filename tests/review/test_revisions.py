@@ -8,7 +8,7 @@ from review.audit import study_trail
 from review.revisions import Change, open_revision, respond, revise_study
 from review.signing import cosign
 from review.transfers.importing import import_cut
-from tests.small_study import JOINT, PASSWORD, STUDY, STUDY_FILE, small_study, study_file
+from tests.support.small_study import JOINT, PASSWORD, STUDY, STUDY_FILE, small_study, study_file
 
 SHORTER_WINDOW = STUDY_FILE.replace("window_days = 7", "window_days = 2")
 

@@ -12,7 +12,7 @@ from review.decisions import Standing, decisions_of
 from review.people.roles import grant_role
 from review.signing import EvidenceChanged, cosign, decline
 from review.snapshots import snapshots_of
-from tests.small_study import CANDIDATE, ESCALATE, JOINT, MILD, PASSWORD, STUDY, small_study
+from tests.support.small_study import CANDIDATE, ESCALATE, JOINT, MILD, PASSWORD, STUDY, small_study
 
 STAY = Proposal("1", Choice.STAY, "DL1", reason="More data on headache first.")
 

@@ -20,7 +20,7 @@ from review.unblinding import (
     unblind_in_emergency,
     unblindings,
 )
-from tests.small_study import CANDIDATE, PASSWORD, STUDY
+from tests.support.small_study import CANDIDATE, PASSWORD, STUDY
 
 REASON = "Needs surgery"
 

@@ -13,7 +13,7 @@ from review.actor import OPERATOR
 from review.record import DECISION
 from review.site import Site, open_site, site_in
 from review.verification import verify
-from tests.small_study import STUDY, small_study
+from tests.support.small_study import STUDY, small_study
 
 SNAPSHOT = b"%PDF a snapshot"
 LAST = "(SELECT max(number) FROM journal)"

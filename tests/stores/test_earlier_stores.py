@@ -21,9 +21,9 @@ from review.journal import Kind
 from review.people.accounts import active_actor
 from review.site import Site, open_site
 from review.verification import verify
-from tests.client import Client
-from tests.small_study import PASSWORD, STUDY, SmallStudy
 from tests.stores.write import KEY, STORES
+from tests.support.client import Client
+from tests.support.small_study import PASSWORD, STUDY, SmallStudy
 
 
 @pytest.fixture(params=range(1, int(FORMAT) + 1))

@@ -21,7 +21,7 @@ from review.committee import attestation, authorisations, comments, marks, meeti
 from review.committee.meeting_record import Position
 from review.people import sessions
 from review.site import Site
-from tests.small_study import (
+from tests.support.small_study import (
     CANDIDATE,
     ESCALATE,
     JOINT,

@@ -8,8 +8,8 @@ from review.people.accounts import active_actor, create_account
 from review.site import open_site
 from review.transfers.importing import import_cut
 from review.verification import verify
-from tests.first_run import first_run, follow_link
-from tests.small_study import PASSWORD, STUDY, study_file, write_files
+from tests.support.first_run import first_run, follow_link
+from tests.support.small_study import PASSWORD, STUDY, study_file, write_files
 
 
 def may(site, username, permission):

@@ -1,8 +1,8 @@
 """The data manager, who does not program: from spreadsheets to a review, the next transfer and a new rule."""
 
 from review.site import open_site
-from tests.first_run import first_run
-from tests.messy_workbook import SECOND_COHORT, messy_workbook
+from tests.support.first_run import first_run
+from tests.support.messy_workbook import SECOND_COHORT, messy_workbook
 
 STUDY = "ONC-1"
 

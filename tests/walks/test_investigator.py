@@ -9,9 +9,9 @@ from review.people.accounts import DEMO_PASSWORD, create_account
 from review.people.roles import grant_role
 from review.site import open_site
 from review.transfers.importing import import_cut
-from tests.browser import TABLET
-from tests.demo import write_demo
-from tests.small_study import study_file
+from tests.support.browser import TABLET
+from tests.support.demo import write_demo
+from tests.support.small_study import study_file
 
 FINGER = 44  # pixels
 

@@ -5,10 +5,10 @@ from selenium.webdriver import ActionChains, Keys
 
 from review.actor import OPERATOR
 from review.people.accounts import set_active
-from tests.browser import TABLET
-from tests.client import Client
-from tests.demo import demo_site
-from tests.small_study import PASSWORD, SERIOUS, STUDY, small_study
+from tests.support.browser import TABLET
+from tests.support.client import Client
+from tests.support.demo import demo_site
+from tests.support.small_study import PASSWORD, SERIOUS, STUDY, small_study
 
 COHORT = "/studies/SIM-SAD/cohorts/2"
 MARKUP = "<img src=x onerror=alert(1)><b>Rash</b>"

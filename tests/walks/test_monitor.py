@@ -9,7 +9,7 @@ from review.access import Role
 from review.committee import meetings, votes
 from review.committee.meeting_record import Position
 from tests.reports.paper.samples import pdf_text
-from tests.small_study import JOINT, MILD, PASSWORD, STUDY, small_study
+from tests.support.small_study import JOINT, MILD, PASSWORD, STUDY, small_study
 
 HOME = f"/studies/{STUDY}"
 RASH = "S-2,Rash,Rash,2026-03-05,2026-03-06,1,POSSIBLE,N"

@@ -1,7 +1,7 @@
 """The unblinded statistician reviews PK, rules on a profile and releases a summary."""
 
-from tests.client import Client
-from tests.demo import demo_site
+from tests.support.client import Client
+from tests.support.demo import demo_site
 
 STUDY, WHO = "SIM-SAD", "SIM-SAD-205"
 PAGE, COHORT = f"/studies/{STUDY}/pharmacology", f"/studies/{STUDY}/cohorts/2"

@@ -7,7 +7,7 @@ from analytics.changes.comparison import Fate, history
 from analytics.changes.content import participant_hashes
 from analytics.changes.matching import ValueChange, match, value_changes
 from analytics.coded_tables import CodedTables
-from tests.builders import with_keys
+from tests.support.builders import with_keys
 
 
 def labs(*rows, **columns):

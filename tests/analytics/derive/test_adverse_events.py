@@ -7,7 +7,7 @@ from pydantic import ValidationError
 
 from analytics.derive.adverse_events import adverse_events
 from analytics.safety.events import event_counts
-from tests.builders import make_data, make_study
+from tests.support.builders import make_data, make_study
 
 DM = "USUBJID|COHORT\nA|1\nB|1"
 EX = """

@@ -1,7 +1,7 @@
 import pytest
 
 from analytics.derive.allocation import ACTIVE, PLACEBO, UNKNOWN, allocation
-from tests.builders import make_data
+from tests.support.builders import make_data
 
 
 @pytest.mark.parametrize(

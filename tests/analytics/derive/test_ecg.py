@@ -4,7 +4,7 @@ import pytest
 
 from analytics.derive.ecg import ecg_readings, ecg_results
 from analytics.safety.qtcf import qtcf_counts
-from tests.measurements import AFTER, BEFORE, results_data
+from tests.support.measurements import AFTER, BEFORE, results_data
 
 
 def qtcf(rows, **settings):

@@ -1,7 +1,7 @@
 import pytest
 
 from analytics.derive.exposure import exposure, numbered_doses, stepped_doses
-from tests.builders import make_data, make_study
+from tests.support.builders import make_data, make_study
 
 DM = "USUBJID|COHORT\nA|1"
 

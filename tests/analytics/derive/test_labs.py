@@ -5,7 +5,7 @@ import pytest
 from analytics.derive.calculated_labs import calculated_labs
 from analytics.derive.labs import lab_results
 from analytics.derive.measurement_text import describe_results
-from tests.measurements import AFTER, BEFORE, grades, results_data
+from tests.support.measurements import AFTER, BEFORE, grades, results_data
 
 
 def labs(rows, **settings):

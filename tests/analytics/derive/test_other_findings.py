@@ -11,7 +11,7 @@ from analytics.safety.scales import (
     lvef_changes,
     suicidality,
 )
-from tests.builders import make_data
+from tests.support.builders import make_data
 
 DOSED = {
     "dm": "USUBJID|COHORT\nA|1\nB|1",

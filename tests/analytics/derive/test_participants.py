@@ -7,7 +7,7 @@ from analytics.derive.demographics import demographics
 from analytics.derive.occurrences import occurrences
 from analytics.derive.participants import participants, study_day
 from analytics.derive.visit_windows import windowed_assessments
-from tests.builders import make_data, make_study
+from tests.support.builders import make_data, make_study
 
 DM = "USUBJID|COHORT\nA|1\nB|1\nC|1\nD|"
 EX = """

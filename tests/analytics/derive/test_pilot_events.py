@@ -7,8 +7,8 @@ from analytics.derive.adverse_events import adverse_events
 from analytics.derive.doses import doses
 from analytics.derive.participants import dosed, participants
 from analytics.safety.events import event_counts
-from tests.pilot import pilot_data
-from tests.reference import reference_path
+from tests.support.pilot import pilot_data
+from tests.support.reference import reference_path
 
 
 def beside_expected(table, name, keys, dates):

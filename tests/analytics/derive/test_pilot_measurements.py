@@ -12,9 +12,9 @@ from analytics.derive.ecg import ecg_results
 from analytics.derive.labs import lab_results
 from analytics.derive.vitals import vital_signs
 from analytics.safety.liver import hys_law_cases, liver_results
-from tests.builders import make_study
-from tests.pilot import pilot_data
-from tests.reference import reference_path
+from tests.support.builders import make_study
+from tests.support.pilot import pilot_data
+from tests.support.reference import reference_path
 
 INVENTED_BASELINES = [f"01-701-{number}" for number in (1015, 1023, 1028, 1033, 1034, 1047)]
 

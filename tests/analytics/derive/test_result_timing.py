@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from analytics.derive.vitals import vital_signs
-from tests.measurements import results_data
+from tests.support.measurements import results_data
 
 DAY, TIMED = "2026-01-10", "2026-01-10T08:00"
 

@@ -1,6 +1,6 @@
 from analytics.derive.injection_sites import injection_site_results
 from analytics.derive.vitals import vital_signs
-from tests.measurements import grades, results_data
+from tests.support.measurements import grades, results_data
 
 TABLE_7 = [
     ("TEMP", "C", {37.9: 0, 38: 1, 38.45: 1, 38.5: 2, 38.95: 2, 39: 3, 40: 3, 40.1: 4}),

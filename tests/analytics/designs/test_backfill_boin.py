@@ -1,6 +1,6 @@
 import pytest
 
-from tests.designs import counts, design, history, reference
+from tests.support.designs import counts, design, history, reference
 
 # The package goes on at or above a lower level that reads "eliminate".
 ELIMINATED_BELOW = ["f004", "f016", "f024", "f047", "f056", "f068"]

@@ -3,7 +3,7 @@ from pydantic import ValidationError
 
 from analytics.designs.isotonic import candidate_rates
 from analytics.designs.trial import Action
-from tests.designs import TABLE_5, TCR001, counts, design, history, reference, reference_rows
+from tests.support.designs import TABLE_5, TCR001, counts, design, history, reference, reference_rows
 
 
 def test_boundaries_agree_with_the_boin_package():

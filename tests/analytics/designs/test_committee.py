@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from analytics.refusal import Refusal
-from tests.designs import counts, design, history
+from tests.support.designs import counts, design, history
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from analytics.designs.registry import DESIGNS
 from analytics.designs.trial import Action, CohortResult, Trial, numbered_levels
-from tests.designs import TABLE_5, WITH_RATES, design, history
+from tests.support.designs import TABLE_5, WITH_RATES, design, history
 
 NEXT_DOSE = (Action.ESCALATE, Action.STAY, Action.DEESCALATE, Action.STOP)
 OPTIONS = {"titration": True, "extra_safe": True, "early_stop_at": 9, "max_participants": 18}

@@ -1,4 +1,4 @@
-from tests.designs import design, reference
+from tests.support.designs import design, reference
 
 LETTERS = {"escalate": "E", "stay": "S", "de-escalate": "D", "eliminate": "X"}
 

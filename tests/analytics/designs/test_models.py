@@ -6,7 +6,7 @@ from analytics.designs.blrm import with_fewer_dlts
 from analytics.designs.entry import levels_from
 from analytics.designs.tally import tally_of
 from analytics.designs.trial import Action, CohortResult, Trial, numbered_levels
-from tests.designs import counts, design, history, reference
+from tests.support.designs import counts, design, history, reference
 
 
 def crm_trial(case):

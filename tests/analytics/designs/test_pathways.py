@@ -1,5 +1,5 @@
 from analytics.designs.pathways import pathways
-from tests.designs import design, history
+from tests.support.designs import design, history
 
 
 def outline(trial, branches):

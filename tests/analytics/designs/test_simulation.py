@@ -9,7 +9,7 @@ from analytics.designs.simulation.run import calculate, simulate
 from analytics.designs.simulation.scenario import Scenario
 from analytics.designs.trial import Action, CohortResult, Trial, numbered_levels
 from analytics.refusal import Refusal
-from tests.designs import TCR001, WITH_RATES, design, reference
+from tests.support.designs import TCR001, WITH_RATES, design, reference
 
 LEVELS = numbered_levels(4)
 SCENARIO = Scenario(rates=(0.1, 0.25, 0.45, 0.6), grade_2_rates=(0.3, 0.4, 0.5, 0.5))

@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from analytics.designs.trial import Action
-from tests.designs import design, history, reference_rows
+from tests.support.designs import design, history, reference_rows
 
 
 def test_every_path_agrees_with_the_escalation_package():

@@ -3,7 +3,7 @@ import re
 import pytest
 
 from analytics.designs.trial import Action
-from tests.designs import counts, design, history, reference, reference_rows
+from tests.support.designs import counts, design, history, reference, reference_rows
 
 
 def trial_of(case):

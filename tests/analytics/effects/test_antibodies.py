@@ -8,7 +8,7 @@ from analytics.effects.antibodies import (
     UNCLASSIFIED,
     antibody_status,
 )
-from tests.builders import make_data, make_study
+from tests.support.builders import make_data, make_study
 
 DATES = ("2026-01-04", "2026-01-19", "2026-02-02")
 

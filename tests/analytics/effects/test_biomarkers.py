@@ -3,7 +3,7 @@ from datetime import datetime, timedelta
 import pytest
 
 from analytics.effects.biomarkers import effect_parameters
-from tests.builders import make_data, make_study
+from tests.support.builders import make_data, make_study
 
 DOSED = datetime(2026, 1, 5, 8)
 # Changes of -4, -6 and +2 from a baseline of 10.

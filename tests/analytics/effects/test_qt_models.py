@@ -13,7 +13,7 @@ from analytics.effects.qt_models import (
 )
 from analytics.statistics.bootstrap import resample_counts
 from analytics.statistics.estimates import NotCalculated
-from tests.reference import reference_path
+from tests.support.reference import reference_path
 
 FOLDER = reference_path("concentration-qt")
 EXPECTED = json.loads((FOLDER / "expected.json").read_text())

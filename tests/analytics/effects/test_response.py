@@ -7,7 +7,7 @@ import pytest
 from analytics.effects.response import outcomes
 from analytics.effects.time_to_event import Course, progression_free
 from analytics.effects.tumour_burden import best_changes, lesion_changes, marker_changes
-from tests.builders import make_data, make_study
+from tests.support.builders import make_data, make_study
 
 GAP = 2 * 63 + 7
 

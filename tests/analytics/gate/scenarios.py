@@ -11,7 +11,7 @@ from analytics.gate.decisions import check_proposal
 from analytics.gate.record import Acknowledgement, CommitteeRecord, Decision, Proposal, Stamp, Verdict
 from analytics.gate.review import review_cohort
 from analytics.rules.records import records_of
-from tests.builders import make_data, make_study
+from tests.support.builders import make_data, make_study
 
 START = datetime(2026, 1, 5, 8)
 NOTHING = CommitteeRecord()

@@ -12,8 +12,8 @@ from analytics.grading.analytes import analytes, unit_name
 from analytics.grading.grade import Readings, grade
 from analytics.grading.scale import Condition, shipped_scale
 from analytics.grading.thresholds import Basis
-from tests.measurements import AFTER, BEFORE, results_data
-from tests.reference import reference_path
+from tests.support.measurements import AFTER, BEFORE, results_data
+from tests.support.reference import reference_path
 
 OPERATORS = {">": operator.gt, ">=": operator.ge, "<": operator.lt, "<=": operator.le}
 

@@ -3,7 +3,7 @@ from pydantic import ValidationError
 
 from analytics.grading.analytes import analytes, unit_name
 from analytics.grading.scale import Scale, shipped_scale, shipped_scales
-from tests.builders import make_study
+from tests.support.builders import make_study
 
 KNOWN = {code: analyte for domain in ("fa", "eg", "vs", "lb") for code, analyte in analytes(domain).items()}
 

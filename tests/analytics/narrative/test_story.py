@@ -2,7 +2,7 @@ import pytest
 
 from analytics.gate.record import CommitteeRecord
 from analytics.narrative.story import narrative, reasons_for_narratives
-from tests.builders import make_data
+from tests.support.builders import make_data
 
 EVERYONE = "ABCDE"
 

@@ -19,8 +19,8 @@ from analytics.pk.record import NO_RULINGS, PkExclusion, PkRecord, Release, Ruli
 from analytics.pk.release import summaries_of, why_withheld
 from reports.catalogue import catalogue
 from reports.scope import Group, Scope
-from tests.builders import make_data, make_study
-from tests.pk import DOSED_AT, at, dose, samples
+from tests.support.builders import make_data, make_study
+from tests.support.pk import DOSED_AT, at, dose, samples
 
 CMAX = {"name": "Cap", "parameter": "CMAX", "above": 0.1, "unit": "ug/mL"}
 AUC = {"name": "Cap", "parameter": "AUCIFO", "above": 400, "unit": "h*ng/mL"}

@@ -12,8 +12,8 @@ from analytics.pk.units import exposure_factor, litres
 from analytics.statistics.estimates import NotCalculated
 from analytics.study.pk import PkSummaries
 from analytics.wording import significant
-from tests.builders import make_study
-from tests.pk import at, dose, pk_data, samples
+from tests.support.builders import make_study
+from tests.support.pk import at, dose, pk_data, samples
 
 VALUES = {10: [9, 12, 10.5], 20: [22, 19, 30, 25], 40: [61, 48, 55]}
 

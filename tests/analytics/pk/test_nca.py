@@ -10,8 +10,8 @@ from analytics.pk.concentrations import concentrations
 from analytics.pk.parameters import parameters
 from analytics.pk.record import PkExclusion, Rulings, SlopeChoice
 from analytics.pk.summaries import by_time_point
-from tests.builders import make_data, make_study
-from tests.pk import DOSED_AT, at, dose, pk_data, samples
+from tests.support.builders import make_data, make_study
+from tests.support.pk import DOSED_AT, at, dose, pk_data, samples
 
 K = log(2) / 2
 HALVING = {0: "<1", 1: 32, 2: 64, 4: 32, 6: 16, 8: 8}

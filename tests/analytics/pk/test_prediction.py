@@ -11,8 +11,8 @@ from analytics.pk.power_model import AtDose, in_proportion, power_model
 from analytics.pk.prediction import predict
 from analytics.pk.record import NO_RULINGS, CohortSummary, PkRecord, Release
 from analytics.pk.release import summaries_of
-from tests.builders import make_data, make_study
-from tests.pk import DOSED_AT, at, dose, samples
+from tests.support.builders import make_data, make_study
+from tests.support.pk import DOSED_AT, at, dose, samples
 
 # A daily bolus with a half-life of a day: after n doses, exposure is (1 − 2⁻ⁿ) / (1 − ½) times the first's.
 K = log(2) / 24

@@ -7,8 +7,8 @@ import pytest
 
 from analytics.pk.parameters import parameters
 from cli.main import main
-from tests.pk import dose, pk_data, samples
-from tests.reference import reference_path
+from tests.support.pk import dose, pk_data, samples
+from tests.support.reference import reference_path
 
 TOLERANCE = 1e-7
 CODES = {

@@ -3,7 +3,7 @@ import pytest
 from analytics.rules.sentences import sentence, stopping_sentence
 from analytics.study.rules import When
 from tests.analytics.gate.scenarios import SEVERE, stopping
-from tests.builders import make_study
+from tests.support.builders import make_study
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@ import pytest
 
 from analytics.derive.observations import observations
 from analytics.safety.by_visit import observed_by_visit
-from tests.builders import make_data, make_study
+from tests.support.builders import make_data, make_study
 
 GRIP = """
     USUBJID | XQTESTCD | XQORRES | VISIT       | XQDTC

@@ -2,7 +2,7 @@ import pytest
 
 from analytics.safety.liver import hys_law_cases, hys_law_participants, liver_results
 from analytics.safety.liver_signals import liver_categories, liver_peaks, monitoring_triggers
-from tests.measurements import results_data
+from tests.support.measurements import results_data
 
 LIVER = """
     USUBJID  | TEST | VALUE | ULN | DTC

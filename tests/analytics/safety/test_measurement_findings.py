@@ -2,7 +2,7 @@ import pytest
 
 from analytics.findings import Severity
 from analytics.safety.measurement_findings import measurement_findings
-from tests.measurements import AFTER, BEFORE, results_data
+from tests.support.measurements import AFTER, BEFORE, results_data
 
 
 @pytest.fixture(scope="module")

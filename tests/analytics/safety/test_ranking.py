@@ -4,7 +4,7 @@ from analytics.findings import Severity
 from analytics.safety.ranking import ranked_findings
 from analytics.safety.search import search
 from analytics.safety.special_interest import episodes_of_interest, events_of_interest
-from tests.builders import make_data, make_study
+from tests.support.builders import make_data, make_study
 
 COHORT = ("B1", "B2", "B3")
 DOSED = {

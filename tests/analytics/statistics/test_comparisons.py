@@ -6,7 +6,7 @@ import pytest
 from analytics.statistics.estimates import NotCalculated
 from analytics.statistics.rank_sum import rank_sum
 from analytics.statistics.ratios import geometric_ratio
-from tests.reference import reference_path
+from tests.support.reference import reference_path
 
 FOLDER = reference_path("bioavailability")
 EXPECTED = json.loads((FOLDER / "expected.json").read_text())

@@ -8,7 +8,7 @@ from analytics.statistics.estimates import NotCalculated
 from analytics.statistics.kenward_roger import kenward_roger
 from analytics.statistics.reml import fit_reml
 from analytics.statistics.repeated_measures import repeated_measures
-from tests.reference import reference_path
+from tests.support.reference import reference_path
 
 FOLDER = reference_path("mmrm")
 SAS = json.loads((FOLDER / "sas_expected.json").read_text())

@@ -6,8 +6,8 @@ from urllib.request import ProxyHandler, build_opener
 from cli.demo.home import demo_folder
 from cli.main import main
 from review.site import utc_now
-from tests.demo import demo_site
-from tests.project import ROOT
+from tests.support.demo import demo_site
+from tests.support.project import ROOT
 
 
 def test_the_demo_serves_its_own_store_on_loopback(tmp_path, monkeypatch):

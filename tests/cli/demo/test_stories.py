@@ -15,7 +15,7 @@ from review.access import Role
 from review.adjudication import adjudicate
 from review.people.accounts import active_actor
 from review.reading import open_study
-from tests.demo import demo_site
+from tests.support.demo import demo_site
 
 
 @pytest.fixture(scope="module")

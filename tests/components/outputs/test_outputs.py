@@ -9,7 +9,7 @@ from components.tokens import pack, unpack
 from components.visit import Visit
 from reports.charts import Axis, Bars, Panel, Points, Reference, Spans
 from reports.results import Cell, Column, Row, Table, Tone
-from tests.client import as_sent, nodes, text_of
+from tests.support.client import as_sent, nodes, text_of
 
 
 def first_cells(table, **place):

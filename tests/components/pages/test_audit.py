@@ -13,8 +13,8 @@ from review.audit import site_trail, study_trail
 from review.people.accounts import active_actor
 from review.people.sessions import sign_in
 from review.unblinding import unblind_in_emergency
-from tests.client import Client
-from tests.small_study import CANDIDATE, MILD, PASSWORD, STUDY
+from tests.support.client import Client
+from tests.support.small_study import CANDIDATE, MILD, PASSWORD, STUDY
 
 pytestmark = pytest.mark.usefixtures("no_faults")
 PAGE = f"/studies/{STUDY}/audit"

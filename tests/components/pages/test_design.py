@@ -1,7 +1,7 @@
 from review.actor import OPERATOR
 from review.people.accounts import create_account
 from review.site import open_site
-from tests.small_study import PASSWORD
+from tests.support.small_study import PASSWORD
 
 
 def test_someone_without_any_study_compares_designs_and_downloads_a_table(browser):

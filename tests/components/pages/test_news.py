@@ -8,7 +8,7 @@ from analytics.refusal import Refusal
 from review.access import Role
 from review.committee.attestation import attest
 from review.committee.news import changes_since
-from tests.small_study import CANDIDATE, MILD, PASSWORD, SERIOUS, STUDY, small_study
+from tests.support.small_study import CANDIDATE, MILD, PASSWORD, SERIOUS, STUDY, small_study
 
 HOME = f"/studies/{STUDY}"
 NEWS, COHORT = f"{HOME}/news", f"{HOME}/cohorts/1"

@@ -8,8 +8,8 @@ from review.audit import study_trail
 from review.people.accounts import active_actor
 from review.pharmacology import choose_slope, exclude_from_pk, release_pk
 from review.reading import open_study
-from tests.client import Client
-from tests.demo import demo_site
+from tests.support.client import Client
+from tests.support.demo import demo_site
 
 STUDY, WHO = "SIM-SAD", "SIM-SAD-205"
 PAGE = f"/studies/{STUDY}/pharmacology"

@@ -1,8 +1,8 @@
 from review.access import Role
 from review.committee import meetings
-from tests.client import Client
-from tests.demo import demo_site
-from tests.small_study import MILD, SERIOUS, STUDY
+from tests.support.client import Client
+from tests.support.demo import demo_site
+from tests.support.small_study import MILD, SERIOUS, STUDY
 
 
 def test_a_presentation_has_a_step_for_the_ecg_and_for_the_released_pk(tmp_path, no_faults):

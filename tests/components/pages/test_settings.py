@@ -7,8 +7,8 @@ from components.settings.editor import edited, editor
 from components.visit import Visit
 from data.demo.studies import DEMOS
 from review.access import Role
-from tests.client import as_sent, nodes, text_of, untouched
-from tests.small_study import CANDIDATE, JOINT, PASSWORD, STUDY, STUDY_FILE, small_study
+from tests.support.client import as_sent, nodes, text_of, untouched
+from tests.support.small_study import CANDIDATE, JOINT, PASSWORD, STUDY, STUDY_FILE, small_study
 
 SETTINGS = f"/studies/{STUDY}/settings"
 EDIT, AS_TEXT, VERSIONS = f"{SETTINGS}/edit", f"{SETTINGS}/edit?edit=text", f"{SETTINGS}?tab=versions"

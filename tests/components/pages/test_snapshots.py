@@ -2,9 +2,9 @@ import pytest
 
 from reports.builder import build_waiting
 from review.snapshots import claim
-from tests.client import Client
 from tests.reports.paper.samples import word_text
-from tests.small_study import PASSWORD, STUDY, small_study
+from tests.support.client import Client
+from tests.support.small_study import PASSWORD, STUDY, small_study
 
 PAGE = f"/studies/{STUDY}/snapshots"
 pytestmark = pytest.mark.usefixtures("no_faults")

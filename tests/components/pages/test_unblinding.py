@@ -1,4 +1,4 @@
-from tests.small_study import PASSWORD, STUDY
+from tests.support.small_study import PASSWORD, STUDY
 
 PAGE = f"/studies/{STUDY}/unblinding"
 

@@ -16,8 +16,8 @@ from review.site import home_folder, open_site
 from review.studies import create_study
 from review.transfers.uploads import drop_abandoned, waiting_upload
 from review.verification import verify
-from tests.client import Client, nodes
-from tests.small_study import CANDIDATE, MILD, PASSWORD, STUDY, STUDY_FILE, write_files
+from tests.support.client import Client, nodes
+from tests.support.small_study import CANDIDATE, MILD, PASSWORD, STUDY, STUDY_FILE, write_files
 
 CUTS, UPLOAD = f"/studies/{STUDY}/cuts", f"/studies/{STUDY}/upload"
 FILES, COLUMNS, RULES, CHECKS = (f"{UPLOAD}/{step}" for step in ("files", "columns", "rules", "checks"))

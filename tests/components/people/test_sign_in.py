@@ -8,8 +8,8 @@ from components.application import create_app
 from components.routing import pages
 from review.actor import OPERATOR
 from review.people.accounts import DEMO_PASSWORD, set_active
-from tests.client import Client
-from tests.small_study import PASSWORD, STUDY, WHO
+from tests.support.client import Client
+from tests.support.small_study import PASSWORD, STUDY, WHO
 
 NAMES = {"study": STUDY, "cohort": "1", "participant": "S-1"}
 PUBLIC = ("/sign-in", "/set-up", "/welcome", "/healthz", "/assets/")

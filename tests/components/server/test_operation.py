@@ -13,8 +13,8 @@ from components.application import create_app
 from components.server.logs import JsonLines
 from components.server.proxy import Proxy
 from review.site import StoreUnavailable
-from tests.client import Client, text_of
-from tests.small_study import PASSWORD, STUDY
+from tests.support.client import Client, text_of
+from tests.support.small_study import PASSWORD, STUDY
 
 FORWARDED = {
     "X-Forwarded-For": "192.0.2.9, 192.0.2.1",

@@ -8,7 +8,7 @@ from analytics.derive.ecg import ecg_results
 from analytics.derive.labs import lab_results
 from data.demo.simulation import simulate
 from data.demo.studies import DEMOS
-from tests.demo import LAST_DAY, demo_data, demo_transfer
+from tests.support.demo import LAST_DAY, demo_data, demo_transfer
 
 BLINDED = [study_id for study_id, demo in DEMOS.items() if demo.study.blinded]
 

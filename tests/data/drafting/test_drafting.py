@@ -10,9 +10,9 @@ from data.drafting.study_templates import TEMPLATES
 from data.files.delivery import read_files
 from data.intake.transfer import read_transfer
 from data.study_file import read_study
-from tests.builders import text_table
-from tests.reference import reference_path
-from tests.transfers import NOW, changed, clean_tables, write_csv
+from tests.support.builders import text_table
+from tests.support.reference import reference_path
+from tests.support.transfers import NOW, changed, clean_tables, write_csv
 
 MESSY = {
     "Subjects": "Subject ID | Dose cohort | Age (years) | Gender\n001 | A | 34 | Female\n002 | B | 51 | Male",

@@ -4,8 +4,8 @@ from analytics.study.mapping import MappingSettings
 from data.drafting.matching import matches, propose
 from data.files.delivery import read_files
 from data.intake.blind import check_revision
-from tests.builders import make_study, text_table
-from tests.transfers import clean_tables, read, write_csv
+from tests.support.builders import make_study, text_table
+from tests.support.transfers import clean_tables, read, write_csv
 
 LAB = "Vol No. | Collected | Analyte | Value | Units | Ref range\n002 | 14/03/2026 | ALT | 20 | U/L | <41"
 

@@ -11,7 +11,7 @@ import xlsxwriter
 from analytics.refusal import Refusal
 from data.files import limits
 from data.files.delivery import read_files
-from tests.reference import reference_path
+from tests.support.reference import reference_path
 
 CSV = b"USUBJID,AETERM,AESTDTC\n001,Rash,2026-03-05\n002,Cough,2026-03-06\n003,Fever,2026-03-07\n"
 

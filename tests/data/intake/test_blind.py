@@ -3,8 +3,8 @@ import pytest
 
 from analytics.refusal import Refusal
 from data.intake.blind import check_revision
-from tests.builders import make_study, text_table
-from tests.transfers import changed, clean_tables, read, refusal
+from tests.support.builders import make_study, text_table
+from tests.support.transfers import changed, clean_tables, read, refusal
 
 BLINDED = {"blinded": True, "blind": {"restricted_tests": ["TNF"]}}
 

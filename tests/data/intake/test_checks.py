@@ -7,8 +7,8 @@ import pytest
 from analytics.gate.notices import notices
 from analytics.gate.record import CommitteeRecord
 from analytics.study_data import StudyData
-from tests.builders import make_study, text_table
-from tests.transfers import changed, clean_tables, read, refusal
+from tests.support.builders import make_study, text_table
+from tests.support.transfers import changed, clean_tables, read, refusal
 
 
 def with_qualifier(**values):

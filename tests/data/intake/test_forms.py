@@ -15,8 +15,8 @@ import pytest
 
 from analytics.datasets import dataset
 from analytics.study_data import StudyData
-from tests.builders import make_study
-from tests.transfers import clean_tables, read, write_csv
+from tests.support.builders import make_study
+from tests.support.transfers import clean_tables, read, write_csv
 
 DATA_SETS = {"dm": "adsl", "ex": "adsl", "ae": "adae", "lb": "adlb", "vs": "advs", "eg": "adeg"}
 

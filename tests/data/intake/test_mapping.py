@@ -11,9 +11,9 @@ from analytics.safety.events import event_counts
 from analytics.study_data import StudyData
 from data.intake.transfer import read_transfer
 from data.study_file import read_study
-from tests.pilot import pilot_data, pilot_study
-from tests.reference import reference_path
-from tests.transfers import NOW, clean_tables, read, refusal
+from tests.support.pilot import pilot_data, pilot_study
+from tests.support.reference import reference_path
+from tests.support.transfers import NOW, clean_tables, read, refusal
 
 
 @pytest.fixture(scope="module")

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.transfers import changed, read, refusal
+from tests.support.transfers import changed, read, refusal
 
 
 def dosed_at_half_past_seven_utc(onset, who="002"):

@@ -12,7 +12,7 @@ from data.store import blobs, journal
 from data.store.database import Database
 from data.store.schema import metadata
 from data.store.tables import as_blobs, stored_tables
-from tests.builders import make_table
+from tests.support.builders import make_table
 
 ROW = journal.JournalRow(
     "2026-01-01T00:00:00+00:00", "monitor", "Monitor", None, "note", "A note", False, "{}"

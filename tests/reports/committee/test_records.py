@@ -24,9 +24,9 @@ from review.people.accounts import create_account
 from review.people.roles import grant_role
 from review.signing import cosign
 from review.site import site_in
-from tests.client import Client, nodes
 from tests.reports.paper.samples import pdf_text
-from tests.small_study import JOINT, MILD, PASSWORD, STUDY, small_study
+from tests.support.client import Client, nodes
+from tests.support.small_study import JOINT, MILD, PASSWORD, STUDY, small_study
 
 NAME = "=2+3<i>{{7*7}}#x"
 REMARK = '=SUM(A1)<b>b</b>{%if%}#read("a")$x$*y*'

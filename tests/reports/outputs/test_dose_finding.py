@@ -5,7 +5,7 @@ from reports.results import NotAssessed, Tone
 from reports.scope import Scope
 from reports.selection import result_of
 from tests.analytics.gate.scenarios import BOIN, NOTHING, dlt, dlt_rule, event, on, people, stopping, trial
-from tests.designs import TABLE_5, WITH_RATES
+from tests.support.designs import TABLE_5, WITH_RATES
 
 
 def scope(data, cohort):

@@ -8,10 +8,10 @@ from reports.catalogue import Section, catalogue, outputs_in
 from reports.charts import Chart
 from reports.results import Table
 from reports.selection import result_of
-from tests.builders import make_data, make_study
-from tests.demo import demo_data
-from tests.reference import reference_path
 from tests.reports.results import scope_of, texts
+from tests.support.builders import make_data, make_study
+from tests.support.demo import demo_data
+from tests.support.reference import reference_path
 
 SECTIONS = (
     Section.FORMULATIONS,

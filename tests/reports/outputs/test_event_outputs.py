@@ -3,8 +3,8 @@ import pytest
 from reports.catalogue import catalogue
 from reports.charts import Chart, Spans
 from reports.results import NotAssessed, Table, Tone
-from tests.builders import make_data, make_study
 from tests.reports.results import result, scope_of, texts
+from tests.support.builders import make_data, make_study
 
 MODULES = tuple(
     f"reports.outputs.{name}" for name in ("events", "exposure", "findings", "other", "participants", "story")

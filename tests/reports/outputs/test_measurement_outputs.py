@@ -6,8 +6,8 @@ from reports.catalogue import catalogue
 from reports.charts import Chart, Line
 from reports.results import NotAssessed, Table, Tone
 from reports.selection import result_of
-from tests.measurements import results_data
 from tests.reports.results import result, scope_of, texts
+from tests.support.measurements import results_data
 
 OUTPUTS = [entry for entry in catalogue().values() if ".outputs.measurements." in entry.compute.__module__]
 COHORTS = dict.fromkeys("ABCD", "1")

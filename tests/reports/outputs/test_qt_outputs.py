@@ -10,9 +10,9 @@ import pytest
 from reports.catalogue import Section, outputs_in
 from reports.charts import Chart
 from reports.results import Prose, Table, Tone
-from tests.builders import make_data, make_study
-from tests.reference import reference_path
 from tests.reports.results import result, scope_of
+from tests.support.builders import make_data, make_study
+from tests.support.reference import reference_path
 
 FOLDER = reference_path("concentration-qt")
 DOSED = pd.Timestamp("2026-01-05T08:00")

@@ -28,10 +28,10 @@ from review.reading import open_study
 from review.site import open_site
 from review.snapshots import Format
 from review.transfers.importing import import_cut
-from tests import client
-from tests.demo import demo_data, write_demo
 from tests.reports.paper.samples import document_of, pdf_text, text_of
-from tests.small_study import PASSWORD
+from tests.support import client
+from tests.support.demo import demo_data, write_demo
+from tests.support.small_study import PASSWORD
 
 COHORT = "2"
 # One had a high ALT, the other a long QTcF.

@@ -5,8 +5,8 @@ from review import revisions, signing, unblinding
 from review.access import Role
 from review.adjudication import report_safety
 from review.committee.authorisations import acknowledge_dosing, find_authorisation
-from tests.client import Client
-from tests.small_study import ESCALATE, JOINT, PASSWORD, STUDY, STUDY_FILE, small_study, study_file
+from tests.support.client import Client
+from tests.support.small_study import ESCALATE, JOINT, PASSWORD, STUDY, STUDY_FILE, small_study, study_file
 
 
 def by(study, role):

@@ -5,8 +5,8 @@ from review.access import NotAllowed, Role
 from review.committee import meetings, votes
 from review.committee.meeting_record import Position
 from review.signing import EvidenceChanged
-from tests.client import Client
-from tests.small_study import JOINT, MILD, PASSWORD, SERIOUS, STUDY, small_study
+from tests.support.client import Client
+from tests.support.small_study import JOINT, MILD, PASSWORD, SERIOUS, STUDY, small_study
 
 EVERYONE = ("investigator", "monitor", "member")
 

@@ -12,8 +12,8 @@ from review.people.invitations import DeadLink, Person, accept, invite, reset, s
 from review.people.roles import confirm_members, grant_role, members_of, revoke_role
 from review.people.sessions import presence, sign_in
 from review.site import open_site
-from tests.client import Client
-from tests.small_study import PASSWORD, STUDY
+from tests.support.client import Client
+from tests.support.small_study import PASSWORD, STUDY
 
 OWN = "known to the administrator"
 

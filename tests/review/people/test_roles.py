@@ -6,7 +6,7 @@ from review.actor import OPERATOR
 from review.people.accounts import create_account
 from review.people.roles import grant_role, revoke_role
 from review.reading import open_study
-from tests.small_study import PASSWORD, STUDY
+from tests.support.small_study import PASSWORD, STUDY
 
 
 def test_an_administrator_sees_no_data_and_cannot_change_that_alone(study):

@@ -14,8 +14,8 @@ from review.people.policy import Policy, set_policy
 from review.people.sessions import presence, sign_in, sign_out
 from review.people.throttle import LockedOut
 from review.site import open_site
-from tests.client import Client
-from tests.small_study import PASSWORD
+from tests.support.client import Client
+from tests.support.small_study import PASSWORD
 
 NEW = "another long password"
 

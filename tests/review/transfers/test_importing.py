@@ -8,7 +8,7 @@ from review.access import NotAllowed, Role
 from review.actor import OPERATOR
 from review.transfers.importing import Shrunk, import_cut, preview
 from review.verification import verify
-from tests.small_study import (
+from tests.support.small_study import (
     CANDIDATE,
     MILD,
     SERIOUS,

@@ -8,7 +8,7 @@ import pytest
 from review.actor import OPERATOR
 from review.people.accounts import create_account
 from review.site import site_in, utc_now
-from tests.small_study import PASSWORD, SmallStudy, small_study
+from tests.support.small_study import PASSWORD, SmallStudy, small_study
 
 
 class Clock:

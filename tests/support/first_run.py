@@ -3,7 +3,7 @@
 from urllib.parse import urlsplit
 
 from review.people.invitations import setup_token
-from tests.small_study import PASSWORD
+from tests.support.small_study import PASSWORD
 
 
 def first_run(browser, site, study_id):

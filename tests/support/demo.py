@@ -16,7 +16,7 @@ from data.demo.studies import DEMOS
 from data.demo.transfers import write_transfer
 from data.intake.transfer import read_transfer
 from review.site import site_in
-from tests.project import ROOT
+from tests.support.project import ROOT
 
 LAST_DAY = date(2026, 6, 17)
 # Playing a history takes seconds, so test processes and runs share the result until the code changes.

@@ -1,6 +1,6 @@
 """Results of a few participants, all first dosed on 10 Jan 2026 at 08:00."""
 
-from tests.builders import make_data, make_study, make_table
+from tests.support.builders import make_data, make_study, make_table
 
 BEFORE, AFTER = "2026-01-09", "2026-01-17"
 _UNPREFIXED = ("USUBJID", "VISIT", "VISITNUM")

@@ -6,7 +6,7 @@ import json
 from analytics.designs.registry import DESIGNS, design_from
 from analytics.designs.trial import CohortResult, Trial, numbered_levels, parse_history
 from analytics.study.design import DesignSettings
-from tests.reference import reference_path
+from tests.support.reference import reference_path
 
 # Table 5 of the TCR001 plan, and the design of its section 5.1.
 TABLE_5 = {

@@ -2,7 +2,7 @@
 
 from datetime import datetime, timedelta
 
-from tests.builders import make_data, make_study
+from tests.support.builders import make_data, make_study
 
 DOSED_AT = datetime(2026, 1, 5, 8)
 

@@ -23,9 +23,9 @@ from review.site import site_in
 from review.studies import create_study
 from review.transfers import upload_checks, uploads
 from review.transfers.importing import import_cut
-from tests.client import Client
-from tests.site_copy import Clock
-from tests.small_study import (
+from tests.support.client import Client
+from tests.support.site_copy import Clock
+from tests.support.small_study import (
     CANDIDATE,
     JOINT,
     MILD,

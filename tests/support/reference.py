@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.project import ROOT
+from tests.support.project import ROOT
 
 _DEFAULT = ROOT.parent / "shared" / "reference"
 

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from tests.builders import text_table
+from tests.support.builders import text_table
 
 _FIRST = {
     "Subjects": """

@@ -7,7 +7,7 @@ import pytest
 from analytics.refusal import Refusal
 from data.intake.cutoff import parse_cutoff
 from data.intake.transfer import read_transfer
-from tests.builders import make_study, text_table
+from tests.support.builders import make_study, text_table
 
 NOW = datetime(2026, 6, 1, 12, tzinfo=UTC)
 _TABLES = {

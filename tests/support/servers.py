@@ -16,8 +16,8 @@ from urllib.parse import quote
 from werkzeug import Request, Response
 from werkzeug.test import Client as WsgiClient
 
-from tests.postgresql import free_port
-from tests.project import ROOT
+from tests.support.postgresql import free_port
+from tests.support.project import ROOT
 
 FROM_SOURCE = (sys.executable, "-m", "cli")
 

@@ -6,7 +6,7 @@ from functools import cache
 from analytics.study_data import StudyData
 from data.intake.transfer import read_transfer
 from data.study_file import read_study
-from tests.reference import reference_path
+from tests.support.reference import reference_path
 
 
 def pilot_study():

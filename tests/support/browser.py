@@ -36,6 +36,8 @@ _FIND = """
 
 
 def chrome_options():
+    """Also keeps Selenium from looking for a driver online."""
+    os.environ.update(SE_OFFLINE="true", SE_AVOID_STATS="true")
     options = ChromeOptions()
     for flag in _FLAGS.split():
         options.add_argument(f"--{flag}")
@@ -176,12 +178,6 @@ class Browser:
 
 
 @pytest.fixture
-def offline_selenium(monkeypatch):
-    monkeypatch.setenv("SE_OFFLINE", "true")
-    monkeypatch.setenv("SE_AVOID_STATS", "true")
-
-
-@pytest.fixture
 def no_faults(caplog):
     """Fails the test if the dashboard met an exception, which it only logs."""
     yield
@@ -190,7 +186,7 @@ def no_faults(caplog):
 
 
 @pytest.fixture
-def browser(offline_selenium, dash_duo, no_faults):
+def browser(dash_duo, no_faults):
     """`browser.serve(site).sign_in("monitor")`. The test fails unless the console stays clean."""
     browser = Browser(dash_duo)
     yield browser
