@@ -13,6 +13,7 @@ from analytics.grading.analytes import Analyte, analytes, convert, unit_name
 from analytics.study.definition import Study
 from analytics.wording import listed
 from data.files.cells import Cells
+from data.intake.codes import standard_code
 from data.intake.numbers import read_number
 from data.intake.problems import Check, Oddity
 
@@ -22,6 +23,13 @@ _UNKNOWN_TEST = Check(
     "Tests that are not known by name",
     "They are listed against their own range, but not graded. If one is a standard test, give its code under "
     "[labs] codes or in the mapping. If it is a biomarker, list it under [biomarkers] tests.",
+)
+_OWN_CODE = Check(
+    "own-code",
+    Severity.ALERT,
+    "Tests that are named like standard ones, but are not graded under their codes",
+    "No grade, rule or liver check reads them. If they are what their names say, give each standard code under "
+    '[labs] codes, as in codes = { LB01 = "ALT" }.',
 )
 _UNKNOWN_UNIT = Check(
     "unknown-unit",
@@ -152,7 +160,7 @@ def _by_test(
         numbers = rows[~np.isnan(values[rows])]
         odd = _odd_values(domain, analyte, unit, values, numbers) if analyte else {}
         if not analyte and not (domain == "lb" and code in study.declared_tests):
-            odd[_UNKNOWN_TEST] = rows
+            odd[_OWN_CODE if _has_standard_name(domain, table, rows, unit) else _UNKNOWN_TEST] = rows
         if analyte and (domain == "lb" or analyte.code in _PLAUSIBLE[domain]):
             odd[_NO_NUMBER] = rows[np.isnan(values[rows]) & is_worded[rows]]
         if analyte and domain == "lb" and analyte.units and not study.labs.textbook_ranges:
@@ -166,6 +174,12 @@ def _by_test(
     for check, tests in found.items():
         rows = np.concatenate([positions for pieces in tests.values() for positions in pieces])
         yield Oddity(check, domain, "", table.index[rows], f"Tests: {listed(sorted(tests), most=12)}.")
+
+
+def _has_standard_name(domain: str, table: Cells, rows: np.ndarray, unit: str) -> bool:
+    """A name alone is too little to grade by: "Protein" may be in urine, and "Lymphocytes" a percentage."""
+    names = table["LBTEST"].take(rows).given
+    return unit != "%" and any(standard_code(domain, name) in analytes(domain) for name in names)
 
 
 def _tests(domain: str, table: Cells, collected: np.ndarray) -> Iterator[tuple[str, str, np.ndarray]]:

@@ -47,6 +47,8 @@ FINDINGS = [
     ("result-in-words|lb", changed("lb", 1, LBTESTCD="CK", LBORRES="9000 (haemolysed)"), "row 3"),
     ("unknown-unit|lb", changed("lb", 6, LBORRESU="lakh"), 'Platelets in "lakh"'),
     ("unknown-test|lb", changed("lb", 6, LBTESTCD="THROMB"), "THROMB"),
+    ("own-code|lb", changed("lb", 6, LBTESTCD="LB07", LBTEST="Platelet count"), "LB07"),
+    ("unknown-test|lb", changed("lb", 5, LBTESTCD="EOSPC", LBTEST="Eosinophils", LBORRESU="%"), "EOSPC"),
     ("result-without-date|lb", changed("lb", 1, LBDTC=""), "row 3"),
     ("unclear-answer|ae", changed("ae", 0, AETOXGR="Grade 2 then Grade 4"), "column AETOXGR"),
     ("unclear-answer|ae", changed("ae", 0, AETOXGR="2 worsening to IV"), "column AETOXGR"),
