@@ -79,13 +79,6 @@ def _in_utc(moment: datetime, zone: str) -> datetime:
     return datetime.combine(moment.date(), moment.time(), ZoneInfo(zone)).astimezone(UTC)
 
 
-def earliest_in(rows: np.ndarray, times: np.ndarray, length: int) -> np.ndarray:
-    """A column of this length, with in each row the earliest of the times that name it; NaT if none does."""
-    earliest = np.full(length, _UNKNOWN)
-    np.fmin.at(earliest, rows, times)
-    return earliest
-
-
 def latest_by(names: Column, times: np.ndarray) -> np.ndarray:
     """For each distinct name, in the order of `values`, the latest of its times; NaT if it has none."""
     latest = np.full(len(names.values), _UNKNOWN)

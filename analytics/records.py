@@ -117,6 +117,13 @@ def at(column: Any, rows: np.ndarray) -> Any:
     return column.take(rows, allow_fill=True, fill_value="")
 
 
+def least_in(group: np.ndarray, values: np.ndarray, groups: int) -> np.ndarray:
+    """For each of so many groups, the least of its numbers or the earliest of its times; missing if it has none."""
+    least = np.full(groups, _MISSING[values.dtype.kind])
+    np.fmin.at(least, group, values)
+    return least
+
+
 def order_of(*keys: Column | np.ndarray) -> np.ndarray:
     """The rows by the first key, then the next. What is missing comes last, and ties keep their order."""
     return np.lexsort([_ranks(key) for key in reversed(keys)])

@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 
 from analytics.coded import Column, groups
-from analytics.dates import day_of, earliest_in, periods_of
+from analytics.dates import day_of, periods_of
 from analytics.derive.answers import says_no
 from analytics.derive.disposition import deaths, dispositions
 from analytics.derive.terms import any_of
-from analytics.records import Records, filled, known, only
+from analytics.records import Records, filled, known, least_in, only
 from analytics.study_data import StudyData, derived
 
 _COLLECTED = (
@@ -53,9 +53,8 @@ def _is_undated_first(ex: Records, ends: np.ndarray) -> np.ndarray:
     """Records without a start whose visit or end comes before every dose that has one."""
     person, dated = ex.USUBJID.codes, known(ex.ASTDT)
     counts = dated & ex.GIVEN & ~ex.BACKGROUND
-    first_visit = np.full(len(ex), np.nan)
-    np.fmin.at(first_visit, person[counts], ex.VISITNUM[counts])
-    first_day = earliest_in(person, only(counts, ex.ASTDT), len(ex))
+    first_visit = least_in(person, only(counts, ex.VISITNUM), len(ex))
+    first_day = least_in(person, only(counts, ex.ASTDT), len(ex))
     return ~dated & ((first_visit[person] > ex.VISITNUM) | (ends < first_day[person]))
 
 
@@ -77,4 +76,4 @@ def _stopped(data: StudyData, participants: Column, starts: np.ndarray) -> np.nd
     """For each record, the first discontinuation or death on or after its start."""
     ends = Records.stacked([Records.of(source(data), "USUBJID", "DATE") for source in (dispositions, deaths)])
     record, end = participants.pairs_with(ends.USUBJID)
-    return earliest_in(record, only(ends.DATE[end] >= starts[record], ends.DATE[end]), len(starts))
+    return least_in(record, only(ends.DATE[end] >= starts[record], ends.DATE[end]), len(starts))

@@ -14,7 +14,7 @@ from analytics.derive.results.grades import COLUMNS, grade_columns
 from analytics.derive.results.timing import timed
 from analytics.derive.results.values import collected_results, identified, range_indicator
 from analytics.grading.analytes import analytes
-from analytics.records import Records, filled, known, only
+from analytics.records import Records, filled, known, least_in, only
 from analytics.study.measurements import EcgSettings
 from analytics.study_data import StudyData, derived
 
@@ -141,8 +141,7 @@ def _set_starts(occasions: np.ndarray, moments: np.ndarray, spans: np.ndarray) -
     minutes = (moments - day_of(moments)) / np.timedelta64(1, "m")
     starts, waiting = np.full(len(minutes), np.nan), known(minutes)
     while waiting.any():
-        first = np.full(len(minutes), np.nan)
-        np.fmin.at(first, occasions[waiting], minutes[waiting])
+        first = least_in(occasions[waiting], minutes[waiting], len(minutes))
         within = waiting & (minutes - first[occasions] <= spans)
         starts[within], waiting = first[occasions][within], waiting & ~within
     return starts

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from analytics.coded import Column, groups
-from analytics.dates import day_of, earliest_in, end_of_day, periods_of
+from analytics.dates import day_of, end_of_day, periods_of
 from analytics.derive.doses import doses
-from analytics.records import Records, filled, known, only
+from analytics.records import Records, filled, known, least_in, only
 from analytics.study_data import StudyData
 
 _NOON = np.timedelta64(12, "h")
@@ -74,7 +74,7 @@ def _imputed_onset(
     event, dose = ae.USUBJID.take(partial).pairs_with(given.USUBJID)
     event, given = partial[event], given.take(dose)
     within = ~(start.EARLIEST[event] > given.ASTDT) & ~(filled(given.ASTDTM, given.ASTDT) > latest[event])
-    return filled(earliest_in(event, only(within, given.ASTDT), len(ae)), day_of(onset))
+    return filled(least_in(event, only(within, given.ASTDT), len(ae)), day_of(onset))
 
 
 def _imputed_end(data: StudyData, ae: Records, end: Records, first_day: np.ndarray) -> np.ndarray:

@@ -10,7 +10,7 @@ from analytics.derive.measured import Measured, comparable
 from analytics.derive.measurement_text import point_text, visit_text
 from analytics.derive.participants import of_participants
 from analytics.derive.terms import mention
-from analytics.records import Records, known
+from analytics.records import Records, known, least_in
 from analytics.sdtm import KEY
 from analytics.study_data import StudyData, derived
 
@@ -54,8 +54,7 @@ def _as_scheduled(results: Records) -> Records:
     medians = results.frame(_SCHEDULE).groupby(results.POINT.codes).median()
     points = Records.of(medians).take(results.POINT.codes)
     # Time points keep their order within a visit, even where different participants set their median days.
-    first_day = np.full(len(results.AVISIT.values), np.nan)
-    np.fmin.at(first_day, results.AVISIT.codes, points.ADY)
+    first_day = least_in(results.AVISIT.codes, points.ADY, len(results.AVISIT.values))
     day = np.where(results.AVISIT.where(), first_day[results.AVISIT.codes], points.ADY)
     return results.sorted_by(points.VISITNUM, day, points.ATPTN, points.HOURS, results.POINT)
 

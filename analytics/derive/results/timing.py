@@ -17,7 +17,7 @@ from analytics.derive.results.planned import (
     side_of_time_point,
 )
 from analytics.derive.terms import any_of
-from analytics.records import Records, filled, known, only
+from analytics.records import Records, filled, least_in, only
 from analytics.study_data import StudyData
 
 _CONSUMED = ("TPTNUM", "TPTREF", "SAFFL", "TRTSDT", "TRTSDTM", "NAME")
@@ -98,9 +98,7 @@ def _follows_others(day: Records) -> np.ndarray:
 
 def _least(group: np.ndarray, values: np.ndarray) -> np.ndarray:
     """For each row, the least value that is known in its group."""
-    least, rows = np.full(len(group), np.nan), known(values)
-    np.fmin.at(least, group[rows], values[rows])
-    return least[group]
+    return least_in(group, values, len(group))[group]
 
 
 def _any(group: np.ndarray, chosen: np.ndarray) -> np.ndarray:
