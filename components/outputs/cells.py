@@ -8,7 +8,7 @@ from components.visit import Visit
 from components.widgets import Content
 from reports.results import Cell, Column, Row, Tone
 
-_UNBROKEN, _SENTENCE = 18, 48  # characters
+_UNBROKEN = 18
 
 
 def names_a_participant(cell: Cell) -> bool:
@@ -60,10 +60,5 @@ def _marked(cell: Cell, content: Content) -> Content:
 
 def _look(cell: Cell, column: Column) -> str:
     quiet = cell.grade == 0 or cell.tone is Tone.MUTED or (cell.value == 0 and cell.tone is Tone.PLAIN)
-    looks = {
-        "numeric": column.numeric,
-        "unbroken": len(cell.text) <= _UNBROKEN,
-        "sentence": len(cell.text) >= _SENTENCE,
-        "quiet": quiet,
-    }
+    looks = {"numeric": column.numeric, "unbroken": len(cell.text) <= _UNBROKEN, "quiet": quiet}
     return " ".join(look for look, applies in looks.items() if applies)
