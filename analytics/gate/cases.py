@@ -83,6 +83,11 @@ def rule_case(data: StudyData, rule: StoppingRule, found: list[Match], verdicts:
     return _case(data, key, found, (rule.name,), questions, verdict, flagged=False, stopping_rule=rule.name)
 
 
+def dlt_records(data: StudyData, verdicts: tuple[Verdict, ...]) -> frozenset[str]:
+    """The KEYs behind every DLT that counts."""
+    return frozenset(key for case in dlt_cases(data, verdicts) if case.counts for key in case.records)
+
+
 def _dlt_case(
     data: StudyData, series: str, flagged: list[Match], met: dict[str, list[Match]], verdict: Verdict | None
 ) -> Case:

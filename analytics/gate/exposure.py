@@ -17,7 +17,7 @@ from analytics.pk.follow_up import too_few_to_clear
 from analytics.pk.limits import judgements, lacking
 from analytics.pk.names import parameter_names
 from analytics.pk.prediction import Prediction, predict
-from analytics.pk.units import grouped
+from analytics.pk.units import with_commas
 from analytics.statistics.estimates import NotCalculated
 from analytics.study.definition import Study
 from analytics.study.ladder import DoseLevel
@@ -34,7 +34,11 @@ class Outlook(StrEnum):
 
 
 def limit_text(limit: ExposureLimit) -> str:
-    return f"{grouped(number(limit.above, 12))} {limit.unit.replace('*', '·').replace('ug', 'µg')}"
+    return f"{with_commas(number(limit.above, 12))} {limit_unit(limit)}"
+
+
+def limit_unit(limit: ExposureLimit) -> str:
+    return limit.unit.replace("*", "·").replace("ug", "µg")
 
 
 def limit_sentence(study: Study, limit: ExposureLimit) -> str:
@@ -101,7 +105,7 @@ def against_limit(found: Prediction, limit: ExposureLimit) -> Outlook:
 def cautions(found: Prediction, limit: ExposureLimit | None) -> Iterator[str]:
     """Why the exposure may be higher than predicted."""
     if limit and above(found.scaled, limit.above) and not above(found.interval.value, limit.above):
-        scaled = grouped(significant(found.scaled, 3))
+        scaled = with_commas(significant(found.scaled, 3))
         yield f"In proportion to the highest dose so far, it would be {scaled}."
     if found.may_accumulate:
         yield "Later doses may give more, as accumulation has not been measured."
@@ -127,7 +131,7 @@ def _predictions(
 
 def _predicted(study: Study, level: DoseLevel, limit: ExposureLimit, found: Prediction) -> str:
     value, low, high = (
-        grouped(significant(each, 3))
+        with_commas(significant(each, 3))
         for each in (found.interval.value, found.interval.low, found.interval.high)
     )
     sentence = (

@@ -22,7 +22,7 @@ def written(unit: str) -> str:
     return f"{amount.replace('u', 'µ')}/{volume.replace('u', 'µ').replace('l', 'L')}"
 
 
-def grouped(figure: str) -> str:
+def with_commas(figure: str) -> str:
     """`2730000` as `2,730,000`. Exposures run to more digits than can be counted at a glance."""
     return re.sub(r"(?<![.\d])\d{5,}", lambda digits: f"{int(digits[0]):,}", figure)
 

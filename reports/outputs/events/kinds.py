@@ -6,7 +6,7 @@ import pandas as pd
 
 from analytics.derive.adverse_events import emergent_events
 from analytics.derive.terms import UNCODED
-from analytics.gate.cases import dlt_cases
+from analytics.gate.cases import dlt_records
 from analytics.gate.record import Verdict
 from analytics.safety.events import KINDS, UNEXPECTED, Kind
 from analytics.safety.special_interest import events_of_interest
@@ -25,7 +25,7 @@ def kinds(scope: Scope) -> dict[str, Kind]:
 
 @derived
 def _kinds(data: StudyData, verdicts: tuple[Verdict, ...]) -> dict[str, Kind]:
-    dlts = frozenset(key for case in dlt_cases(data, verdicts) if case.counts for key in case.records)
+    dlts = dlt_records(data, verdicts)
     keys = {name: frozenset(found.KEY) for name, found in events_of_interest(data).items()}
     if CRS in keys and INFUSION_REACTION in keys:
         keys[f"{CRS} or {INFUSION_REACTION.lower()}"] = keys[CRS] | keys[INFUSION_REACTION]

@@ -9,7 +9,7 @@ import pandas as pd
 from analytics.derive.measured import LABS, Measured, comparable
 from analytics.derive.measurement_text import point_text, range_text, result_grade_text, result_text
 from analytics.derive.results.values import keys_of
-from analytics.gate.cases import dlt_cases
+from analytics.gate.cases import dlt_records
 from analytics.rows import each_row
 from analytics.wording import MISSING, as_collected, capitalised, number
 from reports.listings import listed_records
@@ -40,9 +40,7 @@ def selected_results(
 
 def measurement_listing(scope: Scope, results: pd.DataFrame, empty: str) -> Table:
     """Columns in which no row has anything to say are left out."""
-    in_dlt = {
-        key for case in dlt_cases(scope.data, scope.record.verdicts) if case.counts for key in case.records
-    }
+    in_dlt = dlt_records(scope.data, scope.record.verdicts)
     records = list(each_row(results.assign(DLT=results.KEY.isin(in_dlt))))
     written = {column: [write(record) for record in records] for column, write in _COLUMNS.items()}
     filled = {

@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Sequence
 
 from analytics.gate.cohorts import level_of
-from analytics.gate.exposure import limit_reviews, limit_sentence, limit_text
+from analytics.gate.exposure import limit_reviews, limit_sentence, limit_unit
 from analytics.pk.follow_up import dosed_in
 from analytics.pk.limits import highest, judge, judgements, lacking
 from analytics.pk.record import Judgement
-from analytics.pk.units import grouped
+from analytics.pk.units import with_commas
 from analytics.study.pk import ExposureLimit
 from analytics.wording import listed, number, percent
 from reports.catalogue import Section, output
@@ -65,8 +65,8 @@ def _highest(scope: Scope, limit: ExposureLimit, cohort_id: str) -> Cell:
     )
     if top is None:
         return Cell("None measured", tone=Tone.MUTED)
-    unit = limit_text(limit).partition(" ")[2]
-    text = f"{grouped(number(top.value))} {unit} in {top.participant}, {percent(top.value / limit.above)} of the limit"
+    amount = f"{with_commas(number(top.value))} {limit_unit(limit)}"
+    text = f"{amount} in {top.participant}, {percent(top.value / limit.above)} of the limit"
     return Cell(text, top.value, (top.participant,), top.records)
 
 

@@ -4,10 +4,10 @@ from math import exp
 
 import numpy as np
 
-from analytics.gate.exposure import Outlook, against_limit, cautions, limit_text
+from analytics.gate.exposure import Outlook, against_limit, cautions, limit_text, limit_unit
 from analytics.pk.next_dose import forecasts, next_levels
 from analytics.pk.prediction import Prediction
-from analytics.pk.units import grouped
+from analytics.pk.units import with_commas
 from analytics.statistics.estimates import NotCalculated
 from analytics.study.pk import ExposureLimit
 from analytics.wording import fixed, percent, significant
@@ -32,13 +32,15 @@ def predicts(scope: Scope) -> bool:
 
 def _shown(scope: Scope, found: Prediction, limit: ExposureLimit | None) -> tuple[str, float]:
     """A value stays in its limit's unit."""
-    return (limit_text(limit).partition(" ")[2], 1) if limit else on_page(scope.data.study.pk, found.unit)
+    return (limit_unit(limit), 1) if limit else on_page(scope.data.study.pk, found.unit)
 
 
 def figures(scope: Scope, found: Prediction, limit: ExposureLimit | None) -> tuple[str, str]:
     """The value with its unit, and the interval."""
     (unit, factor), each = _shown(scope, found, limit), found.interval
-    value, low, high = (grouped(significant(factor * end, 3)) for end in (each.value, each.low, each.high))
+    value, low, high = (
+        with_commas(significant(factor * end, 3)) for end in (each.value, each.low, each.high)
+    )
     return f"{value} {unit}", f"{low} to {high}"
 
 

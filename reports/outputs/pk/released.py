@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from analytics.gate.cohorts import level_of
 from analytics.pk.names import parameter_names
 from analytics.pk.record import CohortSummary, Statistic
-from analytics.pk.units import grouped
+from analytics.pk.units import with_commas
 from analytics.study.definition import Study
 from analytics.wording import MISSING, day, fixed, listed, number, significant
 from reports.catalogue import Section, output
@@ -66,7 +66,7 @@ def _cell(study: Study, statistic: Statistic | None) -> Cell:
         return Cell("Too few reliable values", tone=Tone.UNKNOWN)
     value = statistic.value * on_page(study.pk, statistic.unit)[1]
     text = number(value, 3) if statistic.cv is None else f"{significant(value, 3)} ({fixed(statistic.cv)}%)"
-    return Cell(grouped(text), value)
+    return Cell(with_commas(text), value)
 
 
 def _sources(scope: Scope) -> Iterator[str]:

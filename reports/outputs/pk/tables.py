@@ -7,7 +7,7 @@ import pandas as pd
 
 from analytics.pk.names import PER_WEIGHT
 from analytics.pk.summaries import Summary, by_time_point, in_window, summary
-from analytics.pk.units import grouped
+from analytics.pk.units import with_commas
 from analytics.study.pk import PkSettings
 from analytics.wording import MISSING, counted, fixed, listed, number, significant
 from reports.outputs.pk.profiles import NOBODY
@@ -191,7 +191,7 @@ def _cells(numbers: list[float], digits: int, extremes: int) -> list[Cell]:
         for name, value in zip(_STATISTICS, numbers, strict=True)
     )
     return [
-        Cell(grouped(text), None if text == MISSING else value)
+        Cell(with_commas(text), None if text == MISSING else value)
         for text, value in zip(texts, numbers, strict=True)
     ]
 

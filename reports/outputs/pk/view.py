@@ -8,7 +8,7 @@ import pandas as pd
 from analytics.pk.concentrations import analytes, concentrations
 from analytics.pk.parameters import parameters
 from analytics.pk.profiles import profiles
-from analytics.pk.units import grouped
+from analytics.pk.units import with_commas
 from analytics.study.pk import PkSettings
 from analytics.wording import fixed, number, significant
 from reports.catalogue import Compute, Section, output
@@ -112,7 +112,7 @@ def amount(settings: PkSettings, value: float, unit: str, code: str = "") -> str
     value, digits = value * on_page(settings, unit)[1], settings.summaries.significant_digits
     if code in _TIMES:
         return fixed(value, 2)
-    return grouped((number if code in _AS_MEASURED else significant)(value, digits))
+    return with_commas((number if code in _AS_MEASURED else significant)(value, digits))
 
 
 def not_calculated(reason: str) -> Cell:
